@@ -1,0 +1,1 @@
+"""Constraints: each gives its value, its gradient and its rate of change."""

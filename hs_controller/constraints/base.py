@@ -1,0 +1,47 @@
+"""What every constraint ψ(t, x) > 0 provides."""
+
+from __future__ import annotations
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator, Sequence
+from typing import TypeAlias
+
+from hs_controller.vectors import Vector
+
+Reading: TypeAlias = tuple[float, Vector, float]
+"""ψ, ∇ψ and ∂ψ/∂t. A bare tuple, because a step makes one for each constraint."""
+
+Timeline: TypeAlias = Callable[[float], tuple[Sequence[float], Sequence[float]]]
+"""Gives some numbers, and their rates of change, at a time."""
+
+UNDEFINED = (ArithmeticError, ValueError)
+"""What mathematics raises outside its domain."""
+
+FAR = 100.0
+"""The value of a set with nothing in it to avoid. Finite, so that it can be plotted."""
+
+
+class Constraint(ABC):
+    """One inequality ψ(t, x) > 0."""
+
+    is_still_distance = False
+    """Whether ψ changes no faster than x does, and not with t: a ball of radius ψ is then safe."""
+
+    @abstractmethod
+    def read(self, t: float, x: Vector) -> Reading:
+        """Return ψ, ∇ψ and ∂ψ/∂t. Raises one of `UNDEFINED` where ψ has no value."""
+
+    def peek(self, t: float, x: Vector) -> Reading:
+        """Like `read`, but a place where ψ has no value counts as infinitely far outside."""
+        try:
+            reading = self.read(t, x)
+            if math.isfinite(reading[0] + abs(reading[1]) + reading[2]):
+                return reading
+        except UNDEFINED:
+            pass
+        return -math.inf, x * 0.0, 0.0
+
+    def tightest(self, t: float, x: Vector) -> Iterator[str]:
+        """Yield the names, outermost first, that lead to the part which decides ψ here."""
+        return iter(())

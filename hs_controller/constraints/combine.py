@@ -1,0 +1,75 @@
+"""Intersections and unions of constraints, made smooth by the log-sum-exp."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping
+from math import exp, log
+
+from hs_controller.constraints.base import FAR, Constraint, Reading
+from hs_controller.vectors import Vector
+
+
+def smooth_min(readings: list[Reading], smoothing: float) -> Reading:
+    """Return α = −ln(Σ exp(−ν ψⱼ)) / ν, so that min ψ − ln(m)/ν ≤ α ≤ min ψ.
+
+    A negative `smoothing` (ν) gives the smooth maximum. The sum is kept relative to its largest
+    term so far, so it never overflows.
+    """
+    least, gradient, rate = readings[0]
+    total = 1.0
+    for value, its_gradient, its_rate in readings[1:]:
+        exponent = smoothing * (least - value)
+        if exponent > 0.0:
+            weight, least = exp(-exponent), value
+            total = total * weight + 1.0
+            gradient = gradient * weight + its_gradient
+            rate = rate * weight + its_rate
+        else:
+            weight = exp(exponent)
+            total += weight
+            gradient = gradient + its_gradient * weight
+            rate += its_rate * weight
+    return least - log(total) / smoothing, gradient / total, rate / total
+
+
+class AllOf(Constraint):
+    """Every part holds: the paper's consolidated constraint α. A part named "" names itself."""
+
+    def __init__(self, parts: Mapping[str, Constraint], smoothing: float) -> None:
+        self.parts = dict(parts)
+        self.smoothing = smoothing
+        self.is_still_distance = all(part.is_still_distance for part in parts.values())
+        self._readers = [part.read for part in parts.values()]
+        if len(parts) == 1:
+            self.read = self._readers[0]  # type: ignore[method-assign]
+
+    def read(self, t: float, x: Vector) -> Reading:
+        if not self._readers:
+            return FAR, x * 0.0, 0.0
+        return smooth_min([read(t, x) for read in self._readers], self.smoothing)
+
+    def tightest(self, t: float, x: Vector) -> Iterator[str]:
+        if self.parts:
+            name = min(self.parts, key=lambda name: self._rank(self.parts[name].peek(t, x)[0]))
+            if name:
+                yield name
+            yield from self.parts[name].tightest(t, x)
+
+    def _rank(self, value: float) -> float:
+        return value
+
+
+class AnyOf(AllOf):
+    """Some part holds: max ψ − ln(m)/ν ≤ α ≤ max ψ.
+
+    The plain smooth maximum exceeds the true one by up to ln(m)/ν, and would call points between
+    the parts safe. That much is taken off.
+    """
+
+    def read(self, t: float, x: Vector) -> Reading:
+        value, gradient, rate = smooth_min([read(t, x) for read in self._readers], -self.smoothing)
+        return value - log(len(self._readers)) / self.smoothing, gradient, rate
+
+    def _rank(self, value: float) -> float:
+        return value if value == -math.inf else -value  # an undefined part spoils the whole

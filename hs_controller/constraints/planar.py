@@ -1,0 +1,35 @@
+"""Between the plane and machines with other than two coordinates."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from hs_controller.constraints.base import Constraint, Reading
+from hs_controller.vectors import Column, Vector, components, vector
+
+
+class Extruded(Constraint):
+    """A planar constraint on the first two coordinates, whatever the others are."""
+
+    def __init__(self, planar: Constraint) -> None:
+        self._planar = planar
+        self.is_still_distance = planar.is_still_distance
+
+    def read(self, t: float, x: Vector) -> Reading:
+        value, gradient, rate = self._planar.read(t, complex(*x.items[:2]))
+        return value, Column([gradient.real, gradient.imag] + [0.0] * len(x.items[2:])), rate
+
+    def tightest(self, t: float, x: Vector) -> Iterator[str]:
+        return self._planar.tightest(t, complex(*x.items[:2]))
+
+
+class Section(Constraint):
+    """A constraint in the plane of the first two coordinates, with the others as in `through`."""
+
+    def __init__(self, constraint: Constraint, through: Vector) -> None:
+        self._constraint, self._parts = constraint, components(through)
+
+    def read(self, t: float, x: complex) -> Reading:
+        point = vector((x.real, x.imag, *self._parts[2:])[: len(self._parts)])
+        value, gradient, rate = self._constraint.read(t, point)
+        return value, complex(*components(gradient)[:2]), rate

@@ -1,0 +1,24 @@
+"""The half-plane."""
+
+from __future__ import annotations
+
+from hs_controller.constraints.shapes.base import Key, Shape
+from hs_controller.vectors import dot
+
+
+class HalfPlane(Shape):
+    """normal · (x − point) > 0."""
+
+    keys = {
+        "point": Key("pair", "A point on the edge, in metres."),
+        "normal": Key("pair", "A vector at right angles to the edge that points inside."),
+    }
+
+    def __init__(self, x: float, y: float, normal_x: float, normal_y: float) -> None:
+        normal = complex(normal_x, normal_y)
+        if not normal:
+            raise ValueError("its normal is zero")
+        self.point, self.outward = complex(x, y), -normal / abs(normal)
+
+    def distance(self, x: complex) -> tuple[float, complex]:
+        return dot(self.outward, x - self.point), self.outward

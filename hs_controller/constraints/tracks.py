@@ -1,0 +1,128 @@
+"""Staying clear of tracked obstacles that come and go."""
+
+from __future__ import annotations
+
+import bisect
+import cmath
+from abc import abstractmethod
+from collections.abc import Iterator, Mapping, Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from hs_controller.constraints.base import Constraint, Reading
+from hs_controller.constraints.discs import Discs
+from hs_controller.constraints.drift import Drift
+
+
+class Track(NamedTuple):
+    """Where something was, at increasing times."""
+
+    times: np.ndarray
+    positions: np.ndarray
+    headings: np.ndarray
+
+
+class Sighting(NamedTuple):
+    """One obstacle, seen now. Without a velocity, it gets one from its earlier sightings."""
+
+    name: str
+    position: complex
+    radius: float
+    velocity: complex | None = None
+    lifetime: float = 0.0
+
+
+class Sightings(NamedTuple):
+    """A tracker's report: who is seen, and who is gone. With `complete`, all others are."""
+
+    seen: Sequence[Sighting]
+    gone: Sequence[str] = ()
+    complete: bool = False
+
+
+class Tracks(Constraint):
+    """Discs that each move at their own velocity."""
+
+    @abstractmethod
+    def discs(self, t: float) -> Discs:
+        """Return the obstacles that are present at a time, grown by the robot's margin."""
+
+    def read(self, t: float, x: complex) -> Reading:
+        return self.discs(t).read(t, x)
+
+    def tightest(self, t: float, x: complex) -> Iterator[str]:
+        return self.discs(t).tightest(t, x)
+
+
+class RecordedTracks(Tracks):
+    """Obstacles from a file: each is present from its first row to its last."""
+
+    def __init__(self, tracks: Mapping[str, Track], radius: float, smoothing: float) -> None:
+        self._tracks, self._radius, self.smoothing = tracks, radius, smoothing
+        self._times = np.unique(np.concatenate([track.times for track in tracks.values()])).tolist()
+        self._interval = lru_cache(maxsize=32)(self._between)
+
+    def discs(self, t: float) -> Discs:
+        return self._interval(bisect.bisect_right(self._times, t) - (t == self._times[-1]))
+
+    def _between(self, index: int) -> Discs:
+        """Return the discs between two consecutive times of the file, where all move straight."""
+        names, centers, velocities = [], [], []
+        start = self._times[index - 1] if index else -np.inf
+        for name, (times, positions, _) in self._tracks.items():
+            if times[0] <= start < times[-1]:
+                i = np.searchsorted(times, start, side="right") - 1
+                velocity = (positions[i + 1] - positions[i]) / (times[i + 1] - times[i])
+                names.append(name)
+                centers.append(positions[i] - velocity * times[i])
+                velocities.append(velocity)
+        return Discs(centers, self._radius, self.smoothing, velocities, names)
+
+
+class _Followed(NamedTuple):
+    center: complex  # at t = 0, had it always moved as now
+    velocity: complex
+    radius: float
+    expires: float
+    drift: Drift
+
+
+class LiveTracks(Tracks):
+    """Obstacles from a tracker. One that it stops mentioning is kept for `memory` seconds."""
+
+    def __init__(
+        self, radius: float | None, memory: float, margin: float, smoothing: float
+    ) -> None:
+        self._radius, self._memory = radius, memory
+        self._margin, self.smoothing = margin, smoothing
+        self.forget()
+
+    def forget(self) -> None:
+        """Drop every obstacle."""
+        self._followed: dict[str, _Followed] = {}
+        self._discs = Discs([], 0.0, self.smoothing)
+
+    def discs(self, t: float) -> Discs:
+        return self._discs
+
+    def receive(self, t: float, report: Sightings) -> None:
+        """Take in a report. Raises ValueError if it is not finite."""
+        for seen in report.seen:
+            if not cmath.isfinite(seen.position + seen.radius + (seen.velocity or 0.0)):
+                raise ValueError(f"obstacle {seen.name} is not finite")
+        before = self._followed
+        self._followed = {
+            name: old
+            for name, old in before.items()
+            if old.expires >= t and name not in report.gone and not report.complete
+        }
+        for name, position, radius, velocity, lifetime in report.seen:
+            drift = before[name].drift if name in before else Drift()
+            velocity = drift.rate(t, position) if velocity is None else velocity
+            radius = (radius if self._radius is None else self._radius) + self._margin
+            expires = t + (lifetime or self._memory)
+            self._followed[name] = _Followed(position - velocity * t, velocity, radius, expires, drift)
+        centers, velocities, radii = ([old[i] for old in self._followed.values()] for i in range(3))
+        self._discs = Discs(centers, radii, self.smoothing, velocities, list(self._followed))

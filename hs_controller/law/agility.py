@@ -1,0 +1,46 @@
+"""What the sampled law must know of how quickly a machine can respond."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Agility:
+    """Bounds on the motion of x₁, in its own units. Infinite means unlimited."""
+
+    speed: float = math.inf
+    acceleration: float = math.inf
+    braking: float = math.inf
+    """The deceleration that plans count on: less than `acceleration`, to leave a reserve."""
+    delays: float = 2.0
+    """The horizon H in units of h, the latency plus one period."""
+    lag: float = 0.0
+    """The least time, in seconds, that the velocity takes to follow its reference."""
+    stride: float = math.inf
+    """The farthest that x₁ may travel in one h."""
+
+    def horizon(self, delay: float) -> float:
+        """Return H, for this h."""
+        return self.delays * delay + self.lag
+
+
+def force_driven(
+    masses: Sequence[float],
+    forces: Sequence[float],
+    speed: float,
+    acceleration: float,
+    stride: float,
+) -> tuple[Agility, float]:
+    """Return the agility of a body with these masses and force limits, and its least funnel gain.
+
+    Plans count on 0.4 of the acceleration that the guess promises, as the true mass may be twice
+    as much. The paper's funnel starts wide and soft, and makes up for it with unbounded force at
+    its edge. A body without that force needs a stiff velocity loop from the start.
+    """
+    acceleration = min(acceleration, *(f / m for f, m in zip(forces, masses, strict=True)))
+    firmness = min(1.0, 10.0 / acceleration)  # vanishes as the limits do
+    agility = Agility(speed, acceleration, 0.4 * acceleration, 4.0, 0.05 * firmness, stride)
+    return agility, 10.0 * firmness * max(masses)

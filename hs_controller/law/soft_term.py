@@ -1,0 +1,87 @@
+"""The sampled soft term uₛ, with the bound ρₛ that it works against."""
+
+from __future__ import annotations
+
+import math
+
+from hs_controller.constraints.base import Constraint, Reading
+from hs_controller.law.gains import Gains
+from hs_controller.law.lookahead import share_to_crest
+from hs_controller.law.switches import gentle_bound, nominal_bound, shift, switch
+from hs_controller.vectors import Vector
+
+JUMP = 0.2
+"""The soft set has jumped if it is this much farther, in units of x₁, than motion explains."""
+
+
+class SoftTerm:
+    """Pulls toward the soft set, and relaxes rather than ask for more than the robot has."""
+
+    def __init__(self, constraint: Constraint, gains: Gains) -> None:
+        self.constraint, self.gains = constraint, gains
+        self.relaxation = 0.0  # ρₛʳ
+        self.bound = 0.0  # ρₛ
+        self.age = 0.0  # seconds since the deadline was set
+        self._initial_bound = 0.0
+        self._settling_time: float | None = None
+        self._expected = -math.inf  # the αₛ that the last step foresaw, had the robot stood still
+
+    def start(self, alpha: float) -> None:
+        """Set the first deadline. A ρ₀ that does not fit this start is replaced."""
+        self.restart(alpha)
+        self._settling_time = self.gains.settling_time
+        bound = self.gains.first_bound(alpha)
+        if bound < alpha or self._settling_time is not None:
+            self._initial_bound = self.bound = bound
+
+    def restart(self, alpha: float) -> None:
+        """Set a new deadline, from wherever the robot is."""
+        self._initial_bound = self.bound = gentle_bound(alpha)
+        self.age = self.relaxation = 0.0
+        self._settling_time, self._expected = None, -math.inf
+
+    def has_jumped(self, reading: Reading, travel: float) -> bool:
+        """Whether the set has moved away at a stroke, while the robot travelled this far."""
+        return self._expected - reading[0] > (JUMP + travel) * abs(reading[1]) + 1e-3
+
+    def velocity(
+        self, t: float, x: Vector, reading: Reading, horizon: float, top_speed: float
+    ) -> Vector:
+        """Return kₛ εₛ² ∇αₛ, with εₛ taken where that very velocity leads within the horizon."""
+        gains = self.gains
+        alpha, gradient, rate = reading
+        nominal, nominal_rate = nominal_bound(
+            self.age, self._initial_bound, gains.deadline, gains.deadline_shape
+        )
+        eta, eta_rate = shift(self.age, self._settling_time)
+        margin = eta * alpha - nominal + self.relaxation  # eₛ
+        if margin < gains.soft_floor:
+            self.relaxation += gains.soft_floor - margin
+            margin = gains.soft_floor
+
+        slope = abs(gradient)
+        drift = eta * rate + eta_rate * alpha - nominal_rate - gains.recovery_rate * self.relaxation
+        free = margin + horizon * drift
+        reach = horizon * eta * gains.soft_gain * slope * slope
+        ahead = gains.barrier.ahead(free, reach, math.inf)
+        pull = gains.soft_gain * gains.barrier.steepness(ahead)
+        if pull * slope > top_speed:
+            pull = top_speed / slope
+        self.bound = nominal - self.relaxation
+
+        step = pull * horizon
+        share = share_to_crest(self.constraint, t + horizon, x, gradient * step, step * slope**2)
+        return gradient * (pull * share)
+
+    def advance(self, dt: float, reading: Reading, opposition: float, gamma: float) -> None:
+        """Integrate ρ̇ₛʳ = φ_γ · opposition − k_ρ ρₛʳ exactly over a period.
+
+        `opposition` is −∇αₛ · (the hard term as applied), and `gamma` the paper's γ.
+        """
+        gains = self.gains
+        settled = 0.0
+        if opposition > 0.0:
+            settled = switch(gamma, 0.0, -gains.conflict_band) * opposition / gains.recovery_rate
+        self.relaxation = settled + (self.relaxation - settled) * math.exp(-gains.recovery_rate * dt)
+        self.age += dt
+        self._expected = reading[0] + reading[2] * dt

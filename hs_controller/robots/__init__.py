@@ -1,0 +1,1 @@
+"""What the controller may know of a machine: its control point, G₁, and its limits."""

@@ -1,0 +1,95 @@
+"""Bases that take force and torque: the law with r = 2, as in the paper's examples."""
+
+from __future__ import annotations
+
+import math
+from cmath import rect
+
+from hs_controller.law.agility import force_driven
+from hs_controller.law.continuous import Chain
+from hs_controller.law.gains import Gains
+from hs_controller.law.sampled import SampledLaw
+from hs_controller.law.tracker import CAP, Tracker
+from hs_controller.poses import State
+from hs_controller.robots.base import Limits
+from hs_controller.robots.mobile import MobileBase, Twist, Wrench
+
+_BRAKING_FUNNEL = 0.25  # of the final width: a stopped robot must not creep under a disturbance
+
+
+class WrenchBase(MobileBase):
+    """Seen from the VCP, a unicycle has its mass m along the body, and I/L² across it."""
+
+    idle = Wrench()
+
+    def __init__(
+        self,
+        offset: float,
+        limits: Limits,
+        latency: float,
+        gains: Gains,
+        mass: float,
+        inertia: float,
+    ) -> None:
+        super().__init__(offset, limits, latency)
+        masses = (mass, inertia / offset**2 if offset else mass)
+        forces = (limits.force, limits.torque / offset) if offset else (limits.force / 2**0.5,) * 2
+        stride = 0.5 * offset or math.inf
+        self.agility, stiffness = force_driven(masses, forces, limits.speed, limits.acceleration, stride)
+        self._tracker = Tracker(gains.funnels[0], masses, forces, stiffness)
+        self._settling_time, self._inertia = gains.settling_time, inertia
+        self._is_new = True
+
+    def chain(self, t: float, state: State) -> Chain:
+        velocity = self.in_body(state) * rect(1.0, state.heading)
+        return Chain([self.locate(state), velocity], lambda velocity: velocity)
+
+    def command(self, state: State, u: complex) -> Wrench:
+        u *= rect(1.0, -state.heading)
+        return Wrench(u.real, u.imag * self.offset) if self.offset else Wrench(u.real, 0.0, u.imag)
+
+    def step(
+        self,
+        law: SampledLaw,
+        t: float,
+        state: State,
+        dt: float,
+        delay: float,
+        nominal: Twist | None,
+    ) -> Wrench:
+        offset, latency, axis = self.offset, self.latency, rect(1.0, state.heading)
+        velocity = self.in_body(state) * axis
+        x = complex(state.x, state.y) + offset * axis + velocity * latency
+        wanted, turn_rate = None, 0.0
+        if nominal is not None:
+            nominal = self.within_limits(nominal)
+            wanted, turn_rate = self.in_body(nominal) * axis, nominal.turn_rate
+        last = velocity if self.reference is None else self.reference
+        reference = law.step(t + latency, x, last, dt, delay, wanted)
+        if offset and (across := abs((reference / axis).imag)) > offset * self.limits.turn_rate:
+            reference *= offset * self.limits.turn_rate / across
+        if self._is_new and nominal is None:
+            self._tracker.open(velocity - reference, self._settling_time)
+        elif self._is_new or self.reference is None:
+            self._tracker.close()
+        self._is_new = self._is_new and nominal is not None and not (wanted or velocity)
+        self.reference = reference
+        return self._track(velocity - reference, axis, state.turn_rate - turn_rate, dt, delay)
+
+    def brake(self, state: State, dt: float, delay: float) -> Wrench:
+        self.reference, axis = None, rect(1.0, state.heading)
+        self._tracker.close(_BRAKING_FUNNEL)
+        return self._track(self.in_body(state) * axis, axis, state.turn_rate, dt, delay)
+
+    def take_over(self, other: WrenchBase) -> None:
+        super().take_over(other)
+        self._is_new = other._is_new
+        self._tracker.take_over(other._tracker)
+
+    def _track(self, error: complex, axis: complex, spin: float, dt: float, delay: float) -> Wrench:
+        along, across = self._tracker.step(error, (axis, 1j * axis), dt, delay)
+        limit = self.limits.torque
+        if self.offset:
+            return Wrench(along, min(max(across * self.offset, -limit), limit))
+        torque = -spin * self._inertia * min(CAP / delay, 20.0)  # the heading is no part of x₁
+        return Wrench(along, min(max(torque, -limit), limit), across)

@@ -1,0 +1,130 @@
+"""A scenario: its validated data, and where each key came from."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from hs_controller.scenario.document import MAX_BYTES, Document, KeyPath, dotted
+from hs_controller.scenario.files import ScenarioError, find_scenario, read_text
+from hs_controller.scenario.schema import SCENARIO
+from hs_controller.scenario.validation import MAX_CONSTRAINTS, Fault, complete, count_constraints
+
+
+class Scenario:
+    """A validated scenario. Indexing gives its sections, with every default filled in."""
+
+    def __init__(
+        self,
+        written: Any,
+        path: Path | None,
+        lines: Mapping[KeyPath, int],
+        overrides: Mapping[str, Any],
+        namespace: str = "",
+    ) -> None:
+        self.path, self.namespace = path, namespace
+        self.name = path.stem if path else "scenario"
+        self._written, self._lines, self._overrides = written, lines, dict(overrides)
+        if not isinstance(written, Mapping):
+            raise self.error((), "is not a scenario: it needs the keys hard and soft")
+        try:
+            data = written
+            for key, value in overrides.items():
+                data = _replaced(data, key.split("."), value, ())
+            count = count_constraints(data.get("hard")) + count_constraints(data.get("soft"))
+            if count > MAX_CONSTRAINTS:
+                raise Fault((), f"has {count} constraints; the limit is {MAX_CONSTRAINTS}")
+            self._data = complete(SCENARIO, data)
+        except Fault as fault:
+            raise self.error(fault.path, fault.cause) from None
+
+    def __getitem__(self, section: str) -> Any:
+        return self._data[section]
+
+    def changed(self, overrides: Mapping[str, Any]) -> Scenario:
+        """Return this scenario with some dotted keys replaced."""
+        earlier = {key: value for key, value in self._overrides.items() if key not in overrides}
+        return Scenario(self._written, self.path, self._lines, {**earlier, **overrides}, self.namespace)
+
+    def members(self) -> list[Scenario]:
+        """Return a scenario for each robot of the fleet, or this one if there is no fleet."""
+        for namespace in self["fleet"]:
+            if not (namespace.isascii() and namespace.isidentifier()):
+                raise self.error(("fleet", namespace), "must be a name fit for a namespace")
+        return [
+            Scenario(self._written, self.path, self._lines, self._overrides | own | {"fleet": {}}, name)
+            for name, own in self["fleet"].items()
+        ] or [self]
+
+    def error(self, key: KeyPath, cause: str) -> ScenarioError:
+        """Return the error that blames a key."""
+        where, name = str(self.path or self.name), dotted(key)
+        line = next((self._lines[key[:n]] for n in range(len(key), 0, -1) if key[:n] in self._lines), 0)
+        if any(f"{name}.".replace("[", ".").startswith(f"{other}.") for other in self._overrides):
+            where += f" (as set for {self.namespace})" if self.namespace else " (as overridden)"
+        elif line:
+            where += f":{line}"
+        return ScenarioError(f"{where}: {name} {cause}" if name else f"{where}: {cause}")
+
+    @contextmanager
+    def blaming(self, *key: str | int) -> Iterator[None]:
+        """Turn any ValueError inside into an error of this key."""
+        try:
+            yield
+        except ScenarioError as error:
+            if str(error).startswith(str(self.path or self.name)):
+                raise
+            raise self.error(key, f"names a bad file: {error}") from None
+        except ValueError as error:
+            raise self.error(key, str(error)) from None
+
+    def file(self, name: str) -> Path:
+        """Return the file that the scenario names: relative paths start from its own folder."""
+        folder = self.path.parent if self.path else Path()
+        path = folder / os.path.expanduser(name)
+        return path if os.path.exists(path) else folder / os.path.expanduser(name.replace("\\", "/"))
+
+
+def load_scenario(
+    source: str | Path | Mapping[str, Any] | Scenario, overrides: Mapping[str, Any] | None = None
+) -> Scenario:
+    """Load a file, a bundled name, or a mapping with a file's keys. Raises `ScenarioError`.
+
+    `overrides` replace dotted keys, as in ``{"controller.rate": 50}``.
+    """
+    if isinstance(source, Scenario):
+        return source.changed(overrides) if overrides else source
+    if isinstance(source, Mapping):
+        return Scenario(source, None, {}, overrides or {})
+    path = find_scenario(source)
+    document = Document(read_text(path, MAX_BYTES), str(path))
+    return Scenario(document.data, path, document.lines, overrides or {})
+
+
+def parse_overrides(settings: Iterable[str]) -> dict[str, Any]:
+    """Read settings of the form ``key.path=value``, where the value is YAML."""
+    overrides: dict[str, Any] = {}
+    for setting in settings:
+        key, equals, value = (part.strip() for part in setting.partition("="))
+        if not equals or not all(key.split(".")):
+            raise ScenarioError(f"--set {setting}: must have the form key.path=value")
+        overrides.pop(key, None)  # the last one given is applied last
+        overrides[key] = Document(value, f"--set {key}").data
+    return overrides
+
+
+def _replaced(tree: Any, parts: list[str], value: Any, path: KeyPath) -> Any:
+    """Return a copy of `tree` with one value replaced. Aliases share values, so none is changed."""
+    if not parts:
+        return value
+    head = parts[0]
+    if isinstance(tree, list) and head.isdecimal() and int(head) < len(tree):
+        i = int(head)
+        return [*tree[:i], _replaced(tree[i], parts[1:], value, (*path, i)), *tree[i + 1 :]]
+    if len(parts) > 40 or not (tree is None or isinstance(tree, Mapping)):
+        raise Fault(path, f"has no key {head} to set")
+    tree = tree or {}
+    return {**tree, head: _replaced(tree.get(head), parts[1:], value, (*path, head))}

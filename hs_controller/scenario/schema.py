@@ -1,0 +1,158 @@
+"""Every key of a scenario. ``python -m hs_controller.scenario.schema`` prints it for editors."""
+
+from __future__ import annotations
+
+import json
+
+from hs_controller.law.barriers import BARRIERS
+from hs_controller.law.funnel import TRANSFORMATIONS
+from hs_controller.scenario.constraint_schema import CONSTRAINT, GROUPS, KINDS, MOUNT, SIGNAL
+from hs_controller.scenario.forms import (
+    FLAG,
+    FORMULA,
+    LARGEST,
+    NOT_NEGATIVE,
+    NUMBER,
+    POSITIVE,
+    REQUIRED,
+    TEXT,
+    between,
+    either,
+    key,
+    list_of,
+    named,
+    one_of,
+    per_axis,
+    section,
+)
+
+_AUTO = one_of("auto")
+_FRACTION = between(0, 1) | {"exclusiveMinimum": 0, "exclusiveMaximum": 1}
+
+LIMITS = section(
+    speed=key(POSITIVE, None, "m/s."),
+    turn_rate=key(POSITIVE, None, "rad/s."),
+    acceleration=key(POSITIVE, None, "m/s², speeding up and braking alike."),
+    force=key(POSITIVE, None, "N. For a general model, the bound on each input."),
+    torque=key(POSITIVE, None, "N·m."),
+)
+
+ROBOT = section(
+    model=key(one_of("unicycle", "holonomic", "general"), "unicycle", "The kind of machine."),
+    vcp_offset=key(between(0.001, 100), 0.2, "L: metres from a unicycle's axle to its VCP."),
+    radius=key(NOT_NEGATIVE, 0, "Of a disc about the centre that covers the body, in metres."),
+    command=key(one_of("wrench", "twist", "twist_stamped"), "wrench", "What a mobile base takes."),
+    mass_guess=key(per_axis(POSITIVE), None, "kg, within a factor of 2. Default: 2.9; general, 1."),
+    inertia_guess=key(POSITIVE, None, "kg·m², within a factor of 2. Default: from mass and radius."),
+    limits=key(LIMITS, {}, "What the robot can do. One left out is unlimited."),
+    coordinates=key(list_of(TEXT, 1, 50), ["x", "y"], "General: the names of x₁'s n components."),
+    order=key(between(1, 6, "integer"), 2, "General: r."),
+    kinematics=key(list_of(list_of(FORMULA)), None, "General: the rows of G₁. Default: identity."),
+    input_sign=key(one_of(1, -1), 1, "General: −1 if G_r is negative definite."),
+    lag_guess=key(POSITIVE, 0.1, "General: seconds that each level after the second lags by."),
+)
+
+FUNNEL = section(
+    initial=key(either(per_axis(POSITIVE), _AUTO), "auto", "ϑ⁰."),
+    final=key(per_axis(POSITIVE), 0.1, "ϑ^∞."),
+    decay=key(per_axis(POSITIVE), 1, "l, per second."),
+    gain=key(POSITIVE, 1, "k."),
+    transformation=key(one_of(*TRANSFORMATIONS), "log", "𝒯."),
+)
+
+CONTROLLER = section(
+    rate=key(between(0.1, 100_000), 200, "Hz: how often odometry is expected."),
+    latency=key(between(0, 10), 0, "Seconds from a measurement to its command taking effect."),
+    smoothing=key(POSITIVE, 10, "ν: larger is closer to the true minimum, and sharper."),
+    deadline=key(POSITIVE, 4, "T: seconds in which to reach the soft set."),
+    deadline_shape=key(_FRACTION | {"title": "a number above 0 and below 1"}, 0.3, "β."),
+    initial_bound=key(
+        either(between(-LARGEST, 0) | {"title": "a number from 0 down"}, _AUTO),
+        "auto",
+        "ρ₀: below α_s at the start.",
+    ),
+    hard_gain=key(POSITIVE, 1, "k_h."),
+    soft_gain=key(POSITIVE, 1, "k_s."),
+    hard_band=key(POSITIVE, 0.5, "δ_h: the hard term acts where α_h is below this."),
+    conflict_band=key(POSITIVE, 10, "δ_γ: larger relaxes the soft set later."),
+    recovery_rate=key(POSITIVE, 1.5, "k_ρ: how fast a relaxed soft set shrinks back, per second."),
+    settling_time=key(POSITIVE, None, "T_s: a number selects the global scheme."),
+    soft_floor=key(POSITIVE, 0.05, "The least e_s; the soft set is relaxed to keep it."),
+    barrier=key(one_of(*BARRIERS), "reciprocal", "The form of ε_h and ε_s."),
+    funnel=key(FUNNEL, {}, "The funnel of step 2, and of later steps that have none of their own."),
+    later_funnels=key(list_of(FUNNEL, 0), [], "Funnels for steps 3 to r, with the same keys."),
+    escape_deadlocks=key(FLAG, True, "Whether to follow the hard boundary out of a stall."),
+    escape_speed=key(POSITIVE, 1, "How fast, in m/s."),
+    odometry_timeout=key(POSITIVE, 0.25, "Seconds without good odometry before the robot stops."),
+    input_timeout=key(POSITIVE, 0.5, "Seconds for which a command on `cmd_vel_in` holds."),
+)
+
+PLANT = section(
+    model=key(
+        one_of("point_mass", "vessel", "arm"), "point_mass", "The dynamics behind a general model."
+    ),
+    mass=key(POSITIVE, 3.6, "kg; of each link, for the arm."),
+    inertia=key(POSITIVE, 0.0405, "kg·m² about the vertical."),
+    damping=key(per_axis(NOT_NEGATIVE), None, "On each input's axis. Default: 0.3, and 0.04 to turn."),
+    disturbance=key(list_of(FORMULA, 0), [], "A formula in t to add to each force or torque."),
+    lag=key(NOT_NEGATIVE, 0, "The time constant of a twist base, or of a point mass's actuator."),
+    current=key(list_of(FORMULA, 2, 2), [0, 0], "Vessel: the water's velocity, in t."),
+    start=key(
+        named(NUMBER), {}, "By the trace's column names, such as x, y and heading. Default: zeros."
+    ),
+    limits=key(LIMITS, {}, "Where the actuators saturate. Default: at `robot.limits`."),
+    timeout=key(POSITIVE, 0.5, "Seconds without a command after which the base brakes."),
+    delay=key(between(0, 10), 0, "Seconds before a command takes effect."),
+    dropout=key(between(0, 1), 0, "The share of odometry and signal messages that are lost."),
+    noise=key(
+        section(
+            position=key(NOT_NEGATIVE, 0, "m."),
+            heading=key(NOT_NEGATIVE, 0, "rad."),
+            velocity=key(NOT_NEGATIVE, 0, "m/s and rad/s."),
+            range=key(NOT_NEGATIVE, 0, "m, of each lidar beam."),
+            seed=key(between(0, 2**63, "integer") | {"title": "a whole number"}, 0, "Of all chance."),
+        ),
+        {},
+        "Standard deviations of the measurements.",
+    ),
+    obstacles=key(TEXT, None, "What the lidar sees: a CSV of x, y, radius, or a map's YAML file."),
+    lidar=key(
+        section(
+            beams=key(between(2, 20_000, "integer"), 720, "How many."),
+            field_of_view=key(between(0.01, 6.2832), 4.7124, "Radians."),
+            range=key(between(0.1, 1000), 10, "Metres."),
+            rate=key(POSITIVE, 10, "Hz."),
+            mount=key(MOUNT, None, "Where it truly sits. Default: where the scan's `mount` says."),
+        ),
+        {},
+        "The simulated lidar.",
+    ),
+)
+
+SCENARIO = section(
+    version=key(one_of(1), 1, "Of the format."),
+    duration=key(POSITIVE, 20, "Seconds to simulate."),
+    signals=key(named(SIGNAL), {}, "The constraints' parameters, by name."),
+    hard=key(named(CONSTRAINT) | {"minProperties": 1}, REQUIRED, "What must always hold, by name."),
+    soft=key(named(CONSTRAINT), REQUIRED, "What should hold, by name; `{}` for a filter alone."),
+    robot=key(ROBOT, {}, "All that the controller knows of the machine."),
+    controller=key(CONTROLLER, {}, "The law's gains."),
+    plant=key(PLANT, {}, "The simulator's alone."),
+    fleet=key(
+        named({"type": "object", "title": "a mapping"}),
+        {},
+        "Several robots: for each namespace, the dotted keys in which it differs.",
+    ),
+)
+
+
+def published() -> str:
+    """Return the JSON Schema that config/scenario.schema.json holds."""
+    constraint = {"anyOf": [FORMULA, *KINDS.values(), *GROUPS.values()]}
+    head = {"$schema": "http://json-schema.org/draft-07/schema#", "title": "hs_sim scenario"}
+    whole = head | SCENARIO | head | {"definitions": {"constraint": constraint}}
+    return json.dumps(whole, indent=1, ensure_ascii=False) + "\n"
+
+
+if __name__ == "__main__":
+    print(published(), end="")

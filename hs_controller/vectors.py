@@ -1,0 +1,80 @@
+"""Small vectors of any dimension that support ``+``, ``-``, scaling and ``abs``.
+
+In the plane a vector is a ``complex``: Python does its arithmetic in C, some twenty times faster
+than NumPy does on two numbers, and a rotation is a product. Elsewhere it is a `Column`.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from operator import add, mul, sub
+from typing import Any, TypeAlias
+
+Vector: TypeAlias = Any  # complex or Column, and never both in one computation
+
+
+class Column:
+    """A vector whose dimension is not two."""
+
+    __slots__ = ("items",)
+
+    def __init__(self, items: Iterable[float]) -> None:
+        self.items = tuple(items)
+
+    def __add__(self, other: Column) -> Column:
+        return Column(map(add, self.items, other.items))
+
+    def __sub__(self, other: Column) -> Column:
+        return Column(map(sub, self.items, other.items))
+
+    def __mul__(self, factor: float) -> Column:
+        return Column([item * factor for item in self.items])
+
+    __rmul__ = __mul__
+
+    def __truediv__(self, divisor: float) -> Column:
+        return self * (1.0 / divisor)
+
+    def __abs__(self) -> float:
+        return math.hypot(*self.items)
+
+
+def vector(items: Iterable[float]) -> Vector:
+    """Return the vector with these components."""
+    numbers = tuple(map(float, items))
+    return complex(*numbers) if len(numbers) == 2 else Column(numbers)
+
+
+def components(a: Vector) -> tuple[float, ...]:
+    """Return the components of a vector."""
+    return a.items if type(a) is Column else (a.real, a.imag)
+
+
+def basis(dimension: int) -> list[Vector]:
+    """Return the unit vectors along the axes."""
+    return [vector(i == j for j in range(dimension)) for i in range(dimension)]
+
+
+def dot(a: Vector, b: Vector) -> float:
+    """Return the scalar product."""
+    if type(a) is Column:
+        return sum(map(mul, a.items, b.items))
+    return (a.conjugate() * b).real
+
+
+def shorten(a: Vector, bound: float, first: Vector | None = None) -> Vector:
+    """Return `a`, no longer than `bound`.
+
+    Its part along the unit vector `first`, if positive, is served before the rest. Otherwise it
+    keeps its direction.
+    """
+    length = abs(a)
+    if length <= bound:
+        return a
+    along = 0.0 if first is None else dot(a, first)
+    if first is None or along <= 0.0:
+        return a * (bound / length)
+    if along >= bound:
+        return first * bound
+    return first * along + shorten(a - first * along, math.sqrt(bound * bound - along * along))

@@ -1,0 +1,64 @@
+"""The ``hs`` command. It imports nothing slow until it knows what is asked."""
+
+from __future__ import annotations
+
+import argparse
+import io
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from hs_sim import __version__
+
+_EPILOG = "Exit status: 0 done, 1 a hard constraint was violated, 2 bad input, 3 the run broke down."
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="hs", description="Keep a robot inside hard and soft constraints.", epilog=_EPILOG
+    )
+    parser.add_argument("--version", action="version", version=f"hs_sim {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def add(name: str, purpose: str) -> argparse.ArgumentParser:
+        command = commands.add_parser(name, help=purpose, description=purpose, epilog=_EPILOG)
+        command.add_argument("scenario", metavar="SCENARIO", help="a file, or a name from hs list")
+        command.add_argument(
+            "--set",
+            action="append",
+            default=[],
+            metavar="KEY.PATH=VALUE",
+            help="override a key with a YAML value; may be repeated",
+        )
+        return command
+
+    run = add("run", "start the real ROS nodes, record the run, and stop them all")
+    simulate = add("simulate", "run the same loop in one process, without ROS")
+    add("check", "validate a scenario, and test the paper's assumptions on it")
+    commands.add_parser("list", help="name the bundled scenarios")
+    for command in (run, simulate):
+        command.add_argument("--out", type=Path, metavar="DIR", help="default: runs/SCENARIO")
+        command.add_argument("--no-plot", action="store_true", help="write no plot.png")
+        command.add_argument("--animate", action="store_true", help="also write animation.gif")
+    simulate.add_argument("--continuous", action="store_true", help="solve the paper's ODE")
+    run.add_argument(
+        "--pace",
+        choices=("lockstep", "free", "fast"),
+        default="lockstep",
+        help="in step with the controller in real time (default), never waiting, or flat out",
+    )
+    run.add_argument("--network", action="store_true", help="let other machines see the nodes")
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command, and return its exit status."""
+    arguments = _parser().parse_args(argv)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # not every terminal has α
+    try:
+        from hs_sim.commands import execute
+
+        return execute(arguments)
+    except KeyboardInterrupt:
+        return 130

@@ -1,0 +1,53 @@
+"""The robots of one run: one, or a fleet whose members see each other's odometry."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+from hs_controller.constraints.tracks import Sighting, Sightings
+from hs_controller.poses import State
+from hs_controller.scenario.loading import Scenario
+from hs_controller.scenario.sets import Sets
+from hs_sim.report.trace import MAX_ROWS, Trace
+from hs_sim.simulation import Simulation
+
+
+def as_obstacle(state: State) -> Sightings:
+    """Return a robot's odometry as another robot takes it."""
+    return Sightings([Sighting("", complex(state.x, state.y), 0.0, state.velocity)])
+
+
+class Fleet:
+    """Simulations that share one clock, and the trace of them all."""
+
+    def __init__(self, scenario: Scenario, rate: float | None = None) -> None:
+        self.scenario = scenario
+        self.members = [Simulation(member) for member in scenario.members()]
+        self.rate = rate or scenario["controller"]["rate"]
+        self.steps = max(round(scenario["duration"] * self.rate), 1)
+        if self.steps * len(self.members) > MAX_ROWS:
+            cause = f"at {self.rate:g} Hz makes too many rows; the limit is {MAX_ROWS}"
+            raise scenario.error(("duration",), cause)
+        columns = self.members[0].columns()
+        if any(member.columns() != columns for member in self.members):
+            raise scenario.error(("fleet",), "needs robots of one model, with the same constraints")
+        if len(set(columns)) < len(columns):
+            raise scenario.error(("robot", "coordinates"), "must not be named as the trace's columns")
+        self.trace = Trace(columns, list(scenario["fleet"]))
+        self.topics = [f"/{name}/odom" for name in scenario["fleet"]]
+
+    def times(self) -> Iterator[float]:
+        """Yield the time of each row, having moved every member on to it."""
+        for step in range(self.steps + 1):
+            for member in self.members:
+                member.advance(step / self.rate)
+            if self.topics:
+                states = [State(*member.y) for member in self.members]
+                self.introduce([member.truth for member in self.members], states)
+            yield step / self.rate
+
+    def introduce(self, listeners: Sequence[Sets], states: Sequence[State | None]) -> None:
+        """Tell some sets where each member is."""
+        for topic, state in zip(self.topics, states, strict=True):
+            for sets in listeners if state else ():
+                sets.deliver(topic, self.members[0].t, state and as_obstacle(state))

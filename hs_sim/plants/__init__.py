@@ -1,0 +1,1 @@
+"""Uncertain dynamics, disturbances and sensors: all that the controller does not know."""

@@ -1,0 +1,157 @@
+"""Drawing the plane at one moment of a run."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from matplotlib.collections import PatchCollection
+from matplotlib.colors import ListedColormap
+from matplotlib.lines import Line2D
+from matplotlib.patches import Circle, Patch
+from matplotlib.transforms import Affine2D
+
+from hs_controller.constraints.grid import OCCUPIED, Grid, Map
+from hs_controller.constraints.planar import Section
+from hs_controller.constraints.survey import Window, extent, sample
+from hs_controller.constraints.tracks import RecordedTracks
+from hs_controller.poses import State
+from hs_controller.scenario.settings import body_margin, coordinates
+from hs_controller.vectors import vector
+from hs_sim.fleet import Fleet
+from hs_sim.plants.obstacles import Pillars, Walls
+
+HARD, FORBIDDEN, BAND = "#c0392b", "#f0d5d1", "#fdf3ea"
+SOFT, SOFT_FILL, VIRTUAL = "#1e8449", "#a9dfbf", "#7d3c98"
+OBSTACLE, RETURNS = "#4d5656", "#e67e22"
+ROBOTS = ("#1f4e9c", "#b7950b", "#138d90", "#884ea0")
+
+LEGEND = [
+    Patch(facecolor=FORBIDDEN, edgecolor=HARD, label="outside the hard set"),
+    Line2D([], [], color=HARD, linestyle=":", label="hard band"),
+    Patch(facecolor=SOFT_FILL, edgecolor=SOFT, label="soft set"),
+    Line2D([], [], color=VIRTUAL, linestyle="--", label="virtual soft set"),
+    Line2D([], [], color=ROBOTS[0], marker="o", markersize=4, label="control point"),
+]
+
+
+class Scene:
+    """Replays a fleet's trace. With n > 2 it shows the slice through the robot."""
+
+    def __init__(self, fleet: Fleet) -> None:
+        self._fleet, self.robots = fleet, fleet.trace.by_robot()
+        first = fleet.members[0]
+        self.axes = coordinates(fleet.scenario)
+        self._names = ["vcp_x", "vcp_y"] if first.is_mobile else self.axes
+        self._trails = [
+            own[self._names[0]] + 1j * (own[self._names[1]] if len(self.axes) > 1 else 0.0)
+            for own in self.robots
+        ]
+        points = np.concatenate(self._trails)
+        self._set(0)
+        whole = extent(Section(first.truth.hard, self._point(0, 0)), 0.0, complex(points[0]))
+        self.window = Window.about(points, 1.5)
+        if whole and abs(whole.high - whole.low) < 4 * abs(self.window.high - self.window.low):
+            self.window = Window.about(np.append(points, whole), 0.1)
+
+    def draw(self, axes: Any, row: int, resolution: int) -> None:
+        """Draw the moment of a row, sampling the sets on resolution × resolution points."""
+        self._set(row)
+        t, grid, first = float(self.robots[0]["t"][row]), self.window.grid(resolution), self._fleet.members[0]
+        hard = sample(Section(first.truth.hard, self._point(0, row)), t, grid)
+        band = first.scenario["controller"]["hard_band"]
+        axes.contourf(grid.real, grid.imag, hard, [-2e9, 0, band], colors=[FORBIDDEN, BAND])
+        _outline(axes, grid, hard, 0.0, HARD, "-")
+        _outline(axes, grid, hard, band, HARD, ":")
+        self._draw_world(axes, t)
+        for index in range(len(self.robots)):
+            self._draw_task(axes, index, row, grid)
+            self._draw_robot(axes, index, row)
+        low, high = self.window
+        axes.set(xlim=(low.real, high.real), ylim=(low.imag, high.imag), aspect="equal")
+        axes.set_title(f"t = {t:.1f} s", fontsize=10)
+        axes.tick_params(labelsize=8)
+
+    def _point(self, index: int, row: int) -> Any:
+        return vector(self.robots[index][name][row] for name in self._names)
+
+    def _set(self, row: int) -> None:
+        """Put the first robot's world, and every robot's route, back as they were at a row."""
+        fleet, first = self._fleet, self._fleet.members[0]
+        for member, own in zip(fleet.members, self.robots, strict=True):
+            member.t, member.y = float(own["t"][row]), [float(own[n][row]) for n in member.plant.names]
+            for i, route in enumerate(member.truth.routes):
+                route.center = complex(own[f"route{i or ''}_x"][row], own[f"route{i or ''}_y"][row])
+        for feed in first.truth.feeds:
+            if feed.type == "LaserScan" or feed.topic in fleet.topics:
+                feed.forget()
+        for broadcast in first.broadcasts:
+            broadcast.due = 0.0 if broadcast.type == "LaserScan" else np.inf
+        first.news()
+        if fleet.topics:
+            fleet.introduce([first.truth], [State(*member.y) for member in fleet.members])
+
+    def _draw_world(self, axes: Any, t: float) -> None:
+        first = self._fleet.members[0]
+        if isinstance(first.obstacles, Pillars):
+            _discs(axes, first.obstacles.centers, first.obstacles.radii)
+        elif isinstance(first.obstacles, Walls):
+            _cells(axes, first.obstacles.grid)
+        for source in first.truth.sources.values():
+            if isinstance(source, Map) and source.placed:
+                _cells(axes, source.placed.field.grid)
+            elif isinstance(source, RecordedTracks):
+                discs = source.discs(t)
+                _discs(axes, discs.centers_at(t), discs.radii - body_margin(first.scenario))
+            elif hasattr(source, "points"):
+                axes.plot(source.points.real, source.points.imag, ".", color=RETURNS, ms=1.5, zorder=4)
+
+    def _draw_task(self, axes: Any, index: int, row: int, grid: np.ndarray) -> None:
+        own, truth = self.robots[index], self._fleet.members[index].truth
+        for path in (route.path for route in truth.routes if route.path):
+            axes.plot(path.points.real, path.points.imag, color=SOFT, lw=0.7, alpha=0.7)
+        if truth.soft.parts and np.isfinite(own["alpha_soft"][row]):
+            soft = sample(Section(truth.soft, self._point(index, row)), float(own["t"][row]), grid)
+            axes.contourf(grid.real, grid.imag, soft, [0, 1e300], colors=[SOFT_FILL], alpha=0.7)
+            _outline(axes, grid, soft, 0.0, SOFT, "-")
+            if own["soft_bound"][row] < -0.01:
+                _outline(axes, grid, soft, own["soft_bound"][row], VIRTUAL, "--")
+
+    def _draw_robot(self, axes: Any, index: int, row: int) -> None:
+        trail, color = self._trails[index][: row + 1], ROBOTS[index % 4]
+        axes.plot(trail.real, trail.imag, color=color, lw=1.2, zorder=5)
+        axes.plot(trail[-1].real, trail[-1].imag, "o", color=color, ms=4, zorder=7)
+        member = self._fleet.members[index]
+        if member.is_mobile:
+            x, y, heading = member.y[:3]
+            radius = member.scenario["robot"]["radius"] or 0.15
+            axes.add_patch(Circle((x, y), radius, facecolor="white", edgecolor=color, zorder=6))
+            nose = [x, x + radius * np.cos(heading)], [y, y + radius * np.sin(heading)]
+            axes.plot(*nose, color=color, lw=1, zorder=6)
+
+
+def _outline(axes: Any, grid: np.ndarray, values: np.ndarray, level: float, color: str, style: str) -> None:
+    if values.min() < level < values.max():
+        width = 0.6 if style == ":" else 1.1
+        axes.contour(
+            grid.real, grid.imag, values, [level], colors=color, linestyles=style, linewidths=width
+        )
+
+
+def _discs(axes: Any, centers: np.ndarray, radii: np.ndarray) -> None:
+    circles = [Circle((c.real, c.imag), r) for c, r in zip(centers, radii, strict=True)]
+    axes.add_collection(PatchCollection(circles, facecolor=OBSTACLE, zorder=3))
+
+
+def _cells(axes: Any, grid: Grid) -> None:
+    rows, columns = grid.cells.shape
+    corner, heading = grid.origin
+    place = Affine2D().scale(grid.resolution).rotate(heading).translate(corner.real, corner.imag)
+    axes.imshow(
+        np.ma.masked_less(grid.cells, OCCUPIED),
+        cmap=ListedColormap([OBSTACLE]),
+        origin="lower",
+        extent=(0, columns, 0, rows),
+        transform=place + axes.transData,
+        zorder=3,
+    )

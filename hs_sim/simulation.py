@@ -1,0 +1,156 @@
+"""One simulated robot in its world. The offline loop and the node both step this."""
+
+from __future__ import annotations
+
+import math
+import random
+from cmath import rect
+from collections import deque
+from collections.abc import Sequence
+from typing import Any
+
+from hs_controller.poses import Pose, State
+from hs_controller.scenario.loading import Scenario
+from hs_controller.scenario.sets import Sets
+from hs_controller.scenario.settings import coordinates, is_mobile, vcp_offset
+from hs_controller.vectors import Vector, components, vector
+from hs_sim.broadcasts import Broadcast, plan_broadcasts
+from hs_sim.plants.base import Plant
+from hs_sim.plants.general import PLANTS
+from hs_sim.plants.mobile import ForcedBase, MobilePlant, VelocityBase
+from hs_sim.plants.obstacles import load_obstacles
+
+_INSTANT = 1e-9
+
+
+class Diverged(Exception):
+    """The plant's state is no longer finite, or the solver cannot follow it."""
+
+
+def build_plant(scenario: Scenario) -> Plant:
+    """Return the machine that a scenario simulates."""
+    if not is_mobile(scenario):
+        return PLANTS[scenario["plant"]["model"]](scenario)
+    return (ForcedBase if scenario["robot"]["command"] == "wrench" else VelocityBase)(scenario)
+
+
+class Simulation:
+    """The plant, the delay and the noise about it, and the true sets that it is judged by."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self.scenario, keys = scenario, scenario["plant"]
+        self.plant, self.truth = build_plant(scenario), Sets(scenario)
+        self.obstacles = load_obstacles(scenario)
+        self.broadcasts = plan_broadcasts(scenario, self.truth, self.obstacles)
+        self.t, self.y = 0.0, self.plant.start()
+        self.is_mobile, self._offset = is_mobile(scenario), vcp_offset(scenario)
+        self._size, self._radius = len(coordinates(scenario)), scenario["robot"]["radius"]
+        self._chance = random.Random(f"{keys['noise']['seed']}{scenario.namespace}")
+        self._noise = self.plant.noise() if any(self.plant.noise()) else None
+        self._delay, self._dropout, self._timeout = keys["delay"], keys["dropout"], keys["timeout"]
+        self._zeros = [0.0] * len(self.plant.inputs)
+        self._command: Sequence[float] = self._zeros
+        self._input: Sequence[float] = self._zeros
+        self._in_flight: deque[tuple[float, Sequence[float]]] = deque()
+        self._heard = 0.0
+        self._soft_feeds = [feed for feed in self.truth.feeds if feed.is_soft]
+        self._require_safe_start()
+
+    def _require_safe_start(self) -> None:
+        x, start = self.locate(), ("plant", "start")
+        self.truth.advance(0.0, x)
+        if not any(feed.is_hard and feed.key[0] == "signals" for feed in self.truth.feeds):
+            self.truth.require_safe_start(x, start)
+        if self.obstacles and self._clearance() <= 0.0:
+            raise self.scenario.error(start, "is outside the hard set: it touches plant.obstacles")
+
+    def locate(self) -> Vector:
+        """Return the true x₁."""
+        y = self.y
+        if self.is_mobile:
+            return complex(y[0], y[1]) + rect(self._offset, y[2])
+        return vector(y[: self._size])
+
+    def state(self, y: Sequence[float]) -> Any:
+        """Return a y as the controller takes it."""
+        return State(*y) if self.is_mobile else y
+
+    def measure(self) -> Any:
+        """Return the measured state, or None if the message is lost."""
+        if self.is_lost():
+            return None
+        y = self.y
+        if self._noise:
+            y = [self._chance.gauss(*pair) for pair in zip(y, self._noise, strict=True)]
+        return State(*y) if self.is_mobile else y
+
+    def is_lost(self) -> bool:
+        """Draw whether a message is lost. The first never is."""
+        return self._dropout > 0.0 and self.t > 0.0 and self._chance.random() < self._dropout
+
+    def news(self) -> list[tuple[Broadcast, Any]]:
+        """Return the broadcasts that are due and not lost, with their values."""
+        t, news = self.t, []
+        for broadcast in self.broadcasts:
+            if t >= broadcast.due - _INSTANT:
+                broadcast.due = max(broadcast.due + broadcast.period, t)
+                heading = self.y[2] if self.is_mobile else 0.0
+                value = broadcast.value(t, Pose(complex(*self.y[:2]), heading))
+                self.truth.deliver(broadcast.topic, t, value)
+                if not self.is_lost():
+                    news.append((broadcast, value))
+        return news
+
+    def apply(self, command: Sequence[float]) -> None:
+        """Send a command to the actuators. One that is not finite is ignored."""
+        if math.isfinite(sum(command)):
+            self._command, self._heard = command, self.t
+            self._in_flight.append((self.t + self._delay, self.plant.saturate(command)))
+
+    def advance(self, until: float) -> None:
+        """Move on to a later time. Raises `Diverged`."""
+        flight, plant = self._in_flight, self.plant
+        while self.t < until - _INSTANT:
+            while flight and flight[0][0] <= self.t + _INSTANT:
+                self._input = flight.popleft()[1]
+            end = flight[0][0] if flight and flight[0][0] < until - _INSTANT else until
+            if self.t - self._heard > self._timeout + self._delay and isinstance(plant, MobilePlant):
+                self._command = self._input = self._zeros
+                y = plant.halt(self.y, end - self.t)
+            else:
+                y = plant.advance(self.t, self.y, self._input, end - self.t)
+            if not abs(sum(y)) < 1e11:
+                raise Diverged(f"the plant's state ran away at t = {self.t:.3f} s")
+            self.t, self.y = end, y
+
+    def columns(self) -> list[str]:
+        """Return the names of a row's entries."""
+        names = ["t", *self.plant.names, *["vcp_x", "vcp_y"] * self.is_mobile]
+        names += ["alpha_hard", "alpha_soft", "relaxation", "soft_bound", *self.plant.inputs]
+        names += ["force", "torque"] * isinstance(self.plant, VelocityBase)
+        names += ["clearance"] * bool(self.obstacles)
+        return names + [f"route{i or ''}_{a}" for i in range(len(self.truth.routes)) for a in "xy"]
+
+    def row(self, relaxation: float, bound: float) -> list[float]:
+        """Return the trace's row for now, with the controller's own two numbers."""
+        t, x, truth = self.t, self.locate(), self.truth
+        truth.advance(t, x)
+        alpha_soft = truth.soft.peek(t, x)[0]
+        for feed in self._soft_feeds:
+            if feed.heard == -math.inf:
+                alpha_soft = math.nan
+            elif t - feed.heard > feed.timeout:
+                feed.receiver.forget()
+        row = [t, *self.y, *components(x)] if self.is_mobile else [t, *self.y]
+        row += (truth.hard.peek(t, x)[0], alpha_soft, relaxation, bound, *self._command)
+        if type(self.plant) is VelocityBase:
+            row += (0.0, 0.0)
+        if self.obstacles:
+            row.append(self._clearance())
+        for route in truth.routes:
+            row += components(route.center)
+        return row
+
+    def _clearance(self) -> float:
+        assert self.obstacles
+        return min(self.obstacles.distance(complex(*self.y[:2])) - self._radius, 1e9)

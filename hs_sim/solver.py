@@ -1,0 +1,72 @@
+"""The paper's closed loop in continuous time, solved by SciPy."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Iterator
+
+import numpy as np
+from scipy.integrate import LSODA
+
+from hs_controller.constraints.base import UNDEFINED
+from hs_controller.continuous import ContinuousController
+from hs_controller.scenario.files import ScenarioError
+from hs_sim.fleet import Fleet
+from hs_sim.plants.mobile import VelocityBase
+from hs_sim.simulation import Diverged
+
+RATE = 100.0
+"""Rows a second."""
+
+_MOST_STEPS = 50_000  # between two rows; a solver that needs more has met the edge of the law's domain
+
+
+def continuous_loop(fleet: Fleet) -> Iterator[float]:
+    """Return an iterator that solves the loop, fills the trace and yields the time.
+
+    Delay, noise and limits play no part, and neither does the escape from deadlocks.
+    """
+    if fleet.topics:
+        raise fleet.scenario.error(("fleet",), "has no continuous form")
+    (member,) = fleet.members
+    return _solve(fleet, ContinuousController(member.scenario, member.state(member.y)))
+
+
+def _solve(fleet: Fleet, controller: ContinuousController) -> Iterator[float]:
+    (member,) = fleet.members
+
+    def closed_loop(t: float, z: np.ndarray) -> list[float]:
+        *y, relaxation = z.tolist()
+        command, rate = controller.input(t, member.state(y), relaxation)
+        return [*member.plant.derivative(t, y, command), rate]
+
+    end = fleet.steps / fleet.rate
+    solver = LSODA(closed_loop, 0.0, [*member.y, 0.0], end, rtol=1e-8, atol=1e-10, max_step=0.02)
+    for step in range(fleet.steps + 1):
+        t = step / fleet.rate
+        _reach(solver, t)
+        *member.y, relaxation = (solver.dense_output()(t) if step else solver.y).tolist()
+        command = controller.input(t, member.state(member.y), relaxation)[0]
+        if isinstance(member.plant, VelocityBase):
+            member.y[3:] = command
+        member.t = t
+        member.apply(command)
+        fleet.trace.add(member.row(relaxation, controller.soft_bound(t, relaxation)))
+        yield t
+
+
+def _reach(solver: LSODA, t: float) -> None:
+    cause = "the solver cannot follow the law, which is at the edge of its domain"
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            for _ in range(_MOST_STEPS):
+                if solver.t >= t or solver.status != "running":
+                    break
+                solver.step()
+    except ScenarioError:
+        raise
+    except UNDEFINED:
+        cause = "a constraint, or the inverse of robot.kinematics, is undefined"
+    if solver.t < t or not np.isfinite(solver.y).all():
+        raise Diverged(f"{cause} at t = {solver.t:.3f} s")
