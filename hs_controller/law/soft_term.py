@@ -8,7 +8,7 @@ from hs_controller.constraints.base import Constraint, Reading
 from hs_controller.law.gains import Gains
 from hs_controller.law.lookahead import share_to_crest
 from hs_controller.law.switches import gentle_bound, nominal_bound, shift, switch
-from hs_controller.vectors import Vector
+from hs_controller.vectors import Vector, dot
 
 JUMP = 0.2
 """The soft set has jumped if it is this much farther, in units of x₁, than motion explains."""
@@ -21,6 +21,7 @@ class SoftTerm:
         self.constraint, self.gains = constraint, gains
         self.relaxation = 0.0  # ρₛʳ
         self.bound = 0.0  # ρₛ
+        self.slip: Vector | None = None  # the measured velocity, less the one last asked for
         self.age = 0.0  # seconds since the deadline was set
         self._initial_bound = 0.0
         self._settling_time: float | None = None
@@ -61,6 +62,8 @@ class SoftTerm:
 
         slope = abs(gradient)
         drift = eta * rate + eta_rate * alpha - nominal_rate - gains.recovery_rate * self.relaxation
+        if eta < 1.0 and self.slip is not None:  # the funnel is wide open, and the robot lags
+            drift += eta * dot(gradient, self.slip)
         free = margin + horizon * drift
         reach = horizon * eta * gains.soft_gain * slope * slope
         ahead = gains.barrier.ahead(free, reach, math.inf)

@@ -28,7 +28,7 @@ class Tracker:
         self._stiffness = funnel.gain * funnel.transformation.center_slope  # gain = this / ϑ²
         self._widest = math.sqrt(self._stiffness / least_gain) if least_gain else math.inf
         self._integrals = [0.0] * len(masses)
-        self._age = 0.0
+        self._lightest, self._age = min(masses), 0.0
         self._settling_time: float | None = None
         self._widths: Sequence[float] = ()
         self._is_closed = False
@@ -59,7 +59,9 @@ class Tracker:
         room = 1.0 - (abs(error) / width) ** 2
         efforts = []
         for i, axis in enumerate(axes):
-            cap, limit, integral = CAP * self._masses[i] / delay, self._limits[i], self._integrals[i]
+            # In a wide funnel all axes share the lightest's cap, so the push keeps its direction.
+            cap = min(CAP * self._masses[i] / delay, max(CAP * self._lightest / delay, 4.0 * gain))
+            limit, integral = self._limits[i], self._integrals[i]
             if gain >= cap and width == max(self._widths):
                 within, beyond = 0.0, -cap * dot(axis, error)
             else:
@@ -88,7 +90,7 @@ class Tracker:
         within, beyond = [], []
         for part, width in zip(components(error), self._widths, strict=True):
             ratio = min(self._stiffness / (width * width * cap), 1.0)
-            knee = width * math.sqrt(1.0 - max(ratio ** (1 / 3), 1e-6))
+            knee = width * math.sqrt(1.0 - max(math.sqrt(ratio), 1e-6))
             inner = min(max(part, -knee), knee)
             within.append(self._funnel.push(inner, width))
             beyond.append(cap * (inner - part))

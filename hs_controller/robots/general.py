@@ -81,6 +81,7 @@ class GeneralRobot(Robot):
             matrix = self._matrix(t, x)
             velocity = levels[0] if matrix is None else vector(matrix @ components(levels[0]))
         last = velocity if self.reference is None else self.reference
+        law.soft.slip = velocity - last
         wanted = None if nominal is None else vector(nominal)
         ahead = x + velocity * self._latency
         self.reference = law.step(t + self._latency, ahead, last, dt, delay, wanted)

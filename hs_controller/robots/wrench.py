@@ -34,7 +34,7 @@ class WrenchBase(MobileBase):
         super().__init__(offset, limits, latency)
         masses = (mass, inertia / offset**2 if offset else mass)
         forces = (limits.force, limits.torque / offset) if offset else (limits.force / 2**0.5,) * 2
-        stride = 0.5 * offset or math.inf
+        stride = 0.4 * offset or math.inf  # any farther, and the heading swings
         self.agility, stiffness = force_driven(masses, forces, limits.speed, limits.acceleration, stride)
         self._tracker = Tracker(gains.funnels[0], masses, forces, stiffness)
         self._settling_time, self._inertia = gains.settling_time, inertia
@@ -57,14 +57,16 @@ class WrenchBase(MobileBase):
         delay: float,
         nominal: Twist | None,
     ) -> Wrench:
-        offset, latency, axis = self.offset, self.latency, rect(1.0, state.heading)
+        offset, latency = self.offset, self.latency
+        axis = rect(1.0, state.heading + state.turn_rate * (latency + delay) / 2)  # mid-command
         velocity = self.in_body(state) * axis
-        x = complex(state.x, state.y) + offset * axis + velocity * latency
+        x = complex(state.x, state.y) + rect(offset, state.heading) + velocity * latency
         wanted, turn_rate = None, 0.0
         if nominal is not None:
             nominal = self.within_limits(nominal)
             wanted, turn_rate = self.in_body(nominal) * axis, nominal.turn_rate
         last = velocity if self.reference is None else self.reference
+        law.soft.slip = velocity - last
         reference = law.step(t + latency, x, last, dt, delay, wanted)
         if offset and (across := abs((reference / axis).imag)) > offset * self.limits.turn_rate:
             reference *= offset * self.limits.turn_rate / across

@@ -82,7 +82,12 @@ class Scenario:
             raise self.error(key, str(error)) from None
 
     def file(self, name: str) -> Path:
-        """Return the file that the scenario names: relative paths start from its own folder."""
+        """Return the file that the scenario names: relative paths start from its own folder.
+
+        One given in an override is looked for in the working directory first.
+        """
+        if repr(name) in repr(self._overrides) and os.path.exists(name):
+            return Path(name)
         folder = self.path.parent if self.path else Path()
         path = folder / os.path.expanduser(name)
         return path if os.path.exists(path) else folder / os.path.expanduser(name.replace("\\", "/"))
