@@ -4,7 +4,7 @@ version: 1
 duration: 12
 
 hard:
-  seen: {outside: scan, topic: scan}
+  seen: {outside: scan, topic: scan, mount: {x: 0, y: 0, heading: 0}}
 
 soft:
   route: {along: path, file: worlds/clutter_path.csv, width: 1}

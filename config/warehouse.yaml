@@ -1,7 +1,7 @@
 # Cross a mapped warehouse along a path that is older than the pallet standing on it.
 # yaml-language-server: $schema=scenario.schema.json
 version: 1
-duration: 40
+duration: 30
 
 hard:
   walls: {outside: map, file: worlds/warehouse.yaml}

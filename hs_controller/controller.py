@@ -45,6 +45,7 @@ class Controller:
         self._command = self._robot.idle
         self._status: Status | None = Status("waiting", "waiting for the first state")
         self._is_filtering = False
+        self.velocity_lag = 0.0  # seconds by which the measured velocity is older than the pose
 
     @property
     def alpha_hard(self) -> float:
@@ -109,7 +110,7 @@ class Controller:
         try:
             if self.sets.routes:
                 self.sets.advance(t, x)
-            command = robot.step(self._law, t, state, dt, self._period + self._latency, nominal)
+            command = robot.step(self._law, t, state, dt, self._delay(), nominal)
             if not math.isfinite(sum(command)):
                 raise ArithmeticError
         except UNDEFINED:
@@ -124,7 +125,7 @@ class Controller:
         self._robot.reference, self._command = None, self._robot.idle
         if state is not None:
             dt = self._tick(t) or self._period
-            self._command = self._robot.brake(state, dt, self._period + self._latency)
+            self._command = self._robot.brake(state, dt, self._delay())
         return self._command
 
     def retune(self, overrides: Mapping[str, Any]) -> None:
@@ -151,6 +152,10 @@ class Controller:
         self._nominal_period, self._latency = 1.0 / keys["rate"], keys["latency"]
         self._longest_gap = max(keys["odometry_timeout"], 2.0 * self._nominal_period)
         return robot, SampledLaw(sets.hard, sets.soft, gains, robot.agility, escape)
+
+    def _delay(self) -> float:
+        """Return h."""
+        return self._period + self._latency + self.velocity_lag
 
     def _tick(self, t: float) -> float:
         """Return the time since the last step, and keep an estimate of the period.

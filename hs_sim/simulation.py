@@ -52,7 +52,7 @@ class Simulation:
         self._command: Sequence[float] = self._zeros
         self._input: Sequence[float] = self._zeros
         self._in_flight: deque[tuple[float, Sequence[float]]] = deque()
-        self._heard = 0.0
+        self._heard = 0.0  # when the last command came
         self._soft_feeds = [feed for feed in self.truth.feeds if feed.is_soft]
         self._require_safe_start()
 

@@ -92,9 +92,8 @@ class Route(Constraint):
 
     def _is_blocked(self, t: float, x: complex, center: complex, hard: Constraint) -> bool:
         """Whether the centre is outside the hard set, or too near its edge for the robot."""
-        return hard.peek(t, center)[0] < max(hard.peek(t, x)[0] - self._radius / 2, 0.0) and (
-            hard.peek(t, center)[0] < self._radius
-        )
+        room = hard.peek(t, x)[0] - self._radius / 2
+        return hard.peek(t, center)[0] < min(max(room, 0.0), self._radius)
 
     def read(self, t: float, x: complex) -> Reading:
         value, gradient = self._disc.depth(x - self._velocity * (t - self._time), math.inf)

@@ -42,6 +42,9 @@ ROBOT = section(
     vcp_offset=key(between(0.001, 100), 0.2, "L: metres from a unicycle's axle to its VCP."),
     radius=key(NOT_NEGATIVE, 0, "Of a disc about the centre that covers the body, in metres."),
     command=key(one_of("wrench", "twist", "twist_stamped"), "wrench", "What a mobile base takes."),
+    input_command=key(
+        one_of("twist", "twist_stamped"), None, "What `cmd_vel_in` carries. Default: as `command`."
+    ),
     mass_guess=key(per_axis(POSITIVE), None, "kg, within a factor of 2. Default: 2.9; general, 1."),
     inertia_guess=key(POSITIVE, None, "kg·m², within a factor of 2. Default: from mass and radius."),
     limits=key(LIMITS, {}, "What the robot can do. One left out is unlimited."),

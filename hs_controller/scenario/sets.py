@@ -45,6 +45,7 @@ class Sets:
         self.feeds: list[Feed] = []
         self.sources: dict[KeyPath, Any] = {}  # the signals, scans, maps, tracks and routes
         self.offers: list[tuple[KeyPath, str, str]] = []  # key, topic and type of each not listened to
+        self.followed: set[str] = set()  # the signals that the soft set depends on
         self.signals = {name: self._signal(name, spec) for name, spec in scenario["signals"].items()}
         self.hard = self._all_of(scenario["hard"], ("hard",))
         self.soft = self._all_of(scenario["soft"], ("soft",))
@@ -171,6 +172,7 @@ class Sets:
             return planar if len(self._coordinates) == 2 else Extruded(planar)
 
     def _depend(self, program: Program, key: KeyPath) -> None:
+        self.followed.update(program.signals_used if key[0] == "soft" else ())
         for feed in self.feeds if program.signals_used else ():
             if feed.key[0] == "signals" and feed.key[1] in program.signals_used:
                 feed.is_hard |= key[0] == "hard"

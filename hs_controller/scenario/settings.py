@@ -27,6 +27,13 @@ def is_mobile(scenario: Scenario) -> bool:
     return scenario["robot"]["model"] != "general"
 
 
+def require_mobile(scenario: Scenario) -> None:
+    """Raise an error for a machine that the nodes cannot serve."""
+    if not is_mobile(scenario):
+        cause = "is general, which has no ROS messages; use hs simulate or the Python API"
+        raise scenario.error(("robot", "model"), cause)
+
+
 def coordinates(scenario: Scenario) -> list[str]:
     """Return the names of x₁'s components."""
     names = ["x", "y"] if is_mobile(scenario) else scenario["robot"]["coordinates"]

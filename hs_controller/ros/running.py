@@ -1,0 +1,36 @@
+"""The life of a node's process."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable
+from typing import Any
+
+import rclpy
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.signals import SignalHandlerOptions
+
+from hs_controller.interrupts import Interrupts
+from hs_controller.scenario.files import ScenarioError
+
+
+def run_node(build: Callable[[], Any]) -> int:
+    """Build a node, call its ``run(executor, should_stop)``, and return the exit status.
+
+    The signals are ours, not rclpy's, whose handler would close the context before a last zero
+    command could be sent.
+    """
+    with Interrupts() as interrupts:
+        rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
+        try:
+            node, executor = build(), SingleThreadedExecutor()
+            executor.add_node(node)
+            status = node.run(executor, interrupts.is_set)
+            executor.shutdown()
+            node.destroy_node()
+            return status
+        except ScenarioError as error:
+            print(error, file=sys.stderr)
+            return 2
+        finally:
+            rclpy.try_shutdown()

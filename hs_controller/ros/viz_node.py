@@ -1,0 +1,125 @@
+"""The hs_viz node. It is a process of its own so that drawing can never delay a command."""
+
+from __future__ import annotations
+
+import os
+import sys
+import time
+from collections import deque
+from collections.abc import Callable
+from contextlib import suppress
+
+import numpy as np
+from geometry_msgs.msg import PoseStamped
+from nav_msgs.msg import Odometry, Path
+from rclpy.executors import Executor
+from std_msgs.msg import Float64
+from visualization_msgs.msg import Marker, MarkerArray
+
+from hs_controller.constraints.base import UNDEFINED
+from hs_controller.constraints.survey import Window, extent
+from hs_controller.odometer import Odometer
+from hs_controller.poses import Pose
+from hs_controller.ros import decoding, markers
+from hs_controller.ros.encoding import set_pose
+from hs_controller.ros.inputs import Inputs
+from hs_controller.ros.parameters import ScenarioNode
+from hs_controller.ros.qos import NEWEST, RELIABLE
+from hs_controller.ros.running import run_node
+from hs_controller.scenario.sets import Sets
+from hs_controller.scenario.settings import vcp_offset
+
+PERIOD = 0.05
+BUDGET = 0.3
+"""The share of the time that tracing the sets may take."""
+REACH = 8.0
+"""Metres about the robot in which an endless hard set is drawn."""
+
+
+class VizNode(ScenarioNode):
+    """Builds the same sets as the controller from the same topics, and draws them if anyone looks."""
+
+    def __init__(self) -> None:
+        super().__init__("hs_viz")
+        self.scenario = self.own_scenario()
+        self._sets, self._odometer = Sets(self.scenario, topics=True), Odometer()
+        self._inputs = Inputs(self, self._sets.feeds, self._odometer)
+        self._offset, self._bound = vcp_offset(self.scenario), 0.0
+        self._body: Pose | None = None
+        self._trail: deque[PoseStamped] = deque(maxlen=1000)
+        self._traced: list[Marker] = []
+        self._next_trace = 0.0
+        self.create_subscription(Float64, "hs_controller/soft_bound", self._on_bound, NEWEST)
+        self.create_subscription(Odometry, "odom", self._on_odometry, NEWEST)
+        self._markers = self.create_publisher(MarkerArray, "markers", RELIABLE)
+        self._trails = self.create_publisher(Path, "trail", RELIABLE)
+
+    def run(self, executor: Executor, should_stop: Callable[[], bool]) -> int:
+        """Read a little, draw, and sleep."""
+        os.nice(10)
+        while not should_stop():
+            for _ in range(3 * len(self._sets.feeds) + 3):
+                executor.spin_once(0.0)
+            self._inputs.review()
+            if self._body:
+                with suppress(*UNDEFINED):  # a signal with no value now is the controller's to report
+                    self._draw(self._odometer.time, self._body)
+            time.sleep(PERIOD)
+        return 0
+
+    def _on_bound(self, message: Float64) -> None:
+        self._bound = message.data
+
+    def _on_odometry(self, message: Odometry) -> None:
+        frames = self._inputs.frames
+        frames.fixed, frames.body = message.header.frame_id, message.child_frame_id
+        try:
+            state = decoding.state(message)
+        except ValueError:
+            return
+        if not abs(sum(state)) < 1e11:
+            return
+        self._odometer.accept(decoding.nanoseconds(message.header.stamp), state)
+        self._inputs.flush()
+        self._inputs.settle()
+        self._body, vcp = state.pose, state.pose.place(self._offset)
+        self._sets.advance(self._odometer.time, vcp)
+        if not self._trail or abs(decoding.pose(self._trail[-1].pose).position - vcp) > 0.05:
+            self._trail.append(PoseStamped(header=message.header))
+            set_pose(self._trail[-1].pose, Pose(vcp, state.heading))
+
+    def _draw(self, t: float, body: Pose) -> None:
+        frame = self._inputs.frames.fixed
+        if self._trails.get_subscription_count():
+            trail = Path(poses=list(self._trail))
+            trail.header.frame_id = frame
+            self._trails.publish(trail)
+        if self._markers.get_subscription_count():
+            if (began := time.monotonic()) > self._next_trace:
+                self._traced = self._trace(t, body)
+                self._next_trace = began + (time.monotonic() - began) / BUDGET
+            robot = markers.robot(body, self.scenario["robot"]["radius"], self._offset)
+            everything = [*robot, *markers.targets(self._sets, t), *self._traced]
+            for marker in everything:
+                marker.header.frame_id = frame
+            self._markers.publish(MarkerArray(markers=everything))
+
+    def _trace(self, t: float, body: Pose) -> list[Marker]:
+        near = Window.about(np.array([complex(round(body.position.real), round(body.position.imag))]), REACH)
+        whole = extent(self._sets.hard, t, body.place(self._offset))
+        band = self.scenario["controller"]["hard_band"]
+        both = Window.about(np.array([*near, *(whole or ())]), 0.0)
+        return [
+            *markers.boundaries(self._sets, t, whole or near, band),
+            *markers.soft_sets(self._sets, t, both, self._bound),
+            *markers.world(self._sets, both),
+        ]
+
+
+def main() -> int:
+    """Run the node."""
+    return run_node(VizNode)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,1 @@
+"""The hs_sim node, and what ``hs run`` and the launch files share."""

@@ -1,0 +1,112 @@
+"""The topics between one simulated robot and its controller."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+from nav_msgs.msg import Odometry
+from rclpy.node import Node
+from std_msgs.msg import Float64, Header
+
+from hs_controller.constraints.scan import Mount, Scan
+from hs_controller.odometer import Odometer
+from hs_controller.poses import State
+from hs_controller.ros.decoding import TYPES, nanoseconds
+from hs_controller.ros.encoding import COMMANDS, command_parts, set_stamp
+from hs_controller.ros.inputs import Inputs
+from hs_controller.ros.qos import LATCHED, NEWEST, RELIABLE, STREAM
+from hs_sim.broadcasts import Broadcast
+from hs_sim.ros.encoding import fill, fill_odometry
+from hs_sim.ros.transforms import Transforms
+from hs_sim.simulation import Simulation
+
+
+class Link:
+    """`known` are the topics whose content the simulator has without listening."""
+
+    def __init__(self, node: Node, member: Simulation, frame: str, known: Sequence[str]) -> None:
+        self.member, self._node, self._frame = member, node, frame
+        self.is_awaited = False  # odometry has gone out, and its command has not come
+        self.is_live = True  # the controller has not kept the simulator waiting in vain
+        self.relaxation = self.soft_bound = 0.0
+        namespace = f"{node.get_namespace()}/{member.scenario.namespace}".strip("/")
+        self._body, self._laser = (f"{namespace}/{name}".lstrip("/") for name in ("base_link", "laser"))
+        self._stamp, self._transforms = 0, Transforms(node)
+        self._news: list[tuple[Broadcast, Any]] = []
+        self._state: State | None = None
+
+        self._publishers = {
+            each: node.create_publisher(
+                TYPES[each.type], self._topic(each.topic), LATCHED if each.period == math.inf else RELIABLE
+            )
+            for each in member.broadcasts
+        }
+        self._messages = {each: TYPES[each.type]() for each in member.broadcasts}
+        self._odometry = Odometry(child_frame_id=self._body)
+        self._odometries = node.create_publisher(Odometry, self._topic("odom"), RELIABLE)
+        topic, kind = COMMANDS[member.scenario["robot"]["command"]]
+        self._command_topic = self._topic(topic)
+        node.create_subscription(kind, self._command_topic, self._on_command, STREAM)
+        for name in ("relaxation", "soft_bound"):
+            topic = self._topic(f"hs_controller/{name}")
+            node.create_subscription(Float64, topic, partial(self._on_number, name), NEWEST)
+
+        known = [*known, *(each.topic for each in member.broadcasts)]
+        foreign = [feed for feed in member.truth.feeds if feed.topic not in known]
+        self._odometer = Odometer()
+        self._inputs = Inputs(node, foreign, self._odometer, self._topic) if foreign else None
+
+    def has_controller(self) -> bool:
+        """Whether anything offers commands."""
+        return self._node.count_publishers(self._node.resolve_topic_name(self._command_topic)) > 0
+
+    def sense(self) -> None:
+        """Take this step's measurements."""
+        self._stamp = round(self.member.t * 1e9)
+        self._state, self._news = self.member.measure(), self.member.news()
+        self.is_awaited = self._state is not None
+        if self._inputs:
+            self._inputs.frames.fixed = self._frame
+            self._odometer.accept(self._stamp, State(*self.member.y))
+            self._inputs.flush()
+            self._inputs.review()
+
+    def send_news(self) -> None:
+        """Publish the signals, the scan and the like. They go first, to be there for the step."""
+        for broadcast, value in self._news:
+            is_scan = isinstance(value, Scan)
+            if is_scan:
+                self._transforms.send(self._header(self._body), self._laser, value.mount)
+            fill(self._messages[broadcast], value, self._header(self._laser if is_scan else self._frame))
+            self._publishers[broadcast].publish(self._messages[broadcast])
+        self._news = [(each, value) for each, value in self._news if each.period < math.inf]
+
+    def send_odometry(self) -> None:
+        """Publish the measured state, unless it is lost."""
+        if self._state:
+            self._odometry.header = self._header(self._frame)
+            fill_odometry(self._odometry, self._state)
+            self._odometries.publish(self._odometry)
+            self._transforms.send(self._odometry.header, self._body, Mount(*self._state[:3]))
+
+    def _topic(self, name: str) -> str:
+        namespace = self.member.scenario.namespace
+        name = name.replace("~", "hs_controller")
+        return f"{namespace}/{name}" if namespace and not name.startswith("/") else name
+
+    def _header(self, frame: str) -> Header:
+        header = Header(frame_id=frame)
+        set_stamp(header.stamp, self._stamp)
+        return header
+
+    def _on_command(self, message: Any) -> None:
+        linear, angular = command_parts(message)
+        self.member.apply((linear.x, angular.z, linear.y))
+        stamp = nanoseconds(message.header.stamp) if hasattr(message, "header") else 0
+        self.is_awaited, self.is_live = self.is_awaited and 0 < stamp < self._stamp, True
+
+    def _on_number(self, name: str, message: Float64) -> None:
+        setattr(self, name, message.data)

@@ -1,0 +1,127 @@
+"""The hs_sim node: the world, in step with the controller or running free."""
+
+from __future__ import annotations
+
+import gc
+import sys
+import time
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+from rclpy.executors import Executor
+from rosgraph_msgs.msg import Clock
+
+from hs_controller.ros.encoding import set_stamp
+from hs_controller.ros.parameters import ScenarioNode
+from hs_controller.ros.qos import RELIABLE
+from hs_controller.ros.running import run_node
+from hs_controller.scenario.files import ScenarioError
+from hs_sim.fleet import Fleet
+from hs_sim.report.recorder import DONE, INTERRUPTED, Recorder
+from hs_sim.ros.link import Link
+
+PACES = ("lockstep", "free", "fast")
+DISCOVERY = 0.5  # seconds given to DDS to match every topic, once the controller is seen
+PATIENCE = 1.0  # seconds that lockstep waits for a command, before and after asking again
+
+
+class SimNode(ScenarioNode):
+    """Its clock stands at zero until every controller has answered."""
+
+    def __init__(self) -> None:
+        super().__init__("hs_sim")
+        self._pace = self.option("pace", "lockstep", " or ".join(PACES))
+        if self._pace not in PACES:
+            raise ScenarioError(f"hs_sim: pace must be {' or '.join(PACES)}, not {self._pace}")
+        out = self.option("out", "", "The folder for the results; empty for none.")
+        plot = self.option("plot", True, "Whether to write plot.png.")
+        animate = self.option("animate", False, "Whether to write animation.gif.")
+        frame = self.option("frame", "odom", "The frame of all that is published.")
+        self.declare_keys(self.scenario, ["duration", "plant", "signals"], False)
+        self._fleet = fleet = Fleet(self.scenario)
+        self._recorder = Recorder(fleet, Path(str(out)) if out else None, plot, animate)
+        self._links = [Link(self, member, str(frame), fleet.topics) for member in fleet.members]
+        self._ticks, self._tick = self.create_publisher(Clock, "/clock", RELIABLE), Clock()
+
+    def run(self, executor: Executor, should_stop: Callable[[], bool]) -> int:
+        """Simulate and record. Being asked to stop is no failure."""
+        gc.freeze()
+        self._spin, self._should_stop = executor.spin_once, should_stop
+        status = self._recorder.record(self._loop(), should_stop)
+        return DONE if status == INTERRUPTED else status
+
+    def _loop(self) -> Iterator[float]:
+        links, period, due = self._links, 1.0 / self._fleet.rate, 0.0
+        for t in self._fleet.times():
+            for link in links:
+                link.sense()
+            set_stamp(self._tick.clock, round(t * 1e9))
+            if t == 0.0:
+                self._meet()
+            else:
+                self._send()
+            if self._should_stop():
+                return
+            if self._pace != "free":
+                self._await_commands()
+            is_paced = self._pace != "fast" or not all(link.is_live for link in links)
+            due = max(due + period, time.monotonic() - (period if self._pace == "free" else 0.1))
+            if self._pace == "free":  # whatever comes within half a period answers this step
+                self._spin_until(due - period / 2, self._are_answered)
+            for link in links:
+                self._fleet.trace.add(link.member.row(link.relaxation, link.soft_bound))
+            yield t
+            if is_paced:
+                self._spin(0.0)
+                self._spin_until(due)
+
+    def _send(self, with_odometry: bool = True) -> None:
+        self._ticks.publish(self._tick)
+        for link in self._links:
+            link.send_news()
+        for link in self._links if with_odometry else ():
+            link.send_odometry()
+
+    def _meet(self) -> None:
+        """Repeat t = 0 until answered. Odometry is held back while a controller finds the rest."""
+        began, seen = time.monotonic(), None
+        while not self._are_answered() and not self._should_stop():
+            now = time.monotonic()
+            if seen is None and all(link.has_controller() for link in self._links):
+                seen = now
+            self._send(now > seen + DISCOVERY if seen else now > began + 3.0)
+            self._spin_until(now + 0.1, self._are_answered)
+            if now > began + 5.0:
+                self.get_logger().info("waiting for a controller's first command", once=True)
+        self._spin_until(time.monotonic() + 0.02 * (self._pace != "free"))
+
+    def _await_commands(self) -> None:
+        """Wait for each controller; for one that stays silent, no more until it speaks again."""
+        if not self._spin_until(time.monotonic() + PATIENCE, self._are_answered):
+            for link in self._links:
+                if link.is_awaited:
+                    link.send_odometry()
+            self._spin_until(time.monotonic() + PATIENCE, self._are_answered)
+            self._spin_until(time.monotonic() + 0.05)  # a second answer belongs to this step too
+            for link in self._links:
+                link.is_live = not link.is_awaited
+
+    def _are_answered(self) -> bool:
+        return not any(link.is_awaited and link.is_live for link in self._links)
+
+    def _spin_until(self, deadline: float, is_done: Callable[[], bool] = lambda: False) -> bool:
+        while not is_done():
+            left = deadline - time.monotonic()
+            if left <= 0.0 or self._should_stop():
+                return False
+            self._spin(min(left, 0.05))
+        return True
+
+
+def main() -> int:
+    """Run the node."""
+    return run_node(SimNode)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
