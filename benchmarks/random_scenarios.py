@@ -19,7 +19,11 @@ def random_scenario(seed: int, command: str | None = None) -> dict[str, Any]:
     uniform = chance.uniform
     command = command or chance.choice(["wrench", "twist"])
     mass, radius, offset = 100 ** chance.random(), uniform(0.1, 0.3), uniform(0.1, 0.25)
-    inertia, speed, acceleration = mass * radius**2 * uniform(0.3, 0.7), uniform(0.5, 2), uniform(1.5, 6)
+    inertia, speed, acceleration = (
+        mass * radius**2 * uniform(0.3, 0.7),
+        uniform(0.5, 2),
+        uniform(1.5, 6),
+    )
     robot = {"vcp_offset": offset, "radius": radius, "command": command}
     plant: dict[str, Any] = {"start": {"x": -2, "y": 0, "heading": uniform(-math.pi, math.pi)}}
     plant["noise"] = {"position": 0.005, "heading": 0.005, "velocity": 0.02, "seed": seed}
@@ -45,7 +49,10 @@ def random_scenario(seed: int, command: str | None = None) -> dict[str, Any]:
         center = complex((i % 3 - 1) * _CELL, (i // 3 - 0.5) * _CELL)
         hard[f"obstacle{i}"] = _obstacle(chance, center, uniform(0, 0.5) * escape)
     frequency = speed * uniform(0.3, 1.2) / 7
-    target = [f"7*sin({frequency}*t + {uniform(-1, 1)})", f"4*sin({1.4 * frequency}*t + {uniform(0, 6)})"]
+    target = [
+        f"7*sin({frequency}*t + {uniform(-1, 1)})",
+        f"4*sin({1.4 * frequency}*t + {uniform(0, 6)})",
+    ]
     return {
         "duration": 20,
         "signals": {"target": {"value": target, "topic": "target"}},
@@ -61,7 +68,10 @@ def _obstacle(chance: random.Random, center: complex, speed: float) -> dict[str,
     size, angle = chance.uniform(0.2, 0.7), chance.uniform(0, math.tau)
     swing = 1.3 - size
     wave = f"{swing}*sin({speed / swing}*t)"
-    place = [f"{center.real} + {math.cos(angle)}*{wave}", f"{center.imag} + {math.sin(angle)}*{wave}"]
+    place = [
+        f"{center.real} + {math.cos(angle)}*{wave}",
+        f"{center.imag} + {math.sin(angle)}*{wave}",
+    ]
     shapes: list[dict[str, Any]] = [
         {"outside": "circle", "radius": size},
         {"outside": "box", "size": [1.6 * size, 1.2 * size], "heading": angle},

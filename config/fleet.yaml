@@ -1,7 +1,7 @@
 # Four robots swap places. Each runs its own controller, and knows the others by their odometry.
 # yaml-language-server: $schema=scenario.schema.json
 version: 1
-duration: 15
+duration: 20
 
 hard:
   room: {inside: box, center: [0, 0], size: [9, 9]}

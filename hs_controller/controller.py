@@ -90,7 +90,9 @@ class Controller:
             return self._command
         dt = dt or self._period
         robot, x = self._robot, self._robot.locate(state)
-        if robot.reference is not None and abs(x - self._x) > POSE_JUMP + 3 * dt * abs(robot.reference):
+        if robot.reference is not None and abs(x - self._x) > POSE_JUMP + 3 * dt * abs(
+            robot.reference
+        ):
             self._relocate()
         self._x, self._is_filtering, self._status = x, nominal is not None, None
 
@@ -146,9 +148,9 @@ class Controller:
     def _build(self, scenario: Scenario) -> tuple[Robot, SampledLaw]:
         keys, gains, sets = scenario["controller"], build_gains(scenario), self.sets
         robot = build_robot(scenario, gains)
-        escape = None
+        robot.tracks, escape = sets.tracks, None
         if keys["escape_deadlocks"]:
-            escape = Escape(sets.hard, sets.soft, gains.hard_band, keys["escape_speed"])
+            escape = Escape(sets.hard, sets.soft, sets.peers, gains.hard_band, keys["escape_speed"])
         self._nominal_period, self._latency = 1.0 / keys["rate"], keys["latency"]
         self._longest_gap = max(keys["odometry_timeout"], 2.0 * self._nominal_period)
         return robot, SampledLaw(sets.hard, sets.soft, gains, robot.agility, escape)

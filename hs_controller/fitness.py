@@ -24,7 +24,12 @@ def cautions(scenario: Scenario) -> Iterator[tuple[str, str]]:
         need = f"a period plus the latency is {delay:.3g} s, and should be at most {longest:.3g} s"
         yield key, f"makes the loop too slow for this robot: {need}"
     elif speed < math.inf and speed * delay > 2.0 * keys["hard_band"]:
-        need = f"it goes {speed * delay:.2g} m before a command acts, over twice controller.hard_band"
+        need = (
+            f"it goes {speed * delay:.2g} m before a command acts, over twice controller.hard_band"
+        )
         yield key, f"makes the loop too slow for this speed: {need}"
     if period >= keys["odometry_timeout"]:
-        yield "controller.odometry_timeout", "is no longer than a period, so the robot keeps stopping"
+        yield (
+            "controller.odometry_timeout",
+            "is no longer than a period, so the robot keeps stopping",
+        )

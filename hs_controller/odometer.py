@@ -75,6 +75,13 @@ class Odometer:
         self._heading += wrap(state.heading - self._heading)
         velocity = self._drifts[0].rate(self.time, position) * rect(1.0, -state.heading)
         turn_rate = self._drifts[1].rate(self.time, self._heading)
-        moved = abs(position - self._rest.pose.position), abs(wrap(state.heading - self._rest.heading))
+        moved = (
+            abs(position - self._rest.pose.position),
+            abs(wrap(state.heading - self._rest.heading)),
+        )
         self.is_estimating |= max(moved) > _STIRRED
-        return State(*state[:3], velocity.real, turn_rate, velocity.imag) if self.is_estimating else state
+        return (
+            State(*state[:3], velocity.real, turn_rate, velocity.imag)
+            if self.is_estimating
+            else state
+        )

@@ -78,5 +78,7 @@ def _sample(signal: Any, kind: str, t: float, body: Pose) -> Sample:
 
 def _sightings(tracks: Any, margin: float, t: float, body: Pose) -> Sightings:
     discs = tracks.discs(t)
-    rows = zip(discs.names, discs.centers_at(t).tolist(), (discs.radii - margin).tolist(), strict=True)
+    rows = zip(
+        discs.names, discs.centers_at(t).tolist(), (discs.radii - margin).tolist(), strict=True
+    )
     return Sightings([Sighting(*row) for row in rows], complete=True)

@@ -10,7 +10,9 @@ from pathlib import Path
 
 from hs_sim import __version__
 
-_EPILOG = "Exit status: 0 done, 1 a hard constraint was violated, 2 bad input, 3 the run broke down."
+_EPILOG = (
+    "Exit status: 0 done, 1 a hard constraint was violated, 2 bad input, 3 the run broke down."
+)
 
 
 def _parser() -> argparse.ArgumentParser:

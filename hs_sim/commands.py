@@ -52,7 +52,10 @@ def _simulate(scenario: Scenario, arguments: Namespace) -> int:
             print(f"warning: {key} {caution}", file=sys.stderr)
         for feed in fleet.members[0].truth.feeds:
             if feed.is_soft and feed.topic not in fleet.topics:
-                print(f"warning: the robot will wait, as nothing publishes {feed.topic}", file=sys.stderr)
+                print(
+                    f"warning: the robot will wait, as nothing publishes {feed.topic}",
+                    file=sys.stderr,
+                )
     recorder = Recorder(fleet, arguments.out, not arguments.no_plot, arguments.animate)
     with Interrupts() as interrupts:
         return recorder.record(loop, interrupts.is_set)

@@ -32,7 +32,9 @@ class Fleet:
         if any(member.columns() != columns for member in self.members):
             raise scenario.error(("fleet",), "needs robots of one model, with the same constraints")
         if len(set(columns)) < len(columns):
-            raise scenario.error(("robot", "coordinates"), "must not be named as the trace's columns")
+            raise scenario.error(
+                ("robot", "coordinates"), "must not be named as the trace's columns"
+            )
         self.trace = Trace(columns, list(scenario["fleet"]))
         self.topics = [f"/{name}/odom" for name in scenario["fleet"]]
 

@@ -114,7 +114,9 @@ class Simulation:
             while flight and flight[0][0] <= self.t + _INSTANT:
                 self._input = flight.popleft()[1]
             end = flight[0][0] if flight and flight[0][0] < until - _INSTANT else until
-            if self.t - self._heard > self._timeout + self._delay and isinstance(plant, MobilePlant):
+            if self.t - self._heard > self._timeout + self._delay and isinstance(
+                plant, MobilePlant
+            ):
                 self._command = self._input = self._zeros
                 y = plant.halt(self.y, end - self.t)
             else:

@@ -67,7 +67,10 @@ def contour(constraint: Constraint, t: float, window: Window, level: float) -> l
                 if (values[a] > 0.0) != (values[b] > 0.0):
                     share = values[a] / (values[a] - values[b])
                     yield window.low + (corners[a] + share * (corners[b] - corners[a])) * unit
-        elif min(values) <= 0.0 < max(values) or min(map(abs, values)) < max(slopes) * side * unit / 2:
+        elif (
+            min(values) <= 0.0 < max(values)
+            or min(map(abs, values)) < max(slopes) * side * unit / 2
+        ):
             for step in (0, 1, 1j, 1 + 1j):
                 yield from trace(corner + step * (side // 2), side // 2)
 

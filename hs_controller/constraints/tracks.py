@@ -123,6 +123,8 @@ class LiveTracks(Tracks):
             velocity = drift.rate(t, position) if velocity is None else velocity
             radius = (radius if self._radius is None else self._radius) + self._margin
             expires = t + (lifetime or self._memory)
-            self._followed[name] = _Followed(position - velocity * t, velocity, radius, expires, drift)
+            self._followed[name] = _Followed(
+                position - velocity * t, velocity, radius, expires, drift
+            )
         centers, velocities, radii = ([old[i] for old in self._followed.values()] for i in range(3))
         self._discs = Discs(centers, radii, self.smoothing, velocities, list(self._followed))

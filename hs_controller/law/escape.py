@@ -12,6 +12,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from hs_controller.constraints.base import Constraint, Reading
+from hs_controller.law.lookahead import first_obstacle
 from hs_controller.vectors import Vector, basis, components, dot, shorten
 
 PATIENCE = 0.6  # seconds of being held back with little progress that make a stall
@@ -20,6 +21,8 @@ GAIN = 0.2  # a place must be this much nearer to the soft set to be worth going
 STRIDE = 0.05  # of the walk in thought
 LONGEST = 25.0  # walk each way
 STRIDES_A_SECOND = 1500  # the walk is spread over many steps, so that none is late
+HEAD_START = 5.0
+GLANCE = 0.1  # seconds between looks for a straight way off the boundary
 LEVEL = 0.9  # the boundary is followed at this share of the band, or where the robot stalled
 
 
@@ -33,9 +36,16 @@ class Detour(NamedTuple):
 
 
 class Escape:
-    """Detects a stall, and gives the velocity that leads out of it."""
+    """Detects a stall, and gives the velocity that leads out of it.
 
-    def __init__(self, hard: Constraint, soft: Constraint, band: float, speed: float) -> None:
+    `peers` are the other robots. Two that step aside the same way would push each other along, so
+    near one, side +1 has a head start.
+    """
+
+    def __init__(
+        self, hard: Constraint, soft: Constraint, peers: Constraint, band: float, speed: float
+    ) -> None:
+        self._peers = peers
         self._hard, self._soft, self._band, self._speed = hard, soft, band, speed
         self.reset()
 
@@ -95,15 +105,16 @@ class Escape:
         axis = min(basis(len(components(start))), key=lambda axis: abs(dot(axis, gradient)))
         firsts = {side: _tangent(gradient, side, axis * side) for side in (1.0, -1.0)}
         walkers = {side: (start, direction) for side, direction in firsts.items()}
+        head_start = HEAD_START * (self._peers.peek(t, start)[0] < self._band)
         for count in range(1, round(LONGEST / STRIDE)):
-            for side, (x, direction) in list(walkers.items()):
+            for side, (x, direction) in list(walkers.items())[: 1 + (count * STRIDE > head_start)]:
                 reading = self._hard.peek(t, x)
                 direction = _tangent(reading[1], side, direction)
                 x = x + direction * STRIDE + shorten(self._to_level(reading), STRIDE)
                 walkers[side] = x, direction
                 if reading[0] > 0.0 and self._is_nearer(t, x, 1.5 * GAIN):
                     yield Detour(side, firsts[side], count * STRIDE)
-                if count > 10 and abs(x - start) < 2 * STRIDE:
+                if side > 0.0 and count > 10 and abs(x - start) < 2 * STRIDE:
                     return  # all the way round
             yield None
 
@@ -113,13 +124,27 @@ class Escape:
         assert self.detour
         side, direction, length = self.detour
         self._clock += dt
-        if self._is_nearer(t, x, GAIN) or self._clock > 3.0 * length / speed + 3.0:
+        is_time_to_look = self._clock % GLANCE < dt
+        is_out = self._is_nearer(t, x, GAIN) or (is_time_to_look and self._sees_way(t, x, hard))
+        if is_out or self._clock > 3.0 * length / speed + 3.0:
             self.reset()
             return None
         direction = _tangent(hard[1], side, direction)
         self.detour = Detour(side, direction, length)
         keeping = shorten(self._to_level(hard) / max(horizon, 0.2), speed)
         return shorten(direction * speed + keeping, speed)
+
+    def _sees_way(self, t: float, x: Vector, hard: Reading) -> bool:
+        """Whether the soft term's own direction leads to a nearer place with nothing in the way."""
+        alpha, gradient, _ = self._soft.peek(t, x)
+        if (slope := abs(gradient)) < 1e-9 or dot(gradient, hard[1]) < 0.0:
+            return False
+        behind = max(self._soft.peek(t, self._anchor)[0] - alpha, 0.0) / slope
+        course = gradient * (min(1.5 * behind + 3 * GAIN, LONGEST) / slope)
+        floor = min(hard[0], self._level) / 2
+        return self._is_nearer(t, x + course, GAIN) and not first_obstacle(
+            self._hard, t, x, hard, course * 1e3, 1e-3, floor
+        )
 
     def _to_level(self, hard: Reading) -> Vector:
         value, gradient, _ = hard

@@ -86,7 +86,9 @@ class SampledLaw:
             agreement = dot(soft_reading[1], normal)
             gamma = agreement * abs(reading[1]) / hard.ahead if push else 0.0
             self.soft.advance(dt, soft_reading, -agreement * push, gamma)
-        elif wanted is nominal and not push and hard.braked(t, x, reading, wanted, horizon) is wanted:
+        elif (
+            wanted is nominal and not push and hard.braked(t, x, reading, wanted, horizon) is wanted
+        ):
             self.is_bending = False
             return nominal
 
@@ -136,6 +138,8 @@ class SampledLaw:
             self._carried = self._wanted - wanted if self._task != "nominal" else velocity - wanted
         if self._carried is not None:
             wanted = wanted + self._carried
-            self._carried = self._carried * math.exp(-dt / BLEND) if abs(self._carried) > 1e-4 else None
+            self._carried = (
+                self._carried * math.exp(-dt / BLEND) if abs(self._carried) > 1e-4 else None
+            )
         self._task, self._wanted = task, shorten(wanted, abs(velocity) + 0.1)
         return wanted

@@ -85,6 +85,8 @@ class SoftTerm:
         settled = 0.0
         if opposition > 0.0:
             settled = switch(gamma, 0.0, -gains.conflict_band) * opposition / gains.recovery_rate
-        self.relaxation = settled + (self.relaxation - settled) * math.exp(-gains.recovery_rate * dt)
+        self.relaxation = settled + (self.relaxation - settled) * math.exp(
+            -gains.recovery_rate * dt
+        )
         self.age += dt
         self._expected = reading[0] + reading[2] * dt

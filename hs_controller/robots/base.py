@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+from hs_controller.constraints.tracks import Tracks
 from hs_controller.law.agility import Agility
 from hs_controller.law.continuous import Chain
 from hs_controller.law.sampled import SampledLaw
@@ -28,6 +30,8 @@ class Robot(ABC):
     agility: Agility
     idle: Any
     """The zero command."""
+    tracks: Sequence[Tracks] = ()
+    """The hard set's tracked obstacles, toward which a mobile base is passively safe."""
     reference: Vector | None = None
     """The velocity of x₁ that was last asked for; None before the first step and after a stop."""
 

@@ -42,7 +42,9 @@ class GeneralRobot(Robot):
             speed = min(limits.speed, limits.force)
             self.agility = Agility(speed, limits.acceleration, 0.7 * limits.acceleration)
         else:
-            agility, stiffness = force_driven(masses, forces, limits.speed, limits.acceleration, math.inf)
+            agility, stiffness = force_driven(
+                masses, forces, limits.speed, limits.acceleration, math.inf
+            )
             self.agility = replace(agility, delays=agility.delays * _SEPARATION ** (order - 2))
         self._trackers = [
             Tracker(funnel, [lag] * size if i else masses, forces, 0.0 if i else stiffness)
@@ -95,7 +97,9 @@ class GeneralRobot(Robot):
         return self._track(vector(self.idle), levels, dt, delay, False)
 
     def _matrix(self, t: float, x: Vector) -> np.ndarray | None:
-        return np.asarray(self._kinematics(t, np.array(components(x)))) if self._kinematics else None
+        return (
+            np.asarray(self._kinematics(t, np.array(components(x)))) if self._kinematics else None
+        )
 
     def _track(
         self, reference: Vector, levels: Sequence[Vector], dt: float, delay: float, gently: bool

@@ -10,6 +10,7 @@ from __future__ import annotations
 from cmath import rect
 from typing import NamedTuple
 
+from hs_controller.law.passive import passive_share
 from hs_controller.poses import State
 from hs_controller.robots.base import Limits, Robot
 
@@ -38,6 +39,13 @@ class MobileBase(Robot):
 
     def locate(self, state: State) -> complex:
         return complex(state.x, state.y) + rect(self.offset, state.heading)
+
+    def yielding(self, t: float, center: complex, velocity: complex, delay: float) -> float:
+        """Return the share of the centre's velocity that passive safety allows."""
+        bounds = self.offset / 2, self.agility.braking, delay
+        return min(
+            passive_share(each.discs(t), t, center, velocity, *bounds) for each in self.tracks
+        )
 
     def in_body(self, twist: Twist | State) -> complex:
         """Return the VCP's velocity in the body frame."""

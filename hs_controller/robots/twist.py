@@ -56,7 +56,12 @@ class TwistBase(MobileBase):
             twist = self._twist(velocity / axis, period)
             if nominal is not None and not self.offset:
                 twist = twist._replace(turn_rate=nominal.turn_rate)
-            twist = self._reachable(self.within_limits(twist), dt)
+            twist = self.within_limits(twist)
+            if self.tracks:
+                travel = complex(twist.speed, twist.side_speed) * axis
+                share = self.yielding(t + self.latency, center, travel, delay)
+                twist = Twist(twist.speed * share, twist.turn_rate, twist.side_speed * share)
+            twist = self._reachable(twist, dt)
         self.reference, self._last = velocity, twist
         if self.latency:
             self._in_flight.append((t + self.latency, twist))

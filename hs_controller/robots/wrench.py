@@ -35,7 +35,9 @@ class WrenchBase(MobileBase):
         masses = (mass, inertia / offset**2 if offset else mass)
         forces = (limits.force, limits.torque / offset) if offset else (limits.force / 2**0.5,) * 2
         stride = 0.4 * offset or math.inf  # any farther, and the heading swings
-        self.agility, stiffness = force_driven(masses, forces, limits.speed, limits.acceleration, stride)
+        self.agility, stiffness = force_driven(
+            masses, forces, limits.speed, limits.acceleration, stride
+        )
         self._tracker = Tracker(gains.funnels[0], masses, forces, stiffness)
         self._settling_time, self._inertia = gains.settling_time, inertia
         self._is_new = True
@@ -70,6 +72,11 @@ class WrenchBase(MobileBase):
         reference = law.step(t + latency, x, last, dt, delay, wanted)
         if offset and (across := abs((reference / axis).imag)) > offset * self.limits.turn_rate:
             reference *= offset * self.limits.turn_rate / across
+        if self.tracks:
+            travel = (reference / axis).real * axis if offset else reference
+            reference -= travel * (
+                1.0 - self.yielding(t + latency, x - offset * axis, travel, delay)
+            )
         if self._is_new and nominal is None:
             self._tracker.open(velocity - reference, self._settling_time)
         elif self._is_new or self.reference is None:

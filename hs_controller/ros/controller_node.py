@@ -44,7 +44,9 @@ class ControllerNode(ScenarioNode):
         self._warn()
 
         self._driver = driver = Driver(self._controller, lambda: self._inputs.flush())
-        self._inputs = Inputs(self, self._controller.sets.feeds, driver.odometer, on_goal=driver.pursue)
+        self._inputs = Inputs(
+            self, self._controller.sets.feeds, driver.odometer, on_goal=driver.pursue
+        )
         self._reports = Reports(self, driver)
         robot = scenario["robot"]
         topic, kind = COMMANDS[robot["command"]]

@@ -22,7 +22,16 @@ from hs_controller.scenario.signals import Sample
 
 TYPES = {
     kind.__name__: kind
-    for kind in (Odometry, PoseStamped, PointStamped, Float64, LaserScan, OccupancyGrid, MarkerArray, Path)
+    for kind in (
+        Odometry,
+        PoseStamped,
+        PointStamped,
+        Float64,
+        LaserScan,
+        OccupancyGrid,
+        MarkerArray,
+        Path,
+    )
 }
 
 _LABELS = (Marker.TEXT_VIEW_FACING, Marker.LINE_STRIP, Marker.LINE_LIST)

@@ -35,7 +35,11 @@ class Frames:
 
     def pose_of(self, frame: str) -> Pose:
         """Return a frame's latest pose in the fixed one. Raises ValueError, naming both."""
-        return Pose() if _is_same(frame, self.fixed) else self._look_up(self.fixed, frame).sensor(Pose())
+        return (
+            Pose()
+            if _is_same(frame, self.fixed)
+            else self._look_up(self.fixed, frame).sensor(Pose())
+        )
 
     def mount_of(self, frame: str) -> Mount | None:
         """Return where a sensor sits on the body, or None if there is no tf2 to say."""

@@ -75,7 +75,9 @@ def world(sets: Sets, window: Window) -> Iterator[Marker]:
 def _cells(grid: Grid, window: Window) -> list[complex]:
     rows, columns = np.nonzero(grid.cells >= OCCUPIED)
     points = grid.origin.place((columns + 0.5 + 1j * (rows + 0.5)) * grid.resolution)
-    points = points[np.abs(points - (window.low + window.high) / 2) < abs(window.high - window.low) / 2]
+    points = points[
+        np.abs(points - (window.low + window.high) / 2) < abs(window.high - window.low) / 2
+    ]
     return points[:: len(points) // _MOST_CELLS + 1].tolist()
 
 

@@ -29,7 +29,9 @@ class ScenarioNode(Node):
             raise ScenarioError(f"{name}: needs a scenario, as in --ros-args -p scenario:=example1")
         overrides = parse_overrides([settings] if isinstance(settings, str) else map(str, settings))
         for key, parameter in self.get_parameters_by_prefix("").items():
-            if key in SCENARIO["properties"] or ("." in key and not key.startswith("qos_overrides.")):
+            if key in SCENARIO["properties"] or (
+                "." in key and not key.startswith("qos_overrides.")
+            ):
                 overrides[key] = parameter.value
         self.scenario = load_scenario(str(source), overrides)
         require_mobile(self.scenario)

@@ -24,7 +24,9 @@ class Reports:
 
     def __init__(self, node: Node, driver: Driver) -> None:
         self._node, self._driver = node, driver
-        self._plots = {name: node.create_publisher(Float64, f"~/{name}", RELIABLE) for name in PLOTTED}
+        self._plots = {
+            name: node.create_publisher(Float64, f"~/{name}", RELIABLE) for name in PLOTTED
+        }
         self._diagnostics = node.create_publisher(DiagnosticArray, "/diagnostics", RELIABLE)
         self._plotted = self._diagnosed = -math.inf
         self._text = ""

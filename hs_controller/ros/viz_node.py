@@ -62,7 +62,9 @@ class VizNode(ScenarioNode):
                 executor.spin_once(0.0)
             self._inputs.review()
             if self._body:
-                with suppress(*UNDEFINED):  # a signal with no value now is the controller's to report
+                with suppress(
+                    *UNDEFINED
+                ):  # a signal with no value now is the controller's to report
                     self._draw(self._odometer.time, self._body)
             time.sleep(PERIOD)
         return 0
@@ -105,7 +107,9 @@ class VizNode(ScenarioNode):
             self._markers.publish(MarkerArray(markers=everything))
 
     def _trace(self, t: float, body: Pose) -> list[Marker]:
-        near = Window.about(np.array([complex(round(body.position.real), round(body.position.imag))]), REACH)
+        near = Window.about(
+            np.array([complex(round(body.position.real), round(body.position.imag))]), REACH
+        )
         whole = extent(self._sets.hard, t, body.place(self._offset))
         band = self.scenario["controller"]["hard_band"]
         both = Window.about(np.array([*near, *(whole or ())]), 0.0)

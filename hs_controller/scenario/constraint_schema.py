@@ -27,7 +27,11 @@ _SHAPE_FORMS = {
     "pairs": list_of(_PAIR, 3) | {"title": "a list of 3 or more [x, y]"},
 }
 _NAME = "[A-Za-z_][A-Za-z0-9_]*"
-_TOPIC = TEXT | {"pattern": f"^(~?/)?{_NAME}(/{_NAME})*$", "maxLength": 200, "title": "a topic name"}
+_TOPIC = TEXT | {
+    "pattern": f"^(~?/)?{_NAME}(/{_NAME})*$",
+    "maxLength": 200,
+    "title": "a topic name",
+}
 _TIMEOUT = key(POSITIVE, 0.5, "Seconds of silence on the topic after which it is stale.")
 _START = key(NUMBER, None, "The file's time at t = 0. Default: 0, or its first if that is a date.")
 _ID = key(either(TEXT, NUMBER), None, "Whose track, if the file has several.")
@@ -62,7 +66,9 @@ CONSTRAINT: Schema = {"$ref": "#/definitions/constraint"}
 _WORLD: dict[tuple[str, str], dict[str, Schema]] = {
     ("outside", "scan"): {
         "topic": key(_TOPIC, "scan", "A `LaserScan` topic."),
-        "mount": key(MOUNT, None, "Where the lidar sits. Default: from tf2, or else at the centre."),
+        "mount": key(
+            MOUNT, None, "Where the lidar sits. Default: from tf2, or else at the centre."
+        ),
         "memory": key(NOT_NEGATIVE, 2, "Seconds for which a point out of view is kept."),
         "timeout": _TIMEOUT,
     },
@@ -109,5 +115,6 @@ KINDS: dict[tuple[str, str], Schema] = {
 """The schema of each constraint that is a mapping, by its leading key and that key's value."""
 
 GROUPS = {
-    word: section(**{word: named(CONSTRAINT) | {"minProperties": 1}}) for word in ("any_of", "all_of")
+    word: section(**{word: named(CONSTRAINT) | {"minProperties": 1}})
+    for word in ("any_of", "all_of")
 }

@@ -32,7 +32,9 @@ def read_text(path: Path, limit: int) -> str:
         with path.open("rb") as file:
             data = file.read(limit + 1)
     except (OSError, UnicodeError) as error:
-        raise ScenarioError(f"{path}: cannot be read: {getattr(error, 'strerror', error)}") from None
+        raise ScenarioError(
+            f"{path}: cannot be read: {getattr(error, 'strerror', error)}"
+        ) from None
     if len(data) > limit:
         raise ScenarioError(f"{path}: is too large; the limit is {limit // 10**6} MB")
     try:

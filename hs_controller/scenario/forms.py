@@ -30,7 +30,10 @@ NOT_NEGATIVE = between(0)
 
 def one_of(*words: Any) -> Schema:
     """One of these very values."""
-    return {"enum": list(words), "title": " or ".join("null" if w is None else str(w) for w in words)}
+    return {
+        "enum": list(words),
+        "title": " or ".join("null" if w is None else str(w) for w in words),
+    }
 
 
 def either(*forms: Schema) -> Schema:

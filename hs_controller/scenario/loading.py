@@ -47,7 +47,9 @@ class Scenario:
     def changed(self, overrides: Mapping[str, Any]) -> Scenario:
         """Return this scenario with some dotted keys replaced."""
         earlier = {key: value for key, value in self._overrides.items() if key not in overrides}
-        return Scenario(self._written, self.path, self._lines, {**earlier, **overrides}, self.namespace)
+        return Scenario(
+            self._written, self.path, self._lines, {**earlier, **overrides}, self.namespace
+        )
 
     def members(self) -> list[Scenario]:
         """Return a scenario for each robot of the fleet, or this one if there is no fleet."""
@@ -55,14 +57,18 @@ class Scenario:
             if not (namespace.isascii() and namespace.isidentifier()):
                 raise self.error(("fleet", namespace), "must be a name fit for a namespace")
         return [
-            Scenario(self._written, self.path, self._lines, self._overrides | own | {"fleet": {}}, name)
+            Scenario(
+                self._written, self.path, self._lines, self._overrides | own | {"fleet": {}}, name
+            )
             for name, own in self["fleet"].items()
         ] or [self]
 
     def error(self, key: KeyPath, cause: str) -> ScenarioError:
         """Return the error that blames a key."""
         where, name = str(self.path or self.name), dotted(key)
-        line = next((self._lines[key[:n]] for n in range(len(key), 0, -1) if key[:n] in self._lines), 0)
+        line = next(
+            (self._lines[key[:n]] for n in range(len(key), 0, -1) if key[:n] in self._lines), 0
+        )
         if any(f"{name}.".replace("[", ".").startswith(f"{other}.") for other in self._overrides):
             where += f" (as set for {self.namespace})" if self.namespace else " (as overridden)"
         elif line:
@@ -90,7 +96,9 @@ class Scenario:
             return Path(name)
         folder = self.path.parent if self.path else Path()
         path = folder / os.path.expanduser(name)
-        return path if os.path.exists(path) else folder / os.path.expanduser(name.replace("\\", "/"))
+        return (
+            path if os.path.exists(path) else folder / os.path.expanduser(name.replace("\\", "/"))
+        )
 
 
 def load_scenario(

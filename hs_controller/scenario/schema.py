@@ -46,7 +46,9 @@ ROBOT = section(
         one_of("twist", "twist_stamped"), None, "What `cmd_vel_in` carries. Default: as `command`."
     ),
     mass_guess=key(per_axis(POSITIVE), None, "kg, within a factor of 2. Default: 2.9; general, 1."),
-    inertia_guess=key(POSITIVE, None, "kg·m², within a factor of 2. Default: from mass and radius."),
+    inertia_guess=key(
+        POSITIVE, None, "kg·m², within a factor of 2. Default: from mass and radius."
+    ),
     limits=key(LIMITS, {}, "What the robot can do. One left out is unlimited."),
     coordinates=key(list_of(TEXT, 1, 50), ["x", "y"], "General: the names of x₁'s n components."),
     order=key(between(1, 6, "integer"), 2, "General: r."),
@@ -96,7 +98,9 @@ PLANT = section(
     ),
     mass=key(POSITIVE, 3.6, "kg; of each link, for the arm."),
     inertia=key(POSITIVE, 0.0405, "kg·m² about the vertical."),
-    damping=key(per_axis(NOT_NEGATIVE), None, "On each input's axis. Default: 0.3, and 0.04 to turn."),
+    damping=key(
+        per_axis(NOT_NEGATIVE), None, "On each input's axis. Default: 0.3, and 0.04 to turn."
+    ),
     disturbance=key(list_of(FORMULA, 0), [], "A formula in t to add to each force or torque."),
     lag=key(NOT_NEGATIVE, 0, "The time constant of a twist base, or of a point mass's actuator."),
     current=key(list_of(FORMULA, 2, 2), [0, 0], "Vessel: the water's velocity, in t."),
@@ -113,7 +117,9 @@ PLANT = section(
             heading=key(NOT_NEGATIVE, 0, "rad."),
             velocity=key(NOT_NEGATIVE, 0, "m/s and rad/s."),
             range=key(NOT_NEGATIVE, 0, "m, of each lidar beam."),
-            seed=key(between(0, 2**63, "integer") | {"title": "a whole number"}, 0, "Of all chance."),
+            seed=key(
+                between(0, 2**63, "integer") | {"title": "a whole number"}, 0, "Of all chance."
+            ),
         ),
         {},
         "Standard deviations of the measurements.",

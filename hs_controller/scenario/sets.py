@@ -18,7 +18,7 @@ from hs_controller.constraints.scan import Mount, ScanPoints
 from hs_controller.constraints.shapes import SHAPES
 from hs_controller.constraints.shapes.base import ShapeConstraint
 from hs_controller.constraints.shapes.circle import Circle
-from hs_controller.constraints.tracks import LiveTracks, RecordedTracks
+from hs_controller.constraints.tracks import LiveTracks, RecordedTracks, Tracks
 from hs_controller.scenario.document import KeyPath
 from hs_controller.scenario.feeds import Feed
 from hs_controller.scenario.loading import Scenario
@@ -44,11 +44,19 @@ class Sets:
         self._coordinates = coordinates(scenario)
         self.feeds: list[Feed] = []
         self.sources: dict[KeyPath, Any] = {}  # the signals, scans, maps, tracks and routes
-        self.offers: list[tuple[KeyPath, str, str]] = []  # key, topic and type of each not listened to
+        self.offers: list[
+            tuple[KeyPath, str, str]
+        ] = []  # key, topic and type of each not listened to
+        self.tracks: list[Tracks] = []  # those that must always be kept clear of
         self.followed: set[str] = set()  # the signals that the soft set depends on
-        self.signals = {name: self._signal(name, spec) for name, spec in scenario["signals"].items()}
+        self.signals = {
+            name: self._signal(name, spec) for name, spec in scenario["signals"].items()
+        }
         self.hard = self._all_of(scenario["hard"], ("hard",))
         self.soft = self._all_of(scenario["soft"], ("soft",))
+        robots = [f for f in self.feeds if f.type == "Odometry" and f.key[0] == "hard"]
+        peers = {feed.topic: feed.receiver for feed in robots if len(self._coordinates) == 2}
+        self.peers = AllOf(peers, self._smoothing)
         self.routes = [source for source in self.sources.values() if isinstance(source, Route)]
 
     def deliver(self, topic: str, t: float, value: Any) -> None:
@@ -92,7 +100,9 @@ class Sets:
             raise self._scenario.error(key, f"needs a {choices}, or a topic")
         if spec["topic"] and given and not self._topics:
             if not isinstance(spec["topic"], str) or (key[0] != "signals" and kind == "Odometry"):
-                raise self._scenario.error((*key, "file"), "can be played on one MarkerArray topic only")
+                raise self._scenario.error(
+                    (*key, "file"), "can be played on one MarkerArray topic only"
+                )
             self.offers.append((key, spec["topic"], kind))
         return bool(spec["topic"]) and (self._topics or not given)
 
@@ -107,7 +117,11 @@ class Sets:
         if not name.isidentifier() or name in ("t", "pi", *self._coordinates):
             raise scenario.error(key, "must be a name that formulas can use, and not yet taken")
         formulas = value if isinstance(value, list) else [value]
-        size = {"Float64": 1, "PointStamped": 2}.get(spec["type"], 3) if value is None else len(formulas)
+        size = (
+            {"Float64": 1, "PointStamped": 2}.get(spec["type"], 3)
+            if value is None
+            else len(formulas)
+        )
         kind = spec["type"] or ("Float64" if size == 1 else "Odometry")
         if (kind == "Float64") != (size == 1) or (kind == "PointStamped" and size == 3):
             raise scenario.error((*key, "type"), f"cannot carry a value of {size} numbers")
@@ -134,7 +148,9 @@ class Sets:
         circles = {
             name: part.shape
             for name, part in parts.items()
-            if isinstance(part, ShapeConstraint) and isinstance(part.shape, Circle) and not part.inside
+            if isinstance(part, ShapeConstraint)
+            and isinstance(part.shape, Circle)
+            and not part.inside
         }
         if len(circles) > 1:
             centers = [circle.center for circle in circles.values()]
@@ -167,7 +183,9 @@ class Sets:
             if kind in SHAPES:
                 planar = self._shape(kind, spec, key)
             else:
-                build: Callable[[Mapping[str, Any], KeyPath], Constraint] = getattr(self, f"_{kind}")
+                build: Callable[[Mapping[str, Any], KeyPath], Constraint] = getattr(
+                    self, f"_{kind}"
+                )
                 planar = self.sources[key] = build(spec, key)
             return planar if len(self._coordinates) == 2 else Extruded(planar)
 
@@ -214,7 +232,9 @@ class Sets:
         radius = TRACK_RADIUS if spec["radius"] is None else spec["radius"]
         if not self._is_live(key, spec, spec["type"]):
             tracks = read_tracks(self._scenario.file(spec["file"]), spec["start"])
-            return RecordedTracks(tracks, radius + self._margin(key), self._smoothing)
+            recorded = RecordedTracks(tracks, radius + self._margin(key), self._smoothing)
+            self.tracks += [recorded] * (key[0] == "hard" and "any_of" not in key)
+            return recorded
         topics = spec["topic"] if isinstance(spec["topic"], list) else [spec["topic"]]
         parts = {}
         for topic in topics:
@@ -222,6 +242,7 @@ class Sets:
                 size = radius if spec["type"] == "Odometry" else spec["radius"]
                 parts[topic] = LiveTracks(size, spec["memory"], self._margin(key), self._smoothing)
                 self._listen(key, topic, spec["type"], parts[topic], spec["timeout"])
+        self.tracks += list(parts.values()) * (key[0] == "hard" and "any_of" not in key)
         return AllOf(parts, self._smoothing)
 
     def _path(self, spec: Mapping[str, Any], key: KeyPath) -> Constraint:

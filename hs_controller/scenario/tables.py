@@ -74,10 +74,14 @@ def _layout(
         for delimiter in ";\t, ":
             cells = _split(line.lstrip("#% "), delimiter)
             names, units = zip(*map(_name, cells), strict=True) if cells else ((), ())
-            if set(required) <= set(names) and (delimiter != " " or _is_row(lines, index + 1, names)):
+            if set(required) <= set(names) and (
+                delimiter != " " or _is_row(lines, index + 1, names)
+            ):
                 for name, unit in zip(names, units, strict=True):
                     if name in (*required, "heading") and unit not in _UNITS:
-                        raise ScenarioError(f"{path}:{number}: {name} is in {unit}; use m, s and rad")
+                        raise ScenarioError(
+                            f"{path}:{number}: {name} is in {unit}; use m, s and rad"
+                        )
                 return index + 1, delimiter, list(names)
             if len(cells) > 1 and line[0] != "#" and all(_number(c) is not None for c in cells):
                 if len(cells) == len(required) and not _has_header(lines[:index], delimiter, cells):

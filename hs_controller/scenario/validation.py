@@ -132,5 +132,7 @@ def _plain(value: Any, from_text: bool, depth: int = 0) -> Any:
 def _shown(value: Any) -> str:
     if isinstance(value, Mapping):
         return "a mapping"
-    text = "null" if value is None else str(value).lower() if isinstance(value, bool) else repr(value)
+    text = (
+        "null" if value is None else str(value).lower() if isinstance(value, bool) else repr(value)
+    )
     return text if len(text) <= 60 else text[:60] + "…"

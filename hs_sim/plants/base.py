@@ -60,7 +60,10 @@ class Plant(ABC):
             b = f(t + half, [p + half * q for p, q in zip(y, a, strict=False)], u)
             c = f(t + half, [p + half * q for p, q in zip(y, b, strict=False)], u)
             d = f(t + h, [p + h * q for p, q in zip(y, c, strict=False)], u)
-            y = [p + sixth * (i + 2 * (j + k) + m) for p, i, j, k, m in zip(y, a, b, c, d, strict=False)]
+            y = [
+                p + sixth * (i + 2 * (j + k) + m)
+                for p, i, j, k, m in zip(y, a, b, c, d, strict=False)
+            ]
             t += h
         return list(y)
 

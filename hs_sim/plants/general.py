@@ -30,7 +30,11 @@ class GeneralPlant(Plant):
         levels = ["", "_velocity", *(f"_level{i}" for i in range(3, order + 1))][:order]
         self.names = [axis + level for level in levels for axis in axes]
         self.inputs = [f"{axis}_input" for axis in axes]
-        self.size, self.mass, self._sign = len(axes), self.keys["mass"], scenario["robot"]["input_sign"]
+        self.size, self.mass, self._sign = (
+            len(axes),
+            self.keys["mass"],
+            scenario["robot"]["input_sign"],
+        )
         self.drag = self.damping([0.3] * self.size)
         self.disturbance = self.formulas("disturbance", self.size)
 

@@ -26,7 +26,9 @@ class MobilePlant(Plant):
         self.is_holonomic = scenario["robot"]["model"] == "holonomic"
 
     def noise(self) -> list[float]:
-        position, heading, velocity = (self.keys["noise"][k] for k in ("position", "heading", "velocity"))
+        position, heading, velocity = (
+            self.keys["noise"][k] for k in ("position", "heading", "velocity")
+        )
         return [position, position, heading, velocity, velocity, velocity * self.is_holonomic]
 
     def halt(self, y: Sequence[float], span: float) -> list[float]:
@@ -67,7 +69,11 @@ class ForcedBase(MobilePlant):
     def saturate(self, command: Sequence[float]) -> Sequence[float]:
         force, torque, side_force = command
         limits = self.limits
-        return clip(force, limits.force), clip(torque, limits.torque), clip(side_force, limits.force)
+        return (
+            clip(force, limits.force),
+            clip(torque, limits.torque),
+            clip(side_force, limits.force),
+        )
 
     def derivative(self, t: float, y: Sequence[float], u: Sequence[float]) -> Sequence[float]:
         _, _, heading, speed, spin, side = y

@@ -62,7 +62,8 @@ class Walls:
         cells = origin.local(sensor.position) / resolution + (1 + 1j) + beams[:, None] * steps
         rows, columns = self._occupied.shape
         hits = self._occupied[
-            np.clip(cells.imag, 0, rows - 1).astype(int), np.clip(cells.real, 0, columns - 1).astype(int)
+            np.clip(cells.imag, 0, rows - 1).astype(int),
+            np.clip(cells.real, 0, columns - 1).astype(int),
         ]
         return np.where(hits.any(axis=1), (hits.argmax(axis=1) - 0.5) * 0.5 * resolution, np.inf)
 

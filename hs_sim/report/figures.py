@@ -80,12 +80,22 @@ def _histories(soft: Any, hard: Any, scene: Scene, fleet: Fleet) -> None:
     for i, own in enumerate(scene.robots):
         color, label = (ROBOTS[i % 4], names[i]) if names else (None, "")
         soft.plot(own["t"], own["alpha_soft"], color=color or SOFT, label=label or r"$\alpha_s$")
-        soft.plot(own["t"], own["soft_bound"], "--", color=color or VIRTUAL, label=None if i else r"$\rho_s$")
-        hard.plot(own["t"], own["alpha_hard"], color=color or HARD, label=None if i else r"$\alpha_h$")
+        soft.plot(
+            own["t"],
+            own["soft_bound"],
+            "--",
+            color=color or VIRTUAL,
+            label=None if i else r"$\rho_s$",
+        )
+        hard.plot(
+            own["t"], own["alpha_hard"], color=color or HARD, label=None if i else r"$\alpha_h$"
+        )
     band = fleet.scenario["controller"]["hard_band"]
     hard.axhline(band, color=HARD, linestyle=":", lw=0.8, label=r"$\delta_h$")
     lowest, highest = hard.get_ylim()
-    hard.set(xlabel="t (s)", ylim=(min(lowest, -0.1 * band), min(highest, max(lowest, 0) + 10 * band)))
+    hard.set(
+        xlabel="t (s)", ylim=(min(lowest, -0.1 * band), min(highest, max(lowest, 0) + 10 * band))
+    )
     for axes in (soft, hard):
         axes.axhline(0.0, color="black", lw=0.6)
         axes.margins(x=0)

@@ -57,7 +57,11 @@ class Scene:
     def draw(self, axes: Any, row: int, resolution: int) -> None:
         """Draw the moment of a row, sampling the sets on resolution × resolution points."""
         self._set(row)
-        t, grid, first = float(self.robots[0]["t"][row]), self.window.grid(resolution), self._fleet.members[0]
+        t, grid, first = (
+            float(self.robots[0]["t"][row]),
+            self.window.grid(resolution),
+            self._fleet.members[0],
+        )
         hard = sample(Section(first.truth.hard, self._point(0, row)), t, grid)
         band = first.scenario["controller"]["hard_band"]
         axes.contourf(grid.real, grid.imag, hard, [-2e9, 0, band], colors=[FORBIDDEN, BAND])
@@ -79,7 +83,10 @@ class Scene:
         """Put the first robot's world, and every robot's route, back as they were at a row."""
         fleet, first = self._fleet, self._fleet.members[0]
         for member, own in zip(fleet.members, self.robots, strict=True):
-            member.t, member.y = float(own["t"][row]), [float(own[n][row]) for n in member.plant.names]
+            member.t, member.y = (
+                float(own["t"][row]),
+                [float(own[n][row]) for n in member.plant.names],
+            )
             for i, route in enumerate(member.truth.routes):
                 route.center = complex(own[f"route{i or ''}_x"][row], own[f"route{i or ''}_y"][row])
         for feed in first.truth.feeds:
@@ -104,7 +111,9 @@ class Scene:
                 discs = source.discs(t)
                 _discs(axes, discs.centers_at(t), discs.radii - body_margin(first.scenario))
             elif hasattr(source, "points"):
-                axes.plot(source.points.real, source.points.imag, ".", color=RETURNS, ms=1.5, zorder=4)
+                axes.plot(
+                    source.points.real, source.points.imag, ".", color=RETURNS, ms=1.5, zorder=4
+                )
 
     def _draw_task(self, axes: Any, index: int, row: int, grid: np.ndarray) -> None:
         own, truth = self.robots[index], self._fleet.members[index].truth
@@ -130,7 +139,9 @@ class Scene:
             axes.plot(*nose, color=color, lw=1, zorder=6)
 
 
-def _outline(axes: Any, grid: np.ndarray, values: np.ndarray, level: float, color: str, style: str) -> None:
+def _outline(
+    axes: Any, grid: np.ndarray, values: np.ndarray, level: float, color: str, style: str
+) -> None:
     if values.min() < level < values.max():
         width = 0.6 if style == ":" else 1.1
         axes.contour(

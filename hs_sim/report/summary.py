@@ -29,12 +29,18 @@ def verdict(summary: dict[str, Any]) -> str:
     hard = "held" if is_safe(summary) else "VIOLATED"
     hard += f" for {summary['duration']:g} s" * is_safe(summary)
     hard += f" (least α_h {summary['min_alpha_hard']:.3g}"
-    hard += f", least clearance {summary['min_clearance']:.3f} m)" if "min_clearance" in summary else ")"
+    hard += (
+        f", least clearance {summary['min_clearance']:.3f} m)"
+        if "min_clearance" in summary
+        else ")"
+    )
     soft = "never reached"
     if summary["soft_reached"] is not None:
         spans = [f"{start:.1f} to {end:.1f} s" for start, end in summary["soft_lost"]]
         soft = f"reached at {summary['soft_reached']:.1f} s, met {summary['soft_share']:.0%} of the time"
-        soft += f", lost {', '.join(spans) if len(spans) < 4 else f'{len(spans)} times'}" * bool(spans)
+        soft += f", lost {', '.join(spans) if len(spans) < 4 else f'{len(spans)} times'}" * bool(
+            spans
+        )
     return f"hard constraints: {hard}\nsoft constraints: {soft}"
 
 

@@ -39,4 +39,7 @@ def local_environment(domain: int | str) -> dict[str, str]:
     environment = {name: value for name, value in os.environ.items() if name not in remote}
     if environment.get("ROS_DISTRO") == "humble":  # which knows no discovery range
         environment["ROS_LOCALHOST_ONLY"] = "1"
-    return environment | {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST", "ROS_DOMAIN_ID": str(domain)}
+    return environment | {
+        "ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST",
+        "ROS_DOMAIN_ID": str(domain),
+    }

@@ -73,7 +73,9 @@ def _fill_scan(message: Any, scan: Scan) -> None:
 def _fill_markers(message: Any, report: Sightings, header: Header) -> None:
     message.markers = [Marker(header=header, action=Marker.DELETEALL)]
     for name, position, radius, *_ in report.seen:
-        number = int(name) if name.isdecimal() and len(name) < 10 else zlib.crc32(name.encode()) >> 1
+        number = (
+            int(name) if name.isdecimal() and len(name) < 10 else zlib.crc32(name.encode()) >> 1
+        )
         marker = Marker(header=header, ns="track", id=number, type=Marker.CYLINDER)
         set_pose(marker.pose, Pose(position))
         marker.scale.x = marker.scale.y = 2.0 * radius

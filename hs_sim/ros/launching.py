@@ -34,7 +34,9 @@ _ON_ROBOT = {
 
 def describe(scenario: str | None, simulate: bool = True) -> LaunchDescription:
     """Return the launch of a scenario; with None, of the one that ``scenario:=`` names."""
-    arguments: dict[str, tuple[str | None, str]] = {"scenario": (scenario, "A file or a bundled name.")}
+    arguments: dict[str, tuple[str | None, str]] = {
+        "scenario": (scenario, "A file or a bundled name.")
+    }
     arguments |= _SHARED | (_SIMULATED if simulate else _ON_ROBOT)
     declarations = [
         DeclareLaunchArgument(name, default_value=default, description=description)
@@ -57,7 +59,9 @@ def _actions(simulate: bool, context: Any) -> list[Any]:
     if has_window:
         config = bundled_folder() / ("fleet.rviz" if scenario["fleet"] else "hs_sim.rviz")
         window = {"arguments": ["-d", str(config)], "parameters": [{"use_sim_time": simulate}]}
-        actions.append(Node(package="rviz2", executable="rviz2", namespace=given["namespace"], **window))
+        actions.append(
+            Node(package="rviz2", executable="rviz2", namespace=given["namespace"], **window)
+        )
     elif _is_true(given["rviz"]):
         actions.append(LogInfo(msg="rviz2 is not installed: going on without it"))
     for start in plan:
@@ -68,7 +72,9 @@ def _actions(simulate: bool, context: Any) -> list[Any]:
 
 def _node(start: Start, namespace: str, remappings: list[Any], ends_all: bool) -> Node:
     parameters = {  # typed, or launch would read each text as YAML
-        name: ParameterValue(value, value_type=list[str] if isinstance(value, list) else type(value))
+        name: ParameterValue(
+            value, value_type=list[str] if isinstance(value, list) else type(value)
+        )
         for name, value in start.parameters.items()
         if value != ""
     }

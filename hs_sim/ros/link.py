@@ -33,14 +33,18 @@ class Link:
         self.is_live = True  # the controller has not kept the simulator waiting in vain
         self.relaxation = self.soft_bound = 0.0
         namespace = f"{node.get_namespace()}/{member.scenario.namespace}".strip("/")
-        self._body, self._laser = (f"{namespace}/{name}".lstrip("/") for name in ("base_link", "laser"))
+        self._body, self._laser = (
+            f"{namespace}/{name}".lstrip("/") for name in ("base_link", "laser")
+        )
         self._stamp, self._transforms = 0, Transforms(node)
         self._news: list[tuple[Broadcast, Any]] = []
         self._state: State | None = None
 
         self._publishers = {
             each: node.create_publisher(
-                TYPES[each.type], self._topic(each.topic), LATCHED if each.period == math.inf else RELIABLE
+                TYPES[each.type],
+                self._topic(each.topic),
+                LATCHED if each.period == math.inf else RELIABLE,
             )
             for each in member.broadcasts
         }
@@ -80,7 +84,11 @@ class Link:
             is_scan = isinstance(value, Scan)
             if is_scan:
                 self._transforms.send(self._header(self._body), self._laser, value.mount)
-            fill(self._messages[broadcast], value, self._header(self._laser if is_scan else self._frame))
+            fill(
+                self._messages[broadcast],
+                value,
+                self._header(self._laser if is_scan else self._frame),
+            )
             self._publishers[broadcast].publish(self._messages[broadcast])
         self._news = [(each, value) for each, value in self._news if each.period < math.inf]
 

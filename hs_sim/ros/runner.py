@@ -36,9 +36,15 @@ def run(scenario: Scenario, arguments: Namespace) -> int:
     for member in Fleet(scenario).members:  # bad input is told once, before anything starts
         Controller(member.scenario, topics=True)
     if importlib.util.find_spec("rclpy") is None:
-        remedy = "source ROS 2, or install this package with its ros extra; hs simulate needs neither"
+        remedy = (
+            "source ROS 2, or install this package with its ros extra; hs simulate needs neither"
+        )
         raise ScenarioError(f"hs run needs rclpy: {remedy}")
-    results = {"out": str(arguments.out), "plot": not arguments.no_plot, "animate": arguments.animate}
+    results = {
+        "out": str(arguments.out),
+        "plot": not arguments.no_plot,
+        "animate": arguments.animate,
+    }
     plan = simulated(scenario, arguments.set, arguments.pace, **results)
 
     with ExitStack() as stack:
@@ -66,8 +72,17 @@ def run(scenario: Scenario, arguments: Namespace) -> int:
 
 def spawn(start: Start, file: Path, environment: Mapping[str, str]) -> subprocess.Popen[bytes]:
     """Start a node in a session of its own. On Linux it ends even if this process is killed."""
-    file.write_text(json.dumps({"/**": {"ros__parameters": start.parameters}}, ensure_ascii=False), "utf-8")
-    command = [sys.executable, "-m", MODULES[start.executable], "--ros-args", "--params-file", str(file)]
+    file.write_text(
+        json.dumps({"/**": {"ros__parameters": start.parameters}}, ensure_ascii=False), "utf-8"
+    )
+    command = [
+        sys.executable,
+        "-m",
+        MODULES[start.executable],
+        "--ros-args",
+        "--params-file",
+        str(file),
+    ]
     command += ["-r", f"__ns:=/{start.namespace}", "--log-level", "warn"]
     prctl = getattr(ctypes.CDLL(None), "prctl", None)
     return subprocess.Popen(

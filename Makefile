@@ -1,0 +1,26 @@
+PYTHON ?= python3
+BIN := .venv/bin
+export OPENBLAS_NUM_THREADS := 1
+
+.PHONY: setup demo test bench
+
+setup: .venv/.ready
+
+.venv/.ready: setup.py
+	$(PYTHON) -m venv .venv
+	touch .venv/COLCON_IGNORE
+	$(BIN)/pip install --quiet --use-pep517 --editable '.[ros,test,dev,mujoco]'
+	touch $@
+
+demo: setup
+	$(BIN)/hs run example1
+
+test: setup
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/pytest -q -n 2
+
+bench: setup
+	$(BIN)/pip install --quiet --use-pep517 --editable '.[bench]'
+	$(BIN)/python -m benchmarks.compare

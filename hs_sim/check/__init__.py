@@ -1,0 +1,1 @@
+"""``hs check``: the paper's assumptions, tested numerically on a scenario."""

@@ -1,0 +1,44 @@
+"""One package for colcon and for pip."""
+
+from glob import glob
+
+from setuptools import find_packages, setup
+
+MESSAGES = ["diagnostic", "geometry", "nav", "rosgraph", "sensor", "std", "visualization"]
+
+setup(
+    name="hs_sim",
+    version="0.1.0",
+    description="Keeps a robot inside hard constraints always, and soft ones when the two agree.",
+    license="Apache-2.0",
+    python_requires=">=3.10",
+    packages=find_packages(include=["hs_controller*", "hs_sim*"]),
+    data_files=[
+        ("share/ament_index/resource_index/packages", ["resource/hs_sim"]),
+        ("share/hs_sim", ["package.xml"]),
+        ("share/hs_sim/launch", glob("launch/*.launch.py")),
+        ("share/hs_sim/config", glob("config/*.*")),
+        ("share/hs_sim/config/worlds", glob("config/worlds/*")),
+    ],
+    install_requires=["numpy>=1.21", "scipy>=1.8", "PyYAML>=5.4", "jsonschema>=3.2"]
+    + ["matplotlib>=3.5", "Pillow>=9"],
+    extras_require={
+        "ros": [
+            "ros-rclpy[fastrtps]>=7.1,<10",
+            "ros-std-srvs",
+            *(f"ros-{m}-msgs" for m in MESSAGES),
+        ],
+        "test": ["pytest", "hypothesis"],
+        "dev": ["pytest-xdist", "ruff", "mypy", "types-PyYAML", "types-jsonschema"],
+        "mujoco": ["mujoco"],
+        "bench": ["daqp", "cbfpy", "casadi"],
+    },
+    entry_points={
+        "console_scripts": [
+            "hs = hs_sim.cli:main",
+            "hs_sim = hs_sim.ros.sim_node:main",
+            "hs_controller = hs_controller.ros.controller_node:main",
+            "hs_viz = hs_controller.ros.viz_node:main",
+        ]
+    },
+)
