@@ -1,4 +1,4 @@
-"""The bundled ``clutter`` scenario, unchanged, on the BARN worlds of Perille, Truong, Xiao and Stone."""
+"""The ``clutter`` scenario on the BARN worlds of Perille, Truong, Xiao and Stone."""
 
 from __future__ import annotations
 
@@ -54,9 +54,8 @@ def main() -> None:
     with Pool() as pool:
         outcomes = pool.starmap(partial(attempt, folder), worlds(folder), 2)
     _, arrived, scores, clearances, alphas = zip(*outcomes, strict=True)
-    print(
-        f"{len(outcomes)} worlds: {sum(c <= 0 for c in clearances)} contacts, {sum(arrived)} arrivals"
-    )
+    contacts = sum(clearance <= 0 for clearance in clearances)
+    print(f"{len(outcomes)} worlds: {contacts} contacts, {sum(arrived)} arrivals")
     print(f"score {mean(scores):.3f}, least clearance {min(clearances):.3f} m")
     print(f"α_h fell to 0 in {sum(alpha <= 0 for alpha in alphas)}; least {min(alphas):.3f} m")
     print("not arrived:", [outcome.world for outcome in outcomes if not outcome.arrived])

@@ -1,4 +1,4 @@
-"""Following one of the people of UCY's zara01 (Lerner, Chrysanthou and Lischinski) among the rest."""
+"""Following one of zara01's people (Lerner, Chrysanthou and Lischinski) among the rest."""
 
 from __future__ import annotations
 
@@ -31,7 +31,7 @@ class Episode(NamedTuple):
 
 
 def follow(file: Path, who: str) -> Episode:
-    """Start clear of everyone, behind a person, and follow them for as long as they are recorded."""
+    """Start clear of everyone, behind a person, and follow them while they are recorded."""
     tracks = read_tracks(file, None)
     times, positions, _ = tracks[who]
     way = np.angle(positions[min(3, len(times) - 1)] - positions[0])
@@ -86,10 +86,10 @@ def main() -> None:
         episodes = pool.starmap(follow, [(file, who) for who in people])
     contacts, toward, appearances, ahead, near = np.sum(episodes, axis=0)
     print(
-        f"{len(episodes)} episodes: {contacts:.0f} contacts, {toward:.0f} while moving toward the person"
+        f"{len(episodes)} episodes: {contacts:.0f} contacts, {toward:.0f} moving toward them"
     )
     print(
-        f"also {appearances:.0f} people appeared on top of the robot, {ahead:.0f} in the way it was going"
+        f"also {appearances:.0f} people appeared on top of the robot, {ahead:.0f} ahead of it"
     )
     print(f"within {NEAR:g} m of the followed person {near / len(episodes):.0%} of the time")
 

@@ -20,7 +20,7 @@ _STIRRED = 0.03  # metres or radians that a pose must move under a zero twist to
 
 
 class Odometer:
-    """Stamps are in nanoseconds. Their t is the stamp itself, or for a date, the time since the first."""
+    """Stamps are in nanoseconds. t is the stamp itself; for dates, the time since the first."""
 
     def __init__(self) -> None:
         self.time = math.nan  # of the newest state

@@ -49,7 +49,7 @@ class DistanceField:
             field = distance_transform_edt(~blocked)
             field -= np.maximum(distance_transform_edt(blocked) - 1.0, 0.0)
             field = (field - math.sqrt(0.5)) * grid.resolution
-        self._field = field.astype(np.float32)
+        self._field: np.ndarray = field.astype(np.float32)
 
     def distance(self, x: complex, origin: Pose) -> tuple[float, complex]:
         """Return the distance and its gradient, when the map's corner is at `origin`."""

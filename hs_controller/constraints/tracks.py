@@ -126,5 +126,7 @@ class LiveTracks(Tracks):
             self._followed[name] = _Followed(
                 position - velocity * t, velocity, radius, expires, drift
             )
-        centers, velocities, radii = ([old[i] for old in self._followed.values()] for i in range(3))
+        everyone = self._followed.values()
+        centers, radii = [each.center for each in everyone], [each.radius for each in everyone]
+        velocities = [each.velocity for each in everyone]
         self._discs = Discs(centers, radii, self.smoothing, velocities, list(self._followed))

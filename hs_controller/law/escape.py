@@ -17,11 +17,12 @@ from hs_controller.vectors import Vector, basis, components, dot, shorten
 
 PATIENCE = 0.6  # seconds of being held back with little progress that make a stall
 PROGRESS = 0.1  # less than this in that time is little
+RETHINK = 1.0  # seconds of rest after a search that found nothing
 GAIN = 0.2  # a place must be this much nearer to the soft set to be worth going to
 STRIDE = 0.05  # of the walk in thought
 LONGEST = 25.0  # walk each way
 STRIDES_A_SECOND = 1500  # the walk is spread over many steps, so that none is late
-HEAD_START = 5.0
+HEAD_START = 5.0  # of the walk to side +1, near another robot
 GLANCE = 0.1  # seconds between looks for a straight way off the boundary
 LEVEL = 0.9  # the boundary is followed at this share of the band, or where the robot stalled
 
@@ -89,10 +90,13 @@ class Escape:
     def _think(self, dt: float) -> None:
         assert self._search
         for _ in range(math.ceil(STRIDES_A_SECOND * dt / 2)):
-            found = next(self._search, False)
-            if found is not None:
-                self.detour, self.is_waiting = found or None, not found
-                self._search, self._clock = None, 0.0
+            try:
+                self.detour = next(self._search)
+            except StopIteration:
+                self.is_waiting, self._search, self._clock = True, None, -RETHINK
+                return
+            if self.detour:
+                self.is_waiting, self._search, self._clock = False, None, 0.0
                 return
 
     def _is_nearer(self, t: float, x: Vector, margin: float) -> bool:

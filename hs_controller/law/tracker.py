@@ -10,7 +10,7 @@ from hs_controller.law.switches import shift
 from hs_controller.vectors import Vector, components, dot, vector
 
 CAP = 0.6
-"""The most gain, in units of mass/h. The loop is stable up to 1 with a mass guessed twice too big."""
+"""The most gain, in units of mass/h. Up to 1 is stable with a mass guessed twice too big."""
 
 INTEGRAL_TIME = 4.0
 """In units of h."""

@@ -1,4 +1,4 @@
-"""From messages to plain values. Each function raises ValueError for a message that makes no sense."""
+"""From messages to plain values. One that makes no sense raises ValueError."""
 
 from __future__ import annotations
 

@@ -37,7 +37,7 @@ REACH = 8.0
 
 
 class VizNode(ScenarioNode):
-    """Builds the same sets as the controller from the same topics, and draws them if anyone looks."""
+    """Builds the controller's sets from the same topics, and draws them if anyone looks."""
 
     def __init__(self) -> None:
         super().__init__("hs_viz")

@@ -93,7 +93,8 @@ def directions(dimension: int) -> np.ndarray:
 def lattice(box: np.ndarray, count: int) -> np.ndarray:
     """Return about `count` points that fill a box, with the coordinates on the last axis."""
     side = min(max(int(count ** (1 / box.shape[1])), 2), 400)
-    return np.stack(np.meshgrid(*np.linspace(*box, side).T, indexing="ij"), axis=-1)
+    axes = [np.linspace(low, high, side) for low, high in box.T]
+    return np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1)
 
 
 def neighbours(dimension: int) -> Iterator[tuple[int, tuple[slice, ...], tuple[slice, ...]]]:

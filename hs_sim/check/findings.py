@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from typing import NamedTuple
+
+import numpy as np
 
 
 class Finding(NamedTuple):
@@ -14,6 +15,6 @@ class Finding(NamedTuple):
     key: str
     """The one to change."""
     t: float = 0.0
-    where: Sequence[float] | None = None
+    where: np.ndarray | None = None
     """None for the start."""
     is_fault: bool = False

@@ -63,8 +63,8 @@ class Geometry:
         )
         values = field.on(points)[0]
         peaks = np.argwhere(values == ndimage.maximum_filter(values, 3, mode="nearest"))
-        peaks = sorted(map(tuple, peaks), key=lambda index: -values[index])[:8]
-        summits = [field.climb(points[index]) for index in peaks]
+        highest = sorted(map(tuple, peaks), key=lambda index: -values[index])[:8]
+        summits = [field.climb(points[index]) for index in highest]
         height, top = max(summits, key=lambda summit: summit[0])
         if height <= 0.0:
             text = f"nothing meets the soft constraints: α_s is at most {height:.3g}"
@@ -98,7 +98,7 @@ class Geometry:
             yield Finding("disconnected hard set", text, self._blame("hard", t, wall), t, far)
 
     def _boundary(self, field: Field, values: np.ndarray) -> Iterator[Finding]:
-        pairs = []
+        pairs: list[tuple[np.ndarray, np.ndarray]] = []
         for _, a, b in neighbours(values.ndim):
             for inside, outside in ((a, b), (b, a)):
                 crossing = (values[inside] > 0.0) & (values[outside] <= 0.0)
@@ -120,7 +120,7 @@ class Geometry:
 
     def _gaps(self, field: Field, values: np.ndarray, gradients: np.ndarray) -> Iterator[Finding]:
         """A gap is a crest where the gradients of the two sides cancel."""
-        crests = []
+        crests: list[tuple[np.ndarray, ...]] = []
         for axis, a, b in neighbours(values.ndim):
             facing = (gradients[a][..., axis] > 0.0) & (gradients[b][..., axis] < 0.0)
             facing &= (values[a] <= 0.0) & (values[b] <= 0.0)

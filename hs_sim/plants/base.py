@@ -51,7 +51,7 @@ class Plant(ABC):
         return [float(self.keys["start"].get(name, 0.0)) for name in self.names]
 
     def advance(self, t: float, y: Sequence[float], u: Sequence[float], span: float) -> list[float]:
-        """Return y after u has been held for `span` seconds, by the classical Runge-Kutta method."""
+        """Return y after u has been held for `span` seconds, by classical Runge-Kutta."""
         count = math.ceil(span / LONGEST_STEP - 1e-6) or 1
         f, h = self.derivative, span / count
         half, sixth = h / 2, h / 6

@@ -104,7 +104,7 @@ class Vessel(GeneralPlant):
 
 
 class Arm(GeneralPlant):
-    """Two uniform rods, each 1 m long, in a vertical plane: M(q) q̈ + C(q, q̇) q̇ + g(q) = τ + δ(t)."""
+    """Two uniform rods of 1 m in a vertical plane: M(q) q̈ + C(q, q̇) q̇ + g(q) = τ + δ(t)."""
 
     shape = (2, 2)
 

@@ -38,8 +38,8 @@ def plot(fleet: Fleet, path: Path) -> None:
         soft.axvline(t, color="0.85", zorder=0)
         hard.axvline(t, color="0.85", zorder=0)
     figure.suptitle(fleet.scenario.name.replace("$", r"\$") + "\n", fontweight="bold")
-    place = {"loc": "upper center", "bbox_to_anchor": (0.5, 1 - 0.22 / (height + 4.4))}
-    figure.legend(handles=LEGEND, ncol=len(LEGEND), frameon=False, fontsize=9, **place)
+    place = 0.5, 1 - 0.2 / (height + 4.4)
+    figure.legend(handles=LEGEND, ncol=5, frameon=False, loc="upper center", bbox_to_anchor=place)
     figure.savefig(path, dpi=110)
 
 
@@ -49,7 +49,8 @@ def animate(fleet: Fleet, path: Path, should_stop: Callable[[], bool]) -> None:
     size, t = scene.window.high - scene.window.low, scene.robots[0]["t"]
     scale = 4.2 / max(size.real, size.imag)
     figure = Figure(figsize=(size.real * scale + 0.5, size.imag * scale + 0.6), dpi=90)
-    canvas, axes, frames = FigureCanvasAgg(figure), figure.add_subplot(), []
+    canvas, axes = FigureCanvasAgg(figure), figure.add_subplot()
+    frames: list[Any] = []
     for row in np.linspace(0, len(t) - 1, min(_FRAMES, int(5 * t[-1]) + 2)).astype(int):
         if should_stop():
             return

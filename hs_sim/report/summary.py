@@ -10,7 +10,7 @@ from hs_sim.report.trace import Columns, Trace
 
 
 def summarise(trace: Trace) -> dict[str, Any]:
-    """Return summary.json's figures. A fleet's are its worst robot's, with each under ``robots``."""
+    """Return summary.json's figures. A fleet's are the worst, with each under ``robots``."""
     each = [_figures(columns) for columns in trace.by_robot()]
     if not trace.robots:
         return each[0]
@@ -26,22 +26,18 @@ def is_safe(summary: dict[str, Any]) -> bool:
 
 def verdict(summary: dict[str, Any]) -> str:
     """Return two lines: on the hard constraints, and on the soft ones."""
-    hard = "held" if is_safe(summary) else "VIOLATED"
-    hard += f" for {summary['duration']:g} s" * is_safe(summary)
-    hard += f" (least α_h {summary['min_alpha_hard']:.3g}"
-    hard += (
-        f", least clearance {summary['min_clearance']:.3f} m)"
-        if "min_clearance" in summary
-        else ")"
-    )
-    soft = "never reached"
-    if summary["soft_reached"] is not None:
-        spans = [f"{start:.1f} to {end:.1f} s" for start, end in summary["soft_lost"]]
-        soft = f"reached at {summary['soft_reached']:.1f} s, met {summary['soft_share']:.0%} of the time"
-        soft += f", lost {', '.join(spans) if len(spans) < 4 else f'{len(spans)} times'}" * bool(
-            spans
-        )
-    return f"hard constraints: {hard}\nsoft constraints: {soft}"
+    hard = f"held for {summary['duration']:g} s" if is_safe(summary) else "VIOLATED"
+    least = f"least α_h {summary['min_alpha_hard']:.3g}"
+    if "min_clearance" in summary:
+        least += f", least clearance {summary['min_clearance']:.3f} m"
+    soft, reached, lost = "never reached", summary["soft_reached"], summary["soft_lost"]
+    if reached is not None:
+        soft = f"reached at {reached:.1f} s, met {summary['soft_share']:.0%} of the time"
+    if len(lost) > 3:
+        soft += f", lost {len(lost)} times"
+    elif lost:
+        soft += ", lost " + ", ".join(f"{start:.1f} to {end:.1f} s" for start, end in lost)
+    return f"hard constraints: {hard} ({least})\nsoft constraints: {soft}"
 
 
 def _figures(columns: Columns) -> dict[str, Any]:

@@ -1,0 +1,82 @@
+"""The time of one control step among discs: ours against the peers', on the same states."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from benchmarks.running import simulate
+from hs_controller import Controller, State
+
+SIZES = (7, 100, 1000, 10_000)
+_TURN = 100  # steps that one contender takes before the next has its turn
+_ROUNDS = 3
+
+
+def field_of_discs(count: int) -> tuple[np.ndarray, np.ndarray]:
+    """Return the centres and radii of the discs nearest the origin in a jittered lattice."""
+    chance = np.random.default_rng(0)
+    lattice = 3.0 * np.mgrid[-60:60, -60:60].reshape(2, -1).T + 1.5
+    lattice += chance.uniform(-0.3, 0.3, lattice.shape)
+    nearest = np.argsort(np.linalg.norm(lattice, axis=1))[:count]
+    return lattice[nearest], chance.uniform(0.3, 0.7, len(lattice))[nearest]
+
+
+def scenario(centers: np.ndarray, radii: np.ndarray) -> dict[str, Any]:
+    """A point mass follows a target on a circle that leads through the discs."""
+    discs = zip(centers.tolist(), radii.tolist(), strict=True)
+    return {
+        "duration": 15,
+        "hard": {f"disc{i}": {"outside": "circle", "center": c, "radius": r} for i, (c, r) in enumerate(discs)},
+        "soft": {"near": "1 - (x - 2.4*cos(0.4*t))^2 - (y - 2.4*sin(0.4*t))^2"},
+        "robot": {"model": "holonomic", "mass_guess": 1, "limits": {"speed": 2, "force": 7}},
+        "controller": {"rate": 100},
+        "plant": {"mass": 1, "damping": 0},
+    }
+
+
+def step_times(count: int, with_peers: bool) -> dict[str, np.ndarray]:
+    """Return each contender's times, in microseconds, along one closed-loop run."""
+    from benchmarks.peers.discs import cbfpy_step, daqp_step
+
+    centers, radii = field_of_discs(count)
+    trace = simulate(scenario(centers, radii)).trace
+    t, states = trace["t"].tolist(), np.column_stack([trace[name] for name in State._fields])
+    ours = [(when, State(*state)) for when, state in zip(t, states.tolist(), strict=True)]
+    goals = 2.4 * np.column_stack([np.cos(0.4 * trace["t"]), np.sin(0.4 * trace["t"])])
+    theirs = list(zip(np.ascontiguousarray(states[:, [0, 1, 3, 5]]), goals, strict=True))
+
+    contenders: dict[str, tuple[Callable[..., Any], list[Any]]] = {
+        "hs_sim": (Controller(scenario(centers, radii)).step, ours)
+    }
+    if with_peers:
+        contenders["DAQP"] = daqp_step(centers, radii), theirs
+        for backend in ("qpax", "elastiqp"):
+            contenders[f"cbfpy ({backend})"] = cbfpy_step(centers, radii, backend), theirs
+    times: dict[str, list[int]] = {name: [] for name in contenders}
+    for first in [*range(0, len(t), _TURN)] * (_ROUNDS + 1):
+        for name, (step, inputs) in contenders.items():
+            for a, b in inputs[first : first + _TURN]:
+                began = time.perf_counter_ns()
+                step(a, b)
+                times[name].append(time.perf_counter_ns() - began)
+    return {name: np.array(spans[len(t) :]) / 1e3 for name, spans in times.items()}  # less warm-up
+
+
+def measure() -> dict[int, dict[str, tuple[float, float]]]:
+    """Return the median and the 99th percentile of each contender at each size."""
+    return {
+        count: {
+            name: (float(np.median(times)), float(np.percentile(times, 99)))
+            for name, times in step_times(count, count <= 1000).items()
+        }
+        for count in SIZES
+    }
+
+
+if __name__ == "__main__":
+    for size, figures in measure().items():
+        print(size, *(f"{name} {a:.1f} µs ({b:.0f});" for name, (a, b) in figures.items()))
