@@ -85,12 +85,8 @@ def main() -> None:
     with Pool() as pool:
         episodes = pool.starmap(follow, [(file, who) for who in people])
     contacts, toward, appearances, ahead, near = np.sum(episodes, axis=0)
-    print(
-        f"{len(episodes)} episodes: {contacts:.0f} contacts, {toward:.0f} moving toward them"
-    )
-    print(
-        f"also {appearances:.0f} people appeared on top of the robot, {ahead:.0f} ahead of it"
-    )
+    print(f"{len(episodes)} episodes: {contacts:.0f} contacts, {toward:.0f} moving toward them")
+    print(f"also {appearances:.0f} people appeared on top of the robot, {ahead:.0f} ahead of it")
     print(f"within {NEAR:g} m of the followed person {near / len(episodes):.0%} of the time")
 
 

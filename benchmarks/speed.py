@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from benchmarks.running import simulate
-from hs_controller import Controller, State
+from hs_controller import Controller, State, load_scenario
 
 SIZES = (7, 100, 1000, 10_000)
-_TURN = 100  # steps that one contender takes before the next has its turn
+_TURN = 250  # steps that one contender takes before the next has its turn
 _ROUNDS = 3
 
 
@@ -30,7 +30,10 @@ def scenario(centers: np.ndarray, radii: np.ndarray) -> dict[str, Any]:
     discs = zip(centers.tolist(), radii.tolist(), strict=True)
     return {
         "duration": 15,
-        "hard": {f"disc{i}": {"outside": "circle", "center": c, "radius": r} for i, (c, r) in enumerate(discs)},
+        "hard": {
+            f"disc{i}": {"outside": "circle", "center": c, "radius": r}
+            for i, (c, r) in enumerate(discs)
+        },
         "soft": {"near": "1 - (x - 2.4*cos(0.4*t))^2 - (y - 2.4*sin(0.4*t))^2"},
         "robot": {"model": "holonomic", "mass_guess": 1, "limits": {"speed": 2, "force": 7}},
         "controller": {"rate": 100},
@@ -43,14 +46,15 @@ def step_times(count: int, with_peers: bool) -> dict[str, np.ndarray]:
     from benchmarks.peers.discs import cbfpy_step, daqp_step
 
     centers, radii = field_of_discs(count)
-    trace = simulate(scenario(centers, radii)).trace
+    loaded = load_scenario(scenario(centers, radii))
+    trace = simulate(loaded).trace
     t, states = trace["t"].tolist(), np.column_stack([trace[name] for name in State._fields])
     ours = [(when, State(*state)) for when, state in zip(t, states.tolist(), strict=True)]
     goals = 2.4 * np.column_stack([np.cos(0.4 * trace["t"]), np.sin(0.4 * trace["t"])])
     theirs = list(zip(np.ascontiguousarray(states[:, [0, 1, 3, 5]]), goals, strict=True))
 
     contenders: dict[str, tuple[Callable[..., Any], list[Any]]] = {
-        "hs_sim": (Controller(scenario(centers, radii)).step, ours)
+        "hs_sim": (Controller(loaded).step, ours)
     }
     if with_peers:
         contenders["DAQP"] = daqp_step(centers, radii), theirs
@@ -58,6 +62,8 @@ def step_times(count: int, with_peers: bool) -> dict[str, np.ndarray]:
             contenders[f"cbfpy ({backend})"] = cbfpy_step(centers, radii, backend), theirs
     times: dict[str, list[int]] = {name: [] for name in contenders}
     for first in [*range(0, len(t), _TURN)] * (_ROUNDS + 1):
+        if first == 0:  # so that no round profits from what the last one cached
+            contenders["hs_sim"] = Controller(loaded).step, ours
         for name, (step, inputs) in contenders.items():
             for a, b in inputs[first : first + _TURN]:
                 began = time.perf_counter_ns()

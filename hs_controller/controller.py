@@ -13,6 +13,7 @@ from hs_controller.law.sampled import SampledLaw
 from hs_controller.poses import State
 from hs_controller.robots.base import Robot
 from hs_controller.robots.mobile import Twist
+from hs_controller.scenario.feeds import Feed
 from hs_controller.scenario.loading import Scenario, load_scenario
 from hs_controller.scenario.sets import Sets
 from hs_controller.scenario.settings import build_gains, build_robot, is_mobile
@@ -90,20 +91,15 @@ class Controller:
             return self._command
         dt = dt or self._period
         robot, x = self._robot, self._robot.locate(state)
-        if robot.reference is not None and abs(x - self._x) > POSE_JUMP + 3 * dt * abs(
-            robot.reference
-        ):
-            self._relocate()
+        if robot.reference is not None and (moved := abs(x - self._x)) > POSE_JUMP:
+            self._check_jump(moved - 3.0 * dt * abs(robot.reference))
         self._x, self._is_filtering, self._status = x, nominal is not None, None
 
-        for feed in self._feeds:
-            if not -feed.timeout <= t - feed.heard <= min(feed.timeout, 1e10):
-                if feed.is_hard:
-                    return self.stop(t, state, feed.trouble())
-                if feed.heard > -math.inf:
-                    feed.receiver.forget()
-                elif nominal is None:
-                    nominal, self._status = self._still, Status("waiting", feed.trouble())
+        if self._feeds and (missing := self._missing_feed(t)):
+            if missing.is_hard:
+                return self.stop(t, state, missing.trouble())
+            if nominal is None:
+                nominal, self._status = self._still, Status("waiting", missing.trouble())
         if nominal is None and not self._has_task:
             nominal, self._status = self._still, Status("waiting", "waiting for cmd_vel_in")
         elif nominal is not None and not abs(sum(nominal)) < 1e12:
@@ -183,12 +179,26 @@ class Controller:
         self._time = t
         return dt
 
-    def _relocate(self) -> None:
-        self._law.restart()
-        self._robot.reference = None
+    def _missing_feed(self, t: float) -> Feed | None:
+        """Return a hard feed that is stale, or else a soft one never heard. The rest hold still."""
+        missing = None
         for feed in self._feeds:
-            if feed.type == "LaserScan":
-                feed.forget()
+            if feed.heard == -math.inf or abs(t - feed.heard) > feed.timeout:
+                if feed.is_hard:
+                    return feed
+                if feed.heard == -math.inf:
+                    missing = feed
+                else:
+                    feed.receiver.forget()
+        return missing
+
+    def _check_jump(self, unexplained: float) -> None:
+        if unexplained > POSE_JUMP:
+            self._law.restart()
+            self._robot.reference = None
+            for feed in self._feeds:
+                if feed.type == "LaserScan":  # its points are misplaced now
+                    feed.forget()
 
     def _undefined(self, t: float, x: Vector) -> str:
         for section in ("hard", "soft"):

@@ -63,6 +63,11 @@ def dot(a: Vector, b: Vector) -> float:
     return (a.conjugate() * b).real
 
 
+def clip(value: float, bound: float) -> float:
+    """Return the value, within ±bound."""
+    return bound if value > bound else -bound if value < -bound else value
+
+
 def shorten(a: Vector, bound: float, first: Vector | None = None) -> Vector:
     """Return `a`, no longer than `bound`.
 

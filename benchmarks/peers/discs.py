@@ -56,6 +56,8 @@ def cbfpy_step(centers: np.ndarray, radii: np.ndarray, backend: str) -> Step:
         alpha_2 = alpha
 
     tolerance = 1e-5 if backend == "elastiqp" else 1e-3
-    cbf = CBF.from_config(Config(4, 2, [-MOST] * 2, [MOST] * 2, backend=backend, solver_tol=tolerance))
+    cbf = CBF.from_config(
+        Config(4, 2, [-MOST] * 2, [MOST] * 2, backend=backend, solver_tol=tolerance)
+    )
     compiled = jax.jit(lambda z, goal: cbf.safety_filter(z, -4.0 * (z[:2] - goal + z[2:])))
     return lambda z, goal: compiled(z, goal).block_until_ready()

@@ -10,7 +10,17 @@ from numpy.typing import ArrayLike
 
 from hs_controller.constraints.base import FAR, Constraint, Reading
 
-_LOOP_UP_TO = 20  # beyond this many discs, NumPy repays the cost of calling it
+NEGLIGIBLE = 14.0
+"""A disc whose weight in the smooth minimum is below e to minus this is left out. The nearest never
+is, so the result stays at or below the true minimum."""
+
+_CELL = 0.25  # metres; the discs that matter within a cell are listed when it is first read
+_BLOCK = 12  # cells a side of a block, whose list spares its cells a look at every disc
+_MOST_CELLS = 2000  # that are remembered
+_LOOP_UP_TO = 24  # beyond this many discs, NumPy repays the cost of calling it
+
+_Square = tuple[float, float, float]  # column, row and ν
+_Listed = Sequence[tuple[complex, float]]  # centres and radii
 
 
 class Discs(Constraint):
@@ -30,13 +40,54 @@ class Discs(Constraint):
         self.smoothing = smoothing
         self.names = names
         self.is_still_distance = velocities is None
-        self._few = []
-        if velocities is None and len(self.centers) <= _LOOP_UP_TO:
-            self._few = list(zip(self.centers.tolist(), self.radii.tolist(), strict=True))
+        self._cells: dict[_Square, _Listed] = {}
+        self._blocks: dict[_Square, _Listed] = {}
 
     def read(self, t: float, x: complex) -> Reading:
-        if self._few:
-            return self._read_few(x)
+        smoothing = self.smoothing
+        cell = x.real // _CELL, x.imag // _CELL, smoothing
+        near = self._cells.get(cell)
+        if near is None:
+            near = self._list(cell) if self.is_still_distance else ()
+        if not near:
+            return self._read_all(t, x)
+        least = abs(x - near[0][0]) - near[0][1]  # or nearly: the nearest to the cell comes first
+        total, gradient = 0.0, 0j
+        for center, radius in near:
+            offset = x - center
+            distance = abs(offset)
+            weight = exp(smoothing * (least + radius - distance))
+            total += weight
+            gradient += offset * (weight / distance) if distance else weight
+        return least - log(total) / smoothing, gradient / total, 0.0
+
+    def _list(self, cell: _Square) -> _Listed:
+        """Return the discs that matter in a cell, nearest first; none if arrays must serve it."""
+        column, row, smoothing = cell
+        if len(self._cells) >= _MOST_CELLS:
+            self._cells.clear()
+            self._blocks.clear()
+        block = column // _BLOCK, row // _BLOCK, smoothing
+        if block not in self._blocks:
+            self._blocks[block] = self._select(block, _BLOCK * _CELL, 4 * _LOOP_UP_TO)
+        middle = complex(column + 0.5, row + 0.5) * _CELL
+        discs = self._blocks[block] or self._select(cell, _CELL, _LOOP_UP_TO)
+        gaps = [abs(middle - center) - radius for center, radius in discs]
+        reach = min(gaps, default=0.0) + NEGLIGIBLE / smoothing + 1.42 * _CELL
+        near = [
+            discs[i] for gap, i in sorted(zip(gaps, range(len(gaps)), strict=True)) if gap < reach
+        ]
+        is_fit = len(near) <= _LOOP_UP_TO and smoothing * _CELL < 400.0  # no weight can overflow
+        return self._cells.setdefault(cell, near if is_fit else [])
+
+    def _select(self, square: _Square, side: float, most: int) -> _Listed:
+        """Return the discs that matter in a square, or none if there are too many."""
+        gaps = self.gaps(0.0, complex(square[0] + 0.5, square[1] + 0.5) * side)
+        (kept,) = (gaps < gaps.min(initial=np.inf) + NEGLIGIBLE / square[2] + 1.42 * side).nonzero()
+        kept = kept[: len(kept) * (len(kept) <= most)]
+        return list(zip(self.centers[kept].tolist(), self.radii[kept].tolist(), strict=True))
+
+    def _read_all(self, t: float, x: complex) -> Reading:
         if not len(self.centers):
             return FAR, 0j, 0.0
         offsets = x - self.centers_at(t)
@@ -55,18 +106,6 @@ class Discs(Constraint):
         if self.velocities is not None:
             rate = -float(np.vdot(offsets * weights, self.velocities).real) / total
         return least - log(total) / self.smoothing, complex(offsets.dot(weights)) / total, rate
-
-    def _read_few(self, x: complex) -> Reading:
-        smoothing = self.smoothing
-        least = min([abs(x - center) - radius for center, radius in self._few])
-        total, gradient = 0.0, 0j
-        for center, radius in self._few:
-            offset = x - center
-            distance = abs(offset)
-            weight = exp(smoothing * (least + radius - distance))
-            total += weight
-            gradient += offset * (weight / distance) if distance else weight
-        return least - log(total) / smoothing, gradient / total, 0.0
 
     def centers_at(self, t: float) -> np.ndarray:
         """Return where the discs are at a time."""

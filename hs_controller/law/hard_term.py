@@ -24,6 +24,7 @@ class HardTerm:
     def __init__(self, constraint: Constraint, gains: Gains, agility: Agility) -> None:
         self.constraint, self.gains, self.agility = constraint, gains, agility
         self.is_retreating = True  # until the law's own push is gentle: a start may be anywhere
+        self._cleared: tuple[float, Vector] = math.inf, None  # when, and along which velocity
         self.ahead = math.inf  # α_h a horizon from now
 
     def push(
@@ -64,8 +65,9 @@ class HardTerm:
         if self.is_retreating:
             parting = gentle
         speed = own + parting
-        if speed > outward and speed * time > 1e-3:
-            step = speed * time
+        step = speed * time
+        is_far_from_crest = self.constraint.is_still_distance and slope > 0.99 and step < 0.02
+        if speed > outward and step > 1e-3 and not is_far_from_crest:
             speed *= share_to_crest(self.constraint, t + time, x, normal * step, step * slope)
         return normal, speed - outward if speed > outward else 0.0
 
@@ -76,13 +78,19 @@ class HardTerm:
 
         The gradient speaks of the nearest obstacle only, and a formula's may be flat until the
         last moment. So α_h is read along the way to the stop, and must keep half of its value,
-        or half of the band.
+        or half of the band. Among still obstacles, a course found clear stays so for H/3.
         """
+        since, course = t - self._cleared[0], self._cleared[1]
+        if 0.0 <= since < horizon / 3 and abs(velocity - course) < 0.1 * abs(course):
+            return velocity
         alpha = reading[0]
-        floor = min(alpha, self.gains.hard_band) / 2 if alpha > 0.0 else 2.0 * alpha - 1e-3
+        band = self.gains.hard_band
+        floor = band / 2 if alpha > band else alpha / 2 if alpha > 0.0 else 2.0 * alpha - 1e-3
         time = horizon + abs(velocity) / (2.0 * self.agility.braking)
         found = first_obstacle(self.constraint, t, x, reading, velocity, time, floor)
         if found is None:
+            if self.constraint.is_still_distance:
+                self._cleared = t, velocity
             return velocity
         share, (_, gradient, rate) = found
         if dot(gradient, velocity) <= 0.0:

@@ -32,12 +32,13 @@ def first_obstacle(
     """
     length = abs(velocity) * time
     share, (value, gradient, rate) = 0.0, now
-    least = max(_LEAST_STRIDE, length / _MOST_PROBES)
     while share < 1.0:
-        if hard.is_still_distance and value - floor >= (1.0 - share) * length:
+        room = value - floor
+        if hard.is_still_distance and room >= (1.0 - share) * length:
             return None
-        stride = max((value - floor) / max(abs(gradient), 1.0), least)
-        further = min(share + stride / (length + abs(rate) * time + 1e-12), 1.0)
+        stride = max(room / max(abs(gradient), 1.0), _LEAST_STRIDE, length / _MOST_PROBES)
+        further = share + stride / (length + abs(rate) * time + 1e-12)
+        further = further if further < 1.0 else 1.0
         there = hard.peek(t + further * time, x + velocity * (further * time))
         if there[0] < floor:
             crossing = (value - floor) / (value - there[0]) if there[0] > -math.inf else 0.0

@@ -66,7 +66,8 @@ class SampledLaw:
         """
         hard, agility = self.hard, self.hard.agility
         horizon = agility.horizon(delay)
-        top_speed = min(agility.speed, agility.stride / delay)
+        top_speed = agility.stride / delay
+        top_speed = top_speed if top_speed < agility.speed else agility.speed
         reading = hard.constraint.read(t, x)
         self.alpha_hard = reading[0]
         if not math.isfinite(reading[0] + abs(reading[1]) + reading[2]):
@@ -83,7 +84,7 @@ class SampledLaw:
 
         normal, push = hard.push(t, x, reading, wanted, velocity, horizon, rest)
         if nominal is None:
-            agreement = dot(soft_reading[1], normal)
+            agreement = dot(soft_reading[1], normal) if push else 0.0
             gamma = agreement * abs(reading[1]) / hard.ahead if push else 0.0
             self.soft.advance(dt, soft_reading, -agreement * push, gamma)
         elif (
@@ -135,11 +136,12 @@ class SampledLaw:
             wanted = soft.velocity(t, x, reading, horizon, top_speed)
 
         if is_new and self._wanted is not None:
-            self._carried = self._wanted - wanted if self._task != "nominal" else velocity - wanted
+            before = shorten(self._wanted, abs(velocity) + 0.1)
+            self._carried = (velocity if self._task == "nominal" else before) - wanted
         if self._carried is not None:
             wanted = wanted + self._carried
             self._carried = (
                 self._carried * math.exp(-dt / BLEND) if abs(self._carried) > 1e-4 else None
             )
-        self._task, self._wanted = task, shorten(wanted, abs(velocity) + 0.1)
+        self._task, self._wanted = task, wanted
         return wanted

@@ -51,10 +51,11 @@ class SoftTerm:
         """Return kₛ εₛ² ∇αₛ, with εₛ taken where that very velocity leads within the horizon."""
         gains = self.gains
         alpha, gradient, rate = reading
-        nominal, nominal_rate = nominal_bound(
-            self.age, self._initial_bound, gains.deadline, gains.deadline_shape
-        )
-        eta, eta_rate = shift(self.age, self._settling_time)
+        nominal, nominal_rate, eta, eta_rate = 0.0, 0.0, 1.0, 0.0
+        if self.age < gains.deadline:
+            schedule = self._initial_bound, gains.deadline, gains.deadline_shape
+            nominal, nominal_rate = nominal_bound(self.age, *schedule)
+            eta, eta_rate = shift(self.age, self._settling_time)
         margin = eta * alpha - nominal + self.relaxation  # eₛ
         if margin < gains.soft_floor:
             self.relaxation += gains.soft_floor - margin
@@ -73,7 +74,9 @@ class SoftTerm:
         self.bound = nominal - self.relaxation
 
         step = pull * horizon
-        share = share_to_crest(self.constraint, t + horizon, x, gradient * step, step * slope**2)
+        share = share_to_crest(
+            self.constraint, t + horizon, x, gradient * step, step * slope * slope
+        )
         return gradient * (pull * share)
 
     def advance(self, dt: float, reading: Reading, opposition: float, gamma: float) -> None:

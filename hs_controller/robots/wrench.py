@@ -13,6 +13,7 @@ from hs_controller.law.tracker import CAP, Tracker
 from hs_controller.poses import State
 from hs_controller.robots.base import Limits
 from hs_controller.robots.mobile import MobileBase, Twist, Wrench
+from hs_controller.vectors import clip
 
 _BRAKING_FUNNEL = 0.25  # of the final width: a stopped robot must not creep under a disturbance
 
@@ -97,8 +98,7 @@ class WrenchBase(MobileBase):
 
     def _track(self, error: complex, axis: complex, spin: float, dt: float, delay: float) -> Wrench:
         along, across = self._tracker.step(error, (axis, 1j * axis), dt, delay)
-        limit = self.limits.torque
         if self.offset:
-            return Wrench(along, min(max(across * self.offset, -limit), limit))
-        torque = -spin * self._inertia * min(CAP / delay, 20.0)  # the heading is no part of x₁
-        return Wrench(along, min(max(torque, -limit), limit), across)
+            return Wrench(along, clip(across * self.offset, self.limits.torque))
+        torque = -spin * self._inertia * clip(CAP / delay, 20.0)  # the heading is no part of x₁
+        return Wrench(along, clip(torque, self.limits.torque), across)

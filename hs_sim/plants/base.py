@@ -87,8 +87,3 @@ class Plant(ABC):
                 raise self._scenario.error(("plant", key), f"is undefined at t = {t:.4g}") from None
 
         return at
-
-
-def clip(value: float, bound: float) -> float:
-    """Return the value, within ±bound."""
-    return bound if value > bound else -bound if value < -bound else value

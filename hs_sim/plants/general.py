@@ -10,7 +10,8 @@ import numpy as np
 
 from hs_controller.scenario.loading import Scenario
 from hs_controller.scenario.settings import build_kinematics, coordinates
-from hs_sim.plants.base import Plant, clip
+from hs_controller.vectors import clip
+from hs_sim.plants.base import Plant
 
 GRAVITY = 9.81
 

@@ -9,8 +9,8 @@ from math import cos, sin
 
 from hs_controller.poses import State
 from hs_controller.scenario.loading import Scenario
-from hs_controller.vectors import shorten
-from hs_sim.plants.base import LONGEST_STEP, Plant, clip
+from hs_controller.vectors import clip, shorten
+from hs_sim.plants.base import LONGEST_STEP, Plant
 
 BRAKE_TIME = 0.05
 """The time constant, in seconds, with which a base that hears no commands comes to rest."""

@@ -1,0 +1,69 @@
+"""From odometry to command through the real node, against a node that answers with a constant."""
+
+from __future__ import annotations
+
+import time
+
+import numpy as np
+from geometry_msgs.msg import WrenchStamped
+from nav_msgs.msg import Odometry
+from sensor_msgs.msg import LaserScan
+
+from benchmarks.ros_rig import Rig, odometry, rig
+from benchmarks.running import simulate
+from hs_controller import State
+
+RATE, TURN, TURNS = 200, 200, 12
+_SETTINGS = {
+    "hs_controller": ["signals.drone.topic=null"],
+    "with a scan": ["signals.drone.topic=null", "hard.seen={outside: scan, mount: {x: 0}}"],
+}
+
+
+class _Contender:
+    def __init__(self, robot: Rig, name: str, namespace: str) -> None:
+        remap = ("-r", f"__ns:=/{namespace}")
+        if name in _SETTINGS:  # it sits idle while the others have their turns
+            robot.start(
+                "hs_controller", *remap, scenario="example1", lockstep=True, set=_SETTINGS[name]
+            )
+        else:
+            robot.start("benchmarks.constant_node", *remap)
+        self._robot, self._answers = robot, robot.listen(WrenchStamped, f"{namespace}/cmd_wrench")
+        self._odometries = robot.offer(Odometry, f"{namespace}/odom")
+        self._scans = robot.offer(LaserScan, f"{namespace}/scan") if "scan" in name else None
+        ranges = (2.5 + np.sin(np.linspace(0, 20, 720))).tolist()
+        self._scan = LaserScan(angle_increment=0.00873, range_max=10.0, ranges=ranges)
+        self.times: list[float] = []
+
+    def ask(self, step: int, state: State) -> None:
+        message = odometry(step / RATE, state)
+        self._answers.clear()
+        began = time.perf_counter()
+        if self._scans and step % (RATE // 10) == 0:  # at the worst moment: just before odometry
+            self._scan.header = message.header
+            self._scans.publish(self._scan)
+            began = time.perf_counter()
+        self._robot.until(lambda: self._answers, lambda: self._odometries.publish(message), 0.5)
+        self.times.append(time.perf_counter() - began)
+        time.sleep(max(1 / RATE - self.times[-1], 0.0))
+
+
+def measure() -> dict[str, tuple[float, float]]:
+    """Return the median and the 99th percentile of each round trip, in microseconds."""
+    trace = simulate("example1").trace
+    states = [State(*row) for row in np.column_stack([trace[n] for n in State._fields]).tolist()]
+    with rig() as robot:
+        names = ("constant", *_SETTINGS)
+        contenders = {name: _Contender(robot, name, f"n{i}") for i, name in enumerate(names)}
+        for first in range(0, (TURNS + 1) * TURN, TURN):
+            for contender in contenders.values():
+                for step in range(first, first + TURN):
+                    contender.ask(step, states[step])
+    spans = {name: 1e6 * np.array(each.times[TURN:]) for name, each in contenders.items()}
+    return {name: (float(np.median(s)), float(np.percentile(s, 99))) for name, s in spans.items()}
+
+
+if __name__ == "__main__":
+    for who, (median, tail) in measure().items():
+        print(f"{who}: {median:.0f} µs ({tail:.0f})")

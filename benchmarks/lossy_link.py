@@ -1,0 +1,73 @@
+"""Example 1 running free, with simulator and controller on either side of a link that loses packets.
+
+It needs root, iproute2 and nftables. Both ends are network namespaces that it makes and removes,
+joined to each other and to nothing else.
+"""
+
+from __future__ import annotations
+
+import json
+import os
+import re
+import subprocess
+import sys
+import tempfile
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any
+
+from hs_sim.ros.domains import local_environment, own_domain
+from hs_sim.ros.plan import MODULES
+from hs_sim.ros.runner import stop
+
+LOSS = 10  # per cent, each way
+_RULES = f"""table inet loss {{ chain in {{ type filter hook input priority 0;
+  iifname "wire" counter; iifname "wire" numgen random mod 100 < {LOSS} counter drop; }}; }}"""
+
+
+def _run(line: str, text: str | None = None) -> str:
+    return subprocess.run(
+        line.split(), input=text, check=True, text=True, capture_output=True
+    ).stdout
+
+
+def run() -> dict[str, Any]:
+    """Return the run's summary, with the packets that crossed the link and those that were lost."""
+    hosts = [f"hs{os.getpid()}{end}" for end in "ab"]
+    with ExitStack() as stack:
+        folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
+        for host in hosts:
+            _run(f"ip netns add {host}")
+            stack.callback(_run, f"ip netns delete {host}")
+        _run(f"ip link add wire netns {hosts[0]} type veth peer name wire netns {hosts[1]}")
+        for number, host in enumerate(hosts, 1):
+            for step in (
+                f"address add 10.77.0.{number}/24 dev wire",
+                "link set wire up",
+                "link set lo up",
+            ):
+                _run(f"ip -n {host} {step}")
+            _run(f"ip netns exec {host} nft -f -", _RULES)
+
+        environment = local_environment(stack.enter_context(own_domain()))
+        nodes: list[subprocess.Popen[bytes]] = []
+        stack.callback(stop, nodes)
+        own = {
+            "hs_sim": f"-p pace:=free -p plot:=false -p out:={folder}",
+            "hs_controller": "-p use_sim_time:=true",
+        }
+        for host, peer, (executable, options) in zip(hosts, (2, 1), own.items(), strict=True):
+            command = ["ip", "netns", "exec", host, sys.executable, "-m", MODULES[executable]]
+            command += f"--ros-args --log-level warn -p scenario:=example1 {options}".split()
+            nodes.append(
+                subprocess.Popen(command, env=environment | {"ROS_STATIC_PEERS": f"10.77.0.{peer}"})
+            )
+        nodes[0].wait(150)
+        rules = "".join(_run(f"ip netns exec {host} nft list ruleset") for host in hosts)
+        counts = [int(count) for count in re.findall(r"packets (\d+)", rules)]
+        summary = json.loads((folder / "summary.json").read_text())
+        return summary | {"packets": sum(counts[::2]), "lost": sum(counts[1::2])}
+
+
+if __name__ == "__main__":
+    print(json.dumps(run(), indent=2))

@@ -1,0 +1,43 @@
+import os
+from contextlib import ExitStack
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from hs_sim.cli import main
+from hs_sim.ros.domains import local_environment, own_domain
+
+settings.register_profile(
+    "quick", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("quick")
+
+
+def pytest_configure(config):
+    """Whatever a test starts keeps to this machine, and to a domain that no other run has."""
+    stack = ExitStack()
+    config.add_cleanup(stack.close)
+    environment = local_environment(stack.enter_context(own_domain()))
+    os.environ.clear()
+    os.environ.update(environment)
+
+
+@pytest.fixture
+def data():
+    """The folder of third-party data that HS_SIM_DATA names."""
+    if not Path(os.environ.get("HS_SIM_DATA", ""), "barn").is_dir():
+        pytest.skip("HS_SIM_DATA names no folder of third-party data; see docs/benchmarks.md")
+    return Path(os.environ["HS_SIM_DATA"])
+
+
+@pytest.fixture
+def hs(capsys, tmp_path, monkeypatch):
+    """Runs the hs command in an empty folder, and returns its status, stdout and stderr."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments):
+        status = main([str(argument) for argument in arguments])
+        return status, *capsys.readouterr()
+
+    return run
