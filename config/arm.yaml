@@ -29,7 +29,7 @@ controller:
   hard_band: 0.15
   hard_gain: 0.02
   soft_gain: 0.1
-  funnel: {initial: 1, final: 0.05, decay: 2}
+  funnel: {initial: 1, final: 0.2, decay: 2}
 
 plant:
   model: arm

@@ -19,7 +19,7 @@ RATE = 100.0
 """Rows a second."""
 
 _MOST_STEPS = (
-    50_000  # between two rows; a solver that needs more has met the edge of the law's domain
+    5000  # between two rows; a solver that needs more has met the edge of the law's domain
 )
 
 
@@ -58,7 +58,7 @@ def _solve(fleet: Fleet, controller: ContinuousController) -> Iterator[float]:
 
 
 def _reach(solver: LSODA, t: float) -> None:
-    cause = "the solver cannot follow the law, which is at the edge of its domain"
+    cause = "the solver cannot follow the law, which is too stiff or at the edge of its domain,"
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")

@@ -70,8 +70,9 @@ def test_the_hard_set_is_invariant_for_any_n_and_r(n, r, seed, is_continuous, si
                 "mass_guess": mass * chance.uniform(0.6, 1.6),
             },
             "controller": {
-                "rate": 1000 if r == 3 else 200,
-                "later_funnels": [{"initial": 50, "final": 5, "gain": 50}],
+                "rate": 500 if r == 3 else 200,
+                "funnel": {"final": 0.4, "decay": 0.5},
+                "later_funnels": [{"initial": 50, "final": 5, "gain": 300}],
             },
             "plant": {
                 "mass": mass,

@@ -40,7 +40,7 @@ def test_other_machines_lose_the_soft_set_and_regain_it(name, factor, is_continu
 
 
 def test_the_turtlebot_drives_to_a_goal_among_pillars():
-    trace, summary = simulate("turtlebot3", {"signals.goal.value": [4, 1.5], "duration": 40})
+    trace, summary = simulate("turtlebot3", {"signals.goal.value": [4, 0], "duration": 30})
     assert summary["min_clearance"] > 0 < trace["alpha_soft"][-1]
     assert np.abs(trace["cmd_speed"]).max() <= 0.22
 

@@ -1,0 +1,165 @@
+"""Using the running node: parameters, the filter, the service, and the world's topics."""
+
+import math
+
+import numpy as np
+import pytest
+
+pytest.importorskip("rclpy", reason="ROS is not installed; nor is the ros extra")
+
+from geometry_msgs.msg import PoseStamped, TwistStamped
+from nav_msgs.msg import OccupancyGrid, Path
+from rcl_interfaces.srv import DescribeParameters, GetParameters, SetParameters
+from rclpy.parameter import Parameter
+from sensor_msgs.msg import LaserScan
+from std_msgs.msg import Float64, Header
+from std_srvs.srv import SetBool
+from visualization_msgs.msg import MarkerArray
+
+from benchmarks.laser_log import SPEED, TURN_RATE, replay
+from hs_controller.constraints.grid import Grid
+from hs_controller.constraints.scan import Mount, Scan
+from hs_controller.constraints.tracks import Sighting, Sightings
+from hs_controller.poses import Pose
+from hs_controller.ros.frames import as_mount
+from hs_controller.ros.qos import LATCHED
+from hs_sim.ros.encoding import fill
+from hs_sim.ros.transforms import as_transform
+
+
+def message_of(kind, value, header=None):
+    message = kind()
+    fill(message, value, header or Header(frame_id="odom"))
+    return message
+
+
+def set_parameter(robot, name, value):
+    parameters = [Parameter(name, value=value).to_parameter_msg()]
+    return robot.rig.call(
+        SetParameters, "hs_controller/set_parameters", parameters=parameters
+    ).results[0]
+
+
+def test_parameters_as_people_give_them(robot):
+    robot = robot(controller__rate=50, controller__hard_gain="'1e-5'", soft__goal__center=[1, 2])
+    names = ["controller.rate", "controller.hard_gain", "soft.goal.center"]
+    rate, gain, center = robot.rig.call(
+        GetParameters, "hs_controller/get_parameters", names=names
+    ).values
+    assert (rate.double_value, gain.double_value, list(center.double_array_value)) == (
+        50,
+        1e-5,
+        [1, 2],
+    )
+    described = robot.rig.call(DescribeParameters, "hs_controller/describe_parameters", names=names)
+    assert "k_h" in described.descriptors[1].description
+
+    refusal = set_parameter(robot, "controller.hard_gain", -1.0)
+    assert not refusal.successful
+    assert "controller.hard_gain must be a number above 0" in refusal.reason
+    assert not set_parameter(robot, "robot.radius", 1.0).successful
+    assert set_parameter(robot, "controller.deadline", 2).successful
+    assert set_parameter(robot, "robot.limits.speed", "1e-1").successful
+    assert 0.05 < [robot.ask() for _ in range(50)][-1][0] <= 0.1
+
+
+def test_bad_parameters_end_the_node_with_one_line(rig):
+    process = rig.start("hs_controller", scenario="example1", **{"controller.hard_gian": 1})
+    assert process.wait(60) == 2
+    assert rig.log(process).strip().endswith("did you mean hard_gain?")
+
+
+def test_a_slow_rate_draws_a_warning(robot):
+    robot = robot(controller__rate=2)
+    assert "controller.rate makes the loop too slow" in robot.rig.log(robot.process)
+
+
+def test_the_service_disables_and_enables(robot):
+    robot = robot()
+    assert robot.rig.call(SetBool, "hs_controller/enable", data=False).success
+    robot.says("disabled")
+    assert robot.ask() == (0, 0)
+    robot.rig.call(SetBool, "hs_controller/enable", data=True)
+    assert robot.drives()
+
+
+def test_the_filter_leads_until_a_new_goal(robot):
+    signals = {"goal": {"topic": "goal_pose", "type": "PoseStamped"}}
+    robot = robot(
+        {
+            "signals": signals,
+            "soft": {"goal": {"inside": "circle", "center": "goal", "radius": 0.5}},
+        }
+    )
+    requests, request = robot.rig.offer(TwistStamped, "cmd_vel_in"), TwistStamped()
+    request.twist.linear.x, request.twist.angular.z = 0.4, 0.1
+    robot.before_each = lambda: requests.publish(request)
+    robot.says("passed unchanged")
+    assert robot.ask() == (0.4, 0.1)
+    robot.says("bent by hard.pillar", lambda: robot.send(robot.message((0.3, 0, 0, 0.01))))
+    assert robot.ask(robot.message((0.3, 0, 0, 0.01)))[0] < 0.2
+
+    robot.before_each = lambda: None
+    robot.says("waiting for cmd_vel_in")
+    assert robot.ask() == (0, 0)
+    goals, goal = robot.rig.offer(PoseStamped, "goal_pose"), PoseStamped()
+    goal.pose.position.y = 4.0
+    robot.before_each = lambda: goals.publish(goal)
+    assert robot.drives()
+
+
+def test_a_scan_is_placed_by_the_pose_at_its_stamp(robot):
+    robot = robot({"hard": {"seen": {"outside": "scan", "mount": {"x": 0.1}}}})
+    alphas, scans = (
+        robot.rig.listen(Float64, "hs_controller/alpha_hard"),
+        robot.rig.offer(LaserScan, "scan"),
+    )
+
+    def pass_by():
+        then = robot.message((0, 0, 0, 0.01))
+        robot.send(then)
+        robot.send(robot.message((0.25, 0, 0, 0.01), dt=0.1))
+        scans.publish(message_of(LaserScan, Scan(0, 0.1, 0.1, 9, np.array([3.0])), then.header))
+        robot.send(robot.message((0.25, 0, 0, 0.01)))
+
+    robot.rig.until(lambda: len(alphas) > 10, pass_by)
+    assert {round(alpha.data, 2) for alpha in alphas} == {3.1 - 0.4, 3.1 - 0.4 - 0.25}
+
+
+def test_a_latched_map_a_path_and_markers(robot):
+    hard = {
+        "walls": {"outside": "map", "topic": "map"},
+        "people": {"outside": "tracks", "topic": "obstacles"},
+    }
+    robot = robot({"hard": hard, "soft": {"route": {"along": "path", "topic": "plan"}}})
+    robot.says("waiting for map")
+    cells = np.zeros((100, 100), np.int8)
+    robot.rig.offer(OccupancyGrid, "map", LATCHED).publish(
+        message_of(OccupancyGrid, Grid(cells, 0.1, Pose(-5 - 5j)))
+    )
+    robot.says("waiting for obstacles")
+    trackers, everyone = robot.rig.offer(MarkerArray, "obstacles"), []
+    robot.before_each = lambda: trackers.publish(message_of(MarkerArray, Sightings(everyone)))
+    robot.says("waiting for plan")
+    plans = robot.rig.offer(Path, "plan", LATCHED)
+    plans.publish(message_of(Path, np.array([0, 0, 4j])))
+    assert robot.drives()
+    plans.publish(message_of(Path, np.array([0, -4j])))
+    robot.rig.until(lambda: robot.ask()[0] < -0.05)
+
+    everyone.append(Sighting("7", 0.3j, 0.3))
+    robot.says("leaving hard.people.obstacles.track/7")
+    everyone.clear()
+    robot.says("tracking")
+
+
+@pytest.mark.parametrize("mount", [Mount(1, 2, 0.5), Mount(0, -1, -math.pi / 2, True)])
+def test_a_mount_survives_being_a_transform(mount):
+    assert as_mount(as_transform(Header(), "laser", mount).transform) == pytest.approx(mount)
+
+
+def test_a_real_robots_log(data):
+    commands, _, status = replay(data / "laser" / "intel.clf.bz2", seconds=60)
+    assert (np.abs(commands) <= [SPEED, TURN_RATE]).all()
+    assert commands.any()
+    assert status == 0

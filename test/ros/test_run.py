@@ -1,0 +1,137 @@
+"""hs run, and the picture that hs_viz gives."""
+
+import json
+import os
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+pytest.importorskip("rclpy", reason="ROS is not installed; nor is the ros extra")
+
+from nav_msgs.msg import Path as PathMessage
+from visualization_msgs.msg import Marker, MarkerArray
+
+from benchmarks.running import simulate
+
+ROOT = Path(__file__).parents[2]
+
+
+def start(name, out, *arguments):
+    environment = {key: value for key, value in os.environ.items() if key != "ROS_DOMAIN_ID"}
+    command = [sys.executable, "-m", "hs_sim", "run", name, "--no-plot", f"--out={out}", *arguments]
+    return subprocess.Popen(command, env=environment, cwd=ROOT, stderr=subprocess.PIPE, text=True)
+
+
+def run(name, out, *arguments):
+    with start(name, out, *arguments) as process:
+        try:
+            error = process.communicate(timeout=200)[1]
+        finally:
+            process.kill()
+    assert process.returncode == 0, error
+    trace = np.genfromtxt(out / "trace.csv", delimiter=",", names=True)
+    return trace, json.loads((out / "summary.json").read_text())
+
+
+@pytest.mark.parametrize("name", ["example1", "example1_global", "example2", "example4"])
+def test_the_nodes_follow_the_reference(name, tmp_path):
+    trace, summary = run(name, tmp_path, "--pace=fast")
+    known = np.genfromtxt(ROOT / "test/reference" / f"{name}.csv", delimiter=",", names=True)
+    errors = np.hypot(*(trace[column][::10] - known[column] for column in ("vcp_x", "vcp_y")))
+    assert np.sqrt(np.mean(errors**2)) < 0.05
+    assert summary["min_alpha_hard"] > 0
+    assert trace["relaxation"].max() == pytest.approx(known["relaxation"].max(), rel=0.2)
+
+
+@pytest.mark.parametrize("name", ["clutter", "crowd", "holonomic"])
+def test_the_nodes_do_what_the_offline_loop_does(name, tmp_path):
+    trace, summary = run(name, tmp_path, "--pace=fast")
+    offline = simulate(name).trace
+    assert summary["min_alpha_hard"] > 0
+    assert np.hypot(trace["x"][-1] - offline["x"][-1], trace["y"][-1] - offline["y"][-1]) < 0.2
+
+
+def test_a_fleet_swaps_places(tmp_path):
+    trace, summary = run("fleet", tmp_path, "--pace=fast")
+    assert summary["min_alpha_hard"] > 0
+    assert (trace["alpha_soft"][-4:] > 0).all()
+
+
+def children(parent):
+    pids = sorted(int(path.name) for path in Path("/proc").glob("[0-9]*"))
+    return [pid for pid in pids if f"PPid:\t{parent}\n" in status(pid)]
+
+
+def status(pid):
+    try:
+        return Path(f"/proc/{pid}/status").read_text()
+    except OSError:
+        return "gone"
+
+
+def is_alive(pid):
+    return "gone" not in status(pid) and "zombie" not in status(pid)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
+@pytest.mark.parametrize("end", ["Ctrl-C", "a node dies", "it is killed"])
+def test_no_process_is_left_behind(end, tmp_path):
+    with start("example1", tmp_path, "--set=duration=100") as process:
+        while process.poll() is None and not any(tmp_path.glob("*/trace.csv")):
+            time.sleep(0.05)
+        nodes = children(process.pid)
+        assert (
+            b"ROS_AUTOMATIC_DISCOVERY_RANGE=LOCALHOST"
+            in Path(f"/proc/{nodes[0]}/environ").read_bytes()
+        )
+        if end == "a node dies":
+            os.kill(nodes[1], signal.SIGKILL)
+        else:
+            process.send_signal(signal.SIGINT if end == "Ctrl-C" else signal.SIGKILL)
+        error = process.communicate(timeout=60)[1]  # its pipe closes when the last node has ended
+    assert process.returncode == {"Ctrl-C": 130, "a node dies": 3, "it is killed": -9}[end]
+    assert "Traceback" not in error
+    assert (tmp_path / "trace.csv").exists()
+    for _ in range(100):
+        time.sleep(0.05 * any(map(is_alive, nodes)))
+    assert not any(map(is_alive, nodes))
+
+
+def pictures(rig, name):
+    for executable, own in (("hs_sim", {"duration": 500}), ("hs_controller", {}), ("hs_viz", {})):
+        rig.start(executable, scenario=name, **own)
+    heard = rig.listen(MarkerArray, "markers")
+    return lambda: {
+        m.ns: m for array in heard[-1:] for m in array.markers if m.action == Marker.ADD
+    }
+
+
+def test_the_picture_of_example_1(rig):
+    latest, trails = pictures(rig, "example1"), rig.listen(PathMessage, "trail")
+
+    def size(name):
+        return np.ptp([point.x for point in latest()[name].points]) if name in latest() else 0
+
+    rig.until(
+        lambda: (
+            trails
+            and len(trails[-1].poses) > 3
+            and size("virtual_soft_set") > size("soft_set") + 0.2
+        )
+    )
+    assert size("soft_set") == pytest.approx(2, abs=0.05)
+    assert size("hard_band") < size("hard_boundary") == pytest.approx(10.5, abs=0.1)
+    assert {"robot", "vcp", "target"} < set(latest())
+    assert {each.header.frame_id for each in [*latest().values(), trails[-1]]} == {"odom"}
+
+
+@pytest.mark.parametrize(("name", "part"), [("clutter", "hard.seen"), ("warehouse", "hard.walls")])
+def test_the_picture_of_a_world(rig, name, part):
+    latest = pictures(rig, name)
+    rig.until(lambda: {part, "soft.route", "hard_boundary", "soft_set"} < set(latest()))
+    assert len(latest()[part].points) > 50
