@@ -12,6 +12,9 @@ from hs_controller.law.hard_term import HardTerm
 from hs_controller.law.soft_term import SoftTerm
 from hs_controller.vectors import Vector, dot, shorten
 
+URGENCY = 3.0
+"""Horizons before a crossing, at the measured velocity, from which the funnel must be stiff."""
+
 BLEND = 0.3
 """Seconds over which the wanted velocity changes over, when the task does."""
 
@@ -31,6 +34,8 @@ class SampledLaw:
         self.escape = escape
         self.alpha_hard = self.alpha_soft = math.nan
         self.is_bending = False  # whether the hard term changed the last velocity
+        self.slip: Vector | None = None  # for r > 1: the measured velocity less that asked for
+        self.is_urgent = False  # whether the measured velocity is about to cross the boundary
         self._has_started = False
         self.restart()
 
@@ -72,6 +77,10 @@ class SampledLaw:
         self.alpha_hard = reading[0]
         if not math.isfinite(reading[0] + abs(reading[1]) + reading[2]):
             raise ArithmeticError
+
+        if self.slip is not None:
+            falling = reading[2] + dot(reading[1], velocity + self.slip)
+            self.is_urgent = reading[0] <= 0.0 or reading[0] + URGENCY * horizon * falling < 0.0
 
         rest = hard.gains.hard_band
         if nominal is None:
@@ -133,7 +142,7 @@ class SampledLaw:
         if task == "violated":
             wanted = x * 0.0
         elif wanted is None:
-            wanted = soft.velocity(t, x, reading, horizon, top_speed)
+            wanted = soft.velocity(t, x, reading, self.slip, horizon, top_speed)
 
         if is_new and self._wanted is not None:
             before = shorten(self._wanted, abs(velocity) + 0.1)

@@ -21,7 +21,6 @@ class SoftTerm:
         self.constraint, self.gains = constraint, gains
         self.relaxation = 0.0  # ρₛʳ
         self.bound = 0.0  # ρₛ
-        self.slip: Vector | None = None  # the measured velocity, less the one last asked for
         self.age = 0.0  # seconds since the deadline was set
         self._initial_bound = 0.0
         self._settling_time: float | None = None
@@ -46,7 +45,7 @@ class SoftTerm:
         return self._expected - reading[0] > (JUMP + travel) * abs(reading[1]) + 1e-3
 
     def velocity(
-        self, t: float, x: Vector, reading: Reading, horizon: float, top_speed: float
+        self, t: float, x: Vector, reading: Reading, slip: Vector | None, horizon: float, top_speed: float
     ) -> Vector:
         """Return kₛ εₛ² ∇αₛ, with εₛ taken where that very velocity leads within the horizon."""
         gains = self.gains
@@ -63,8 +62,8 @@ class SoftTerm:
 
         slope = abs(gradient)
         drift = eta * rate + eta_rate * alpha - nominal_rate - gains.recovery_rate * self.relaxation
-        if eta < 1.0 and self.slip is not None:  # the funnel is wide open, and the robot lags
-            drift += eta * dot(gradient, self.slip)
+        if eta < 1.0 and slip is not None:  # the funnel is wide open, and the robot lags
+            drift += eta * dot(gradient, slip)
         free = margin + horizon * drift
         reach = horizon * eta * gains.soft_gain * slope * slope
         ahead = gains.barrier.ahead(free, reach, math.inf)

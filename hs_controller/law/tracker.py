@@ -15,6 +15,7 @@ CAP = 0.6
 INTEGRAL_TIME = 4.0
 """In units of h."""
 
+_OLD = 1e6  # seconds, by which any funnel has its final width
 _SELDOM = 0.1  # seconds between new widths once the cap, and not the width, sets every gain
 _DEEPEST = 0.975  # of the width; the leak shrinks up to here, and what is left bounds the integral
 
@@ -41,10 +42,19 @@ class Tracker:
             self._funnel = funnel.around(errors)
         self._age, self._settling_time, self._narrow_at = 0.0, settling_time, 0.0
 
-    def close(self, share: float = 1.0) -> None:
-        """Skip to the funnel's final width, or to a share of it."""
-        self._resize([share * final for final in self._funnel.final])
+    def close(self) -> None:
+        """Skip to the funnel's final width."""
+        self._resize(list(self._funnel.final))
         self._narrow_at = math.inf
+
+    def stiffen(self, delay: float) -> None:
+        """Use all the gain that sampling allows for one step, and the final width after that.
+
+        The paper's funnel can be wide and soft because its hard term has no bound. Ours has one.
+        """
+        width = math.sqrt(self._stiffness * delay / (16.0 * CAP * self._heaviest))
+        self._resize([min(width, final) for final in self._funnel.final])
+        self._age, self._narrow_at = _OLD, _OLD + 1e-6
 
     def take_over(self, other: Tracker) -> None:
         """Carry on from another tracker, with this one's gains."""

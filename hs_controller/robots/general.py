@@ -82,19 +82,18 @@ class GeneralRobot(Robot):
         if levels:
             matrix = self._matrix(t, x)
             velocity = levels[0] if matrix is None else vector(matrix @ components(levels[0]))
+        self._is_new &= nominal is None  # a filter has no time for funnels to narrow
         last = velocity if self.reference is None else self.reference
-        law.soft.slip = velocity - last
+        law.slip = velocity - last
         wanted = None if nominal is None else vector(nominal)
         ahead = x + velocity * self._latency
         self.reference = law.step(t + self._latency, ahead, last, dt, delay, wanted)
-        return self._track(to_reference(self.reference), levels, dt, delay, nominal is None)
+        return self._track(to_reference(self.reference), levels, dt, delay, law.is_urgent)
 
     def brake(self, state: Sequence[float], dt: float, delay: float) -> np.ndarray:
         self.reference, size = None, self._size
         levels = [vector(state[i : i + size]) for i in range(size, len(state), size)]
-        for tracker in self._trackers:
-            tracker.close()
-        return self._track(vector(self.idle), levels, dt, delay, False)
+        return self._track(vector(self.idle), levels, dt, delay, True)
 
     def _matrix(self, t: float, x: Vector) -> np.ndarray | None:
         return (
@@ -102,13 +101,15 @@ class GeneralRobot(Robot):
         )
 
     def _track(
-        self, reference: Vector, levels: Sequence[Vector], dt: float, delay: float, gently: bool
+        self, reference: Vector, levels: Sequence[Vector], dt: float, delay: float, is_urgent: bool
     ) -> np.ndarray:
-        """Steps 2 to r. With `gently`, the funnels start wide."""
+        """Steps 2 to r."""
         for i, (tracker, level) in enumerate(zip(self._trackers, levels, strict=True)):
             if self._is_new:
-                tracker.open(level - reference, self._settling_time) if gently else tracker.close()
+                tracker.open(level - reference, self._settling_time)
             slowed = delay * _SEPARATION ** (len(levels) - 1 - i)
+            if is_urgent:
+                tracker.stiffen(slowed)
             reference = vector(tracker.step(level - reference, self._axes, dt, slowed))
         self._is_new = False
         u = self.command((), reference)

@@ -15,8 +15,6 @@ from hs_controller.robots.base import Limits
 from hs_controller.robots.mobile import MobileBase, Twist, Wrench
 from hs_controller.vectors import clip
 
-_BRAKING_FUNNEL = 0.25  # of the final width: a stopped robot must not creep under a disturbance
-
 
 class WrenchBase(MobileBase):
     """Seen from the VCP, a unicycle has its mass m along the body, and I/L² across it."""
@@ -69,7 +67,7 @@ class WrenchBase(MobileBase):
             nominal = self.within_limits(nominal)
             wanted, turn_rate = self.in_body(nominal) * axis, nominal.turn_rate
         last = velocity if self.reference is None else self.reference
-        law.soft.slip = velocity - last
+        law.slip = velocity - last
         reference = law.step(t + latency, x, last, dt, delay, wanted)
         if offset and (across := abs((reference / axis).imag)) > offset * self.limits.turn_rate:
             reference *= offset * self.limits.turn_rate / across
@@ -82,13 +80,15 @@ class WrenchBase(MobileBase):
             self._tracker.open(velocity - reference, self._settling_time)
         elif self._is_new or self.reference is None:
             self._tracker.close()
+        if law.is_urgent:
+            self._tracker.stiffen(delay)
         self._is_new = self._is_new and nominal is not None and not (wanted or velocity)
         self.reference = reference
         return self._track(velocity - reference, axis, state.turn_rate - turn_rate, dt, delay)
 
     def brake(self, state: State, dt: float, delay: float) -> Wrench:
         self.reference, axis = None, rect(1.0, state.heading)
-        self._tracker.close(_BRAKING_FUNNEL)
+        self._tracker.stiffen(delay)
         return self._track(self.in_body(state) * axis, axis, state.turn_rate, dt, delay)
 
     def take_over(self, other: WrenchBase) -> None:

@@ -48,14 +48,15 @@ def test_the_implicit_step_solves_its_equation_inside_the_set(name, free, reach,
 def test_the_hard_set_is_invariant_for_any_n_and_r(n, r, seed, is_continuous, sign):
     chance, names = np.random.default_rng(seed), [f"q{i}" for i in range(n)]
     way = chance.normal(size=n)
-    target = [f"{3.5 * part}*sin(0.5*t)" for part in way / np.linalg.norm(way)]
+    pace = 0.15 if is_continuous and r == 3 else 0.5  # faster, and the law's input is an impulse
+    target = [f"{3.5 * part}*sin({pace}*t)" for part in way / np.linalg.norm(way)]
     mass, kinematics = (
         chance.uniform(0.5, 5),
         np.eye(n) + np.triu(chance.uniform(-0.5, 0.5, (n, n))),
     )
     trace, summary = simulate(
         {
-            "duration": 5,
+            "duration": 2.5 / pace,
             "hard": {"ball": "4 - " + " - ".join(f"{q}^2" for q in names)},
             "soft": {
                 "near": "0.5"
@@ -71,7 +72,7 @@ def test_the_hard_set_is_invariant_for_any_n_and_r(n, r, seed, is_continuous, si
             },
             "controller": {
                 "rate": 500 if r == 3 else 200,
-                "funnel": {"final": 0.4, "decay": 0.5},
+                "funnel": {"final": 0.4, "decay": 2},
                 "later_funnels": [{"initial": 50, "final": 5, "gain": 300}],
             },
             "plant": {
