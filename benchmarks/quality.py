@@ -26,10 +26,10 @@ CONDITIONS = {"exact model": 1.0, "mass × ½": 0.5, "mass × 2": 2.0, "disturba
 
 PEERS: dict[str, Any] = {"DAQP": DaqpFilter, "cbfpy": CbfpyFilter, "MPC": Mpc}
 SETTINGS = {
-    "DAQP": (20, 6, 0.3),
-    "cbfpy": (20, 6, 0.3),
-    "MPC": (10, 0.1, 0.3),
-    "hs_sim": (0.5, 1, 1, 4),
+    "DAQP": (20, 24, 0.1),
+    "cbfpy": (20, 24, 0.1),
+    "MPC": (10, 0.1, 0.05),
+    "hs_sim": (0.15, 0.01, 50, 0.1),
 }
 """The best that ``--tune`` finds: the peers' in the order of their arguments, ours of `_OUR_KEYS`."""
 _OUR_KEYS = ("hard_band", "hard_gain", "soft_gain", "deadline")
@@ -38,7 +38,7 @@ _GRIDS = {
     "DAQP": ((10, 20, 40), (3, 6, 12, 24), (0.1, 0.3, 0.5)),
     "cbfpy": ((10, 20, 40), (3, 6, 12, 24), (0.1, 0.3, 0.5)),
     "MPC": ((10,), (0.01, 0.1, 1.0), (0.05, 0.1, 0.3)),
-    "hs_sim": ((0.15, 0.25, 0.5), (0.01, 0.1, 1), (1, 5), (0.5, 4)),
+    "hs_sim": ((0.15, 0.25, 0.5), (0.01, 0.1, 1), (1, 5, 50), (0.1, 4)),
 }
 
 

@@ -10,6 +10,10 @@ from hs_controller.law.lookahead import share_to_crest
 from hs_controller.law.switches import gentle_bound, nominal_bound, shift, switch
 from hs_controller.vectors import Vector, dot
 
+EAGERNESS = 3.0
+"""The soft term may ask for this many times the top speed. The hard term takes most of that away
+at a boundary, and what is left should still slide the robot along it briskly."""
+
 JUMP = 0.2
 """The soft set has jumped if it is this much farther, in units of x₁, than motion explains."""
 
@@ -45,7 +49,13 @@ class SoftTerm:
         return self._expected - reading[0] > (JUMP + travel) * abs(reading[1]) + 1e-3
 
     def velocity(
-        self, t: float, x: Vector, reading: Reading, slip: Vector | None, horizon: float, top_speed: float
+        self,
+        t: float,
+        x: Vector,
+        reading: Reading,
+        slip: Vector | None,
+        horizon: float,
+        top_speed: float,
     ) -> Vector:
         """Return kₛ εₛ² ∇αₛ, with εₛ taken where that very velocity leads within the horizon."""
         gains = self.gains
@@ -68,8 +78,8 @@ class SoftTerm:
         reach = horizon * eta * gains.soft_gain * slope * slope
         ahead = gains.barrier.ahead(free, reach, math.inf)
         pull = gains.soft_gain * gains.barrier.steepness(ahead)
-        if pull * slope > top_speed:
-            pull = top_speed / slope
+        if pull * slope > EAGERNESS * top_speed:
+            pull = EAGERNESS * top_speed / slope
         self.bound = nominal - self.relaxation
 
         step = pull * horizon
