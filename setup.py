@@ -29,9 +29,9 @@ setup(
             *(f"ros-{m}-msgs" for m in MESSAGES),
         ],
         "test": ["pytest", "hypothesis"],
-        "dev": ["pytest-xdist", "ruff", "mypy", "types-PyYAML", "types-jsonschema"],
+        "dev": ["pytest-xdist", "ruff==0.17.8", "mypy==2.5.0", "types-PyYAML", "types-jsonschema"],
         "mujoco": ["mujoco"],
-        "bench": ["daqp", "cbfpy", "casadi"],
+        "bench": ["daqp", "cbfpy[elastiqp]", "casadi"],
     },
     entry_points={
         "console_scripts": [

@@ -32,7 +32,7 @@ class Replay(NamedTuple):
 
 
 def replay(file: Path, seconds: float = 300.0, gap: float = 0.002) -> Replay:
-    """Send the log's messages in its own order with its own stamps, and ask for full speed ahead."""
+    """Send the log's messages in its own order with its own stamps, asking for full speed."""
     with rig() as robot, bz2.open(file, "rt") as log:
         node = robot.start(
             "hs_controller", scenario="turtlebot3", **{"robot.input_command": "twist"}

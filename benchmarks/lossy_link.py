@@ -1,4 +1,4 @@
-"""Example 1 running free, with simulator and controller on either side of a link that loses packets.
+"""Example 1 running free, with a link that loses packets between simulator and controller.
 
 It needs root, iproute2 and nftables. Both ends are network namespaces that it makes and removes,
 joined to each other and to nothing else.

@@ -16,7 +16,7 @@ RADII = {"depot": 0.22, "tb3_sandbox": 0.13}
 
 
 def cross(folder: Path, name: str) -> tuple[float | None, float]:
-    """Return the time of arrival, if there is one, and the body's least distance to an occupied cell."""
+    """Return the time of arrival, if any, and the body's least distance to an occupied cell."""
     points, file = PATHS[name], folder.resolve() / f"{name}.yaml"
     with tempfile.TemporaryDirectory() as scratch:
         path = Path(scratch, "path.csv")

@@ -31,7 +31,7 @@ SETTINGS = {
     "MPC": (10, 0.1, 0.05),
     "hs_sim": (0.15, 0.01, 50, 0.1),
 }
-"""The best that ``--tune`` finds: the peers' in the order of their arguments, ours of `_OUR_KEYS`."""
+"""The best that ``--tune`` finds, in the order of a peer's arguments, or of `_OUR_KEYS`."""
 _OUR_KEYS = ("hard_band", "hard_gain", "soft_gain", "deadline")
 
 _GRIDS = {
@@ -54,7 +54,7 @@ class Score(NamedTuple):
 
 
 def random_task(seed: int) -> dict[str, Any]:
-    """Return overrides that put three swaying discs on a drone's way across a room and out of it."""
+    """Return overrides that put three swaying discs on a drone's way across and out of a room."""
     uniform = random.Random(seed).uniform
     drone = [f"{uniform(0.8, 1.1)}*t - 4.5", f"{uniform(0, 1.5)}*sin({uniform(0.2, 0.7)}*t)"]
     signals: dict[str, Any] = {"drone": {"value": drone}}
@@ -149,7 +149,7 @@ def measure(count: int = 100) -> dict[str, dict[str, dict[str, Score]]]:
 
 
 def tune(name: str) -> None:
-    """Print a contender's settings, best last: fewest violations, then most time in the soft set."""
+    """Print a contender's settings, best last: fewest violations, then the highest soft share."""
     tasks: list[str | int] = ["example1", "example2", *range(1000, 1004)]
     results = []
     with multiprocessing.get_context("spawn").Pool() as pool:

@@ -84,7 +84,8 @@ class Rig:
 
     def call(self, kind: Any, name: str, **fields: Any) -> Any:
         """Return a service's response. The request is repeated if discovery loses it."""
-        client, futures = self.node.create_client(kind, name), []
+        client = self.node.create_client(kind, name)
+        futures: list[Any] = []
         self.until(client.service_is_ready)
         self.until(
             lambda: any(future.done() for future in futures),

@@ -19,7 +19,9 @@ _WORLD = f"""
   <default>
     <joint damping="0.001" armature="0.0002"/>
     <default class="wheel"><geom type="sphere" size="{WHEEL}" mass="0.15" friction="1"/></default>
-    <default class="caster"><geom type="sphere" size="0.02" mass="0.02" condim="1" priority="1"/></default>
+    <default class="caster">
+      <geom type="sphere" size="0.02" mass="0.02" condim="1" priority="1"/>
+    </default>
   </default>
   <worldbody>
     <geom type="plane" size="20 20 0.1"/>
@@ -46,7 +48,7 @@ class Outcome(NamedTuple):
 
 
 def drive(doubles_at: float = math.inf) -> Outcome:
-    """Drive for 20 s, one period late. The payload doubles at a time, and the controller is not told."""
+    """Drive for 20 s, one period late. The controller is not told when the payload doubles."""
     limits = {"speed": 2, "force": 14, "torque": 1.5}  # what the tyres can pass on
     overrides = {"controller.rate": RATE, "controller.latency": 1 / RATE, "robot.limits": limits}
     controller = Controller(load_scenario("example1", overrides))

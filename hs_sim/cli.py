@@ -38,6 +38,7 @@ def _parser() -> argparse.ArgumentParser:
     simulate = add("simulate", "run the same loop in one process, without ROS")
     add("check", "validate a scenario, and test the paper's assumptions on it")
     commands.add_parser("list", help="name the bundled scenarios")
+    commands.add_parser("schema", help="print the scenario format as a JSON Schema, for editors")
     for command in (run, simulate):
         command.add_argument("--out", type=Path, metavar="DIR", help="default: runs/SCENARIO")
         command.add_argument("--no-plot", action="store_true", help="write no plot.png")

@@ -10,6 +10,7 @@ from hs_controller.fitness import cautions
 from hs_controller.interrupts import Interrupts
 from hs_controller.scenario.files import ScenarioError, bundled_folder, bundled_names
 from hs_controller.scenario.loading import Scenario, load_scenario, parse_overrides
+from hs_controller.scenario.schema import published
 from hs_sim.fleet import Fleet
 from hs_sim.loop import sampled_loop
 from hs_sim.report.recorder import BAD_INPUT, DONE, Recorder
@@ -21,6 +22,9 @@ def execute(arguments: Namespace) -> int:
         for name in bundled_names():
             with (bundled_folder() / f"{name}.yaml").open(encoding="utf-8") as file:
                 print(f"{name:16} {file.readline().strip('# ')}", end="")
+        return DONE
+    if arguments.command == "schema":
+        sys.stdout.buffer.write(published().encode())  # UTF-8, whatever the terminal's encoding
         return DONE
     try:
         scenario = load_scenario(arguments.scenario, parse_overrides(arguments.set))

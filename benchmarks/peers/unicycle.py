@@ -67,7 +67,7 @@ class Model(NamedTuple):
         return np.array([force, self.inertia * (a.imag - v * w) / OFFSET + DAMPING[1] * w])
 
     def metric(self) -> np.ndarray:
-        """Return the QP's cost matrix, which measures a change of input by the VCP's acceleration."""
+        """Return the QP's cost matrix: it measures a change of input by the VCP's acceleration."""
         return np.diag([1.0, OFFSET * self.mass / self.inertia]) ** 2 / self.mass**2
 
 

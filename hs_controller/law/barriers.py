@@ -43,10 +43,10 @@ class Reciprocal(Barrier):
         reach += 1e-30
         p = 1.0 / (band * band) - free / (3.0 * reach)
         q = 0.5 / reach - 1.0 / (band * band * band)
-        if p < 0.0:
+        if p < -1e-60:
             size = math.sqrt(-p)
             return 0.5 / (size * math.sinh(math.asinh(q / (-p * size)) / 3.0))
-        size = math.sqrt(p) + 1e-30
+        size = math.sqrt(abs(p)) + 1e-30
         ratio = q / (size * size * size)
         if ratio > 1.0:
             return 0.5 / (size * math.cosh(math.acosh(ratio) / 3.0))

@@ -1,4 +1,4 @@
-"""Every key of a scenario. ``python -m hs_controller.scenario.schema`` prints it for editors."""
+"""Every key of a scenario. ``hs schema`` prints it for editors."""
 
 from __future__ import annotations
 
@@ -161,7 +161,3 @@ def published() -> str:
     head = {"$schema": "http://json-schema.org/draft-07/schema#", "title": "hs_sim scenario"}
     whole = head | SCENARIO | head | {"definitions": {"constraint": constraint}}
     return json.dumps(whole, indent=1, ensure_ascii=False) + "\n"
-
-
-if __name__ == "__main__":
-    print(published(), end="")

@@ -2,7 +2,7 @@ import math
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from benchmarks.random_scenarios import least_alpha
@@ -30,6 +30,7 @@ def test_the_nominal_bound_has_its_rate_and_ends_at_the_deadline(t, shape):
     st.floats(1e-5, 10),
     st.sampled_from([0.5, math.inf]),
 )
+@example("reciprocal", 1e-230, 1.0, math.inf)
 def test_the_implicit_step_solves_its_equation_inside_the_set(name, free, reach, band):
     a = BARRIERS[name].ahead(free, reach, band)
     share = switch(a, band, 0) if band < math.inf else 1

@@ -101,7 +101,8 @@ def test_the_clock_starts_late_pauses_and_jumps_to_zero(robot):
 
     assert abs(lag()) < 0.1
     clocks = robot.rig.offer(Clock, "/clock")
-    for robot.t in (robot.t, 0.0):
+    for start in (robot.t, 0.0):
+        robot.t = start
         robot.before_each = lambda: clocks.publish(
             Clock(clock=odometry(robot.t, State(0, 0, 0)).header.stamp)
         )

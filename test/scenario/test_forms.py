@@ -20,7 +20,13 @@ SAVERS = {
     "Shift JIS": lambda text: ("# 倉庫の地図\n" + text).encode("shift_jis"),
 }
 SCENARIO = "hard: {a: 4 - x^2 - 0.001*y}\nsoft: {}\ncontroller: {hard_gain: 0.001}\n"
-MAP = "image: m.png\nresolution: 0.05\norigin: [-1, 2, 0.5]\nnegate: 0\noccupied_thresh: 0.65\nfree_thresh: 0.196\n"
+MAP = """image: m.png
+resolution: 0.05
+origin: [-1, 2, 0.5]
+negate: 0
+occupied_thresh: 0.65
+free_thresh: 0.196
+"""
 POINTS = [0.001 - 2j, 1.5 + 3j]
 
 

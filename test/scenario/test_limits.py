@@ -9,7 +9,12 @@ WALL = "soft: {}\nhard:\n  wall: "
 ALIASES = "a0: &a0 [1, 1]\n" + "".join(
     f"a{i + 1}: &a{i + 1} [*a{i}, *a{i}, *a{i}]\n" for i in range(30)
 )
-MAP = "image: big.pgm\nresolution: 1\norigin: [0, 0, 0]\nnegate: 0\noccupied_thresh: 0.6\nfree_thresh: 0.2"
+MAP = """image: big.pgm
+resolution: 1
+origin: [0, 0, 0]
+negate: 0
+occupied_thresh: 0.6
+free_thresh: 0.2"""
 
 CASES = {
     "file size": (lambda: "#" * 3_000_000, "the limit is 2 MB"),
