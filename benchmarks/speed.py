@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import random
 import time
 from collections.abc import Callable
 from typing import Any
@@ -12,8 +13,7 @@ from benchmarks.running import simulate
 from hs_controller import Controller, State, load_scenario
 
 SIZES = (7, 100, 1000, 10_000)
-_TURN = 250  # steps that one contender takes before the next has its turn
-_ROUNDS = 3
+_ROUNDS = 15  # in each, every contender takes its turn at the whole run
 
 
 def field_of_discs(count: int) -> tuple[np.ndarray, np.ndarray]:
@@ -53,19 +53,16 @@ def step_times(count: int, with_peers: bool) -> dict[str, np.ndarray]:
     goals = 2.4 * np.column_stack([np.cos(0.4 * trace["t"]), np.sin(0.4 * trace["t"])])
     theirs = list(zip(np.ascontiguousarray(states[:, [0, 1, 3, 5]]), goals, strict=True))
 
-    contenders: dict[str, tuple[Callable[..., Any], list[Any]]] = {
-        "hs_sim": (Controller(loaded).step, ours)
-    }
-    if with_peers:
-        contenders["DAQP"] = daqp_step(centers, radii), theirs
-        for backend in ("qpax", "elastiqp"):
-            contenders[f"cbfpy ({backend})"] = cbfpy_step(centers, radii, backend), theirs
-    times: dict[str, list[int]] = {name: [] for name in contenders}
-    for first in [*range(0, len(t), _TURN)] * (_ROUNDS + 1):
-        if first == 0:  # so that no round profits from what the last one cached
-            contenders["hs_sim"] = Controller(loaded).step, ours
-        for name, (step, inputs) in contenders.items():
-            for a, b in inputs[first : first + _TURN]:
+    peers = {"DAQP": daqp_step(centers, radii)} if with_peers else {}
+    for backend in ("qpax", "elastiqp") if with_peers else ():
+        peers[f"cbfpy ({backend})"] = cbfpy_step(centers, radii, backend)
+    times: dict[str, list[int]] = {name: [] for name in ("hs_sim", *peers)}
+    order = random.Random(0)  # whoever follows JAX finds the caches cold
+    for _ in range(_ROUNDS + 1):
+        for name in order.sample(list(times), len(times)):
+            step: Callable[..., Any] = peers.get(name) or Controller(loaded).step  # nothing cached
+            inputs: list[Any] = theirs if name in peers else ours
+            for a, b in inputs:
                 began = time.perf_counter_ns()
                 step(a, b)
                 times[name].append(time.perf_counter_ns() - began)

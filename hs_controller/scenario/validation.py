@@ -107,7 +107,10 @@ def _leaf(schema: Schema, value: Any, path: KeyPath) -> Any:
     for from_text in (True, False):
         candidate = _plain(value, from_text)
         if _validators[id(schema)].is_valid(candidate):
-            return int(candidate) if schema.get("type") == "integer" else candidate
+            kind = schema.get("anyOf", [schema])[0].get("type")
+            if kind == "number" and type(candidate) is int:
+                return float(candidate)  # Python's arithmetic is fastest on two floats
+            return int(candidate) if kind == "integer" else candidate
     raise Fault(path, f"must be {schema['title']}, not {_shown(value)}")
 
 
