@@ -108,7 +108,7 @@ class Controller:
         try:
             if self.sets.routes:
                 self.sets.advance(t, x)
-            command = robot.step(self._law, t, state, dt, self._delay(), nominal)
+            command = robot.step(self._law, t, state, x, dt, self._delay(), nominal)
             if not math.isfinite(sum(command)):
                 raise ArithmeticError
         except UNDEFINED:

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from hs_controller.constraints.base import FAR, Constraint, Reading
 
-NEGLIGIBLE = 14.0
+NEGLIGIBLE = 12.0
 """A disc whose weight in the smooth minimum is below e to minus this is left out. The nearest never
 is, so the result stays at or below the true minimum."""
 

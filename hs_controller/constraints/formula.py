@@ -53,6 +53,7 @@ class Program:
         self.signals_used: list[str] = []
         self._scope = scope
         self._lines: list[str] = []
+        self._variables: dict[str, str] = {}  # by the code that computes each
         self._results: list[_Term] = []
         self._names = {name: _constant(value) for name, value in CONSTANTS.items()}
         self._names["t"] = _Term("t", {_TIME: "1.0"})
@@ -172,9 +173,10 @@ class Program:
     def _assign(self, code: str) -> str:
         if " " not in code and "(" not in code:
             return code
-        name = f"v{len(self._lines)}"
-        self._lines.append(f"{name} = {code}")
-        return name
+        if code not in self._variables:  # what a formula repeats is computed once
+            self._variables[code] = f"v{len(self._lines)}"
+            self._lines.append(f"{self._variables[code]} = {code}")
+        return self._variables[code]
 
 
 def _constant(number: Any) -> _Term:

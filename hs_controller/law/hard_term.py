@@ -7,7 +7,7 @@ import math
 from hs_controller.constraints.base import Constraint, Reading
 from hs_controller.law.agility import Agility
 from hs_controller.law.gains import Gains
-from hs_controller.law.lookahead import first_obstacle, share_to_crest
+from hs_controller.law.lookahead import first_obstacle, steps_to_crest
 from hs_controller.vectors import Vector, basis, components, dot
 
 RETREAT = 0.3
@@ -68,7 +68,8 @@ class HardTerm:
         step = speed * time
         is_far_from_crest = self.constraint.is_still_distance and slope > 0.99 and step < 0.02
         if speed > outward and step > 1e-3 and not is_far_from_crest:
-            speed *= share_to_crest(self.constraint, t + time, x, normal * step, step * slope)
+            steps = steps_to_crest(self.constraint, t + time, x, normal * step, step * slope)
+            speed *= min(steps, 1.0)
         return normal, speed - outward if speed > outward else 0.0
 
     def braked(

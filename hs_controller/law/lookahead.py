@@ -11,14 +11,14 @@ _LEAST_STRIDE = 0.05
 _MOST_PROBES = 40
 
 
-def share_to_crest(constraint: Constraint, t: float, x: Vector, step: Vector, rise: float) -> float:
-    """Return the share of an uphill step that does not pass the constraint's crest.
+def steps_to_crest(constraint: Constraint, t: float, x: Vector, step: Vector, rise: float) -> float:
+    """Return how far off the constraint's crest is, in uphill steps: below 1, this one passes it.
 
     `rise` is ∇ψ · step at x. Past a crest (a goal's centre, a corridor's middle) the gradient
     turns round, and a robot that overshoots it every period rattles.
     """
     rise_there = dot(constraint.peek(t, x + step)[1], step)
-    return 1.0 if rise_there >= 0.0 else rise / (rise - rise_there)
+    return rise / (rise - rise_there) if rise_there < rise else math.inf
 
 
 def first_obstacle(

@@ -102,9 +102,11 @@ class SampledLaw:
             self.is_bending = False
             return nominal
 
-        first, reach = normal if push else None, agility.acceleration * dt
-        result = shorten(wanted + normal * push, top_speed, first)
-        result = velocity + shorten(result - velocity, reach, first)
+        first, result = (normal, wanted + normal * push) if push else (None, wanted)
+        if abs(result) > top_speed:
+            result = shorten(result, top_speed, first)
+        if abs(result - velocity) > (reach := agility.acceleration * dt):
+            result = velocity + shorten(result - velocity, reach, first)
         braked = hard.braked(t, x, reading, result, horizon)
         self.is_bending = push > 0.0 or braked is not result
         if braked is not result:

@@ -6,7 +6,7 @@ import math
 
 from hs_controller.constraints.base import Constraint, Reading
 from hs_controller.law.gains import Gains
-from hs_controller.law.lookahead import share_to_crest
+from hs_controller.law.lookahead import steps_to_crest
 from hs_controller.law.switches import gentle_bound, nominal_bound, shift, switch
 from hs_controller.vectors import Vector, dot
 
@@ -26,6 +26,7 @@ class SoftTerm:
         self.relaxation = 0.0  # ρₛʳ
         self.bound = 0.0  # ρₛ
         self.age = 0.0  # seconds since the deadline was set
+        self._crest_due = 0.0  # the age before which a crest that was seen far off cannot be near
         self._initial_bound = 0.0
         self._settling_time: float | None = None
         self._expected = -math.inf  # the αₛ that the last step foresaw, had the robot stood still
@@ -41,7 +42,7 @@ class SoftTerm:
     def restart(self, alpha: float) -> None:
         """Set a new deadline, from wherever the robot is."""
         self._initial_bound = self.bound = gentle_bound(alpha)
-        self.age = self.relaxation = 0.0
+        self.age = self.relaxation = self._crest_due = 0.0
         self._settling_time, self._expected = None, -math.inf
 
     def has_jumped(self, reading: Reading, travel: float) -> bool:
@@ -82,11 +83,12 @@ class SoftTerm:
             pull = EAGERNESS * top_speed / slope
         self.bound = nominal - self.relaxation
 
-        step = pull * horizon
-        share = share_to_crest(
-            self.constraint, t + horizon, x, gradient * step, step * slope * slope
-        )
-        return gradient * (pull * share)
+        if self.age >= self._crest_due:
+            step = gradient * (pull * horizon)
+            steps = steps_to_crest(self.constraint, t + horizon, x, step, abs(step) * slope)
+            self._crest_due = self.age + horizon / 2 * (steps > 2.0)
+            pull *= min(steps, 1.0)
+        return gradient * pull
 
     def advance(self, dt: float, reading: Reading, opposition: float, gamma: float) -> None:
         """Integrate ρ̇ₛʳ = φ_γ · opposition − k_ρ ρₛʳ exactly over a period.
@@ -94,11 +96,10 @@ class SoftTerm:
         `opposition` is −∇αₛ · (the hard term as applied), and `gamma` the paper's γ.
         """
         gains = self.gains
-        settled = 0.0
+        kept = math.exp(-gains.recovery_rate * dt)
+        self.relaxation *= kept
         if opposition > 0.0:
             settled = switch(gamma, 0.0, -gains.conflict_band) * opposition / gains.recovery_rate
-        self.relaxation = settled + (self.relaxation - settled) * math.exp(
-            -gains.recovery_rate * dt
-        )
+            self.relaxation += settled * (1.0 - kept)
         self.age += dt
         self._expected = reading[0] + reading[2] * dt

@@ -49,9 +49,16 @@ class Robot(ABC):
 
     @abstractmethod
     def step(
-        self, law: SampledLaw, t: float, state: Any, dt: float, delay: float, nominal: Any
+        self,
+        law: SampledLaw,
+        t: float,
+        state: Any,
+        x: Vector,
+        dt: float,
+        delay: float,
+        nominal: Any,
     ) -> Any:
-        """Return the command for one period. `nominal`, unless None, replaces the soft term."""
+        """Return the command for one period at x₁ = x. A `nominal` replaces the soft term."""
 
     @abstractmethod
     def brake(self, state: Any, dt: float, delay: float) -> Any:

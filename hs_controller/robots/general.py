@@ -73,11 +73,12 @@ class GeneralRobot(Robot):
         law: SampledLaw,
         t: float,
         state: Sequence[float],
+        x: Vector,
         dt: float,
         delay: float,
         nominal: Sequence[float] | None,
     ) -> np.ndarray:
-        (x, *levels), to_reference = self.chain(t, state)
+        (_, *levels), to_reference = self.chain(t, state)
         velocity = x * 0.0 if self.reference is None else self.reference
         if levels:
             matrix = self._matrix(t, x)

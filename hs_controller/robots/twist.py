@@ -35,6 +35,7 @@ class TwistBase(MobileBase):
         law: SampledLaw,
         t: float,
         state: State,
+        x: complex,
         dt: float,
         delay: float,
         nominal: Twist | None,

@@ -54,18 +54,20 @@ class WrenchBase(MobileBase):
         law: SampledLaw,
         t: float,
         state: State,
+        x: complex,
         dt: float,
         delay: float,
         nominal: Twist | None,
     ) -> Wrench:
         offset, latency = self.offset, self.latency
-        axis = rect(1.0, state.heading + state.turn_rate * (latency + delay) / 2)  # mid-command
+        spin, wanted = state.turn_rate, None
+        axis = rect(1.0, state.heading + spin * (latency + delay) * 0.5)  # in mid-command
         velocity = self.in_body(state) * axis
-        x = complex(state.x, state.y) + rect(offset, state.heading) + velocity * latency
-        wanted, turn_rate = None, 0.0
+        if latency:
+            x += velocity * latency
         if nominal is not None:
             nominal = self.within_limits(nominal)
-            wanted, turn_rate = self.in_body(nominal) * axis, nominal.turn_rate
+            wanted, spin = self.in_body(nominal) * axis, spin - nominal.turn_rate
         last = velocity if self.reference is None else self.reference
         law.slip = velocity - last
         reference = law.step(t + latency, x, last, dt, delay, wanted)
@@ -84,7 +86,7 @@ class WrenchBase(MobileBase):
             self._tracker.stiffen(delay)
         self._is_new = self._is_new and nominal is not None and not (wanted or velocity)
         self.reference = reference
-        return self._track(velocity - reference, axis, state.turn_rate - turn_rate, dt, delay)
+        return self._track(velocity - reference, axis, spin, dt, delay)
 
     def brake(self, state: State, dt: float, delay: float) -> Wrench:
         self.reference, axis = None, rect(1.0, state.heading)
