@@ -9,9 +9,12 @@ from __future__ import annotations
 import json
 import os
 import re
+import signal
 import subprocess
 import sys
 import tempfile
+import time
+import uuid
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
@@ -23,6 +26,9 @@ from hs_sim.ros.runner import stop
 LOSS = 10  # per cent, each way
 _RULES = f"""table inet loss {{ chain in {{ type filter hook input priority 0;
   iifname "wire" counter; iifname "wire" numgen random mod 100 < {LOSS} counter drop; }}; }}"""
+_OWN_HOST = 'mount --bind "$0" /etc/machine-id && mount -t tmpfs none /dev/shm && exec "$@"'
+"""Fast DDS goes round the link, through shared memory, to a peer that has its own machine id.
+``ip netns exec`` keeps these two mounts to the one process."""
 
 
 def _run(line: str, text: str | None = None) -> str:
@@ -48,6 +54,8 @@ def run() -> dict[str, Any]:
             ):
                 _run(f"ip -n {host} {step}")
             _run(f"ip netns exec {host} nft -f -", _RULES)
+        while not all("state UP" in _run(f"ip -n {host} link show wire") for host in hosts):
+            time.sleep(0.1)  # Fast DDS lists the interfaces once, and skips one that is coming up
 
         environment = local_environment(stack.enter_context(own_domain()))
         nodes: list[subprocess.Popen[bytes]] = []
@@ -57,7 +65,9 @@ def run() -> dict[str, Any]:
             "hs_controller": "-p use_sim_time:=true",
         }
         for host, peer, (executable, options) in zip(hosts, (2, 1), own.items(), strict=True):
-            command = ["ip", "netns", "exec", host, sys.executable, "-m", MODULES[executable]]
+            (identity := folder / host).write_text(f"{uuid.uuid4().hex}\n")
+            command = ["ip", "netns", "exec", host, "sh", "-c", _OWN_HOST, str(identity)]
+            command += [sys.executable, "-m", MODULES[executable]]
             command += f"--ros-args --log-level warn -p scenario:=example1 {options}".split()
             nodes.append(
                 subprocess.Popen(command, env=environment | {"ROS_STATIC_PEERS": f"10.77.0.{peer}"})
@@ -70,4 +80,5 @@ def run() -> dict[str, Any]:
 
 
 if __name__ == "__main__":
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that the namespaces are removed
     print(json.dumps(run(), indent=2))
