@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import io
+import os
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -65,3 +66,6 @@ def main(argv: Sequence[str] | None = None) -> int:
         return execute(arguments)
     except KeyboardInterrupt:
         return 130
+    except BrokenPipeError:  # as in hs schema | head
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
