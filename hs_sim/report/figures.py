@@ -17,7 +17,7 @@ from hs_sim.report.scene import HARD, LEGEND, ROBOTS, SOFT, VIRTUAL, Scene
 _FRAMES = 100
 
 
-def plot(fleet: Fleet, path: Path) -> None:
+def plot(fleet: Fleet, path: Path, should_stop: Callable[[], bool]) -> None:
     """Write four snapshots of the plane, above α_s with ρ_s, and α_h, over time."""
     scene = Scene(fleet)
     size = scene.window.high - scene.window.low
@@ -28,6 +28,8 @@ def plot(fleet: Fleet, path: Path) -> None:
     snapshots = panels[0].subgridspec(4 // across, across)
     rows = _moments(scene.robots[0]["alpha_soft"])
     for i, row in enumerate(rows):
+        if should_stop():  # launch kills a node that takes long to end, results and all
+            return
         axes = figure.add_subplot(snapshots[i])
         scene.draw(axes, row, 130)
         axes.set(xlabel=scene.axes[0], ylabel="".join(scene.axes[1:2]) if i % across == 0 else "")

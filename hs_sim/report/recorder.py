@@ -98,6 +98,6 @@ class Recorder:
             from hs_sim.report import figures  # Matplotlib is slow to import
 
             if self._plot:
-                figures.plot(self._fleet, stage / "plot.png")
+                figures.plot(self._fleet, stage / "plot.png", should_stop)
             if self._animate:
                 figures.animate(self._fleet, stage / "animation.gif", should_stop)

@@ -38,6 +38,7 @@ def generate_test_description(name, arguments):
 class TestRun(unittest.TestCase):
     def test_the_verdict_is_printed(self, proc_output):
         proc_output.assertWaitFor("hard constraints: held for 12 s", timeout=120, stream="stdout")
+        proc_output.assertWaitFor("results:", timeout=120, stream="stdout")
 
 
 @launch_testing.post_shutdown_test()
@@ -48,5 +49,6 @@ class TestAfterwards(unittest.TestCase):
     def test_the_soft_set_was_reached_safely(self, out):
         with out:
             summary = json.loads(Path(out.name, "summary.json").read_text())
+            self.assertTrue(Path(out.name, "plot.png").is_file())
         self.assertGreater(summary["min_alpha_hard"], 0)
         self.assertGreater(summary["soft_share"], 0.1)
