@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 export OPENBLAS_NUM_THREADS := 1
 
-.PHONY: setup demo test bench
+.PHONY: setup demo test bench docs
 
 setup: .venv/.ready
 
@@ -24,3 +24,11 @@ test: setup
 bench: setup
 	$(BIN)/pip install --quiet --use-pep517 --editable '.[bench]'
 	$(BIN)/python -m benchmarks.compare
+
+docs: setup
+	$(BIN)/hs schema > config/scenario.schema.json
+	$(BIN)/python docs/keys.py > docs/keys.md
+	$(BIN)/hs simulate example1 --animate
+	cp runs/example1/animation.gif docs/pictures/example1.gif
+	for name in example1 warehouse vessel drone3d arm actuated; do \
+	  $(BIN)/hs simulate $$name && cp runs/$$name/plot.png docs/pictures/$$name.png || exit 1; done

@@ -1,37 +1,15 @@
 import numpy as np
 import pytest
 
+from benchmarks.deadlocks import ESCAPE, TRAPS, attempt, box
 from benchmarks.running import simulate
 from hs_controller import Controller, State, load_scenario
-
-ESCAPE = {"controller.escape_deadlocks": True}
-
-
-def box(x, y, length, width, side="outside"):
-    return {side: "box", "center": [x, y], "size": [length, width]}
-
-
-ROOM = {"room": box(0, 0, 16, 12, "inside")}
-TRAPS = {
-    "pillar": ({}, 15),
-    "wall": ({"hard": ROOM | {"wall": box(0, 0, 0.2, 4)}}, 15),
-    "U": (
-        {
-            "hard": ROOM
-            | {"a": box(0, 0, 0.2, 3.2), "b": box(-1, 1.5, 2, 0.2), "c": box(-1, -1.5, 2, 0.2)}
-        },
-        40,
-    ),
-}
 
 
 @pytest.mark.parametrize("rate", [50, 200])
 @pytest.mark.parametrize("trap", TRAPS)
 def test_the_robot_gets_out_and_arrives(trap, rate):
-    overrides, seconds = TRAPS[trap]
-    trace, summary = simulate(
-        "example3", ESCAPE | overrides | {"controller.rate": rate, "duration": seconds}
-    )
+    trace, summary = attempt(trap, rate)
     assert trace["alpha_soft"][-1] > 0
     assert summary["min_alpha_hard"] > 0
 

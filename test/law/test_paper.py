@@ -1,34 +1,17 @@
 """The six runs against an independent implementation, and the paper's own claims."""
 
 from functools import cache
-from pathlib import Path
 
 import numpy as np
 import pytest
 
+from benchmarks.paper import ALL, TRACKING, errors, reference
 from benchmarks.running import hardships, simulate
-
-TRACKING = ["example1", "example1_global", "example2", "example4"]
-ALL = [*TRACKING, "example3", "example3_escape"]
-
-
-@cache
-def reference(name):
-    return np.genfromtxt(
-        Path(__file__).parents[1] / "reference" / f"{name}.csv", delimiter=",", names=True
-    )
 
 
 @cache
 def continuous(name):
     return simulate(name, continuous=True)
-
-
-def errors(name, trace):
-    known = reference(name)
-    return np.hypot(
-        *(np.interp(known["t"], trace["t"], trace[c]) - known[c] for c in ("vcp_x", "vcp_y"))
-    )
 
 
 @pytest.mark.parametrize("name", ALL)

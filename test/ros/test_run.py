@@ -16,6 +16,7 @@ pytest.importorskip("rclpy", reason="ROS is not installed; nor is the ros extra"
 from nav_msgs.msg import Path as PathMessage
 from visualization_msgs.msg import Marker, MarkerArray
 
+from benchmarks.paper import TRACKING, errors, reference
 from benchmarks.running import simulate
 
 ROOT = Path(__file__).parents[2]
@@ -38,14 +39,12 @@ def run(name, out, *arguments):
     return trace, json.loads((out / "summary.json").read_text())
 
 
-@pytest.mark.parametrize("name", ["example1", "example1_global", "example2", "example4"])
+@pytest.mark.parametrize("name", TRACKING)
 def test_the_nodes_follow_the_reference(name, tmp_path):
     trace, summary = run(name, tmp_path, "--pace=fast")
-    known = np.genfromtxt(ROOT / "test/reference" / f"{name}.csv", delimiter=",", names=True)
-    errors = np.hypot(*(trace[column][::10] - known[column] for column in ("vcp_x", "vcp_y")))
-    assert np.sqrt(np.mean(errors**2)) < 0.05
+    assert np.sqrt(np.mean(errors(name, trace) ** 2)) < 0.05
     assert summary["min_alpha_hard"] > 0
-    assert trace["relaxation"].max() == pytest.approx(known["relaxation"].max(), rel=0.2)
+    assert trace["relaxation"].max() == pytest.approx(reference(name)["relaxation"].max(), rel=0.2)
 
 
 @pytest.mark.parametrize("name", ["clutter", "crowd", "holonomic"])

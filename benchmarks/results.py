@@ -1,0 +1,133 @@
+"""The page and the figure that ``make bench`` writes."""
+
+from __future__ import annotations
+
+import os
+import platform
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from importlib.metadata import version
+from pathlib import Path
+from typing import NamedTuple
+
+from matplotlib.figure import Figure
+
+from benchmarks.quality import Score
+
+OURS = "hs_sim"
+Times = dict[str, tuple[float, float]]
+"""Each contender's median and 99th percentile, in microseconds."""
+
+
+class Results(NamedTuple):
+    """Of one run of every measurement."""
+
+    steps: dict[int, Times]
+    trips: Times
+    loops: tuple[float, float]
+    scores: dict[str, dict[str, dict[str, Score]]]
+    sizes: list[float]
+    node_steps: int
+
+    def write(self, folder: Path) -> None:
+        """Write comparison.md and its figure."""
+        (folder / "pictures").mkdir(parents=True, exist_ok=True)
+        (folder / "comparison.md").write_text("\n\n".join(self._page()) + "\n", "utf-8")
+        self._figure().savefig(folder / "pictures" / "comparison.png", dpi=100)
+
+    def _page(self) -> Iterator[str]:
+        yield "# Side by side"
+        yield (
+            "`make bench` writes this page, by the method in"
+            f" [benchmarks.md](benchmarks.md#against-the-alternatives).\n{_machine()}"
+        )
+        yield "![Step times and soft shares](pictures/comparison.png)"
+        yield "## One step"
+        yield "Microseconds. A ratio is the peer's time over ours: below 1, the peer wins."
+        yield table(
+            ["discs", "controller", "median", "ratio", "99th percentile", "ratio"],
+            ([f"{n:,}", *row] for n, times in self.steps.items() for row in _times(times, OURS)),
+        )
+        yield "## From odometry to command"
+        yield "Microseconds for the round trip over DDS. A ratio is to the constant node's."
+        yield table(
+            ["node", "median", "ratio", "99th percentile", "ratio"], _times(self.trips, "constant")
+        )
+        yield "## Long runs"
+        short, long = self.loops
+        yield (
+            f"- Example 1's offline loop runs {20 / short:.0f} times faster than real time."
+            f" A run ten times as long costs {long / short:.1f} times as much.\n"
+            f"- The node holds {self.sizes[0]:.1f} MB after {self.node_steps // 10:,} steps,"
+            f" and {self.sizes[-1]:.1f} MB after {self.node_steps:,}."
+        )
+        for group, conditions in self.scores.items():
+            yield f"## Quality on {group}"
+            yield "Bold is the best in its column among those with no violation."
+            yield table(
+                ["condition", "controller", "runs violated", "least ψ", "soft share", "effort (N)"],
+                ([name, *row] for name, scores in conditions.items() for row in _scores(scores)),
+            )
+
+    def _figure(self) -> Figure:
+        figure = Figure(figsize=(11, 3.8), constrained_layout=True)
+        left, right = figure.subplots(1, 2, width_ratios=[2, 3])
+        for name in next(iter(self.steps.values())):
+            medians = {n: times[name][0] for n, times in self.steps.items() if name in times}
+            style = ":o" if "qpax" in name and "elasti" not in name else "-o"
+            left.loglog(list(medians), list(medians.values()), style, c=_color(name), label=name)
+        left.set(xlabel="discs", ylabel="median µs", title="One step")
+        left.legend(frameon=False)
+
+        group, conditions = list(self.scores.items())[-1]
+        for i, name in enumerate(next(iter(conditions.values()))):
+            own = [scores[name] for scores in conditions.values()]
+            places = [j + 0.2 * i - 0.3 for j in range(len(own))]
+            shares = [score.soft_share for score in own]
+            bars = right.bar(places, shares, 0.18, color=_color(name), label=name)
+            right.bar_label(bars, [score.violations or "" for score in own], color="red")
+        right.set_xticks(range(len(conditions)), list(conditions))
+        right.set(ylim=(0, 1.15), ylabel="soft share", title=f"{group} (red: runs violated)")
+        right.legend(frameon=False, ncol=4, loc="upper center")
+        return figure
+
+
+def table(head: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    """Return a table in Markdown."""
+    return "\n".join(f"| {' | '.join(map(str, row))} |" for row in (head, ["-"] * len(head), *rows))
+
+
+def _times(times: Times, base: str) -> Iterator[list[str]]:
+    for name, figures in times.items():
+        row = [name]
+        for own, unit in zip(figures, times[base], strict=True):
+            row += [
+                f"{own:.1f}" if own < 100 else f"{own:,.0f}",
+                f"{own / unit:.2f}" * (name != base),
+            ]
+        yield row
+
+
+def _scores(scores: dict[str, Score]) -> Iterator[list[object]]:
+    safe = [score for score in scores.values() if not score.violations]
+    columns = (("clearance", max, ".3f"), ("soft_share", max, ".3f"), ("effort", min, ".1f"))
+    for name, score in scores.items():
+        row: list[object] = [name, score.violations]
+        for field, best, form in columns:
+            value = getattr(score, field)
+            wins = score in safe and value == best(getattr(each, field) for each in safe)
+            row.append(f"**{value:{form}}**" if wins else f"{value:{form}}")
+        yield row
+
+
+def _color(name: str) -> str:
+    return {OURS: "#1f4e9c", "DAQP": "#e67e22", "MPC": "#7d3c98"}.get(name, "#1e8449")
+
+
+def _machine() -> str:
+    processor = re.findall(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
+    peers = ", ".join(f"{name} {version(name)}" for name in ("daqp", "cbfpy", "jax", "casadi"))
+    return (
+        f"Measured on {os.cpu_count()} cores ({(processor or [platform.machine()])[0]}),"
+        f" with Python {platform.python_version()}, {peers}."
+    )

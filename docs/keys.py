@@ -1,0 +1,55 @@
+"""Prints keys.md from the schema."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterator
+
+from hs_controller.scenario.constraint_schema import KINDS, MOUNT, SIGNAL
+from hs_controller.scenario.forms import Schema
+from hs_controller.scenario.schema import CONTROLLER, LIMITS, PLANT, ROBOT, SCENARIO
+
+SECTIONS = {
+    "The file": SCENARIO,
+    "`signals.NAME`": SIGNAL,
+    "`robot`": ROBOT,
+    "`controller`": CONTROLLER,
+    "`plant`": PLANT,
+    "`limits`": LIMITS,
+    "`mount`": MOUNT,
+}
+
+
+def _rows(section: Schema, prefix: str = "") -> Iterator[str]:
+    for name, form in section["properties"].items():
+        if "description" not in form:  # the word that names a constraint's kind
+            continue
+        default = f"`{json.dumps(form['default'])}`" if "default" in form else "required"
+        yield f"| `{prefix}{name}` | {form['title']} | {default} | {form['description']} |"
+        if "properties" in form and all(
+            form["properties"] is not other["properties"] for other in SECTIONS.values()
+        ):
+            yield from _rows(form, f"{prefix}{name}.")
+
+
+def page() -> str:
+    """Return the page."""
+    sections = dict(SECTIONS)
+    for (word, kind), form in KINDS.items():
+        if word != "inside":
+            also = f"`inside: {kind}`, " * (("inside", kind) in KINDS)
+            sections[f"{also}`{word}: {kind}`"] = form
+    lines = [
+        "# Every key of a scenario",
+        "",
+        "`make docs` writes this page from the schema. [scenarios.md](scenarios.md) shows the keys"
+        " in use.",
+    ]
+    for title, form in sections.items():
+        head = ["| key | takes | default | meaning |", "|---|---|---|---|"]
+        lines += ["", f"## {title}", "", *head, *_rows(form)]
+    return "\n".join(lines) + "\n"
+
+
+if __name__ == "__main__":
+    print(page(), end="")
