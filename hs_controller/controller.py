@@ -46,7 +46,7 @@ class Controller:
         self._command = self._robot.idle
         self._status: Status | None = Status("waiting", "waiting for the first state")
         self._is_filtering = False
-        self.velocity_lag = 0.0  # seconds by which the measured velocity is older than the pose
+        self.lateness = 0.0  # seconds by which measurements are now older than the latency says
 
     @property
     def alpha_hard(self) -> float:
@@ -153,7 +153,7 @@ class Controller:
 
     def _delay(self) -> float:
         """Return h."""
-        return self._period + self._latency + self.velocity_lag
+        return self._period + self._latency + self.lateness
 
     def _tick(self, t: float) -> float:
         """Return the time since the last step, and keep an estimate of the period.

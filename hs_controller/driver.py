@@ -15,6 +15,7 @@ WATCH_PERIOD = 0.02
 """`Driver.watch` must be called at least this often, in seconds."""
 
 _REMINDER = 0.1  # seconds between the zero twists that a robot without odometry is sent
+_FADING = 0.97  # of a backlog's weight, at each step after it
 
 
 class Driver:
@@ -28,6 +29,7 @@ class Driver:
         self._command, self._state = self.idle, State(0.0, 0.0, 0.0)
         self._is_enabled, self._is_blind = True, False
         self._heard = self._reminded = math.inf
+        self._backlog = 0.0
         self._nominal: Twist | None = None
         self._nominal_time: float | None = None
 
@@ -55,8 +57,15 @@ class Driver:
         if self._is_input_stale():
             self._nominal = None
 
-    def answer(self, now: float, stamp: int, state: State) -> Twist | Wrench:
-        """Return the command for a measurement."""
+    def answer(self, now: float, stamp: int, state: State, queued: float = 0.0) -> Twist | Wrench:
+        """Return the command for a measurement that has waited `queued` seconds for its turn.
+
+        A node that falls behind is later than its latency says, and must lower its gains.
+        """
+        keys = self.controller.scenario["controller"]
+        if queued > keys["odometry_timeout"]:
+            return self.refuse("odom waited too long to be read; is this computer overloaded?")
+        self._backlog = max(queued - 0.5 / keys["rate"], _FADING * self._backlog)
         if not abs(sum(state)) < 1e11:
             return self.refuse("odom is not finite")
         mended = self.odometer.accept(stamp, state)
@@ -91,8 +100,8 @@ class Driver:
 
     def _step(self, t: float, state: State) -> Twist | Wrench:
         controller, nominal = self.controller, self._nominal
-        if self._is_wrench:
-            controller.velocity_lag = BASELINE * self.odometer.is_estimating
+        is_estimating = self._is_wrench and self.odometer.is_estimating
+        controller.lateness = self._backlog + BASELINE * is_estimating
         if not self._is_enabled:
             return controller.stop(t, state, "disabled")
         if nominal is not None:

@@ -9,6 +9,7 @@ import hs_controller
 from hs_controller import Controller, ScenarioError, State, Twist, load_scenario
 from hs_controller.constraints.tracks import Sighting, Sightings
 from hs_controller.driver import Driver
+from hs_sim.fleet import Fleet
 
 PILLAR = {
     "hard": {"pillar": {"outside": "circle", "center": [2, 0], "radius": 1}},
@@ -141,3 +142,21 @@ def test_the_driver_measures_time_from_the_first_date():
     for stamp, t in ((date, 0), (date + 20_000_000, 0.02), (5 * 10**9, 5)):
         driver.answer(0.0, stamp, State(-3, 0, 0))
         assert driver.odometer.time == t
+
+
+@pytest.mark.parametrize("periods", [3, 10])
+def test_a_node_that_falls_behind_lowers_its_gains_and_stays_safe(periods):
+    """The latency is declared as zero, and the force has no limit."""
+    late = periods / 200
+    fleet = Fleet(load_scenario("example1", {"plant.delay": late}))
+    (member,), driver = fleet.members, Driver(Controller("example1"), lambda: None)
+    for t in fleet.times():
+        member.apply(driver.answer(t, round(t * 1e9), member.measure(), queued=late))
+        assert member.truth.hard.read(t, member.locate())[0] > 0
+
+
+def test_odometry_that_grew_old_in_the_queue_is_not_driven_on():
+    driver = Driver(pillar(), lambda: None)
+    assert not any(driver.answer(0.0, 10**9, State(-3, 0, 0), queued=0.3))
+    assert "waited too long" in driver.status.text
+    assert any(driver.answer(0.02, 10**9 + 20_000_000, State(-3, 0, 0)))

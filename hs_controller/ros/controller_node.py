@@ -12,6 +12,7 @@ from nav_msgs.msg import Odometry
 from rcl_interfaces.msg import SetParametersResult
 from rclpy.executors import Executor
 from rclpy.parameter import Parameter
+from rclpy.subscription import Subscription
 from std_srvs.srv import SetBool
 
 from hs_controller.controller import Controller
@@ -56,7 +57,9 @@ class ControllerNode(ScenarioNode):
         self._commands = self.create_publisher(kind, topic, RELIABLE)
         request = COMMANDS[robot["input_command"] or robot["command"].replace("wrench", "twist")][1]
         self.create_subscription(request, "cmd_vel_in", self._on_request, NEWEST)
-        self.create_subscription(Odometry, "odom", self._on_odometry, STREAM)
+        tells_arrival = hasattr(Subscription, "CallbackType") and not self._is_lockstep  # Iron on
+        callback = self._on_timed_odometry if tells_arrival else self._on_odometry
+        self.create_subscription(Odometry, "odom", callback, STREAM)
         self.create_service(SetBool, "~/enable", self._on_enable)
 
     def run(self, executor: Executor, should_stop: Callable[[], bool]) -> int:
@@ -78,7 +81,11 @@ class ControllerNode(ScenarioNode):
             time.sleep(0.1)  # lets it leave before the publisher does
         return 0
 
-    def _on_odometry(self, message: Odometry) -> None:
+    def _on_timed_odometry(self, message: Odometry, info: Any) -> None:
+        arrival = info["received_timestamp"]  # zero where the middleware does not say
+        self._on_odometry(message, arrival and (time.time_ns() - arrival) / 1e9)
+
+    def _on_odometry(self, message: Odometry, queued: float = 0.0) -> None:
         header, frames = message.header, self._inputs.frames
         frames.fixed, frames.body = header.frame_id, message.child_frame_id
         self._stamp = decoding.nanoseconds(header.stamp)
@@ -87,7 +94,7 @@ class ControllerNode(ScenarioNode):
         except ValueError as error:
             self._publish(self._driver.refuse(str(error)))
         else:
-            self._publish(self._driver.answer(time.monotonic(), self._stamp, state))
+            self._publish(self._driver.answer(time.monotonic(), self._stamp, state, queued))
         self._inputs.settle()
         self._reports.plot()
 

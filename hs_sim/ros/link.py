@@ -17,7 +17,7 @@ from hs_controller.poses import State
 from hs_controller.ros.decoding import TYPES, nanoseconds
 from hs_controller.ros.encoding import COMMANDS, command_parts, set_stamp
 from hs_controller.ros.inputs import Inputs
-from hs_controller.ros.qos import LATCHED, NEWEST, RELIABLE, STREAM
+from hs_controller.ros.qos import LATCHED, NEWEST, RELIABLE
 from hs_sim.broadcasts import Broadcast
 from hs_sim.ros.encoding import fill, fill_odometry
 from hs_sim.ros.transforms import Transforms
@@ -31,6 +31,7 @@ class Link:
         self.member, self._node, self._frame = member, node, frame
         self.is_awaited = False  # odometry has gone out, and its command has not come
         self.is_live = True  # the controller has not kept the simulator waiting in vain
+        self.is_back = False  # it has spoken again after that, and may have more to say
         self.relaxation = self.soft_bound = 0.0
         namespace = f"{node.get_namespace()}/{member.scenario.namespace}".strip("/")
         self._body, self._laser = (
@@ -53,7 +54,7 @@ class Link:
         self._odometries = node.create_publisher(Odometry, self._topic("odom"), RELIABLE)
         topic, kind = COMMANDS[member.scenario["robot"]["command"]]
         self._command_topic = self._topic(topic)
-        node.create_subscription(kind, self._command_topic, self._on_command, STREAM)
+        node.create_subscription(kind, self._command_topic, self._on_command, NEWEST)
         for name in ("relaxation", "soft_bound"):
             topic = self._topic(f"hs_controller/{name}")
             node.create_subscription(Float64, topic, partial(self._on_number, name), NEWEST)
@@ -114,6 +115,7 @@ class Link:
         linear, angular = command_parts(message)
         self.member.apply((linear.x, angular.z, linear.y))
         stamp = nanoseconds(message.header.stamp) if hasattr(message, "header") else 0
+        self.is_back |= not self.is_live
         self.is_awaited, self.is_live = self.is_awaited and 0 < stamp < self._stamp, True
 
     def _on_number(self, name: str, message: Float64) -> None:

@@ -23,6 +23,7 @@ from hs_sim.ros.link import Link
 PACES = ("lockstep", "free", "fast")
 DISCOVERY = 0.5  # seconds given to DDS to match every topic, once the controller is seen
 PATIENCE = 1.0  # seconds that lockstep waits for a command, before and after asking again
+BACKLOG = 0.15  # seconds in which a controller that returns answers the odometry that it has queued
 
 
 class SimNode(ScenarioNode):
@@ -72,7 +73,8 @@ class SimNode(ScenarioNode):
                 self._fleet.trace.add(link.member.row(link.relaxation, link.soft_bound))
             yield t
             if is_paced:
-                self._spin(0.0)
+                for _ in range(3 * len(links) * (time.monotonic() > due)):  # late, but not deaf
+                    self._spin(0.0)
                 self._spin_until(due)
 
     def _send(self, with_odometry: bool = True) -> None:
@@ -97,6 +99,10 @@ class SimNode(ScenarioNode):
 
     def _await_commands(self) -> None:
         """Wait for each controller; for one that stays silent, no more until it speaks again."""
+        for link in self._links:
+            if link.is_back:  # were its backlog taken for answers, every command would be late
+                self._spin_until(time.monotonic() + BACKLOG)
+                link.is_back = False
         if not self._spin_until(time.monotonic() + PATIENCE, self._are_answered):
             for link in self._links:
                 if link.is_awaited:
