@@ -19,6 +19,7 @@ TUM = ("t", "x", "y", "z", "qx", "qy", "qz", "qw")
 _SYNONYMS = {"time": "t", "timestamp": "t", "stamp": "t", "tx": "x", "ty": "y", "r": "radius"}
 _SYNONYMS |= {"yaw": "heading", "theta": "heading"}
 _UNITS = {"", "m", "s", "rad", "sec"}
+_COMMENT = re.compile(r"\s*#(?![A-Z][A-Z/0]+[!?]?[,;\t])")  # #N/A or #REF! is a broken value
 _SEARCHED = 30  # lines in which the header, or the first row, must come
 
 
@@ -41,7 +42,7 @@ def read_table(
             raise ScenarioError(f"{path}: has two columns named {name}")
     columns: dict[str, list[Any]] = {name: [] for name in wanted}
     for number, line in lines[first:]:
-        if line.lstrip().startswith("#"):
+        if _COMMENT.match(line):
             continue
         cells = _split(line, delimiter)
         if len(cells) > len(names):

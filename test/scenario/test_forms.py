@@ -92,6 +92,8 @@ def test_ways_to_save_the_same_table(tmp_path, text):
         ("x,y,X\n1,2,3\n", "two columns named x"),
         ("x (mm),y (mm)\n1,2\n", "x is in mm"),
         ("x,y\n1,nan\n", "file.csv:2: y must be a number"),
+        ("x,y\n1,2\n#DIV/0!,2\n", "file.csv:3: x must be a number"),
+        ("x;y\n#N/A;2\n1;2\n", "file.csv:2: x must be a number"),
         ("x,y\n", "has no rows"),
     ],
 )
