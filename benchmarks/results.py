@@ -71,13 +71,13 @@ class Results(NamedTuple):
 
     def _figure(self) -> Figure:
         figure = Figure(figsize=(11, 3.8), constrained_layout=True)
-        left, right = figure.subplots(1, 2, width_ratios=[2, 3])
+        left, right = figure.subplots(1, 2, width_ratios=[1, 2])
         for name in next(iter(self.steps.values())):
             medians = {n: times[name][0] for n, times in self.steps.items() if name in times}
-            style = ":o" if "qpax" in name and "elasti" not in name else "-o"
+            style = ":o" if "qpax" in name else "-o"
             left.loglog(list(medians), list(medians.values()), style, c=_color(name), label=name)
         left.set(xlabel="discs", ylabel="median µs", title="One step")
-        left.legend(frameon=False)
+        left.legend(frameon=False, loc="center left", bbox_to_anchor=(1, 0.5))
 
         group, conditions = list(self.scores.items())[-1]
         for i, name in enumerate(next(iter(conditions.values()))):
@@ -114,9 +114,9 @@ def _scores(scores: dict[str, Score]) -> Iterator[list[object]]:
     for name, score in scores.items():
         row: list[object] = [name, score.violations]
         for field, best, form in columns:
-            value = getattr(score, field)
-            wins = score in safe and value == best(getattr(each, field) for each in safe)
-            row.append(f"**{value:{form}}**" if wins else f"{value:{form}}")
+            text = format(getattr(score, field), form)
+            wins = score in safe and text == format(best(getattr(s, field) for s in safe), form)
+            row.append(f"**{text}**" if wins else text)
         yield row
 
 
