@@ -18,6 +18,7 @@ from benchmarks.peers.mpc import Mpc
 from benchmarks.peers.unicycle import MOST, SPEED, Model
 from hs_controller import Controller, load_scenario
 from hs_controller.scenario.loading import Scenario
+from hs_controller.scenario.signals import Sample
 from hs_sim.fleet import Fleet
 
 RATE = 50
@@ -95,7 +96,9 @@ def attempt(name: str, settings: tuple[float, ...], condition: str, task: str | 
         scenario = scenario.changed(
             {f"controller.{k}": v for k, v in zip(_OUR_KEYS, settings, strict=True)}
         )
-    fleet, ours = Fleet(scenario), Controller(scenario)
+    topics = {f"signals.{signal}.topic": signal for signal in scenario["signals"]}
+    fleet = Fleet(scenario)
+    ours = Controller(scenario.changed(topics), topics=True)  # no formula tells it the future
     (member,), robot = fleet.members, scenario["robot"]
     signals, parts = member.truth.signals, member.truth.hard.parts.values()
     fields = tuple(f"{n}.{f}".rstrip(".") for n, signal in signals.items() for f in signal.fields)
@@ -109,6 +112,8 @@ def attempt(name: str, settings: tuple[float, ...], condition: str, task: str | 
             values, rates = zip(*(signal.at(t) for signal in signals.values()), strict=True)
             u = peer(np.array([*member.y[:5], *itertools.chain(*values, *rates)]))
         else:
+            for topic, signal in signals.items():
+                ours.sets.deliver(topic, t, Sample(*signal.at(t)))
             u = ours.step(t, member.y)[:2]
         force, torque = np.clip(np.nan_to_num(u), -MOST, MOST).tolist()
         member.apply((force, torque, 0.0))
