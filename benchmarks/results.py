@@ -44,13 +44,13 @@ class Results(NamedTuple):
         yield "![Step times and soft shares](pictures/comparison.png)"
         yield "## One step"
         yield "Microseconds. A ratio is the peer's time over ours: below 1, the peer wins."
-        yield table(
+        yield _table(
             ["discs", "controller", "median", "ratio", "99th percentile", "ratio"],
             ([f"{n:,}", *row] for n, times in self.steps.items() for row in _times(times, OURS)),
         )
         yield "## From odometry to command"
         yield "Microseconds for the round trip over DDS. A ratio is to the constant node's."
-        yield table(
+        yield _table(
             ["node", "median", "ratio", "99th percentile", "ratio"], _times(self.trips, "constant")
         )
         yield "## Long runs"
@@ -64,7 +64,7 @@ class Results(NamedTuple):
         for group, conditions in self.scores.items():
             yield f"## Quality on {group}"
             yield "Bold is the best in its column among those with no violation."
-            yield table(
+            yield _table(
                 ["condition", "controller", "runs violated", "least ψ", "soft share", "effort (N)"],
                 ([name, *row] for name, scores in conditions.items() for row in _scores(scores)),
             )
@@ -92,7 +92,7 @@ class Results(NamedTuple):
         return figure
 
 
-def table(head: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+def _table(head: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     """Return a table in Markdown."""
     return "\n".join(f"| {' | '.join(map(str, row))} |" for row in (head, ["-"] * len(head), *rows))
 

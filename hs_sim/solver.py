@@ -18,9 +18,8 @@ from hs_sim.simulation import Diverged
 RATE = 100.0
 """Rows a second."""
 
-_MOST_STEPS = (
-    5000  # between two rows; a solver that needs more has met the edge of the law's domain
-)
+_MOST_STEPS = 5000
+"""Between two rows. A solver that needs more has met the edge of the law's domain."""
 
 
 def continuous_loop(fleet: Fleet) -> Iterator[float]:

@@ -13,9 +13,8 @@ from hs_controller.vectors import Vector, basis, components, dot
 RETREAT = 0.3
 """The speed at which a robot leaves a place where it should not be, in units of x₁ a second."""
 
-_RETREAT_STRIDE = (
-    0.002  # once safe it may also go this far in a horizon, so the cap vanishes with H
-)
+_RETREAT_STRIDE = 0.002
+"""Once safe it may also go this far in a horizon, so that the cap vanishes with H."""
 
 
 class HardTerm:

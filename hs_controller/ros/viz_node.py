@@ -62,9 +62,7 @@ class VizNode(ScenarioNode):
                 executor.spin_once(0.0)
             self._inputs.review()
             if self._body:
-                with suppress(
-                    *UNDEFINED
-                ):  # a signal with no value now is the controller's to report
+                with suppress(*UNDEFINED):  # that is the controller's to report
                     self._draw(self._odometer.time, self._body)
             time.sleep(PERIOD)
         return 0

@@ -44,9 +44,7 @@ class Sets:
         self._coordinates = coordinates(scenario)
         self.feeds: list[Feed] = []
         self.sources: dict[KeyPath, Any] = {}  # the signals, scans, maps, tracks and routes
-        self.offers: list[
-            tuple[KeyPath, str, str]
-        ] = []  # key, topic and type of each not listened to
+        self.offers: list[tuple[KeyPath, str, str]] = []  # key, topic and type, if not listened to
         self.tracks: list[Tracks] = []  # those that must always be kept clear of
         self.followed: set[str] = set()  # the signals that the soft set depends on
         self.signals = {

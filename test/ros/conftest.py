@@ -55,9 +55,7 @@ class Robot:
         self.limits = (10, 2) if topic == "cmd_wrench" else (1, 2)
         self.commands = rig.listen(kind, f"/{namespace}/{topic}".replace("//", "/"))
         self.reports = rig.listen(DiagnosticArray, "/diagnostics")
-        self.odometries = rig.offer(
-            Odometry, self.frame, STREAM
-        )  # best effort, as drivers offer it
+        self.odometries = rig.offer(Odometry, self.frame, STREAM)  # best effort, as drivers do
         self.before_each = lambda: None
         self.says("waiting for odom", act=lambda: None)
         rig.until(lambda: self.commands, self.send)
