@@ -15,14 +15,15 @@ class Interrupts:
 
     def __enter__(self) -> Interrupts:
         for number in (signal.SIGINT, signal.SIGTERM):
-            self._before[number] = signal.signal(number, self._set)
+            self._before[number] = signal.signal(number, self.set)
         return self
 
     def __exit__(self, *_: object) -> None:
         for number, handler in self._before.items():
             signal.signal(number, signal.SIG_IGN if self._is_set else handler)  # often sent twice
 
-    def _set(self, *_: object) -> None:
+    def set(self, *_: object) -> None:
+        """Note that the process is ending. No later signal cuts that short."""
         self._is_set = True
 
     def is_set(self) -> bool:

@@ -33,4 +33,5 @@ def run_node(build: Callable[[], Any]) -> int:
             print(error, file=sys.stderr)
             return 2
         finally:
+            interrupts.set()
             rclpy.try_shutdown()
