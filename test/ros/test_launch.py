@@ -29,7 +29,7 @@ def generate_test_description(name, arguments):
     os.environ.update(local_environment(os.environ.get("ROS_DOMAIN_ID", "19")))
     out = tempfile.TemporaryDirectory()
     arguments |= {"rviz": "false", "pace": "fast", "out": out.name}
-    arguments["set"] = "duration=12; plant.noise={position: 1e-4}"
+    arguments["set"] = "duration=20; plant.noise={position: 1e-4}"
     file = Path(get_packages_with_prefixes()["hs_sim"], "share/hs_sim/launch", f"{name}.launch.py")
     include = IncludeLaunchDescription(str(file), launch_arguments=arguments.items())
     return LaunchDescription([include, ReadyToTest()]), {"out": out}
@@ -37,7 +37,7 @@ def generate_test_description(name, arguments):
 
 class TestRun(unittest.TestCase):
     def test_the_verdict_is_printed(self, proc_output):
-        proc_output.assertWaitFor("hard constraints: held for 12 s", timeout=120, stream="stdout")
+        proc_output.assertWaitFor("hard constraints: held for 20 s", timeout=120, stream="stdout")
         proc_output.assertWaitFor("results:", timeout=120, stream="stdout")
 
 
