@@ -29,15 +29,17 @@ def generate_test_description(name, arguments):
     os.environ.update(local_environment(os.environ.get("ROS_DOMAIN_ID", "19")))
     out = tempfile.TemporaryDirectory()
     arguments |= {"rviz": "false", "pace": "fast", "out": out.name}
-    arguments["set"] = "duration=20; plant.noise={position: 1e-4}"
+    duration = 20 if name == "fleet" else 12  # its robots can take nearly 12 s to pass each other
+    arguments["set"] = f"duration={duration}; plant.noise={{position: 1e-4}}"
     file = Path(get_packages_with_prefixes()["hs_sim"], "share/hs_sim/launch", f"{name}.launch.py")
     include = IncludeLaunchDescription(str(file), launch_arguments=arguments.items())
-    return LaunchDescription([include, ReadyToTest()]), {"out": out}
+    return LaunchDescription([include, ReadyToTest()]), {"out": out, "duration": duration}
 
 
 class TestRun(unittest.TestCase):
-    def test_the_verdict_is_printed(self, proc_output):
-        proc_output.assertWaitFor("hard constraints: held for 20 s", timeout=120, stream="stdout")
+    def test_the_verdict_is_printed(self, proc_output, duration):
+        verdict = f"hard constraints: held for {duration} s"
+        proc_output.assertWaitFor(verdict, timeout=120, stream="stdout")
         proc_output.assertWaitFor("results:", timeout=120, stream="stdout")
 
 
