@@ -27,7 +27,7 @@ LOSS = 10  # per cent, each way
 _RULES = f"""table inet loss {{ chain in {{ type filter hook input priority 0;
   iifname "wire" counter; iifname "wire" numgen random mod 100 < {LOSS} counter drop; }}; }}"""
 _OWN_HOST = 'mount --bind "$0" /etc/machine-id && mount -t tmpfs none /dev/shm && exec "$@"'
-"""Fast DDS goes round the link, through shared memory, to a peer that has its own machine id.
+"""Fast DDS goes round the link, through shared memory, to a peer with the same machine id.
 ``ip netns exec`` keeps these two mounts to the one process."""
 
 

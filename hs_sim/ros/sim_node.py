@@ -73,8 +73,9 @@ class SimNode(ScenarioNode):
                 self._fleet.trace.add(link.member.row(link.relaxation, link.soft_bound))
             yield t
             if is_paced:
-                for _ in range(3 * len(links) * (time.monotonic() > due)):  # late, but not deaf
-                    self._spin(0.0)
+                if time.monotonic() > due:  # late: still read each link's three subscriptions
+                    for _ in range(3 * len(links)):
+                        self._spin(0.0)
                 self._spin_until(due)
 
     def _send(self, with_odometry: bool = True) -> None:
