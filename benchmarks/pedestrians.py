@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from benchmarks.running import simulate
-from hs_controller.constraints.tracks import Track
 from hs_controller.scenario.recordings import read_tracks
+from hs_controller.world.tracks import Track
 
 PERSON, ROBOT = 0.3, 0.2  # radii, as in the crowd scenario
 NEAR = 2.0  # metres from the followed person

@@ -18,7 +18,7 @@ from benchmarks.peers.mpc import Mpc
 from benchmarks.peers.unicycle import MOST, SPEED, Model
 from hs_controller import Controller, load_scenario
 from hs_controller.scenario.loading import Scenario
-from hs_controller.scenario.signals import Sample
+from hs_controller.world.signals import Sample
 from hs_sim.fleet import Fleet
 
 RATE = 50

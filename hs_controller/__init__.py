@@ -2,7 +2,7 @@
 
 from hs_controller.continuous import ContinuousController
 from hs_controller.controller import Controller
-from hs_controller.poses import State
+from hs_controller.geometry.poses import State
 from hs_controller.robots.mobile import Twist, Wrench
 from hs_controller.scenario.files import ScenarioError
 from hs_controller.scenario.loading import load_scenario

@@ -8,8 +8,8 @@ from typing import Any
 
 from hs_controller.law.continuous import ContinuousLaw, StartError
 from hs_controller.scenario.loading import Scenario, load_scenario
-from hs_controller.scenario.sets import Sets
 from hs_controller.scenario.settings import build_gains, build_robot
+from hs_controller.world.building import Sets
 
 
 class ContinuousController:

@@ -8,17 +8,17 @@ from pathlib import Path
 from typing import Any
 
 from hs_controller.constraints.base import UNDEFINED
-from hs_controller.law.escape import Escape
+from hs_controller.geometry.poses import State
+from hs_controller.geometry.vectors import Vector
+from hs_controller.guide.escape import Escape
 from hs_controller.law.sampled import SampledLaw
-from hs_controller.poses import State
 from hs_controller.robots.base import Robot
 from hs_controller.robots.mobile import Twist
-from hs_controller.scenario.feeds import Feed
 from hs_controller.scenario.loading import Scenario, load_scenario
-from hs_controller.scenario.sets import Sets
 from hs_controller.scenario.settings import build_gains, build_robot, is_mobile
 from hs_controller.status import Status, describe
-from hs_controller.vectors import Vector
+from hs_controller.world.building import Sets
+from hs_controller.world.feeds import Feed
 
 POSE_JUMP = 0.3
 """The pose has jumped if it moves this much more in one step than the robot's speed explains."""

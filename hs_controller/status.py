@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+from hs_controller.geometry.vectors import Vector
 from hs_controller.law.sampled import SampledLaw
-from hs_controller.scenario.sets import Sets
-from hs_controller.vectors import Vector
+from hs_controller.world.building import Sets
 
 _RELAXED = 0.01  # a ρₛʳ worth mentioning
 

@@ -9,12 +9,12 @@ from functools import partial
 from typing import Any
 
 from hs_controller.constraints.base import UNDEFINED
-from hs_controller.constraints.tracks import Sighting, Sightings
-from hs_controller.poses import Pose
+from hs_controller.geometry.poses import Pose
 from hs_controller.scenario.loading import Scenario
-from hs_controller.scenario.sets import Sets
 from hs_controller.scenario.settings import body_margin
-from hs_controller.scenario.signals import Sample
+from hs_controller.world.building import Sets
+from hs_controller.world.signals import Sample
+from hs_controller.world.tracks import Sighting, Sightings
 from hs_sim.plants.lidar import Lidar
 from hs_sim.plants.obstacles import Pillars, Walls
 

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from hs_controller.constraints.tracks import Sighting, Sightings
-from hs_controller.poses import State
+from hs_controller.geometry.poses import State
 from hs_controller.scenario.loading import Scenario
-from hs_controller.scenario.sets import Sets
+from hs_controller.world.building import Sets
+from hs_controller.world.tracks import Sighting, Sightings
 from hs_sim.report.trace import MAX_ROWS, Trace
 from hs_sim.simulation import Simulation
 

@@ -9,11 +9,11 @@ from collections import deque
 from collections.abc import Sequence
 from typing import Any
 
-from hs_controller.poses import Pose, State
+from hs_controller.geometry.poses import Pose, State
+from hs_controller.geometry.vectors import Vector, components, vector
 from hs_controller.scenario.loading import Scenario
-from hs_controller.scenario.sets import Sets
 from hs_controller.scenario.settings import coordinates, is_mobile, vcp_offset
-from hs_controller.vectors import Vector, components, vector
+from hs_controller.world.building import Sets
 from hs_sim.broadcasts import Broadcast, plan_broadcasts
 from hs_sim.plants.base import Plant
 from hs_sim.plants.general import PLANTS

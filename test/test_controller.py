@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 
 import hs_controller
 from hs_controller import Controller, ScenarioError, State, Twist, load_scenario
-from hs_controller.constraints.tracks import Sighting, Sightings
-from hs_controller.driver import Driver
+from hs_controller.ros.driver import Driver
+from hs_controller.world.tracks import Sighting, Sightings
 from hs_sim.fleet import Fleet
 
 PILLAR = {

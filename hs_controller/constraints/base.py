@@ -7,7 +7,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
 from typing import TypeAlias
 
-from hs_controller.vectors import Vector
+from hs_controller.geometry.vectors import Vector
 
 Reading: TypeAlias = tuple[float, Vector, float]
 """ψ, ∇ψ and ∂ψ/∂t. A bare tuple, because a step makes one for each constraint."""

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 from math import exp, log
 
 from hs_controller.constraints.base import FAR, Constraint, Reading
-from hs_controller.vectors import Vector
+from hs_controller.geometry.vectors import Vector
 
 
 def smooth_min(readings: list[Reading], smoothing: float) -> Reading:

@@ -16,8 +16,8 @@ from typing import Any, NamedTuple, Protocol
 from hs_controller.constraints.base import UNDEFINED, Constraint, Reading, Timeline
 from hs_controller.constraints.calculus import CONSTANTS, FUNCTIONS, OPERATORS, SQUARE, Operation
 from hs_controller.constraints.syntax import FormulaError, parse
-from hs_controller.spelling import suggest
-from hs_controller.vectors import Column, Vector
+from hs_controller.geometry.vectors import Column, Vector
+from hs_controller.scenario.spelling import suggest
 
 _TIME = -1  # the direction of differentiation that is not a coordinate
 _BUILTINS = {op.function.__name__: op.function for op in (*FUNCTIONS.values(), OPERATORS["Pow"])}

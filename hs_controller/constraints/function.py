@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from hs_controller.constraints.base import Constraint, Reading
-from hs_controller.vectors import Vector, components, vector
+from hs_controller.geometry.vectors import Vector, components, vector
 
 _STEP = 1e-6
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from hs_controller.constraints.base import Constraint, Reading
-from hs_controller.vectors import Column, Vector, components, vector
+from hs_controller.geometry.vectors import Column, Vector, components, vector
 
 
 class Extruded(Constraint):

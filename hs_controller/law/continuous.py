@@ -6,10 +6,10 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from hs_controller.constraints.base import Constraint
+from hs_controller.geometry.vectors import Vector, components, dot, vector
 from hs_controller.law.funnel import Funnel
 from hs_controller.law.gains import Gains
 from hs_controller.law.switches import nominal_bound, shift, switch
-from hs_controller.vectors import Vector, components, dot, vector
 
 _EDGE = 1e-9
 """An ODE solver tries points outside the law's domain. There the law takes its value this near the

@@ -5,10 +5,10 @@ from __future__ import annotations
 import math
 
 from hs_controller.constraints.base import Constraint, Reading
+from hs_controller.geometry.vectors import Vector, basis, components, dot
 from hs_controller.law.agility import Agility
 from hs_controller.law.gains import Gains
 from hs_controller.law.lookahead import first_obstacle, steps_to_crest
-from hs_controller.vectors import Vector, basis, components, dot
 
 RETREAT = 0.3
 """The speed at which a robot leaves a place where it should not be, in units of x₁ a second."""

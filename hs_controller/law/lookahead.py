@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 
 from hs_controller.constraints.base import Constraint, Reading
-from hs_controller.vectors import Vector, dot
+from hs_controller.geometry.vectors import Vector, dot
 
 _LEAST_STRIDE = 0.05
 _MOST_PROBES = 40

@@ -5,12 +5,12 @@ from __future__ import annotations
 import math
 
 from hs_controller.constraints.base import Constraint, Reading
+from hs_controller.geometry.vectors import Vector, dot, shorten
+from hs_controller.guide.escape import Escape
 from hs_controller.law.agility import Agility
-from hs_controller.law.escape import Escape
 from hs_controller.law.gains import Gains
 from hs_controller.law.hard_term import HardTerm
 from hs_controller.law.soft_term import SoftTerm
-from hs_controller.vectors import Vector, dot, shorten
 
 URGENCY = 3.0
 """Horizons before a crossing, at the measured velocity, from which the funnel must be stiff."""

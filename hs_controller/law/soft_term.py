@@ -5,10 +5,10 @@ from __future__ import annotations
 import math
 
 from hs_controller.constraints.base import Constraint, Reading
+from hs_controller.geometry.vectors import Vector, dot
 from hs_controller.law.gains import Gains
 from hs_controller.law.lookahead import steps_to_crest
 from hs_controller.law.switches import gentle_bound, nominal_bound, shift, switch
-from hs_controller.vectors import Vector, dot
 
 EAGERNESS = 3.0
 """The soft term may ask for this many times the top speed. The hard term takes most of that away

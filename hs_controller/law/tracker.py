@@ -5,9 +5,9 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 
+from hs_controller.geometry.vectors import Vector, clip, components, dot, vector
 from hs_controller.law.funnel import Funnel
 from hs_controller.law.switches import shift
-from hs_controller.vectors import Vector, clip, components, dot, vector
 
 CAP = 0.6
 """The most gain, in units of mass/h. Up to 1 is stable with a mass guessed twice too big."""

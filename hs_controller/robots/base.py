@@ -7,11 +7,11 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from hs_controller.constraints.tracks import Tracks
+from hs_controller.geometry.vectors import Vector
 from hs_controller.law.agility import Agility
 from hs_controller.law.continuous import Chain
 from hs_controller.law.sampled import SampledLaw
-from hs_controller.vectors import Vector
+from hs_controller.world.tracks import Tracks
 
 
 class Limits(NamedTuple):

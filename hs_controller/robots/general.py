@@ -9,13 +9,13 @@ from typing import Any
 
 import numpy as np
 
+from hs_controller.geometry.vectors import Vector, basis, components, vector
 from hs_controller.law.agility import Agility, force_driven
 from hs_controller.law.continuous import Chain
 from hs_controller.law.gains import Gains
 from hs_controller.law.sampled import SampledLaw
 from hs_controller.law.tracker import Tracker
 from hs_controller.robots.base import Limits, Robot
-from hs_controller.vectors import Vector, basis, components, vector
 
 _SEPARATION = 3.0  # each level's loop is this many times slower than the one that serves it
 

@@ -10,8 +10,8 @@ from __future__ import annotations
 from cmath import rect
 from typing import NamedTuple
 
+from hs_controller.geometry.poses import State
 from hs_controller.law.passive import passive_share
-from hs_controller.poses import State
 from hs_controller.robots.base import Limits, Robot
 
 

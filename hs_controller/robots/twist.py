@@ -5,10 +5,10 @@ from __future__ import annotations
 from cmath import rect
 from collections import deque
 
+from hs_controller.geometry.poses import State
 from hs_controller.law.agility import Agility
 from hs_controller.law.continuous import Chain
 from hs_controller.law.sampled import SampledLaw
-from hs_controller.poses import State
 from hs_controller.robots.base import Limits
 from hs_controller.robots.mobile import MobileBase, Twist
 

@@ -5,15 +5,15 @@ from __future__ import annotations
 import math
 from cmath import rect
 
+from hs_controller.geometry.poses import State
+from hs_controller.geometry.vectors import clip
 from hs_controller.law.agility import force_driven
 from hs_controller.law.continuous import Chain
 from hs_controller.law.gains import Gains
 from hs_controller.law.sampled import SampledLaw
 from hs_controller.law.tracker import CAP, Tracker
-from hs_controller.poses import State
 from hs_controller.robots.base import Limits
 from hs_controller.robots.mobile import MobileBase, Twist, Wrench
-from hs_controller.vectors import clip
 
 
 class WrenchBase(MobileBase):

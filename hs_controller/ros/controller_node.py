@@ -16,16 +16,16 @@ from rclpy.subscription import Subscription
 from std_srvs.srv import SetBool
 
 from hs_controller.controller import Controller
-from hs_controller.driver import WATCH_PERIOD, Driver
-from hs_controller.fitness import cautions
 from hs_controller.robots.mobile import Twist
 from hs_controller.ros import decoding
+from hs_controller.ros.driver import WATCH_PERIOD, Driver
 from hs_controller.ros.encoding import COMMANDS, command_parts, set_stamp
 from hs_controller.ros.inputs import Inputs
 from hs_controller.ros.parameters import ScenarioNode
 from hs_controller.ros.qos import NEWEST, RELIABLE, STREAM
 from hs_controller.ros.reports import Reports
 from hs_controller.ros.running import run_node
+from hs_controller.scenario.cautions import cautions
 from hs_controller.scenario.files import ScenarioError
 
 _REVIEW_PERIOD = 0.1  # seconds between looks at the status and at the frames

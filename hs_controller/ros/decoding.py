@@ -14,11 +14,11 @@ from sensor_msgs.msg import LaserScan
 from std_msgs.msg import Float64
 from visualization_msgs.msg import Marker, MarkerArray
 
-from hs_controller.constraints.grid import Grid
-from hs_controller.constraints.scan import Scan
-from hs_controller.constraints.tracks import Sighting, Sightings
-from hs_controller.poses import Pose, State
-from hs_controller.scenario.signals import Sample
+from hs_controller.geometry.poses import Pose, State
+from hs_controller.world.maps import Grid
+from hs_controller.world.scans import Scan
+from hs_controller.world.signals import Sample
+from hs_controller.world.tracks import Sighting, Sightings
 
 TYPES = {
     kind.__name__: kind

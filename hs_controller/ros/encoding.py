@@ -8,7 +8,7 @@ from typing import Any
 from geometry_msgs.msg import Twist as TwistMessage
 from geometry_msgs.msg import TwistStamped, WrenchStamped
 
-from hs_controller.poses import Pose
+from hs_controller.geometry.poses import Pose
 
 COMMANDS = {
     "wrench": ("cmd_wrench", WrenchStamped),

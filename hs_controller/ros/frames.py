@@ -7,9 +7,9 @@ from typing import Any
 from rclpy.node import Node
 from rclpy.time import Time
 
-from hs_controller.constraints.scan import Mount
-from hs_controller.poses import Pose
+from hs_controller.geometry.poses import Pose
 from hs_controller.ros.decoding import heading
+from hs_controller.world.scans import Mount
 
 try:
     import tf2_ros

@@ -10,14 +10,14 @@ from typing import Any
 
 from rclpy.node import Node
 
-from hs_controller.constraints.grid import Placed
-from hs_controller.constraints.tracks import LiveTracks
-from hs_controller.odometer import Odometer
-from hs_controller.poses import Pose
+from hs_controller.geometry.poses import Pose
 from hs_controller.ros import decoding
 from hs_controller.ros.frames import Frames
 from hs_controller.ros.qos import LATCHED, NEWEST, RELIABLE, STREAM
-from hs_controller.scenario.feeds import Feed
+from hs_controller.world.feeds import Feed
+from hs_controller.world.maps import Placed
+from hs_controller.world.odometer import Odometer
+from hs_controller.world.tracks import LiveTracks
 
 _GOALS = ("PoseStamped", "PointStamped", "Path")
 _QUALITIES = {  # where writers differ, a second subscription matches the other kind

@@ -9,13 +9,13 @@ from geometry_msgs.msg import Point, Vector3
 from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker
 
-from hs_controller.constraints.grid import OCCUPIED, Grid, Map
-from hs_controller.constraints.route import Route
-from hs_controller.constraints.scan import ScanPoints
-from hs_controller.constraints.survey import Window, contour
-from hs_controller.poses import Pose
+from hs_controller.constraints.contours import Window, contour
+from hs_controller.geometry.poses import Pose
 from hs_controller.ros.encoding import set_pose
-from hs_controller.scenario.sets import Sets
+from hs_controller.world.building import Sets
+from hs_controller.world.maps import OCCUPIED, Grid, Map
+from hs_controller.world.route import Route
+from hs_controller.world.scans import ScanPoints
 
 RED, ORANGE, GREEN = (0.85, 0.2, 0.15), (0.95, 0.6, 0.2), (0.15, 0.7, 0.3)
 PURPLE, BLUE, GREY = (0.65, 0.35, 0.85), (0.2, 0.45, 0.95), (0.45, 0.47, 0.5)

@@ -8,7 +8,7 @@ from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from rclpy.node import Node
 from std_msgs.msg import Float64
 
-from hs_controller.driver import Driver
+from hs_controller.ros.driver import Driver
 from hs_controller.ros.qos import RELIABLE
 
 PLOTTED = ("alpha_hard", "alpha_soft", "relaxation", "soft_bound")

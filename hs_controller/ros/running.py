@@ -10,7 +10,7 @@ import rclpy
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.signals import SignalHandlerOptions
 
-from hs_controller.interrupts import Interrupts
+from hs_controller.ros.interrupts import Interrupts
 from hs_controller.scenario.files import ScenarioError
 
 

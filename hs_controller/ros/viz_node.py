@@ -17,17 +17,17 @@ from std_msgs.msg import Float64
 from visualization_msgs.msg import Marker, MarkerArray
 
 from hs_controller.constraints.base import UNDEFINED
-from hs_controller.constraints.survey import Window, extent
-from hs_controller.odometer import Odometer
-from hs_controller.poses import Pose
+from hs_controller.constraints.contours import Window, extent
+from hs_controller.geometry.poses import Pose
 from hs_controller.ros import decoding, markers
 from hs_controller.ros.encoding import set_pose
 from hs_controller.ros.inputs import Inputs
 from hs_controller.ros.parameters import ScenarioNode
 from hs_controller.ros.qos import NEWEST, RELIABLE
 from hs_controller.ros.running import run_node
-from hs_controller.scenario.sets import Sets
 from hs_controller.scenario.settings import vcp_offset
+from hs_controller.world.building import Sets
+from hs_controller.world.odometer import Odometer
 
 PERIOD = 0.05
 BUDGET = 0.3

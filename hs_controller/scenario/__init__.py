@@ -1,1 +1,1 @@
-"""The scenario format: reading it, checking it, and building the sets that it describes."""
+"""The scenario format: files in, validated settings out."""

@@ -9,12 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from hs_controller.constraints.grid import MAX_CELLS, Grid
-from hs_controller.poses import Pose
+from hs_controller.geometry.poses import Pose
 from hs_controller.scenario import forms
 from hs_controller.scenario.document import MAX_BYTES, Document, dotted
 from hs_controller.scenario.files import ScenarioError, read_text
 from hs_controller.scenario.validation import Fault, complete
+from hs_controller.world.maps import MAX_CELLS, Grid
 
 _SCHEMA = forms.section(
     image=forms.TEXT,

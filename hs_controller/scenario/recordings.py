@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from hs_controller.constraints.tracks import Track
-from hs_controller.poses import DATE
+from hs_controller.geometry.poses import DATE
 from hs_controller.scenario.files import ScenarioError
+from hs_controller.scenario.spelling import suggest
 from hs_controller.scenario.tables import identity, read_table
-from hs_controller.spelling import suggest
+from hs_controller.world.tracks import Track
 
 
 def read_path(path: Path) -> np.ndarray:

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from hs_controller.constraints.formula import Program, Scope
+from hs_controller.geometry.vectors import vector
 from hs_controller.law.barriers import BARRIERS
 from hs_controller.law.funnel import TRANSFORMATIONS, Funnel
 from hs_controller.law.gains import Gains
@@ -19,7 +20,6 @@ from hs_controller.robots.twist import TwistBase
 from hs_controller.robots.wrench import WrenchBase
 from hs_controller.scenario.document import KeyPath
 from hs_controller.scenario.loading import Scenario
-from hs_controller.vectors import vector
 
 
 def is_mobile(scenario: Scenario) -> bool:

@@ -7,10 +7,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from hs_controller.fitness import cautions
 from hs_controller.law.continuous import ContinuousLaw, StartError
 from hs_controller.law.gains import Gains
 from hs_controller.robots.base import Robot
+from hs_controller.scenario.cautions import cautions
 from hs_controller.scenario.settings import order
 from hs_sim.check.findings import Finding
 from hs_sim.plants.mobile import ForcedBase

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.optimize import minimize
 
 from hs_controller.constraints.base import Constraint
-from hs_controller.vectors import components, vector
+from hs_controller.geometry.vectors import components, vector
 
 FAR_AWAY = 1e4
 _HALVINGS = 40

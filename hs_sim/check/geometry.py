@@ -7,9 +7,9 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import ndimage
 
+from hs_controller.geometry.vectors import vector
 from hs_controller.scenario.loading import Scenario
-from hs_controller.scenario.sets import Sets
-from hs_controller.vectors import vector
+from hs_controller.world.building import Sets
 from hs_sim.check.field import Field, lattice, neighbours
 from hs_sim.check.findings import Finding
 

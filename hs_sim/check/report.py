@@ -6,9 +6,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from hs_controller.geometry.vectors import components
 from hs_controller.scenario.loading import Scenario
 from hs_controller.scenario.settings import build_gains, build_robot, coordinates
-from hs_controller.vectors import components
 from hs_sim.check import dynamics
 from hs_sim.check.findings import Finding
 from hs_sim.check.geometry import Geometry

@@ -11,7 +11,7 @@ from hs_controller.constraints.base import UNDEFINED
 from hs_controller.constraints.formula import Program, Scope
 from hs_controller.scenario.loading import Scenario
 from hs_controller.scenario.settings import build_limits, spread
-from hs_controller.spelling import suggest
+from hs_controller.scenario.spelling import suggest
 
 LONGEST_STEP = 0.005
 """Seconds. A longer period is integrated in several steps."""

@@ -8,9 +8,9 @@ from typing import ClassVar
 
 import numpy as np
 
+from hs_controller.geometry.vectors import clip
 from hs_controller.scenario.loading import Scenario
 from hs_controller.scenario.settings import build_kinematics, coordinates
-from hs_controller.vectors import clip
 from hs_sim.plants.base import Plant
 
 GRAVITY = 9.81

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from hs_controller.constraints.scan import Mount, Scan
-from hs_controller.poses import Pose
+from hs_controller.geometry.poses import Pose
+from hs_controller.world.scans import Mount, Scan
 from hs_sim.plants.obstacles import Pillars, Walls
 
 RANGE_MIN = 0.05

@@ -7,9 +7,9 @@ from cmath import rect
 from collections.abc import Sequence
 from math import cos, sin
 
-from hs_controller.poses import State
+from hs_controller.geometry.poses import State
+from hs_controller.geometry.vectors import clip, shorten
 from hs_controller.scenario.loading import Scenario
-from hs_controller.vectors import clip, shorten
 from hs_sim.plants.base import LONGEST_STEP, Plant
 
 BRAKE_TIME = 0.05

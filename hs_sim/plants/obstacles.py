@@ -6,11 +6,11 @@ import math
 
 import numpy as np
 
-from hs_controller.constraints.grid import OCCUPIED, Grid
-from hs_controller.poses import Pose
+from hs_controller.geometry.poses import Pose
 from hs_controller.scenario.loading import Scenario
 from hs_controller.scenario.maps import read_map
 from hs_controller.scenario.recordings import read_discs
+from hs_controller.world.maps import OCCUPIED, Grid
 
 
 class Pillars:

@@ -11,13 +11,13 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Circle, Patch
 from matplotlib.transforms import Affine2D
 
-from hs_controller.constraints.grid import OCCUPIED, Grid, Map
+from hs_controller.constraints.contours import Window, extent, sample
 from hs_controller.constraints.planar import Section
-from hs_controller.constraints.survey import Window, extent, sample
-from hs_controller.constraints.tracks import RecordedTracks
-from hs_controller.poses import State
+from hs_controller.geometry.poses import State
+from hs_controller.geometry.vectors import vector
 from hs_controller.scenario.settings import body_margin, coordinates
-from hs_controller.vectors import vector
+from hs_controller.world.maps import OCCUPIED, Grid, Map
+from hs_controller.world.tracks import RecordedTracks
 from hs_sim.fleet import Fleet
 from hs_sim.plants.obstacles import Pillars, Walls
 

@@ -13,12 +13,12 @@ from nav_msgs.msg import Odometry
 from std_msgs.msg import Header
 from visualization_msgs.msg import Marker
 
-from hs_controller.constraints.grid import Grid
-from hs_controller.constraints.scan import Scan
-from hs_controller.constraints.tracks import Sightings
-from hs_controller.poses import Pose, State
+from hs_controller.geometry.poses import Pose, State
 from hs_controller.ros.encoding import set_pose
-from hs_controller.scenario.signals import Sample
+from hs_controller.world.maps import Grid
+from hs_controller.world.scans import Scan
+from hs_controller.world.signals import Sample
+from hs_controller.world.tracks import Sightings
 
 
 def fill_odometry(message: Odometry, state: State) -> None:

@@ -11,13 +11,13 @@ from nav_msgs.msg import Odometry
 from rclpy.node import Node
 from std_msgs.msg import Float64, Header
 
-from hs_controller.constraints.scan import Mount, Scan
-from hs_controller.odometer import Odometer
-from hs_controller.poses import State
+from hs_controller.geometry.poses import State
 from hs_controller.ros.decoding import TYPES, nanoseconds
 from hs_controller.ros.encoding import COMMANDS, command_parts, set_stamp
 from hs_controller.ros.inputs import Inputs
 from hs_controller.ros.qos import LATCHED, NEWEST, RELIABLE
+from hs_controller.world.odometer import Odometer
+from hs_controller.world.scans import Mount, Scan
 from hs_sim.broadcasts import Broadcast
 from hs_sim.ros.encoding import fill, fill_odometry
 from hs_sim.ros.transforms import Transforms

@@ -17,7 +17,7 @@ from contextlib import ExitStack
 from pathlib import Path
 
 from hs_controller.controller import Controller
-from hs_controller.interrupts import Interrupts
+from hs_controller.ros.interrupts import Interrupts
 from hs_controller.scenario.files import ScenarioError
 from hs_controller.scenario.loading import Scenario
 from hs_controller.scenario.settings import require_mobile

@@ -8,8 +8,8 @@ from geometry_msgs.msg import TransformStamped
 from rclpy.node import Node
 from std_msgs.msg import Header
 
-from hs_controller.constraints.scan import Mount
 from hs_controller.ros.frames import tf2_ros
+from hs_controller.world.scans import Mount
 
 
 def as_transform(header: Header, child: str, mount: Mount) -> TransformStamped:

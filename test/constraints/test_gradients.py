@@ -9,11 +9,11 @@ from hs_controller import load_scenario
 from hs_controller.constraints.calculus import FUNCTIONS
 from hs_controller.constraints.discs import Discs
 from hs_controller.constraints.function import Function
-from hs_controller.constraints.grid import Grid, Map
-from hs_controller.constraints.scan import Scan, ScanPoints
 from hs_controller.constraints.shapes import SHAPES
-from hs_controller.poses import Pose
-from hs_controller.scenario.sets import Sets
+from hs_controller.geometry.poses import Pose
+from hs_controller.world.building import Sets
+from hs_controller.world.maps import Grid, Map
+from hs_controller.world.scans import Scan, ScanPoints
 
 MOVING = {
     "center": ["0.3*sin(t)", "0.1*t"],

@@ -7,11 +7,11 @@ import pytest
 
 from hs_controller.constraints.base import FAR
 from hs_controller.constraints.combine import AllOf
-from hs_controller.constraints.grid import Grid, Map
-from hs_controller.constraints.route import Route
-from hs_controller.constraints.scan import Mount, Scan, ScanPoints
-from hs_controller.constraints.tracks import LiveTracks, Sighting, Sightings
-from hs_controller.poses import Pose
+from hs_controller.geometry.poses import Pose
+from hs_controller.world.maps import Grid, Map
+from hs_controller.world.route import Route
+from hs_controller.world.scans import Mount, Scan, ScanPoints
+from hs_controller.world.tracks import LiveTracks, Sighting, Sightings
 from hs_sim.plants.obstacles import Walls
 
 

@@ -17,12 +17,12 @@ from std_srvs.srv import SetBool
 from visualization_msgs.msg import MarkerArray
 
 from benchmarks.laser_log import SPEED, TURN_RATE, replay
-from hs_controller.constraints.grid import Grid
-from hs_controller.constraints.scan import Mount, Scan
-from hs_controller.constraints.tracks import Sighting, Sightings
-from hs_controller.poses import Pose
+from hs_controller.geometry.poses import Pose
 from hs_controller.ros.frames import as_mount
 from hs_controller.ros.qos import LATCHED
+from hs_controller.world.maps import Grid
+from hs_controller.world.scans import Mount, Scan
+from hs_controller.world.tracks import Sighting, Sightings
 from hs_sim.ros.encoding import fill
 from hs_sim.ros.transforms import as_transform
 

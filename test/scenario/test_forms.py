@@ -9,7 +9,7 @@ from PIL import Image
 from hs_controller import ScenarioError, load_scenario
 from hs_controller.scenario.maps import read_map
 from hs_controller.scenario.recordings import read_path, read_track, read_tracks
-from hs_controller.scenario.sets import Sets
+from hs_controller.world.building import Sets
 
 SAVERS = {
     "byte-order mark": lambda text: text.encode("utf-8-sig"),

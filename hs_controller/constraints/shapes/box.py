@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from hs_controller.constraints.shapes.base import CENTER, HEADING, Key
 from hs_controller.constraints.shapes.polygon import Polygon
-from hs_controller.poses import Pose
+from hs_controller.geometry.poses import Pose
 
 
 class Box(Polygon):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from hs_controller.constraints.shapes.base import Key, Shape
-from hs_controller.vectors import dot
+from hs_controller.geometry.vectors import dot
 
 
 class HalfPlane(Shape):

@@ -11,22 +11,22 @@ from hs_controller.constraints.combine import AllOf, AnyOf
 from hs_controller.constraints.discs import Discs
 from hs_controller.constraints.formula import Formula, Program, Scope
 from hs_controller.constraints.function import Function
-from hs_controller.constraints.grid import Map
 from hs_controller.constraints.planar import Extruded, Section
-from hs_controller.constraints.route import Route
-from hs_controller.constraints.scan import Mount, ScanPoints
 from hs_controller.constraints.shapes import SHAPES
 from hs_controller.constraints.shapes.base import ShapeConstraint
 from hs_controller.constraints.shapes.circle import Circle
-from hs_controller.constraints.tracks import LiveTracks, RecordedTracks, Tracks
+from hs_controller.geometry.vectors import Vector, components
 from hs_controller.scenario.document import KeyPath
-from hs_controller.scenario.feeds import Feed
 from hs_controller.scenario.loading import Scenario
 from hs_controller.scenario.maps import read_map
 from hs_controller.scenario.recordings import read_path, read_track, read_tracks
 from hs_controller.scenario.settings import body_margin, coordinates
-from hs_controller.scenario.signals import FIELDS, ComputedSignal, LiveSignal, replay
-from hs_controller.vectors import Vector, components
+from hs_controller.world.feeds import Feed
+from hs_controller.world.maps import Map
+from hs_controller.world.route import Route
+from hs_controller.world.scans import Mount, ScanPoints
+from hs_controller.world.signals import FIELDS, ComputedSignal, LiveSignal, replay
+from hs_controller.world.tracks import LiveTracks, RecordedTracks, Tracks
 
 TRACK_RADIUS = 0.3
 

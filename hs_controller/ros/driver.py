@@ -6,10 +6,10 @@ import math
 from collections.abc import Callable
 
 from hs_controller.controller import Controller
-from hs_controller.odometer import BASELINE, Odometer
-from hs_controller.poses import State
+from hs_controller.geometry.poses import State
 from hs_controller.robots.mobile import Twist, Wrench
 from hs_controller.status import Status
+from hs_controller.world.odometer import BASELINE, Odometer
 
 WATCH_PERIOD = 0.02
 """`Driver.watch` must be called at least this often, in seconds."""

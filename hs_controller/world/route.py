@@ -9,7 +9,7 @@ import numpy as np
 
 from hs_controller.constraints.base import Constraint, Reading
 from hs_controller.constraints.shapes.circle import Circle
-from hs_controller.vectors import dot
+from hs_controller.geometry.vectors import dot
 
 
 class Polyline:

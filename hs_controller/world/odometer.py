@@ -6,9 +6,9 @@ import math
 from cmath import rect
 from collections import deque
 
-from hs_controller.constraints.drift import Drift
 from hs_controller.controller import POSE_JUMP
-from hs_controller.poses import DATE, Pose, State, wrap
+from hs_controller.geometry.poses import DATE, Pose, State, wrap
+from hs_controller.world.drift import Drift
 
 CLOCK_JUMP = 1.0
 """A stamp more than this many seconds before the last starts a new timeline. Less is disorder."""

@@ -12,8 +12,8 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from hs_controller.constraints.base import Constraint, Reading
+from hs_controller.geometry.vectors import Vector, basis, components, dot, shorten
 from hs_controller.law.lookahead import first_obstacle
-from hs_controller.vectors import Vector, basis, components, dot, shorten
 
 PATIENCE = 0.6  # seconds of being held back with little progress that make a stall
 PROGRESS = 0.1  # less than this in that time is little

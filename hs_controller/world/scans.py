@@ -9,7 +9,7 @@ import numpy as np
 
 from hs_controller.constraints.base import Constraint, Reading
 from hs_controller.constraints.discs import Discs
-from hs_controller.poses import Pose
+from hs_controller.geometry.poses import Pose
 
 CELL = 0.04
 """Metres. One point is kept in each cell, so a finer lidar adds no terms to the smooth minimum."""

@@ -13,7 +13,7 @@ import numpy as np
 
 from hs_controller.constraints.base import Constraint, Reading
 from hs_controller.constraints.discs import Discs
-from hs_controller.constraints.drift import Drift
+from hs_controller.world.drift import Drift
 
 
 class Track(NamedTuple):

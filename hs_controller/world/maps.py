@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hs_controller.constraints.base import FAR, Constraint, Reading
-from hs_controller.poses import Pose
+from hs_controller.geometry.poses import Pose
 
 MAX_CELLS = 25_000_000
 OCCUPIED = 65

@@ -1,0 +1,1 @@
+"""Vectors, poses and bodies: the plain values that every stage shares."""

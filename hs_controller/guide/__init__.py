@@ -1,0 +1,1 @@
+"""Where the soft set should be, so that nothing traps the robot."""

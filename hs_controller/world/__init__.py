@@ -1,0 +1,1 @@
+"""What is known now, and how fresh it is."""
