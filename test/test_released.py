@@ -1,0 +1,65 @@
+"""What was written against the first release keeps working. The files in released/ never change."""
+
+import shlex
+import shutil
+from pathlib import Path
+
+import pytest
+
+import hs_controller
+from benchmarks.running import simulate
+from hs_controller import Controller, State, Twist, Wrench, load_scenario
+
+RELEASED = Path(__file__).parent / "released"
+NEVER_ARRIVE = ("example3", "turtlebot3")  # the paper's deadlock, and a robot with no goal
+
+
+@pytest.mark.parametrize("file", sorted(RELEASED.glob("config/*.yaml")), ids=lambda file: file.stem)
+def test_a_released_scenario_runs_safely_and_arrives(file):
+    summary = simulate(file, {"duration": min(load_scenario(file)["duration"], 16)}).summary
+    assert summary["min_alpha_hard"] > 0
+    assert summary.get("min_clearance", 1) > 0
+    assert (summary["soft_reached"] is None) == (file.stem in NEVER_ARRIVE)
+
+
+def test_the_released_programs_run():
+    names = {}
+    exec((RELEASED / "docs/programs.txt").read_text("utf-8"), names)
+    assert names["controller"].status.mode == "blocked"
+
+
+def test_the_released_commands_run(hs, tmp_path):
+    shutil.copytree(RELEASED / "docs", tmp_path, dirs_exist_ok=True)
+    for line in (RELEASED / "docs/commands.txt").read_text("utf-8").splitlines():
+        _, *arguments = shlex.split(line, comments=True)
+        status, out, _ = hs(*arguments, *["--no-plot"] * ("simulate" in arguments))
+        assert status == 0
+        assert "never reached" not in out
+    assert Controller("world.yaml").status.mode == "waiting"
+
+
+def test_the_released_names_and_fields_remain():
+    names = "ContinuousController Controller ScenarioError State Status Twist Wrench load_scenario"
+    assert set(names.split()) <= set(hs_controller.__all__)
+    assert State._fields == ("x", "y", "heading", "speed", "turn_rate", "side_speed")
+    assert Twist._fields == State._fields[3:]
+    assert Wrench._fields == ("force", "torque", "side_force")
+    assert hs_controller.Status._fields == ("mode", "text")
+
+
+def test_a_file_with_a_radius_keeps_its_defaults():
+    scenario = load_scenario({"hard": {"wall": "x"}, "soft": {}, "robot": {"radius": 0.2}})
+    keys = scenario["controller"]
+    assert (scenario["robot"]["vcp_offset"], keys["hard_band"], keys["rate"]) == (0.2, 0.5, 200)
+    assert (keys["hard_gain"], keys["soft_gain"], keys["smoothing"]) == (1, 1, 10)
+
+
+def test_released_overrides_of_the_bundled_turtlebot_still_apply():
+    overrides = {
+        "signals.goal.value": [1, 0],
+        "soft.at_goal.radius": 0.3,
+        "robot.radius": 0.2,
+        "controller.hard_band": 0.1,
+        "duration": 10,
+    }
+    assert simulate("turtlebot3", overrides).summary["soft_reached"]
