@@ -28,7 +28,7 @@ setup(
             "ros-std-srvs",
             *(f"ros-{m}-msgs" for m in MESSAGES),
         ],
-        "test": ["pytest", "hypothesis"],
+        "test": ["pytest", "hypothesis", "shapely"],
         "dev": ["pytest-xdist", "ruff==0.17.8", "mypy==2.5.0", "types-PyYAML", "types-jsonschema"],
         "mujoco": ["mujoco"],
         "bench": ["daqp", "cbfpy[elastiqp]", "casadi"],
@@ -39,6 +39,7 @@ setup(
             "hs_sim = hs_sim.ros.sim_node:main",
             "hs_controller = hs_controller.ros.controller_node:main",
             "hs_viz = hs_controller.ros.viz_node:main",
+            "hs_watchdog = hs_controller.ros.watchdog_node:main",
         ]
     },
 )

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from benchmarks.running import simulate
-from hs_controller.scenario.recordings import read_tracks
+from hs_controller.scenario.recordings import tracks_in
 from hs_controller.world.tracks import Track
 
 PERSON, ROBOT = 0.3, 0.2  # radii, as in the crowd scenario
@@ -32,7 +32,7 @@ class Episode(NamedTuple):
 
 def follow(file: Path, who: str) -> Episode:
     """Start clear of everyone, behind a person, and follow them while they are recorded."""
-    tracks = read_tracks(file, None)
+    tracks = tracks_in(file, None)
     times, positions, _ = tracks[who]
     way = np.angle(positions[min(3, len(times) - 1)] - positions[0])
     present = np.array([_at(track, times[:1])[0] for track in tracks.values()])
@@ -80,7 +80,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path, help="the folder that holds pedestrians/")
     file = parser.parse_args().data.resolve() / "pedestrians" / "zara01.csv"
-    tracks = read_tracks(file, None)
+    tracks = tracks_in(file, None)
     people = [who for who, track in tracks.items() if np.ptp(track.times) >= 6][:100]
     with Pool() as pool:
         episodes = pool.starmap(follow, [(file, who) for who in people])

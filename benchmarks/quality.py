@@ -113,7 +113,7 @@ def attempt(name: str, settings: tuple[float, ...], condition: str, task: str | 
             u = peer(np.array([*member.y[:5], *itertools.chain(*values, *rates)]))
         else:
             for topic, signal in signals.items():
-                ours.sets.deliver(topic, t, Sample(*signal.at(t)))
+                ours.observe(topic, t, Sample(*signal.at(t)))
             u = ours.step(t, member.y)[:2]
         force, torque = np.clip(np.nan_to_num(u), -MOST, MOST).tolist()
         member.apply((force, torque, 0.0))

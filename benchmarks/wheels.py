@@ -63,7 +63,7 @@ def drive(doubles_at: float = math.inf) -> Outcome:
         state = _state(data)
         vcp = state.pose.place(0.2)
         rows.append(
-            (controller.sets.hard.read(t, vcp)[0], controller.sets.soft.read(t, vcp)[0] > 0)
+            (controller.world.hard.read(t, vcp)[0], controller.world.soft.read(t, vcp)[0] > 0)
         )
         data.ctrl[:] = [WHEEL * (late[0] / 2 + side * late[1] / TRACK) for side in (-1, 1)]
         late = controller.step(t, state)[:2]

@@ -7,9 +7,12 @@ from pathlib import Path
 from typing import Any
 
 from hs_controller.law.continuous import ContinuousLaw, StartError
+from hs_controller.robots.base import Command, Numbers
 from hs_controller.scenario.loading import Scenario, load_scenario
 from hs_controller.scenario.settings import build_gains, build_robot
-from hs_controller.world.building import Sets
+from hs_controller.world.goal import Goal
+from hs_controller.world.route import Route
+from hs_controller.world.world import World
 
 
 class ContinuousController:
@@ -18,20 +21,29 @@ class ContinuousController:
     Its one state, the relaxation ρₛʳ, starts at zero; the caller integrates it beside the plant's.
     """
 
-    def __init__(self, scenario: str | Path | Mapping[str, Any] | Scenario, start: Any) -> None:
+    def __init__(self, scenario: str | Path | Mapping[str, Any] | Scenario, start: Numbers) -> None:
         scenario = load_scenario(scenario)
-        sets, gains = Sets(scenario), build_gains(scenario)
-        routes = [key for key, source in sets.sources.items() if source in sets.routes]
-        for key in [feed.key for feed in sets.feeds if feed.is_hard or feed.is_soft] + routes:
-            raise scenario.error(key, "changes from sample to sample, so it has no continuous form")
+        if (
+            scenario.has_footprint
+        ):  # the printed law knows no heading, so it takes the disc about it
+            disc = {"robot.footprint": None, "robot.radius": scenario.body.swing}
+            scenario = scenario.changed(scenario.derived | disc)
+        world, gains = World(scenario), build_gains(scenario)
+        sampled = [feed.key for feed in world.feeds if feed.is_hard or feed.is_soft]
+        sampled += [
+            key for key, source in world.sources.items() if isinstance(source, Route | Goal)
+        ]
+        if sampled:
+            cause = "changes from sample to sample, so it has no continuous form"
+            raise scenario.error(sampled[0], cause)
         self._robot = build_robot(scenario, gains)
-        sets.require_safe_start(self._robot.locate(start), ())
+        world.require_safe_start(self._robot.locate(start), ())
         try:
-            self._law = ContinuousLaw(sets.hard, sets.soft, gains, self._robot.chain(0.0, start))
+            self._law = ContinuousLaw(world.hard, world.soft, gains, self._robot.chain(0.0, start))
         except StartError as error:
             raise scenario.error(("controller", error.key), str(error)) from None
 
-    def input(self, t: float, state: Any, relaxation: float) -> tuple[Any, float]:
+    def input(self, t: float, state: Numbers, relaxation: float) -> tuple[Command, float]:
         """Return the command, and the rate of the relaxation."""
         u, rate = self._law.input(t, self._robot.chain(t, state), relaxation)
         return self._robot.command(state, u), rate

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+import math
+from typing import NamedTuple, cast
 
 from hs_controller.geometry.vectors import Vector
-from hs_controller.law.sampled import SampledLaw
-from hs_controller.world.building import Sets
+from hs_controller.stages import Account
+from hs_controller.world.world import World
 
 _RELAXED = 0.01  # a ρₛʳ worth mentioning
 
@@ -18,24 +19,42 @@ class Status(NamedTuple):
     text: str
 
 
-def describe(law: SampledLaw, sets: Sets, t: float, x: Vector, is_filtering: bool) -> Status:
-    """Return the status of a law that has just stepped."""
-    nearest, escape = sets.culprit("hard", t, x), law.escape
-    if law.alpha_hard <= 0.0:
+def describe(world: World, known: Status | None, last: Account | None, relaxation: float) -> Status:
+    """Return the status after a step. `known` is why it did not pursue its task, if it did not."""
+    if last is None or (known and known.mode == "stopped"):
+        return cast(Status, known)
+    moment, aim, want, verdict = last
+    t, x = moment.t, moment.x
+    nearest = ".".join(["hard", *world.hard_for(moment.pose.heading).tightest(t, x)])
+    if want.hard[0] <= 0.0 and aim.soft:
         return Status("violated", f"hard constraint violated: leaving {nearest} gently")
-    if is_filtering:
-        how = f"bent by {nearest}" if law.is_bending else "passed unchanged"
+    if want.hard[0] <= 0.0 and world.is_touched(t, x, moment.pose):
+        return Status("violated", f"hard constraint violated: {nearest}; it may only move away")
+    if known:
+        return known
+    if aim.soft is None:
+        how = "passed unchanged"
+        if verdict.is_steered or verdict.held_by:
+            how = f"bent by {nearest}" if verdict.is_steered else f"slowed by {verdict.held_by}"
+        if verdict.is_steered and verdict.held_by not in ("", nearest):
+            how += f", and slowed by {verdict.held_by}"
         return Status("filtering", f"filtering: the command is {how}")
-    if escape and escape.detour:
-        return Status("escaping", f"escaping a deadlock along {nearest}")
-    if escape and escape.is_waiting:
-        cause = f"{nearest} keeps the soft set out of reach"
-        return Status("blocked", f"waiting at the nearest safe place: {cause}")
-    if law.alpha_soft > 0.0:
-        return Status("tracking", "tracking: inside the soft set")
-    target = sets.culprit("soft", t, x)
-    if law.soft.relaxation <= _RELAXED:
-        return Status("approaching", f"tracking: approaching {target}")
-    if law.is_bending:
-        return Status("relaxing", f"relaxing {target} because of {nearest}")
+    held = f", held back by {verdict.held_by}" if verdict.held_by else ""
+    if aim.mode:
+        return Status(aim.mode, aim.text.replace("{nearest}", verdict.held_by or nearest))
+    if want.alpha_soft > 0.0:
+        return Status("tracking", f"tracking: inside the soft set{held}")
+    target = world.culprit("soft", t, x)
+    if relaxation <= _RELAXED:
+        return Status("approaching", f"tracking: approaching {target}{held}")
+    if want.is_bent or verdict.held_by:
+        return Status("relaxing", f"relaxing {target} because of {verdict.held_by or nearest}")
     return Status("recovering", f"recovering: returning to {target}")
+
+
+def undefined(world: World, t: float, x: Vector) -> str:
+    """Say why a step had no finite answer."""
+    for section, constraint in (("hard", world.hard), ("soft", world.soft)):
+        if constraint.peek(t, x)[0] == -math.inf:
+            return f"{world.culprit(section, t, x)} is undefined at the robot's position"
+    return "the law has no finite value here; is robot.kinematics singular?"

@@ -6,20 +6,26 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
 
 from hs_controller.constraints.base import UNDEFINED
+from hs_controller.constraints.formula import Signal
 from hs_controller.geometry.poses import Pose
 from hs_controller.scenario.loading import Scenario
-from hs_controller.scenario.settings import body_margin
-from hs_controller.world.building import Sets
+from hs_controller.world.frames import Mount, Transform
+from hs_controller.world.goal import Goal
+from hs_controller.world.maps import Map
+from hs_controller.world.route import Course, Route
+from hs_controller.world.sensors.base import Sensor
 from hs_controller.world.signals import Sample
-from hs_controller.world.tracks import Sighting, Sightings
-from hs_sim.plants.lidar import Lidar
+from hs_controller.world.tracks import Sighting, Sightings, Tracks
+from hs_controller.world.values import Observation
+from hs_controller.world.world import World
 from hs_sim.plants.obstacles import Pillars, Walls
+from hs_sim.plants.sensors import Sensors
 
 SIGNAL_RATE = 50.0
 TRACKER_RATE = 20.0
+GOAL_RATE = 2.0
 
 
 @dataclass(eq=False)
@@ -29,46 +35,65 @@ class Broadcast:
     topic: str
     type: str
     period: float
-    value: Callable[[float, Pose], Any]
+    value: Callable[[float, Pose], Observation]
     """Of the time and the robot's true pose."""
+    frame: str = ""
+    """A sensor's; all else is in the odometry's."""
+    mount: Mount | None = None
     due: float = 0.0
+
+    def transform(self, body: str = "base_link", prefix: str = "") -> Transform:
+        """Return where its sensor sits."""
+        assert self.mount
+        place = self.mount.x, self.mount.y, self.mount.z
+        return Transform(body, prefix + self.frame, place, self.mount.quaternion(), True)
 
 
 def plan_broadcasts(
-    scenario: Scenario, truth: Sets, obstacles: Pillars | Walls | None
+    scenario: Scenario, truth: World, obstacles: Pillars | Walls | None
 ) -> list[Broadcast]:
     """Return a broadcast for each topic whose content the scenario knows."""
     plan = {}
     for key, topic, kind in truth.offers:
         source = truth.sources[key]
-        if kind == "OccupancyGrid":
-            plan[topic] = Broadcast(topic, kind, math.inf, partial(_same, source.placed.field.grid))
-        elif kind == "Path":
-            plan[topic] = Broadcast(topic, kind, math.inf, partial(_same, source.path.points))
-        elif kind == "MarkerArray":
-            value = partial(_sightings, source, body_margin(scenario) * (key[0] == "hard"))
-            plan[topic] = Broadcast(topic, kind, 1 / TRACKER_RATE, value)
+        if isinstance(source, Map) and source.field:
+            plan[topic] = Broadcast(topic, kind, math.inf, partial(_same, source.field.grid))
+        elif isinstance(source, Route) and source.path:
+            plan[topic] = Broadcast(
+                topic, kind, math.inf, partial(_same, Course(source.path.points))
+            )
+        elif isinstance(source, Tracks):
+            plan[topic] = Broadcast(topic, kind, 1 / TRACKER_RATE, partial(_sightings, source))
+        elif isinstance(source, Goal):
+            plan[topic] = Broadcast(topic, kind, 1 / GOAL_RATE, partial(_goal, source))
         else:
-            plan[topic] = Broadcast(topic, kind, 1 / SIGNAL_RATE, partial(_sample, source, kind))
+            value = partial(_sample, truth.signals[str(key[1])], kind)
+            plan[topic] = Broadcast(topic, kind, 1 / SIGNAL_RATE, value)
+    keys = scenario["plant"]["lidar"]
     for feed in truth.feeds:
-        topic, kind, plant = feed.topic, feed.type, scenario["plant"]
-        if kind == "LaserScan":
-            lidar = Lidar(plant, feed.receiver.mount, obstacles)
-            plan[topic] = Broadcast(topic, kind, 1 / plant["lidar"]["rate"], partial(_sweep, lidar))
+        topic, kind = feed.topic, feed.type
+        if isinstance(feed.receiver, Sensor):
+            is_first_lidar = kind == "LaserScan" and all(b.type != kind for b in plan.values())
+            mount = feed.receiver.setting.mount or Mount()
+            mount = Mount(**keys["mount"]) if keys["mount"] and is_first_lidar else mount
+            sensors = Sensors(scenario["plant"], mount, obstacles)
+            sense: dict[str, Callable[[float, Pose], Observation]] = {
+                "LaserScan": sensors.scan,
+                "PointCloud2": sensors.cloud,
+                "Range": sensors.range,
+            }
+            frame = "laser" if is_first_lidar else f"{topic.strip('~/')}_link"
+            plan[topic] = Broadcast(topic, kind, 1 / keys["rate"], sense[kind], frame, mount)
         elif kind == "OccupancyGrid" and isinstance(obstacles, Walls):
             plan[topic] = Broadcast(topic, kind, math.inf, partial(_same, obstacles.grid))
     return list(plan.values())
 
 
-def _same(value: Any, t: float, body: Pose) -> Any:
+def _same(value: Observation, t: float, body: Pose) -> Observation:
     return value
 
 
-def _sweep(lidar: Lidar, t: float, body: Pose) -> Any:
-    return lidar.sweep(body)
-
-
-def _sample(signal: Any, kind: str, t: float, body: Pose) -> Sample:
+def _sample(signal: Signal, kind: str, t: float, body: Pose) -> Sample:
     try:
         values, rates = signal.at(t)
     except UNDEFINED:
@@ -76,9 +101,13 @@ def _sample(signal: Any, kind: str, t: float, body: Pose) -> Sample:
     return Sample(values, rates if kind == "Odometry" else None)
 
 
-def _sightings(tracks: Any, margin: float, t: float, body: Pose) -> Sightings:
+def _goal(goal: Goal, t: float, body: Pose) -> Sample:
+    place, heading = goal.at(t)
+    return Sample([place.real, place.imag] + ([] if heading is None else [heading]))
+
+
+def _sightings(tracks: Tracks, t: float, body: Pose) -> Sightings:
     discs = tracks.discs(t)
-    rows = zip(
-        discs.names, discs.centers_at(t).tolist(), (discs.radii - margin).tolist(), strict=True
-    )
+    radii = (discs.radii - discs.margin).tolist()
+    rows = zip(discs.names, discs.centers_at(t).tolist(), radii, strict=True)
     return Sightings([Sighting(*row) for row in rows], complete=True)

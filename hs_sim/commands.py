@@ -52,14 +52,16 @@ def _simulate(scenario: Scenario, arguments: Namespace) -> int:
     else:
         fleet = Fleet(scenario)
         loop = sampled_loop(fleet)
-        for key, caution in cautions(scenario):
-            print(f"warning: {key} {caution}", file=sys.stderr)
+        for _, key, text in cautions(scenario):
+            print(f"warning: {key} {text}", file=sys.stderr)
         for feed in fleet.members[0].truth.feeds:
             if feed.is_soft and feed.topic not in fleet.topics:
                 print(
                     f"warning: the robot will wait, as nothing publishes {feed.topic}",
                     file=sys.stderr,
                 )
+    for warning in fleet.members[0].scenario.warnings:
+        print(f"warning: {warning}", file=sys.stderr)
     recorder = Recorder(fleet, arguments.out, not arguments.no_plot, arguments.animate)
     with Interrupts() as interrupts:
         return recorder.record(loop, interrupts.is_set)

@@ -5,16 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 
 from hs_controller.geometry.poses import State
+from hs_controller.robots.base import Numbers
 from hs_controller.scenario.loading import Scenario
-from hs_controller.world.building import Sets
-from hs_controller.world.tracks import Sighting, Sightings
+from hs_controller.world.world import World
 from hs_sim.report.trace import MAX_ROWS, Trace
 from hs_sim.simulation import Simulation
-
-
-def as_obstacle(state: State) -> Sightings:
-    """Return a robot's odometry as another robot takes it."""
-    return Sightings([Sighting("", complex(state.x, state.y), 0.0, state.velocity)])
 
 
 class Fleet:
@@ -48,8 +43,9 @@ class Fleet:
                 self.introduce([member.truth for member in self.members], states)
             yield step / self.rate
 
-    def introduce(self, listeners: Sequence[Sets], states: Sequence[State | None]) -> None:
-        """Tell some sets where each member is."""
+    def introduce(self, listeners: Sequence[World], states: Sequence[Numbers | None]) -> None:
+        """Tell some worlds where each member is."""
         for topic, state in zip(self.topics, states, strict=True):
-            for sets in listeners if state else ():
-                sets.deliver(topic, self.members[0].t, state and as_obstacle(state))
+            for world in listeners:
+                if state is not None and world.feed(topic):
+                    world.intake.observe(topic, self.members[0].t, State(*state))

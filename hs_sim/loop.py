@@ -6,42 +6,45 @@ import math
 from collections.abc import Iterator
 
 from hs_controller.controller import Controller
+from hs_controller.geometry.poses import State
 from hs_sim.fleet import Fleet
 
 
-def sampled_loop(fleet: Fleet) -> Iterator[float]:
-    """Return an iterator that runs the loop, fills the fleet's trace and yields the time.
-
-    The controllers hear of the world through their feeds, as the node does.
-    """
+def controllers_of(fleet: Fleet) -> list[Controller]:
+    """Return a controller for each robot. They hear of the world as the node does."""
     controllers = [Controller(member.scenario, topics=True) for member in fleet.members]
     for member, controller in zip(fleet.members, controllers, strict=True):
         known = [broadcast.topic for broadcast in member.broadcasts] + fleet.topics
-        for feed in controller.sets.feeds:
+        for feed in controller.world.feeds:
             if feed.is_hard and feed.topic not in known:
                 cause = f"needs a value or a file to be simulated: nothing publishes {feed.topic}"
                 raise member.scenario.error(feed.key, cause)
-    return _run(fleet, controllers)
+        member.tell_mounts(controller.world)
+    return controllers
+
+
+def sampled_loop(fleet: Fleet, controllers: list[Controller] | None = None) -> Iterator[float]:
+    """Return an iterator that runs the loop, fills the fleet's trace and yields the time."""
+    return _run(fleet, controllers or controllers_of(fleet))
 
 
 def _run(fleet: Fleet, controllers: list[Controller]) -> Iterator[float]:
-    timeout = fleet.scenario["controller"]["odometry_timeout"]
     heard = [0.0] * len(controllers)
     for t in fleet.times():
         states = [member.measure() for member in fleet.members]
         if fleet.topics:
-            fleet.introduce([controller.sets for controller in controllers], states)
+            fleet.introduce([controller.world for controller in controllers], states)
         for i, member in enumerate(fleet.members):
             controller, state = controllers[i], states[i]
             for broadcast, value in member.news():
-                if broadcast.type == "LaserScan" and state:
-                    value = value._replace(body=state.pose)
-                controller.sets.deliver(broadcast.topic, t, value)
+                seat = state if isinstance(state, State) else member.seat()
+                controller.observe(broadcast.topic, t, value, seat, broadcast.frame)
             if state is not None:
                 heard[i] = t
                 member.apply(controller.step(t, state))
-            elif t - heard[i] > timeout:
+            elif t - heard[i] > controller.clock.patience.timeout:
                 heard[i] = math.inf
                 member.apply(controller.stop(t, None, "odometry is lost"))
+            member.note_way(controller.way)
             fleet.trace.add(member.row(controller.relaxation, controller.soft_bound))
         yield t

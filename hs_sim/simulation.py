@@ -7,13 +7,16 @@ import random
 from cmath import rect
 from collections import deque
 from collections.abc import Sequence
-from typing import Any
 
-from hs_controller.geometry.poses import Pose, State
+import numpy as np
+
+from hs_controller.geometry.poses import ORIGIN, State
 from hs_controller.geometry.vectors import Vector, components, vector
+from hs_controller.robots.base import Numbers
 from hs_controller.scenario.loading import Scenario
 from hs_controller.scenario.settings import coordinates, is_mobile, vcp_offset
-from hs_controller.world.building import Sets
+from hs_controller.world.values import Observation
+from hs_controller.world.world import World
 from hs_sim.broadcasts import Broadcast, plan_broadcasts
 from hs_sim.plants.base import Plant
 from hs_sim.plants.general import PLANTS
@@ -39,28 +42,48 @@ class Simulation:
 
     def __init__(self, scenario: Scenario) -> None:
         self.scenario, keys = scenario, scenario["plant"]
-        self.plant, self.truth = build_plant(scenario), Sets(scenario)
+        self.plant, self.truth = build_plant(scenario), World(scenario)
         self.obstacles = load_obstacles(scenario)
         self.broadcasts = plan_broadcasts(scenario, self.truth, self.obstacles)
         self.t, self.y = 0.0, self.plant.start()
         self.is_mobile, self._offset = is_mobile(scenario), vcp_offset(scenario)
-        self._size, self._radius = len(coordinates(scenario)), scenario["robot"]["radius"]
+        self._size = len(coordinates(scenario))
         self._chance = random.Random(f"{keys['noise']['seed']}{scenario.namespace}")
         self._noise = self.plant.noise() if any(self.plant.noise()) else None
         self._delay, self._dropout, self._timeout = keys["delay"], keys["dropout"], keys["timeout"]
         self._zeros = [0.0] * len(self.plant.inputs)
-        self._command: Sequence[float] = self._zeros
+        self._command: Numbers = self._zeros
         self._input: Sequence[float] = self._zeros
         self._in_flight: deque[tuple[float, Sequence[float]]] = deque()
         self._heard = 0.0  # when the last command came
         self._soft_feeds = [feed for feed in self.truth.feeds if feed.is_soft]
+        self.ways: list[tuple[float, np.ndarray]] = []
+        """Each way that the guide chose, and when."""
+        self.tell_mounts(self.truth)
         self._require_safe_start()
+
+    def tell_mounts(self, world: World) -> None:
+        """Tell a world where the sensors truly sit, as tf would."""
+        for broadcast in self.broadcasts:
+            if broadcast.mount:
+                world.frames.receive(0.0, broadcast.transform())
+
+    def note_way(self, way: np.ndarray) -> None:
+        """Keep the guide's way, if it is a new one, to be drawn."""
+        if not self.ways or way is not self.ways[-1][1]:
+            self.ways.append((self.t, way))
+
+    def seat(self) -> State:
+        """Return the true state of what carries the sensors."""
+        if self.is_mobile:
+            return State(*self.y)
+        return State(self.y[0], self.y[1] if self._size > 1 else 0.0, 0.0)
 
     def _require_safe_start(self) -> None:
         x, start = self.locate(), ("plant", "start")
-        self.truth.advance(0.0, x)
+        self.truth.advance(0.0, x, self.seat().pose)
         if not any(feed.is_hard and feed.key[0] == "signals" for feed in self.truth.feeds):
-            self.truth.require_safe_start(x, start)
+            self.truth.require_safe_start(x, start, self.seat() if self.is_mobile else None)
         if self.obstacles and self._clearance() <= 0.0:
             raise self.scenario.error(start, "is outside the hard set: it touches plant.obstacles")
 
@@ -71,11 +94,11 @@ class Simulation:
             return complex(y[0], y[1]) + rect(self._offset, y[2])
         return vector(y[: self._size])
 
-    def state(self, y: Sequence[float]) -> Any:
+    def state(self, y: Sequence[float]) -> Numbers:
         """Return a y as the controller takes it."""
         return State(*y) if self.is_mobile else y
 
-    def measure(self) -> Any:
+    def measure(self) -> Numbers | None:
         """Return the measured state, or None if the message is lost."""
         if self.is_lost():
             return None
@@ -88,20 +111,21 @@ class Simulation:
         """Draw whether a message is lost. The first never is."""
         return self._dropout > 0.0 and self.t > 0.0 and self._chance.random() < self._dropout
 
-    def news(self) -> list[tuple[Broadcast, Any]]:
+    def news(self) -> list[tuple[Broadcast, Observation]]:
         """Return the broadcasts that are due and not lost, with their values."""
         t, news = self.t, []
         for broadcast in self.broadcasts:
             if t >= broadcast.due - _INSTANT:
                 broadcast.due = max(broadcast.due + broadcast.period, t)
-                heading = self.y[2] if self.is_mobile else 0.0
-                value = broadcast.value(t, Pose(complex(*self.y[:2]), heading))
-                self.truth.deliver(broadcast.topic, t, value)
+                seat = self.seat()
+                value = broadcast.value(t, seat.pose)
+                if self.truth.feed(broadcast.topic):
+                    self.truth.intake.observe(broadcast.topic, t, value, seat, broadcast.frame)
                 if not self.is_lost():
                     news.append((broadcast, value))
         return news
 
-    def apply(self, command: Sequence[float]) -> None:
+    def apply(self, command: Numbers) -> None:
         """Send a command to the actuators. One that is not finite is ignored."""
         if math.isfinite(sum(command)):
             self._command, self._heard = command, self.t
@@ -127,24 +151,29 @@ class Simulation:
 
     def columns(self) -> list[str]:
         """Return the names of a row's entries."""
-        names = ["t", *self.plant.names, *["vcp_x", "vcp_y"] * self.is_mobile]
+        names = ["t", *self.plant.names]
+        if self.is_mobile:
+            names += ["vcp_x", "vcp_y"]
         names += ["alpha_hard", "alpha_soft", "relaxation", "soft_bound", *self.plant.inputs]
-        names += ["force", "torque"] * isinstance(self.plant, VelocityBase)
-        names += ["clearance"] * bool(self.obstacles)
+        if isinstance(self.plant, VelocityBase):
+            names += ["force", "torque"]
+        if self.obstacles:
+            names.append("clearance")
         return names + [f"route{i or ''}_{a}" for i in range(len(self.truth.routes)) for a in "xy"]
 
     def row(self, relaxation: float, bound: float) -> list[float]:
         """Return the trace's row for now, with the controller's own two numbers."""
         t, x, truth = self.t, self.locate(), self.truth
-        truth.advance(t, x)
-        alpha_soft = truth.soft.peek(t, x)[0]
+        state = State(*self.y) if self.is_mobile else None
+        truth.advance(t, x, state.pose if state else ORIGIN)
+        alpha_hard, alpha_soft = truth.alphas(t, x, state)
         for feed in self._soft_feeds:
             if feed.heard == -math.inf:
                 alpha_soft = math.nan
             elif t - feed.heard > feed.timeout:
                 feed.receiver.forget()
         row = [t, *self.y, *components(x)] if self.is_mobile else [t, *self.y]
-        row += (truth.hard.peek(t, x)[0], alpha_soft, relaxation, bound, *self._command)
+        row += (alpha_hard, alpha_soft, relaxation, bound, *self._command)
         if type(self.plant) is VelocityBase:
             row += (0.0, 0.0)
         if self.obstacles:
@@ -155,4 +184,4 @@ class Simulation:
 
     def _clearance(self) -> float:
         assert self.obstacles
-        return min(self.obstacles.distance(complex(*self.y[:2])) - self._radius, 1e9)
+        return min(self.obstacles.clearance(self.scenario.body, self.seat().pose), 1e9)

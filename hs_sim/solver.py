@@ -39,7 +39,7 @@ def _solve(fleet: Fleet, controller: ContinuousController) -> Iterator[float]:
     def closed_loop(t: float, z: np.ndarray) -> list[float]:
         *y, relaxation = z.tolist()
         command, rate = controller.input(t, member.state(y), relaxation)
-        return [*member.plant.derivative(t, y, command), rate]
+        return [*member.plant.derivative(t, y, list(command)), rate]
 
     end = fleet.steps / fleet.rate
     solver = LSODA(closed_loop, 0.0, [*member.y, 0.0], end, rtol=1e-8, atol=1e-10, max_step=0.02)

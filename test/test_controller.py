@@ -6,9 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import hs_controller
-from hs_controller import Controller, ScenarioError, State, Twist, load_scenario
+from hs_controller import Controller, Obstacle, ScenarioError, State, Twist, load_scenario
 from hs_controller.ros.driver import Driver
-from hs_controller.world.tracks import Sighting, Sightings
 from hs_sim.fleet import Fleet
 
 PILLAR = {
@@ -106,10 +105,10 @@ def test_a_formula_without_a_value_stops_the_robot_and_is_named():
 def test_a_robot_that_cannot_escape_people_does_not_move_into_them():
     controller = pillar(hard={"people": {"outside": "tracks", "topic": "people", "radius": 0.3}})
     squeeze = [
-        Sighting("behind", -0.35 + 0j, 0, 1.5 + 0j),
-        Sighting("ahead", 0.35 + 0j, 0, -1.5 + 0j),
+        Obstacle("behind", -0.35, 0, velocity=(1.5, 0)),
+        Obstacle("ahead", 0.35, 0, velocity=(-1.5, 0)),
     ]
-    controller.sets.deliver("people", 0.0, Sightings(squeeze))
+    controller.observe("people", 0.0, squeeze)
     assert controller.step(0, State(0, 0, 0)).speed == 0
 
 
@@ -128,7 +127,7 @@ def test_retuning_refuses_a_bad_value_and_changes_nothing():
 
 def test_the_driver_stops_within_the_timeout_and_sends_a_zero_wrench_once():
     for command, count in (("twist", 8), ("wrench", 1)):
-        driver = Driver(pillar(robot__command=command), lambda: None)
+        driver = Driver(pillar(robot__command=command))
         assert any(driver.answer(10.0, 1, State(-3, 0, 0)))
         sent = {step: driver.watch(10 + step / 50) for step in range(50)}
         sent = {step: command for step, command in sent.items() if command is not None}
@@ -138,7 +137,7 @@ def test_the_driver_stops_within_the_timeout_and_sends_a_zero_wrench_once():
 
 
 def test_the_driver_measures_time_from_the_first_date():
-    driver, date = Driver(pillar(), lambda: None), 1_800_000_000 * 10**9
+    driver, date = Driver(pillar()), 1_800_000_000 * 10**9
     for stamp, t in ((date, 0), (date + 20_000_000, 0.02), (5 * 10**9, 5)):
         driver.answer(0.0, stamp, State(-3, 0, 0))
         assert driver.odometer.time == t
@@ -149,14 +148,14 @@ def test_a_node_that_falls_behind_lowers_its_gains_and_stays_safe(periods):
     """The latency is declared as zero, and the force has no limit."""
     late = periods / 200
     fleet = Fleet(load_scenario("example1", {"plant.delay": late}))
-    (member,), driver = fleet.members, Driver(Controller("example1"), lambda: None)
+    (member,), driver = fleet.members, Driver(Controller("example1"))
     for t in fleet.times():
         member.apply(driver.answer(t, round(t * 1e9), member.measure(), queued=late))
         assert member.truth.hard.read(t, member.locate())[0] > 0
 
 
 def test_odometry_that_grew_old_in_the_queue_is_not_driven_on():
-    driver = Driver(pillar(), lambda: None)
+    driver = Driver(pillar())
     assert not any(driver.answer(0.0, 10**9, State(-3, 0, 0), queued=0.3))
     assert "waited too long" in driver.status.text
     assert any(driver.answer(0.02, 10**9 + 20_000_000, State(-3, 0, 0)))

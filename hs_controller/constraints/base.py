@@ -5,11 +5,11 @@ from __future__ import annotations
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
-from typing import TypeAlias
+from typing import Generic, TypeAlias
 
-from hs_controller.geometry.vectors import Vector
+from hs_controller.geometry.vectors import V
 
-Reading: TypeAlias = tuple[float, Vector, float]
+Reading: TypeAlias = tuple[float, V, float]
 """ψ, ∇ψ and ∂ψ/∂t. A bare tuple, because a step makes one for each constraint."""
 
 Timeline: TypeAlias = Callable[[float], tuple[Sequence[float], Sequence[float]]]
@@ -22,17 +22,17 @@ FAR = 100.0
 """The value of a set with nothing in it to avoid. Finite, so that it can be plotted."""
 
 
-class Constraint(ABC):
+class Constraint(ABC, Generic[V]):
     """One inequality ψ(t, x) > 0."""
 
     is_still_distance = False
     """Whether ψ changes no faster than x does, and not with t: a ball of radius ψ is then safe."""
 
     @abstractmethod
-    def read(self, t: float, x: Vector) -> Reading:
+    def read(self, t: float, x: V) -> Reading[V]:
         """Return ψ, ∇ψ and ∂ψ/∂t. Raises one of `UNDEFINED` where ψ has no value."""
 
-    def peek(self, t: float, x: Vector) -> Reading:
+    def peek(self, t: float, x: V) -> Reading[V]:
         """Like `read`, but a place where ψ has no value counts as infinitely far outside."""
         try:
             reading = self.read(t, x)
@@ -42,6 +42,9 @@ class Constraint(ABC):
             pass
         return -math.inf, x * 0.0, 0.0
 
-    def tightest(self, t: float, x: Vector) -> Iterator[str]:
+    def resmooth(self, smoothing: float) -> None:  # noqa: B027
+        """Change ν, if it has one."""
+
+    def tightest(self, t: float, x: V) -> Iterator[str]:
         """Yield the names, outermost first, that lead to the part which decides ψ here."""
         return iter(())

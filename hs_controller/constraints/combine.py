@@ -7,10 +7,10 @@ from collections.abc import Iterator, Mapping
 from math import exp, log
 
 from hs_controller.constraints.base import FAR, Constraint, Reading
-from hs_controller.geometry.vectors import Vector
+from hs_controller.geometry.vectors import V
 
 
-def smooth_min(readings: list[Reading], smoothing: float) -> Reading:
+def smooth_min(readings: list[Reading[V]], smoothing: float) -> Reading[V]:
     """Return α = −ln(Σ exp(−ν ψⱼ)) / ν, so that min ψ − ln(m)/ν ≤ α ≤ min ψ.
 
     A negative `smoothing` (ν) gives the smooth maximum. The sum is kept relative to its largest
@@ -33,10 +33,10 @@ def smooth_min(readings: list[Reading], smoothing: float) -> Reading:
     return least - log(total) / smoothing, gradient / total, rate / total
 
 
-class AllOf(Constraint):
+class AllOf(Constraint[V]):
     """Every part holds: the paper's consolidated constraint α. A part named "" names itself."""
 
-    def __init__(self, parts: Mapping[str, Constraint], smoothing: float) -> None:
+    def __init__(self, parts: Mapping[str, Constraint[V]], smoothing: float) -> None:
         self.parts = dict(parts)
         self.smoothing = smoothing
         self.is_still_distance = all(part.is_still_distance for part in parts.values())
@@ -44,12 +44,17 @@ class AllOf(Constraint):
         if len(parts) == 1:
             self.read = self._readers[0]  # type: ignore[method-assign]
 
-    def read(self, t: float, x: Vector) -> Reading:
+    def read(self, t: float, x: V) -> Reading[V]:
         if not self._readers:
             return FAR, x * 0.0, 0.0
         return smooth_min([read(t, x) for read in self._readers], self.smoothing)
 
-    def tightest(self, t: float, x: Vector) -> Iterator[str]:
+    def resmooth(self, smoothing: float) -> None:
+        self.smoothing = smoothing
+        for part in self.parts.values():
+            part.resmooth(smoothing)
+
+    def tightest(self, t: float, x: V) -> Iterator[str]:
         if self.parts:
             name = min(self.parts, key=lambda name: self._rank(self.parts[name].peek(t, x)[0]))
             if name:
@@ -60,14 +65,14 @@ class AllOf(Constraint):
         return value
 
 
-class AnyOf(AllOf):
+class AnyOf(AllOf[V]):
     """Some part holds: max ψ − ln(m)/ν ≤ α ≤ max ψ.
 
     The plain smooth maximum exceeds the true one by up to ln(m)/ν, and would call points between
     the parts safe. That much is taken off.
     """
 
-    def read(self, t: float, x: Vector) -> Reading:
+    def read(self, t: float, x: V) -> Reading[V]:
         value, gradient, rate = smooth_min([read(t, x) for read in self._readers], -self.smoothing)
         return value - log(len(self._readers)) / self.smoothing, gradient, rate
 

@@ -24,19 +24,25 @@ class Window(NamedTuple):
         high = complex(points.real.max(), points.imag.max())
         return Window(low - complex(margin, margin), high + complex(margin, margin))
 
+    def within(self, other: Window) -> Window:
+        """Return the part of it that is in another."""
+        (a, b), (c, d) = self, other
+        low = complex(max(a.real, c.real), max(a.imag, c.imag))
+        return Window(low, complex(min(b.real, d.real), min(b.imag, d.imag)))
+
     def grid(self, count: int) -> np.ndarray:
         """Return count × count points that cover it, in rows of equal y."""
         xs = np.linspace(self.low.real, self.high.real, count)
         return xs + 1j * np.linspace(self.low.imag, self.high.imag, count)[:, None]
 
 
-def sample(constraint: Constraint, t: float, points: np.ndarray) -> np.ndarray:
+def sample(constraint: Constraint[complex], t: float, points: np.ndarray) -> np.ndarray:
     """Return ψ at each point; where it has no value, a large negative one."""
     values = [constraint.peek(t, x)[0] for x in points.ravel().tolist()]
     return np.maximum(np.reshape(values, points.shape), -1e9)
 
 
-def extent(constraint: Constraint, t: float, inside: complex) -> Window | None:
+def extent(constraint: Constraint[complex], t: float, inside: complex) -> Window | None:
     """Return a window that holds the set about a point of it, or None if the set seems endless."""
     for size in (2.0, 5.0, 12.0, 30.0, 80.0):
         points = Window.about(np.array([inside]), size).grid(31)
@@ -46,7 +52,9 @@ def extent(constraint: Constraint, t: float, inside: complex) -> Window | None:
     return None
 
 
-def contour(constraint: Constraint, t: float, window: Window, level: float) -> list[complex]:
+def contour(
+    constraint: Constraint[complex], t: float, window: Window, level: float
+) -> list[complex]:
     """Return the curve ψ = level as the ends of short segments, two by two.
 
     This is marching squares on a grid that is refined only where the curve may be.

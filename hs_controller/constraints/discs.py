@@ -8,13 +8,15 @@ from math import exp, log
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hs_controller.constraints.base import FAR, Constraint, Reading
+from hs_controller.constraints.base import FAR, Reading
+from hs_controller.constraints.solid import Obstacles, Solid
 
 NEGLIGIBLE = 12.0
 """A disc whose weight in the smooth minimum is below e to minus this is left out. The nearest never
 is, so the result stays at or below the true minimum."""
 
 _CELL = 0.25  # metres; the discs that matter within a cell are listed when it is first read
+_DIAGONAL = 2**0.5
 _BLOCK = 12  # cells a side of a block, whose list spares its cells a look at every disc
 _MOST_CELLS = 2000  # that are remembered
 _LOOP_UP_TO = 24  # beyond this many discs, NumPy repays the cost of calling it
@@ -23,8 +25,8 @@ _Square = tuple[float, float, float]  # column, row and ν
 _Listed = Sequence[tuple[complex, float]]  # centres and radii
 
 
-class Discs(Constraint):
-    """The smooth minimum of ψⱼ = ‖x − cⱼ − vⱼ t‖ − rⱼ. Points are complex numbers."""
+class Discs(Solid):
+    """The smooth minimum of ψⱼ = ‖x − cⱼ − vⱼ t‖ − rⱼ − margin. Points are complex numbers."""
 
     def __init__(
         self,
@@ -33,9 +35,12 @@ class Discs(Constraint):
         smoothing: float,
         velocities: ArrayLike | None = None,
         names: Sequence[str] = (),
+        margin: float = 0.0,
+        least_speed: float = 0.0,
     ) -> None:
         self.centers = np.asarray(centers, dtype=complex)
-        self.radii = np.zeros(len(self.centers)) + np.asarray(radii, dtype=float)
+        self.radii = np.full(len(self.centers), margin) + np.asarray(radii, dtype=float)
+        self.margin, self._least_speed = margin, least_speed
         self.velocities = None if velocities is None else np.asarray(velocities, dtype=complex)
         self.smoothing = smoothing
         self.names = names
@@ -43,7 +48,7 @@ class Discs(Constraint):
         self._cells: dict[_Square, _Listed] = {}
         self._blocks: dict[_Square, _Listed] = {}
 
-    def read(self, t: float, x: complex) -> Reading:
+    def read(self, t: float, x: complex) -> Reading[complex]:
         smoothing = self.smoothing
         cell = x.real // _CELL, x.imag // _CELL, smoothing
         near = self._cells.get(cell)
@@ -73,7 +78,7 @@ class Discs(Constraint):
         middle = complex(column + 0.5, row + 0.5) * _CELL
         discs = self._blocks[block] or self._select(cell, _CELL, _LOOP_UP_TO)
         gaps = [abs(middle - center) - radius for center, radius in discs]
-        reach = min(gaps, default=0.0) + NEGLIGIBLE / smoothing + 1.42 * _CELL
+        reach = min(gaps, default=0.0) + NEGLIGIBLE / smoothing + _DIAGONAL * _CELL
         near = [
             discs[i] for gap, i in sorted(zip(gaps, range(len(gaps)), strict=True)) if gap < reach
         ]
@@ -83,11 +88,14 @@ class Discs(Constraint):
     def _select(self, square: _Square, side: float, most: int) -> _Listed:
         """Return the discs that matter in a square, or none if there are too many."""
         gaps = self.gaps(0.0, complex(square[0] + 0.5, square[1] + 0.5) * side)
-        (kept,) = (gaps < gaps.min(initial=np.inf) + NEGLIGIBLE / square[2] + 1.42 * side).nonzero()
-        kept = kept[: len(kept) * (len(kept) <= most)]
+        (kept,) = (
+            gaps < gaps.min(initial=np.inf) + NEGLIGIBLE / square[2] + _DIAGONAL * side
+        ).nonzero()
+        if len(kept) > most:
+            return []
         return list(zip(self.centers[kept].tolist(), self.radii[kept].tolist(), strict=True))
 
-    def _read_all(self, t: float, x: complex) -> Reading:
+    def _read_all(self, t: float, x: complex) -> Reading[complex]:
         if not len(self.centers):
             return FAR, 0j, 0.0
         offsets = x - self.centers_at(t)
@@ -106,6 +114,16 @@ class Discs(Constraint):
         if self.velocities is not None:
             rate = -float(np.vdot(offsets * weights, self.velocities).real) / total
         return least - log(total) / self.smoothing, complex(offsets.dot(weights)) / total, rate
+
+    def near(self, t: float, center: complex, reach: float, time: float) -> Obstacles | None:
+        everything = Obstacles(self.centers_at(t), self.radii - self.margin)
+        if self.velocities is not None:
+            speeds = np.maximum(np.abs(self.velocities), self._least_speed)
+            everything = everything._replace(speeds=speeds, velocities=self.velocities)
+        return everything.within(center, reach, time)
+
+    def resmooth(self, smoothing: float) -> None:
+        self.smoothing = smoothing
 
     def centers_at(self, t: float) -> np.ndarray:
         """Return where the discs are at a time."""

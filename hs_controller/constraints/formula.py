@@ -75,7 +75,7 @@ class Program:
         values = [term.constant for term in self._results if term.constant is not None]
         return values if len(values) == len(self._results) else None
 
-    def reader(self) -> Callable[[float, Vector], Reading]:
+    def reader(self) -> Callable[[float, Vector], Reading[Vector]]:
         """Compile the one result with its gradient and rate."""
         ((code, derivatives, _),) = self._results
         size = len(self._scope.coordinates)
@@ -88,7 +88,7 @@ class Program:
         rates = "".join(f"{term.derivatives.get(_TIME, '0.0')}, " for term in self._results)
         return self._compile("t", f"{self._values()}, ({rates})")
 
-    def values(self) -> Callable[[float, Vector], tuple[float, ...]]:
+    def values(self) -> Callable[[float, Vector | None], tuple[float, ...]]:
         """Compile the results alone."""
         return self._compile("t, x", self._values())
 
@@ -193,12 +193,12 @@ def _dotted(name: str, field: str) -> str:
     return f"{name}.{field}" if field else name
 
 
-class Formula(Constraint):
+class Formula(Constraint[Vector]):
     """A constraint written as a formula in t, the coordinates and the signals."""
 
     def __init__(self, program: Program) -> None:
         self._read = program.reader()
         self.read = self._read  # type: ignore[method-assign, assignment]  # saves a call
 
-    def read(self, t: float, x: Vector) -> Reading:
+    def read(self, t: float, x: Vector) -> Reading[Vector]:
         return self._read(t, x)

@@ -13,7 +13,7 @@ from hs_controller.geometry.vectors import Vector, components, vector
 _STEP = 1e-6
 
 
-class Function(Constraint):
+class Function(Constraint[Vector]):
     """ψ from ``function(t, x)``, where x is a NumPy array.
 
     It returns ψ, (ψ, ∇ψ) or (ψ, ∇ψ, ∂ψ/∂t). What it leaves out comes from finite differences.
@@ -22,7 +22,7 @@ class Function(Constraint):
     def __init__(self, function: Callable[[float, np.ndarray], Any]) -> None:
         self._function = function
 
-    def read(self, t: float, x: Vector) -> Reading:
+    def read(self, t: float, x: Vector) -> Reading[Vector]:
         point = np.array(components(x))
         value, *given = self._call(t, point)
         if not given:

@@ -3,33 +3,39 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from typing import cast
 
 from hs_controller.constraints.base import Constraint, Reading
 from hs_controller.geometry.vectors import Column, Vector, components, vector
 
 
-class Extruded(Constraint):
+class Extruded(Constraint[Column]):
     """A planar constraint on the first two coordinates, whatever the others are."""
 
-    def __init__(self, planar: Constraint) -> None:
+    def __init__(self, planar: Constraint[complex]) -> None:
         self._planar = planar
         self.is_still_distance = planar.is_still_distance
 
-    def read(self, t: float, x: Vector) -> Reading:
+    def read(self, t: float, x: Column) -> Reading[Column]:
         value, gradient, rate = self._planar.read(t, complex(*x.items[:2]))
         return value, Column([gradient.real, gradient.imag] + [0.0] * len(x.items[2:])), rate
 
-    def tightest(self, t: float, x: Vector) -> Iterator[str]:
+    def tightest(self, t: float, x: Column) -> Iterator[str]:
         return self._planar.tightest(t, complex(*x.items[:2]))
 
 
-class Section(Constraint):
+class Section(Constraint[complex]):
     """A constraint in the plane of the first two coordinates, with the others as in `through`."""
 
-    def __init__(self, constraint: Constraint, through: Vector) -> None:
+    def __init__(self, constraint: Constraint[Vector], through: Vector) -> None:
         self._constraint, self._parts = constraint, components(through)
 
-    def read(self, t: float, x: complex) -> Reading:
+    def read(self, t: float, x: complex) -> Reading[complex]:
         point = vector((x.real, x.imag, *self._parts[2:])[: len(self._parts)])
         value, gradient, rate = self._constraint.read(t, point)
         return value, complex(*components(gradient)[:2]), rate
+
+
+def planar(constraint: Constraint[Vector]) -> Constraint[complex]:
+    """Return a mobile base's set, whose vectors are known to be points of the plane."""
+    return cast("Constraint[complex]", constraint)

@@ -29,13 +29,26 @@ def plain(text: str) -> str:
     return " ".join(text.translate(_TYPESET).split())
 
 
+def inequalities(text: str) -> list[str]:
+    """Return the formulas that a constraint keeps positive: b - a for each a < b in it."""
+    sides = re.split("(<=?|>=?|≤|≥)", text) if len(text) <= MAX_LENGTH else [text]
+    if len(sides) == 1:
+        return sides
+    for side in sides[::2]:
+        parse(side)
+    return [
+        f"({b}) - ({a})" if sign[0] in "<≤" else f"({a}) - ({b})"
+        for a, sign, b in zip(sides[::2], sides[1::2], sides[2::2], strict=False)
+    ]
+
+
 def parse(text: str) -> ast.expr:
     """Return the tree of a formula, which holds numbers, names, calls and + - * / ^ alone."""
     if len(text) > MAX_LENGTH:
         raise FormulaError(f"has {len(text)} characters; the limit is {MAX_LENGTH}")
     source = plain(text)
     if re.search("[<>=≤≥]", source):
-        raise FormulaError("has a comparison; write what must stay positive, as in 3 - x for x < 3")
+        raise FormulaError("has a comparison where none can stand; a constraint may be a < b")
     if stray := re.search(r"[^\w .,()+\-*/^]", source):
         raise FormulaError(f"has the character {stray[0]!r}, which no formula uses")
     try:

@@ -9,9 +9,19 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable
 from operator import add, mul, sub
-from typing import Any, TypeAlias
+from typing import Protocol, TypeVar, cast
 
-Vector: TypeAlias = Any  # complex or Column, and never both in one computation
+V = TypeVar("V", bound="Vector")
+
+
+class Vector(Protocol):
+    """A ``complex`` or a `Column`, and never both in one computation."""
+
+    def __add__(self: V, other: V, /) -> V: ...
+    def __sub__(self: V, other: V, /) -> V: ...
+    def __mul__(self: V, factor: float, /) -> V: ...
+    def __truediv__(self: V, divisor: float, /) -> V: ...
+    def __abs__(self) -> float: ...
 
 
 class Column:
@@ -48,7 +58,7 @@ def vector(items: Iterable[float]) -> Vector:
 
 def components(a: Vector) -> tuple[float, ...]:
     """Return the components of a vector."""
-    return a.items if type(a) is Column else (a.real, a.imag)
+    return (a.real, a.imag) if isinstance(a, complex) else cast(Column, a).items
 
 
 def basis(dimension: int) -> list[Vector]:
@@ -56,11 +66,11 @@ def basis(dimension: int) -> list[Vector]:
     return [vector(i == j for j in range(dimension)) for i in range(dimension)]
 
 
-def dot(a: Vector, b: Vector) -> float:
+def dot(a: V, b: V) -> float:
     """Return the scalar product."""
-    if type(a) is Column:
-        return sum(map(mul, a.items, b.items))
-    return (a.conjugate() * b).real
+    if isinstance(a, complex):
+        return (a.conjugate() * b).real  # type: ignore[operator]
+    return sum(map(mul, components(a), components(b)))
 
 
 def clip(value: float, bound: float) -> float:
@@ -68,7 +78,7 @@ def clip(value: float, bound: float) -> float:
     return bound if value > bound else -bound if value < -bound else value
 
 
-def shorten(a: Vector, bound: float, first: Vector | None = None) -> Vector:
+def shorten(a: V, bound: float, first: V | None = None) -> V:
     """Return `a`, no longer than `bound`.
 
     Its part along the unit vector `first`, if positive, is served before the rest. Otherwise it

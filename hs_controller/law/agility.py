@@ -6,6 +6,14 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+FORCE_BRAKING = 0.4
+"""The share of the guessed acceleration that plans count on: the true mass may be twice as much."""
+
+_FORCE_DELAYS = 4.0  # H, in units of h
+_BRISK = 10.0  # m/s²; with more, the funnel's least gain and lag fall away
+_LAG = 0.05  # seconds; the least that the velocity takes to follow, under force limits
+_BANDWIDTH = 10.0  # per second; the velocity loop's least gain over mass, under force limits
+
 
 @dataclass(frozen=True)
 class Agility:
@@ -22,6 +30,10 @@ class Agility:
     stride: float = math.inf
     """The farthest that x₁ may travel in one h."""
 
+    def top_speed(self, delay: float) -> float:
+        """Return the most that may be asked for, at this h."""
+        return min(self.speed, self.stride / delay)
+
     def horizon(self, delay: float) -> float:
         """Return H, for this h."""
         return self.delays * delay + self.lag
@@ -36,11 +48,11 @@ def force_driven(
 ) -> tuple[Agility, float]:
     """Return the agility of a body with these masses and force limits, and its least funnel gain.
 
-    Plans count on 0.4 of the acceleration that the guess promises, as the true mass may be twice
-    as much. The paper's funnel starts wide and soft, and makes up for it with unbounded force at
-    its edge. A body without that force needs a stiff velocity loop from the start.
+    The paper's funnel starts wide and soft, and makes up for it with unbounded force at its edge.
+    A body without that force needs a stiff velocity loop from the start.
     """
     acceleration = min(acceleration, *(f / m for f, m in zip(forces, masses, strict=True)))
-    firmness = min(1.0, 10.0 / acceleration)  # vanishes as the limits do
-    agility = Agility(speed, acceleration, 0.4 * acceleration, 4.0, 0.05 * firmness, stride)
-    return agility, 10.0 * firmness * max(masses)
+    firmness = min(1.0, _BRISK / acceleration)  # vanishes as the limits do
+    braking = FORCE_BRAKING * acceleration
+    agility = Agility(speed, acceleration, braking, _FORCE_DELAYS, _LAG * firmness, stride)
+    return agility, _BANDWIDTH * firmness * max(masses)

@@ -36,7 +36,9 @@ class Chain(NamedTuple):
 class ContinuousLaw:
     """u(t, x, ρₛʳ) and the rate of ρₛʳ. It keeps nothing but the constants fixed at the start."""
 
-    def __init__(self, hard: Constraint, soft: Constraint, gains: Gains, start: Chain) -> None:
+    def __init__(
+        self, hard: Constraint[Vector], soft: Constraint[Vector], gains: Gains, start: Chain
+    ) -> None:
         self._hard, self._soft, self._gains = hard, soft, gains
         alpha_soft = soft.read(0.0, start.levels[0])[0]
         self._initial_bound = gains.first_bound(alpha_soft)

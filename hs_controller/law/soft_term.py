@@ -5,10 +5,11 @@ from __future__ import annotations
 import math
 
 from hs_controller.constraints.base import Constraint, Reading
+from hs_controller.constraints.lookahead import steps_to_crest
 from hs_controller.geometry.vectors import Vector, dot
 from hs_controller.law.gains import Gains
-from hs_controller.law.lookahead import steps_to_crest
 from hs_controller.law.switches import gentle_bound, nominal_bound, shift, switch
+from hs_controller.stages import Moment
 
 EAGERNESS = 3.0
 """The soft term may ask for this many times the top speed. The hard term takes most of that away
@@ -21,8 +22,8 @@ JUMP = 0.2
 class SoftTerm:
     """Pulls toward the soft set, and relaxes rather than ask for more than the robot has."""
 
-    def __init__(self, constraint: Constraint, gains: Gains) -> None:
-        self.constraint, self.gains = constraint, gains
+    def __init__(self, gains: Gains) -> None:
+        self.gains = gains
         self.relaxation = 0.0  # ρₛʳ
         self.bound = 0.0  # ρₛ
         self.age = 0.0  # seconds since the deadline was set
@@ -45,21 +46,20 @@ class SoftTerm:
         self.age = self.relaxation = self._crest_due = 0.0
         self._settling_time, self._expected = None, -math.inf
 
-    def has_jumped(self, reading: Reading, travel: float) -> bool:
+    def has_jumped(self, reading: Reading[Vector], travel: float) -> bool:
         """Whether the set has moved away at a stroke, while the robot travelled this far."""
         return self._expected - reading[0] > (JUMP + travel) * abs(reading[1]) + 1e-3
 
     def velocity(
         self,
-        t: float,
-        x: Vector,
-        reading: Reading,
-        slip: Vector | None,
+        soft: Constraint[Vector],
+        moment: Moment,
+        reading: Reading[Vector],
         horizon: float,
         top_speed: float,
     ) -> Vector:
         """Return kₛ εₛ² ∇αₛ, with εₛ taken where that very velocity leads within the horizon."""
-        gains = self.gains
+        gains, t, x, slip = self.gains, moment.t, moment.x, moment.slip
         alpha, gradient, rate = reading
         nominal, nominal_rate, eta, eta_rate = 0.0, 0.0, 1.0, 0.0
         if self.age < gains.deadline:
@@ -85,12 +85,12 @@ class SoftTerm:
 
         if self.age >= self._crest_due:
             step = gradient * (pull * horizon)
-            steps = steps_to_crest(self.constraint, t + horizon, x, step, abs(step) * slope)
-            self._crest_due = self.age + horizon / 2 * (steps > 2.0)
+            steps = steps_to_crest(soft, t + horizon, x, step, abs(step) * slope)
+            self._crest_due = self.age + horizon / 2 if steps > 2.0 else self.age
             pull *= min(steps, 1.0)
         return gradient * pull
 
-    def advance(self, dt: float, reading: Reading, opposition: float, gamma: float) -> None:
+    def advance(self, dt: float, reading: Reading[Vector], opposition: float, gamma: float) -> None:
         """Integrate ρ̇ₛʳ = φ_γ · opposition − k_ρ ρₛʳ exactly over a period.
 
         `opposition` is −∇αₛ · (the hard term as applied), and `gamma` the paper's γ.

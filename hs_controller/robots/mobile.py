@@ -7,47 +7,46 @@ u becomes (force, torque) = Jᵀ u. A holonomic base has L = 0, and is steered b
 
 from __future__ import annotations
 
-from cmath import rect
+import math
+from cmath import phase, rect
 from typing import NamedTuple
 
-from hs_controller.geometry.poses import State
-from hs_controller.law.passive import passive_share
-from hs_controller.robots.base import Limits, Robot
+from hs_controller.geometry.poses import STILL, Twist
+from hs_controller.robots.base import Limits, Numbers, Robot
+from hs_controller.stages import Axes
 
 
-class Wrench(NamedTuple):
-    """Newtons along the body, newton-metres about the vertical, and newtons to its left."""
+class Brakes(NamedTuple):
+    """What the guard may count on."""
 
-    force: float = 0.0
-    torque: float = 0.0
-    side_force: float = 0.0
-
-
-class Twist(NamedTuple):
-    """Metres a second along the body, radians a second, and metres a second to its left."""
-
-    speed: float = 0.0
-    turn_rate: float = 0.0
-    side_speed: float = 0.0
+    sure: Axes
+    """The accelerations with which the base follows a command, at the least."""
+    planned: Axes
+    """The decelerations of a stop plan."""
+    is_tracked: bool
+    """Whether our own funnel follows the twist. A plan then holds it for a whole horizon."""
 
 
-class MobileBase(Robot):
+class MobileBase(Robot[Twist]):
     """What force-driven and velocity-driven bases share."""
+
+    still = STILL
+    brakes: Brakes
 
     def __init__(self, offset: float, limits: Limits, latency: float) -> None:
         self.offset, self.limits, self.latency = offset, limits, latency
 
-    def locate(self, state: State) -> complex:
-        return complex(state.x, state.y) + rect(self.offset, state.heading)
+    def locate(self, state: Numbers) -> complex:
+        return complex(state[0], state[1]) + rect(self.offset, state[2])
 
-    def yielding(self, t: float, center: complex, velocity: complex, delay: float) -> float:
-        """Return the share of the centre's velocity that passive safety allows."""
-        bounds = self.offset / 2, self.agility.braking, delay
-        return min(
-            passive_share(each.discs(t), t, center, velocity, *bounds) for each in self.tracks
-        )
+    def told(self, nominal: Numbers) -> Twist:
+        twist = nominal if type(nominal) is Twist else Twist(*map(float, nominal))
+        if twist.speed < -self.limits.reverse_speed:
+            share = self.limits.reverse_speed / -twist.speed
+            twist = twist.scaled(share)._replace(speed=0.0 - self.limits.reverse_speed)
+        return self.within_limits(twist)
 
-    def in_body(self, twist: Twist | State) -> complex:
+    def in_body(self, twist: Twist) -> complex:
         """Return the VCP's velocity in the body frame."""
         across = self.offset * twist.turn_rate if self.offset else twist.side_speed
         return complex(twist.speed, across)
@@ -56,6 +55,23 @@ class MobileBase(Robot):
         """Return `twist` itself, or a slower one along the same curve."""
         if self.offset and twist.side_speed:
             twist = Twist(twist.speed, twist.turn_rate)
-        speed = abs(complex(twist.speed, twist.side_speed))
+        speed = math.hypot(twist.speed, twist.side_speed)
         excess = max(speed / self.limits.speed, abs(twist.turn_rate) / self.limits.turn_rate)
-        return twist if excess <= 1.0 else Twist(*(part / (excess + 1e-12) for part in twist))
+        return twist if excess <= 1.0 else twist.scaled(1.0 / (excess + 1e-12))
+
+    def steering(self, velocity: complex, lever: float, turn_rate: float) -> Twist:
+        """Return the twist, within the limits, for a velocity of the VCP in the body frame.
+
+        It turns no faster than it can stop turning from, and turns round if it may not reverse.
+        """
+        limits, speed = self.limits, max(velocity.real, -self.limits.reverse_speed)
+        if not self.offset:
+            return self.within_limits(Twist(speed, turn_rate, velocity.imag))
+        across = velocity.imag
+        if speed > velocity.real:
+            across = math.copysign(math.sqrt(abs(velocity) ** 2 - speed * speed), across)
+        turn_rate = across / lever
+        if limits.turn_acceleration < math.inf:
+            most = math.sqrt(2.0 * self.brakes.planned.angular * abs(phase(velocity)))
+            turn_rate = max(-most, min(turn_rate, most))
+        return self.within_limits(Twist(speed, turn_rate))

@@ -2,110 +2,81 @@
 
 from __future__ import annotations
 
+import math
 from cmath import rect
-from collections import deque
+from typing import cast
 
-from hs_controller.geometry.poses import State
+from hs_controller.geometry.poses import STILL, State, Twist
+from hs_controller.geometry.vectors import Vector
 from hs_controller.law.agility import Agility
 from hs_controller.law.continuous import Chain
-from hs_controller.law.sampled import SampledLaw
-from hs_controller.robots.base import Limits
-from hs_controller.robots.mobile import MobileBase, Twist
+from hs_controller.robots.base import BRAKING, Limits, Numbers, Robot
+from hs_controller.robots.flight import Flight
+from hs_controller.robots.mobile import Brakes, MobileBase
+from hs_controller.stages import Axes, Moment
 
 
 class TwistBase(MobileBase):
-    """A base whose own loop follows a twist."""
+    """A base whose own loop follows a twist.
 
-    idle = Twist()
+    With a limit on its turn acceleration, each axis is ramped apart by the guard. Without, the law
+    holds the VCP's whole acceleration to the linear limit.
+    """
+
+    idle = STILL
 
     def __init__(self, offset: float, limits: Limits, latency: float) -> None:
         super().__init__(offset, limits, latency)
-        self.agility = Agility(limits.speed, limits.acceleration, 0.7 * limits.acceleration)
-        self._last = self.idle
-        self._in_flight: deque[tuple[float, Twist]] = deque(maxlen=10_000)
+        sure = Axes(limits.acceleration, limits.turn_acceleration)
+        self.brakes = Brakes(sure, Axes(BRAKING * sure.linear, BRAKING * sure.angular), False)
+        acceleration = sure.linear if sure.angular == math.inf else math.inf
+        self.agility = Agility(limits.speed, acceleration, BRAKING * sure.linear)
+        self._flight = Flight(latency, sure, Axes(limits.speed, limits.turn_rate))
 
-    def chain(self, t: float, state: State) -> Chain:
+    def chain(self, t: float, state: Numbers) -> Chain:
         return Chain([self.locate(state)], lambda velocity: velocity)
 
-    def command(self, state: State, u: complex) -> Twist:
-        return self._twist(u * rect(1.0, -state.heading), 0.0)
+    def command(self, state: Numbers, u: Vector) -> Twist:
+        own = cast(complex, u) * rect(1.0, -state[2])
+        return (
+            Twist(own.real, own.imag / self.offset)
+            if self.offset
+            else Twist(own.real, 0.0, own.imag)
+        )
 
-    def step(
-        self,
-        law: SampledLaw,
-        t: float,
-        state: State,
-        x: complex,
-        dt: float,
-        delay: float,
-        nominal: Twist | None,
+    def foresee(self, t: float, state: Numbers, dt: float, delay: float) -> Moment:
+        pose, twist, lag, drift = self._flight.foresee(t, cast(State, state))
+        turn = twist.turn_rate * (delay - self.latency) / 2
+        velocity = self.in_body(twist) * rect(1.0, pose.heading - turn)
+        x = pose.position + rect(self.offset, pose.heading)
+        return Moment(t + self.latency, dt, delay, x, velocity, None, pose, twist, lag, drift)
+
+    def velocity(self, moment: Moment, motion: Twist) -> complex:
+        """The mean over a period."""
+        turn = motion.turn_rate * (moment.delay - self.latency) / 2
+        return self.in_body(motion) * rect(1.0, moment.pose.heading + turn)
+
+    def motion(self, moment: Moment, velocity: Vector, turn_rate: float) -> Twist:
+        """Were the turn within the period ignored, a fast robot would weave."""
+        own = cast(complex, velocity) * rect(1.0, -moment.pose.heading)
+        lever = self.offset + max(own.real, 0.0) * (moment.delay - self.latency) / 2
+        return self.steering(own, lever, turn_rate)
+
+    def act(
+        self, moment: Moment, state: Numbers, motion: Twist, is_told: bool, is_urgent: bool
     ) -> Twist:
-        if self.reference is None:
-            self._last = self.within_limits(Twist(*state[3:]))
-            self._in_flight.clear()
-        center, heading = self._predict(t, state)
-        axis, period = rect(1.0, heading), delay - self.latency
-        wanted = None
-        if nominal is not None:
-            nominal = self.within_limits(nominal)
-            wanted = self._velocity(nominal, period) * axis
-        last = self._velocity(self._last, -period) * axis
-        velocity = law.step(t + self.latency, center + self.offset * axis, last, dt, delay, wanted)
-        if nominal is not None and velocity is wanted:
-            twist = nominal
-        else:
-            twist = self._twist(velocity / axis, period)
-            if nominal is not None and not self.offset:
-                twist = twist._replace(turn_rate=nominal.turn_rate)
-            twist = self.within_limits(twist)
-            if self.tracks:
-                travel = complex(twist.speed, twist.side_speed) * axis
-                share = self.yielding(t + self.latency, center, travel, delay)
-                twist = Twist(twist.speed * share, twist.turn_rate, twist.side_speed * share)
-            twist = self._reachable(twist, dt)
-        self.reference, self._last = velocity, twist
-        if self.latency:
-            self._in_flight.append((t + self.latency, twist))
-        return twist
+        self._flight.send(moment.t, motion)
+        return motion
 
-    def brake(self, state: State, dt: float, delay: float) -> Twist:
-        self.reference = None
-        return self.idle
+    def brake(
+        self, t: float, state: Numbers | None, dt: float, delay: float, plan: Twist | None
+    ) -> Twist:
+        if not math.isnan(t):
+            self._flight.send(t + self.latency, plan or STILL)
+        return plan or STILL
 
-    def take_over(self, other: TwistBase) -> None:
-        super().take_over(other)
-        self._last, self._in_flight = other._last, other._in_flight
+    def restart(self) -> None:
+        self._flight.restart()
 
-    def _velocity(self, twist: Twist, period: float) -> complex:
-        """Return the VCP's mean velocity, in the body frame, while a twist is held for a period."""
-        return self.in_body(twist) * rect(1.0, twist.turn_rate * period / 2)
-
-    def _twist(self, velocity: complex, period: float) -> Twist:
-        """Invert `_velocity`. Were the turn within the period ignored, a fast robot would weave."""
-        if not self.offset:
-            return Twist(velocity.real, 0.0, velocity.imag)
-        lever = self.offset + max(velocity.real, 0.0) * period / 2
-        return Twist(velocity.real, velocity.imag / lever)
-
-    def _reachable(self, twist: Twist, dt: float) -> Twist:
-        """Return the twist nearest to this one that the acceleration limit allows."""
-        last = complex(self._last.speed, self._last.side_speed)
-        change = complex(twist.speed, twist.side_speed) - last
-        if abs(change) <= (reach := self.limits.acceleration * dt):
-            return twist
-        speeds = last + change * (reach / abs(change))
-        return self.within_limits(Twist(speeds.real, twist.turn_rate, speeds.imag))
-
-    def _predict(self, t: float, state: State) -> tuple[complex, float]:
-        """Return the centre and the heading once the commands already sent have acted."""
-        center, heading, flight = complex(state.x, state.y), state.heading, self._in_flight
-        if self.latency:
-            while len(flight) > 1 and flight[1][0] <= t:
-                flight.popleft()
-            now, twist = t, self._last if not flight else flight[0][1]
-            for begins, following in (*flight, (t + self.latency, self.idle)):
-                span = max(begins - now, 0.0)
-                turn = twist.turn_rate * span
-                center += complex(twist.speed, twist.side_speed) * rect(span, heading + turn / 2)
-                now, twist, heading = now + span, following, heading + turn
-        return center, heading
+    def take_over(self, other: Robot[Twist]) -> None:
+        self._flight.take_over(cast(TwistBase, other)._flight)

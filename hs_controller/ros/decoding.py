@@ -1,41 +1,29 @@
-"""From messages to plain values. One that makes no sense raises ValueError."""
+"""From messages to plain values. One that makes no sense raises ValueError.
+
+Nothing here imports ROS, so it reads the messages of a bag as well.
+"""
 
 from __future__ import annotations
 
 import math
-from cmath import rect
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from geometry_msgs.msg import PointStamped, PoseStamped
-from nav_msgs.msg import OccupancyGrid, Odometry, Path
-from sensor_msgs.msg import LaserScan
-from std_msgs.msg import Float64
-from visualization_msgs.msg import Marker, MarkerArray
 
-from hs_controller.geometry.poses import Pose, State
+from hs_controller.geometry.poses import Pose, State, Twist, yaw
+from hs_controller.world.frames import Transform
 from hs_controller.world.maps import Grid
-from hs_controller.world.scans import Scan
+from hs_controller.world.sensors.depth import Cloud, stride
+from hs_controller.world.sensors.lidar import Scan
+from hs_controller.world.sensors.ranger import Range
 from hs_controller.world.signals import Sample
 from hs_controller.world.tracks import Sighting, Sightings
+from hs_controller.world.values import Observation
 
-TYPES = {
-    kind.__name__: kind
-    for kind in (
-        Odometry,
-        PoseStamped,
-        PointStamped,
-        Float64,
-        LaserScan,
-        OccupancyGrid,
-        MarkerArray,
-        Path,
-    )
-}
-
-_LABELS = (Marker.TEXT_VIEW_FACING, Marker.LINE_STRIP, Marker.LINE_LIST)
-_LISTS = (Marker.SPHERE_LIST, Marker.CUBE_LIST, Marker.POINTS)
+_DELETE, _DELETE_ALL = 2, 3  # a marker's actions
+_ROUND, _LABELS, _LISTS = (2, 3, 7), (4, 5, 9), (6, 7, 8)  # and its types
+_FIELD_TYPES = dict(enumerate(("i1", "u1", "i2", "u2", "i4", "u4", "f4", "f8"), 1))
 
 
 def nanoseconds(stamp: Any) -> int:
@@ -43,91 +31,155 @@ def nanoseconds(stamp: Any) -> int:
     return stamp.sec * 1_000_000_000 + stamp.nanosec
 
 
-def heading(q: Any) -> float:
-    """Return the yaw of a quaternion of any length; that of the zero quaternion is zero."""
-    x, y, z, w = q.x, q.y, q.z, q.w
-    return math.atan2(2.0 * (w * z + x * y), w * w + x * x - y * y - z * z)
+def header(message: Any) -> tuple[int, str]:
+    """Return a message's stamp and its frame: zero and "" if it has none."""
+    if markers := getattr(message, "markers", None):
+        shown = [marker for marker in markers if _is_obstacle(marker)]
+        return nanoseconds(markers[-1].header.stamp), shown[0].header.frame_id if shown else ""
+    own = getattr(message, "header", None)
+    return (nanoseconds(own.stamp), own.frame_id) if own else (0, "")
 
 
 def pose(message: Any) -> Pose:
     """Read a ``geometry_msgs/Pose``."""
-    return Pose(complex(message.position.x, message.position.y), heading(message.orientation))
+    q = message.orientation
+    return Pose(complex(message.position.x, message.position.y), yaw(q.x, q.y, q.z, q.w))
 
 
-def state(message: Odometry) -> State:
+def state(message: Any) -> State:
     """Read the robot's own odometry."""
-    place, twist = message.pose.pose, message.twist.twist
-    q, position, linear = place.orientation, place.position, twist.linear
+    q = message.pose.pose.orientation
     if abs(q.w) + abs(q.z) + abs(q.x) + abs(q.y) < 1e-9:
         raise ValueError("the quaternion on odom is zero")
-    return State(position.x, position.y, heading(q), linear.x, twist.angular.z, linear.y)
+    return odometry(message)
 
 
-def sample(message: Any, frame: Pose) -> Sample:
-    """Read a signal, whose frame has this pose."""
-    if isinstance(message, Float64):
-        return Sample((message.data,))
-    if isinstance(message, PointStamped):
-        point = frame.place(complex(message.point.x, message.point.y))
-        return Sample((point.real, point.imag, 0.0))
-    if isinstance(message, PoseStamped):
-        point, angle = frame.compose(pose(message.pose))
-        return Sample((point.real, point.imag, angle))
-    (point, angle), twist = frame.compose(pose(message.pose.pose)), message.twist.twist
-    velocity = complex(twist.linear.x, twist.linear.y) * rect(1.0, angle)
-    return Sample((point.real, point.imag, angle), (velocity.real, velocity.imag, twist.angular.z))
+def odometry(message: Any) -> State:
+    """Read anyone's."""
+    place, own = message.pose.pose, message.twist.twist
+    q, position, linear = place.orientation, place.position, own.linear
+    return State(position.x, position.y, yaw(q.x, q.y, q.z, q.w), linear.x, own.angular.z, linear.y)
 
 
-def other_robot(message: Odometry, frame: Pose) -> Sightings:
-    """Read odometry as an obstacle. If its twist is zero, its velocity is estimated."""
-    values, rates = sample(message, frame)
-    velocity = complex(*(rates or ())[:2])
-    return Sightings([Sighting("", complex(*values[:2]), 0.0, velocity or None)])
+def twist(message: Any) -> Twist:
+    """Read a ``Twist`` or a ``TwistStamped``."""
+    own = getattr(message, "twist", message)
+    return Twist(own.linear.x, own.angular.z, own.linear.y)
 
 
-def scan(message: LaserScan) -> Scan:
-    """Read a sweep, as yet unplaced."""
-    angles = message.angle_min, message.angle_increment
-    return Scan(*angles, message.range_min, message.range_max, np.asarray(message.ranges))
+def transform(message: Any, is_static: bool) -> Transform:
+    """Read a ``TransformStamped``."""
+    p, q = message.transform.translation, message.transform.rotation
+    names = message.header.frame_id, message.child_frame_id
+    return Transform(*names, (p.x, p.y, p.z), (q.x, q.y, q.z, q.w), is_static)
 
 
-def grid(message: OccupancyGrid) -> Grid:
-    """Read a map, in its own frame."""
+def scan(message: Any) -> Scan:
+    """Read a sweep."""
+    angles, limits = (
+        (message.angle_min, message.angle_increment),
+        (message.range_min, message.range_max),
+    )
+    return Scan(*angles, *limits, np.asarray(message.ranges), message.time_increment)
+
+
+def cloud(message: Any) -> Cloud:
+    """Read as many of a cloud's points as will be used, whatever the layout of its fields."""
+    rows, columns, size = message.height, message.width, message.point_step
+    step = stride(rows * columns, rows > 1)
+    if not rows * columns:
+        return Cloud(np.empty((0, 3)))
+    fields, axes = {field.name: field for field in message.fields}, []
+    row_size = max(message.row_step, columns * size)
+    for name in "xyz":
+        if name not in fields or fields[name].datatype not in _FIELD_TYPES:
+            raise ValueError(f"it has no numeric field {name}")
+        kind = (">" if message.is_bigendian else "<") + _FIELD_TYPES[fields[name].datatype]
+        try:
+            axis = np.ndarray(
+                (rows, columns), kind, message.data, fields[name].offset, (row_size, size)
+            )
+        except (TypeError, ValueError):
+            raise ValueError(f"its data is too short for {columns} × {rows} points") from None
+        axes.append(axis[::step, ::step])
+    return Cloud(np.stack(axes, axis=-1))
+
+
+def grid(message: Any) -> Grid:
+    """Read a map."""
     info, cells = message.info, np.asarray(message.data, dtype=np.int8)
     if len(cells) != info.width * info.height:
         raise ValueError(f"it has {len(cells)} cells for {info.width} × {info.height}")
-    origin = pose(info.origin)
-    if not math.isfinite(abs(origin.position) + origin.heading):
-        raise ValueError("its origin is not finite")
+    corner, heading = pose(info.origin)
+    origin = corner.real, corner.imag, heading
     return Grid(cells.reshape(info.height, info.width), info.resolution, origin)
 
 
-def path(message: Path, frame: Pose) -> np.ndarray:
+def path(message: Any) -> np.ndarray:
     """Read a path's points."""
     points = [complex(each.pose.position.x, each.pose.position.y) for each in message.poses]
-    return frame.place(np.array(points, dtype=complex))
+    return np.array(points, dtype=complex)
 
 
-def sightings(message: MarkerArray, frame_of: Callable[[str], Pose]) -> Sightings:
-    """Read markers as the discs that cover them. Text and lines are taken for annotations."""
-    seen: dict[str, list[Sighting]] = {}
-    gone, is_complete = [], False
+def sightings(message: Any, pose_of: Callable[[str], Pose]) -> Sightings:
+    """Read markers as the discs that cover them, in the frame of the first.
+
+    Text and lines are taken for annotations. As in RViz, a ``DELETEALL`` that has a namespace
+    clears that one alone.
+    """
+    seen: dict[tuple[str, int], list[Sighting]] = {}
+    gone, cleared, is_complete, home = [], [], False, header(message)[1]
     for marker in message.markers:
-        name = f"{marker.ns}/{marker.id}".lstrip("/")
-        if marker.action == Marker.DELETEALL:
+        key, name = (marker.ns, marker.id), f"{marker.ns}/{marker.id}".lstrip("/")
+        if marker.action == _DELETE_ALL and marker.ns:
+            seen = {other: parts for other, parts in seen.items() if other[0] != marker.ns}
+            cleared.append(marker.ns.lstrip("/"))
+        elif marker.action == _DELETE_ALL:
             seen, is_complete = {}, True
-        elif marker.action == Marker.DELETE:
-            seen.pop(name, None)
+        elif marker.action == _DELETE:
+            seen.pop(key, None)
             gone.append(name)
-        elif marker.type not in _LABELS:
-            place = frame_of(marker.header.frame_id).compose(pose(marker.pose))
-            is_round = marker.type in (Marker.SPHERE, Marker.CYLINDER, Marker.SPHERE_LIST)
-            width, length = abs(marker.scale.x), abs(marker.scale.y)
-            radius = (max(width, length) if is_round else math.hypot(width, length)) / 2
-            points = {f"{name}#{i}": complex(p.x, p.y) for i, p in enumerate(marker.points)}
-            lifetime = nanoseconds(marker.lifetime) / 1e9
-            seen[name] = [
-                Sighting(label, place.place(point), radius, None, lifetime)
-                for label, point in (points if marker.type in _LISTS else {name: 0j}).items()
-            ]
-    return Sightings([each for parts in seen.values() for each in parts], gone, is_complete)
+        elif _is_obstacle(marker):
+            place = pose(marker.pose)
+            if marker.header.frame_id != home:
+                place = (
+                    pose_of(home).inverse().compose(pose_of(marker.header.frame_id).compose(place))
+                )
+            seen[key] = _discs(marker, name, place)
+    everyone = [each for parts in seen.values() for each in parts]
+    return Sightings(everyone, gone, is_complete, tuple(cleared))
+
+
+def _is_obstacle(marker: Any) -> bool:
+    return marker.action not in (_DELETE, _DELETE_ALL) and marker.type not in _LABELS
+
+
+def _discs(marker: Any, name: str, place: Pose) -> list[Sighting]:
+    width, length = abs(marker.scale.x), abs(marker.scale.y)
+    radius = (max(width, length) if marker.type in _ROUND else math.hypot(width, length)) / 2
+    points = {name: 0j}
+    if marker.type in _LISTS:
+        points = {f"{name}#{i}": complex(p.x, p.y) for i, p in enumerate(marker.points)}
+    lifetime = nanoseconds(marker.lifetime) / 1e9
+    return [
+        Sighting(label, place.place(at), radius, None, lifetime) for label, at in points.items()
+    ]
+
+
+def _goal(message: Any) -> Sample:
+    point, heading = pose(message.pose)
+    return Sample((point.real, point.imag, heading))
+
+
+READERS: dict[str, Callable[[Any], Observation]] = {
+    "Float64": lambda message: Sample((message.data,)),
+    "PointStamped": lambda message: Sample((message.point.x, message.point.y)),
+    "PoseStamped": _goal,
+    "Odometry": odometry,
+    "Path": path,
+    "OccupancyGrid": grid,
+    "LaserScan": scan,
+    "PointCloud2": cloud,
+    "Range": lambda m: Range(m.field_of_view, m.min_range, m.max_range, m.range),
+}
+"""By the message's name, for those that need no frames to be read."""

@@ -1,37 +1,50 @@
-"""What the node decides, without ROS: when to step, when to stop, and whose command leads."""
+"""What the node decides, without ROS: when to step, when to stop, and when to stand aside."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Mapping
+from typing import Any, cast
 
 from hs_controller.controller import Controller
-from hs_controller.geometry.poses import State
-from hs_controller.robots.mobile import Twist, Wrench
+from hs_controller.geometry.poses import STILL, State, Twist, Wrench
+from hs_controller.ros import decoding
+from hs_controller.ros.inputs import Inputs
+from hs_controller.ros.lead import Lead
 from hs_controller.status import Status
 from hs_controller.world.odometer import BASELINE, Odometer
 
 WATCH_PERIOD = 0.02
 """`Driver.watch` must be called at least this often, in seconds."""
 
+BYPASS_SPEED = 0.1
+"""m/s, of any part of the body, at which commands pass unguarded."""
+
+BYPASS_TIME = 30.0
+"""Seconds after which a bypass ends by itself."""
+
 _REMINDER = 0.1  # seconds between the zero twists that a robot without odometry is sent
 _FADING = 0.97  # of a backlog's weight, at each step after it
+_TRANSPORT = 0.05  # seconds by which odometry may be later than a scan, whatever the latency
 
 
 class Driver:
     """Every ``now`` is in seconds on a steady clock, which no simulator can pause."""
 
-    def __init__(self, controller: Controller, before_step: Callable[[], None]) -> None:
-        self.controller, self.odometer = controller, Odometer()
-        self._before_step = before_step
+    def __init__(self, controller: Controller, has_threads: bool = True) -> None:
+        self.controller, self.odometer, self.lead = controller, Odometer(), Lead()
+        self.inputs = Inputs(
+            controller.world, self.odometer, self._lead_time, self.lead.pursue, has_threads
+        )
         self._is_wrench = controller.scenario["robot"]["command"] == "wrench"
         self.idle: Twist | Wrench = Wrench() if self._is_wrench else Twist()
-        self._command, self._state = self.idle, State(0.0, 0.0, 0.0)
+        self._command, self.state = self.idle, State(0.0, 0.0, 0.0)
         self._is_enabled, self._is_blind = True, False
         self._heard = self._reminded = math.inf
-        self._backlog = 0.0
-        self._nominal: Twist | None = None
-        self._nominal_time: float | None = None
+        self._backlog, self._bypass_until = 0.0, -math.inf
+        self._top_speed: float | None = controller.scenario["robot"]["limits"]["speed"]
+        self._speed_limit = 0.0, False
+        self._bypass: Controller | None = None
 
     @property
     def status(self) -> Status:
@@ -40,77 +53,127 @@ class Driver:
             return Status("disabled", "stopped: disabled through the enable service")
         if self._heard == math.inf and not self._is_blind:
             return Status("waiting", "waiting for odom")
-        if self._is_input_stale() and self.controller.status.mode == "filtering":
-            return Status("waiting", "waiting for cmd_vel_in, which has gone quiet")
-        return self.controller.status
+        if self._bypass and not self._is_blind:
+            text = f"bypassed: commands pass UNGUARDED at up to {BYPASS_SPEED:g} m/s"
+            return Status("bypassed", text)
+        status = self.controller.status
+        if status.mode != "filtering":
+            return status
+        again = "; send the goal again to resume" if self.controller.scenario["soft"] else ""
+        if self.lead.is_stale:
+            return Status("waiting", f"waiting for cmd_vel_in, which has gone quiet{again}")
+        return status._replace(text=f"{status.text}; cmd_vel_in leads") if again else status
 
     def enable(self, is_enabled: bool) -> None:
         """Let the robot move, or hold it still. Either way the soft set leads again."""
-        self._is_enabled, self._nominal = is_enabled, None
+        self._is_enabled = is_enabled
+        self.lead.release()
 
-    def request(self, nominal: Twist) -> None:
-        """Take a command to filter. Once they stop coming the robot stands, until a new goal."""
-        self._nominal, self._nominal_time = nominal, None
+    def bypass(self, now: float, is_on: bool) -> None:
+        """Let slow commands pass with no regard for the hard set, as a dock needs; or end that."""
+        self._bypass, self._bypass_until = None, now + BYPASS_TIME
+        if is_on:
+            scenario = self.controller.scenario
+            turn_rate = BYPASS_SPEED / max(scenario.body.sway, 0.2)
+            limits = scenario["robot"]["limits"]
+            slow = {
+                f"robot.limits.{name}": min(limits[name] or most, most)
+                for name, most in (("speed", BYPASS_SPEED), ("turn_rate", turn_rate))
+            }
+            nothing = {"hard": {"nothing": 100}, "soft": {}, "signals": {}}
+            self._bypass = Controller(scenario.changed(nothing | slow))
 
-    def pursue(self) -> None:
-        """Note that a new goal has come."""
-        if self._is_input_stale():
-            self._nominal = None
+    def retune(self, overrides: Mapping[str, Any]) -> None:
+        """Change the scenario's keys. Raises `ScenarioError`."""
+        self.controller.retune(overrides)
+        if overrides.keys() & {"robot.limits", "robot.limits.speed"}:
+            self._top_speed = self.controller.scenario["robot"]["limits"]["speed"]
+            self.limit_speed(*self._speed_limit)
+
+    def limit_speed(self, limit: float, is_percentage: bool) -> None:
+        """Take a speed limit as Nav2 gives it. Zero lifts it, and none raises the scenario's."""
+        self._speed_limit, speed = (limit, is_percentage), self._top_speed
+        if 1e-6 < limit < math.inf and not is_percentage:
+            speed = min(limit, speed or limit)
+        elif 1e-3 < limit < 100.0 and speed:
+            speed *= limit / 100
+        if speed != self.controller.scenario["robot"]["limits"]["speed"]:
+            self.controller.retune({"robot.limits.speed": speed})
+
+    def take(self, now: float, message: Any, queued: float = 0.0) -> Twist | Wrench:
+        """Return the command for an odometry message."""
+        self.controller.world.frames.name(message.header.frame_id, message.child_frame_id)
+        try:
+            state = decoding.state(message)
+        except ValueError as error:
+            return self.refuse(str(error))
+        return self.answer(now, decoding.nanoseconds(message.header.stamp), state, queued)
 
     def answer(self, now: float, stamp: int, state: State, queued: float = 0.0) -> Twist | Wrench:
         """Return the command for a measurement that has waited `queued` seconds for its turn.
 
         A node that falls behind is later than its latency says, and must lower its gains.
         """
-        keys = self.controller.scenario["controller"]
-        if queued > keys["odometry_timeout"]:
+        controller = self.controller
+        if queued > controller.clock.patience.timeout:
             return self.refuse("odom waited too long to be read; is this computer overloaded?")
-        self._backlog = max(queued - 0.5 / keys["rate"], _FADING * self._backlog)
+        self._backlog = max(queued - 0.5 * controller.clock.expected, _FADING * self._backlog)
         if not abs(sum(state)) < 1e11:
             return self.refuse("odom is not finite")
         mended = self.odometer.accept(stamp, state)
         if mended is None:
             if self._is_blind:
                 self.refuse("the stamps on odom do not advance")
-            if self._is_blind or self.controller.status.mode not in ("waiting", "stopped"):
+            if self._is_blind or controller.status.mode not in ("waiting", "stopped"):
                 return self._command
         else:
-            self._heard, self._state, self._is_blind = now, mended, False
-        self._before_step()
-        self._command = self._step(self.odometer.time, self._state)
+            self._heard, self.state, self._is_blind = now, mended, False
+        if now > self._bypass_until:
+            self._bypass = None
+        controller.world.intake.follow(self.odometer.time, self.state, may_rewind=True)
+        self.inputs.flush()
+        self._command = cast("Twist | Wrench", self._step(self.odometer.time, self.state))
         return self._command
+
+    def settle(self) -> None:
+        """Do the slow work, now that the command has gone out."""
+        self.inputs.settle()
+        self.controller.think()
 
     def refuse(self, reason: str) -> Twist | Wrench:
         """Return the command for when the robot's state is unknown."""
-        self._is_blind, self._command = True, self.controller.stop(self.odometer.time, None, reason)
-        return self._command
+        self.controller.stop(self.odometer.time, None, reason)
+        self._is_blind, self._command = True, self.idle
+        return self.idle
 
     def watch(self, now: float) -> Twist | Wrench | None:
         """Return a command if one is due although no odometry has come.
 
         A zero wrench only coasts. It is sent once, so that the base's own timeout can brake.
         """
-        timeout = self.controller.scenario["controller"]["odometry_timeout"]
+        timeout = self.controller.clock.patience.timeout
         if now - self._heard < timeout - WATCH_PERIOD:
             return None
         if self._is_blind and (self._is_wrench or abs(now - self._reminded) < _REMINDER):
             return None
         self._reminded = now
-        return self.idle if self._is_blind else self.refuse(f"no new odom for {timeout:g} s")
+        return self.idle if self._is_blind else self.refuse(f"no new odom for {timeout:.2g} s")
 
-    def _step(self, t: float, state: State) -> Twist | Wrench:
-        controller, nominal = self.controller, self._nominal
-        is_estimating = self._is_wrench and self.odometer.is_estimating
-        controller.lateness = self._backlog + BASELINE * is_estimating
+    def _step(self, t: float, state: State) -> object:
+        controller = self.controller
+        nominal = self.lead.nominal(t, controller.scenario["controller"]["input_timeout"])
         if not self._is_enabled:
             return controller.stop(t, state, "disabled")
-        if nominal is not None:
-            self._nominal_time = t if self._nominal_time is None else self._nominal_time
-            nominal = Twist() if self._is_input_stale() else nominal
-        return controller.step(t, state, nominal)
+        if contradiction := self.odometer.contradiction:
+            return controller.stop(t, state, contradiction)
+        late = self._backlog
+        if self._is_wrench and self.odometer.is_estimating:
+            late += BASELINE
+        if self._bypass:
+            controller.stop(t, state, "bypassed")
+            return self._bypass.step(t, state, nominal or STILL, late=late)
+        return controller.step(t, state, nominal, late=late)
 
-    def _is_input_stale(self) -> bool:
-        if self._nominal is None or self._nominal_time is None:
-            return False
-        timeout = self.controller.scenario["controller"]["input_timeout"]
-        return not 0.0 <= self.odometer.time - self._nominal_time <= timeout
+    def _lead_time(self) -> float:
+        latency = self.controller.scenario["controller"]["latency"]
+        return max(latency, _TRANSPORT) + 1.5 * self.controller.clock.period

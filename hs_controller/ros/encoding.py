@@ -5,8 +5,10 @@ from __future__ import annotations
 import math
 from typing import Any
 
+import numpy as np
+from geometry_msgs.msg import PoseStamped, TwistStamped, WrenchStamped
 from geometry_msgs.msg import Twist as TwistMessage
-from geometry_msgs.msg import TwistStamped, WrenchStamped
+from nav_msgs.msg import Path
 
 from hs_controller.geometry.poses import Pose
 
@@ -36,3 +38,13 @@ def set_pose(message: Any, pose: Pose) -> None:
     message.position.x, message.position.y = float(pose.position.real), float(pose.position.imag)
     message.orientation.z = math.sin(pose.heading / 2)
     message.orientation.w = math.cos(pose.heading / 2)
+
+
+def as_path(points: np.ndarray, frame: str) -> Path:
+    """Return a path of a few hundred poses at most, through points of the plane."""
+    path = Path()
+    path.header.frame_id = frame
+    for point in [*points[: -1 : len(points) // 200 + 1].tolist(), *points[-1:].tolist()]:
+        path.poses.append(PoseStamped(header=path.header))
+        set_pose(path.poses[-1].pose, Pose(point))
+    return path

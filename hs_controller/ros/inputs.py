@@ -1,161 +1,188 @@
-"""Subscribing to a scenario's topics, and placing each message in time and space for its feed."""
+"""Timing each message by the odometry's clock, and handing it to the world. It needs no ROS."""
 
 from __future__ import annotations
 
+import math
 from collections import deque
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
-from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
-from rclpy.node import Node
-
-from hs_controller.geometry.poses import Pose
 from hs_controller.ros import decoding
-from hs_controller.ros.frames import Frames
-from hs_controller.ros.qos import LATCHED, NEWEST, RELIABLE, STREAM
 from hs_controller.world.feeds import Feed
-from hs_controller.world.maps import Placed
+from hs_controller.world.maps import DistanceField, Map
 from hs_controller.world.odometer import Odometer
-from hs_controller.world.tracks import LiveTracks
+from hs_controller.world.values import Observation
+from hs_controller.world.world import World
 
-_GOALS = ("PoseStamped", "PointStamped", "Path")
-_QUALITIES = {  # where writers differ, a second subscription matches the other kind
-    "OccupancyGrid": [LATCHED],
-    "Path": [LATCHED, STREAM],
-    "PoseStamped": [RELIABLE, STREAM],
-    "PointStamped": [RELIABLE, STREAM],
-    "LaserScan": [NEWEST],
-}
+GOALS = ("PoseStamped", "PointStamped", "Path")
+SENSORS = ("LaserScan", "PointCloud2", "Range")
+
+_ECHO = 0.05  # seconds within which the same message is a second subscription's copy
+_STREAM = 1.5  # seconds; a goal that keeps coming more often than this is not being sent anew
+_BACKLOG = {"LaserScan": 5, "PointCloud2": 2, "Range": 5}  # messages that may wait for odometry
+
+
+class _Sent(NamedTuple):
+    """The last goal on a topic, and how many have come in a row."""
+
+    message: Any
+    end: object
+    time: float
+    streak: int
 
 
 class Inputs:
     """A message waits if it needs odometry that has not come: for its frame, its time or its pose.
 
-    Build this before subscribing to odometry: what is ready at once is served in that order.
+    `lead` gives the seconds by which a sensor's stamp can be ahead of the odometry's.
     """
 
     def __init__(
         self,
-        node: Node,
-        feeds: Iterable[Feed],
+        world: World,
         odometer: Odometer,
-        rename: Callable[[str], str] = str,
+        lead: Callable[[], float] = lambda: 0.25,
         on_goal: Callable[[], None] = lambda: None,
+        has_threads: bool = True,
     ) -> None:
-        self.frames, self._odometer, self._on_goal = Frames(node), odometer, on_goal
-        self._logger = node.get_logger()
-        self._waiting: deque[tuple[Feed, Any]] = deque(maxlen=1000)
-        self._scans: dict[Feed, deque[Any]] = {}
-        self._maps: dict[Feed, tuple[str, Future[Placed]]] = {}
-        self._retries: dict[Feed, Any] = {}
-        self._goals: dict[Feed, Any] = {}
-        self._worker = ThreadPoolExecutor(1)
-        for feed in feeds:
-            for quality in _QUALITIES.get(feed.type, [STREAM]):
-                kind, callback = decoding.TYPES[feed.type], partial(self._arrive, feed)
-                node.create_subscription(kind, rename(feed.topic), callback, quality)
+        self._world, self._odometer, self._lead, self._on_goal = world, odometer, lead, on_goal
+        self.feeds = {feed.topic: feed for feed in reversed(world.feeds)}
+        self._waiting: deque[tuple[str, Any]] = deque(maxlen=1000)
+        self._readings: dict[str, deque[Any]] = {}
+        self._maps: dict[str, tuple[str, Future[DistanceField]]] = {}
+        self._retries: dict[str, tuple[Observation, str]] = {}
+        self._goals: dict[str, _Sent] = {}
+        self._stamps: dict[str, int] = {}  # of each frame's last transform
+        self._worker = ThreadPoolExecutor(1) if has_threads else None
+
+    def arrive(self, topic: str, message: Any) -> None:
+        """Take in a message of one of the scenario's topics."""
+        kind = self.feeds[topic].type
+        if kind in SENSORS:
+            self._readings.setdefault(topic, deque(maxlen=_BACKLOG[kind])).append(message)
+        elif math.isnan(self._odometer.time):  # keep each topic's latest
+            self._waiting = deque((w for w in self._waiting if w[0] != topic), maxlen=1000)
+            self._waiting.append((topic, message))
+        elif self._time(message) is None:
+            self._waiting.append((topic, message))
+        else:
+            self._take(topic, message)
+
+    def offer(self, topic: str, value: Observation, frame: str) -> None:
+        """Take in a path or a goal that came some other way."""
+        self._observe(topic, self._odometer.time, value, frame)
+
+    def transforms(self, message: Any, is_static: bool) -> None:
+        """Take in a ``TFMessage``. A transform is as old as the last change of its stamp."""
+        for each in message.transforms:
+            stamp, now = decoding.nanoseconds(each.header.stamp), self._odometer.time
+            if is_static or not stamp or self._stamps.get(each.child_frame_id) != stamp:
+                self._stamps[each.child_frame_id] = stamp
+                self._world.frames.receive(now, decoding.transform(each, is_static))
 
     def flush(self) -> None:
         """Call when odometry has come, before the step."""
         while self._waiting:
             self._take(*self._waiting.popleft())
-        for feed in self._scans:
-            if self._odometer.time - feed.heard > feed.timeout:  # the step could not do without
-                self._take_scans(feed)
+        for topic in self._readings:
+            feed = self.feeds[topic]
+            if not abs(self._odometer.time - feed.heard) <= feed.timeout:  # the step needs it
+                self._take_readings(feed)
 
     def settle(self) -> None:
         """Call when no command is due: this is the slow work."""
-        for feed in self._scans:
-            self._take_scans(feed)
+        for topic, readings in self._readings.items():
+            if readings:
+                self._take_readings(self.feeds[topic])
 
     def review(self) -> None:
-        """Call now and then: maps follow their frame, and what is said but once is tried again."""
-        for feed, message in list(self._retries.items()):
-            self._take(feed, message)
-        for feed in self._maps:
-            self._place_map(feed)
-
-    def _arrive(self, feed: Feed, message: Any) -> None:
-        if self._odometer.time != self._odometer.time:  # no odometry yet: keep each feed's latest
-            self._waiting = deque((w for w in self._waiting if w[0] is not feed), maxlen=1000)
-        if feed.type == "LaserScan":
-            self._scans.setdefault(feed, deque(maxlen=5)).append(message)
-        elif self._time(message) is None:
-            self._waiting.append((feed, message))
-        else:
-            self._take(feed, message)
+        """Call now and then: what is said but once, and was refused, is tried again."""
+        for topic, (value, frame) in list(self._retries.items()):
+            self._observe(topic, self._odometer.time, value, frame)
+        for topic in list(self._maps):
+            self._take_prepared(topic)
 
     def _time(self, message: Any) -> float | None:
-        stamped = message.markers[-1] if getattr(message, "markers", None) else message
-        header = getattr(stamped, "header", None)
-        return header and self._odometer.time_of(decoding.nanoseconds(header.stamp))
+        return self._odometer.time_of(decoding.header(message)[0])
 
-    def _take(self, feed: Feed, message: Any) -> None:
-        t = self._time(message)
-        t = self._odometer.time if t is None else t
-        self._retries.pop(feed, None)
+    def _take(self, topic: str, message: Any) -> None:
+        feed, now, frame = self.feeds[topic], self._odometer.time, decoding.header(message)[1]
+        is_goal = feed.type in GOALS and not feed.is_hard
+        t = None if is_goal else self._time(message)
         try:
-            if feed.type == "OccupancyGrid":
-                self._take_map(feed, message)
+            if feed.type == "MarkerArray":
+                value: Observation = decoding.sightings(
+                    message, lambda name: self._world.frames.pose_of(name, now)
+                )
+            elif isinstance(feed.receiver, Map) and self._worker:
+                self._prepare(topic, feed.receiver, message)
                 return
-            value = self._value(feed, message)
+            else:
+                value = decoding.READERS[feed.type](message)
         except ValueError as error:
-            feed.refusal = str(error)
-            if feed.type in _GOALS and not feed.is_hard:
-                self._retries[feed] = message
+            self._refuse(topic, str(error))
             return
-        feed.receive(t, value)
-        if feed.type in _GOALS and feed.is_soft:
-            goal = value[-1:].tolist() if feed.type == "Path" else value
-            if goal != self._goals.get(feed):
-                self._goals[feed] = goal
-                self._on_goal()
+        if not is_goal or self._note_goal(topic, message, value):
+            self._observe(topic, now if t is None else t, value, frame)
 
-    def _value(self, feed: Feed, message: Any) -> Any:
-        if feed.type == "MarkerArray":
-            return decoding.sightings(message, self.frames.pose_of)
-        frame = Pose() if feed.type == "Float64" else self.frames.pose_of(message.header.frame_id)
-        if feed.type == "Path":
-            return decoding.path(message, frame)
-        is_obstacle = isinstance(feed.receiver, LiveTracks)
-        return (decoding.other_robot if is_obstacle else decoding.sample)(message, frame)
+    def _note_goal(self, topic: str, message: Any, value: Any) -> bool:
+        """Tell of a goal that is new, or sent again. Return whether it is more than a copy."""
+        now, last = self._odometer.time, self._goals.get(topic)
+        if last and abs(now - last.time) < _ECHO and last.message == message:
+            return False
+        end = value[-1:].tolist() if self.feeds[topic].type == "Path" else value
+        streak = last.streak + 1 if last and abs(now - last.time) < _STREAM else 1
+        self._goals[topic] = _Sent(message, end, now, streak)
+        if self.feeds[topic].is_soft and (last is None or end != last.end or streak <= 3):
+            self._on_goal()
+        return True
 
-    def _take_scans(self, feed: Feed) -> None:
+    def _observe(self, topic: str, t: float, value: Observation, frame: str) -> None:
+        self._world.intake.observe(topic, t, value, None, frame)
+        feed = self.feeds[topic]
+        self._retries.pop(topic, None)
+        if feed.refusal and (
+            feed.type == "OccupancyGrid" or (feed.type in GOALS and not feed.is_hard)
+        ):
+            self._retries[topic] = value, frame
+
+    def _refuse(self, topic: str, cause: str) -> None:
+        for feed in self._world.feeds:
+            if feed.topic == topic:
+                feed.refuse(cause)
+
+    def _take_readings(self, feed: Feed[Any]) -> None:
         """Take those whose pose is known: the odometry has reached their stamp."""
-        scans, now = self._scans[feed], self._odometer.time
-        while scans and now == now:
-            t = self._time(scans[0])
-            t = now if t is None else t
-            if now + 1e-6 < t < now + feed.timeout:
+        readings, now = self._readings[feed.topic], self._odometer.time
+        while readings and not math.isnan(now):
+            t = self._time(readings[0])
+            ahead = 0.0 if t is None else t - now
+            if 1e-6 < ahead <= self._lead():
                 return
-            message, body = scans.popleft(), self._odometer.pose_at(t)
-            try:
-                if body is None or t > now + 1e-6:
-                    raise ValueError(f"its stamp is {t - now:+.2f} s from the odometry's")
-                mount = feed.receiver.mount or self.frames.mount_of(message.header.frame_id)
-            except ValueError as error:
-                feed.refusal = str(error)
-                continue
-            if mount is None:
-                self._logger.warning(f"{feed.topic} has no mount: taken as the centre", once=True)
-            feed.receive(t, decoding.scan(message)._replace(body=body, mount=mount))
+            message = readings.popleft()
+            if ahead > 1e-6 or ahead < -feed.timeout:
+                cure = "set both computers' clocks by one source, and use_sim_time alike"
+                self._refuse(feed.topic, f"its stamp is {ahead:+.1f} s from the odometry's; {cure}")
+            else:
+                self._take(feed.topic, message)
 
-    def _take_map(self, feed: Feed, message: Any) -> None:
+    def _prepare(self, topic: str, walls: Map, message: Any) -> None:
         """The first map is waited for, as the robot is too. Later ones are prepared aside."""
-        future = self._worker.submit(feed.receiver.prepare, decoding.grid(message))
-        if feed in self._maps:
-            self._maps[feed][1].cancel()
-        self._maps[feed] = message.header.frame_id, future
-        if feed.receiver.placed is None:
+        assert self._worker
+        future = self._worker.submit(walls.prepare, decoding.grid(message))
+        if topic in self._maps:
+            self._maps[topic][1].cancel()
+        self._maps[topic] = message.header.frame_id, future
+        if walls.field is None:
             future.exception()
-            self._place_map(feed)
+            self._take_prepared(topic)
 
-    def _place_map(self, feed: Feed) -> None:
-        frame, future = self._maps[feed]
+    def _take_prepared(self, topic: str) -> None:
+        frame, future = self._maps[topic]
         if future.done():
+            del self._maps[topic]
             try:
-                field, origin = future.result()
-                feed.receive(0.0, Placed(field, self.frames.pose_of(frame).compose(origin)))
+                self._observe(topic, self._odometer.time, future.result(), frame)
             except ValueError as error:
-                feed.refusal = str(error)
+                self._refuse(topic, str(error))

@@ -1,4 +1,4 @@
-"""Ending in good order on SIGINT and SIGTERM."""
+"""Ending in good order on SIGINT, SIGTERM and SIGHUP."""
 
 from __future__ import annotations
 
@@ -16,6 +16,8 @@ class Interrupts:
     def __enter__(self) -> Interrupts:
         for number in (signal.SIGINT, signal.SIGTERM):
             self._before[number] = signal.signal(number, self.set)
+        if signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # as it is under nohup
+            self._before[signal.SIGHUP] = signal.signal(signal.SIGHUP, self.set)
         return self
 
     def __exit__(self, *_: object) -> None:

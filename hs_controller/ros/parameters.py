@@ -9,11 +9,13 @@ from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.node import Node
 
 from hs_controller.controller import is_tunable
+from hs_controller.ros.subscriptions import node_frames
 from hs_controller.scenario.files import ScenarioError
 from hs_controller.scenario.forms import Schema
 from hs_controller.scenario.loading import Scenario, load_scenario, parse_overrides
 from hs_controller.scenario.schema import SCENARIO
 from hs_controller.scenario.settings import require_mobile
+from hs_controller.world.frames import Frames
 
 _MOST_DECLARED = 100  # constraints of a section; each declaration costs a message
 
@@ -42,6 +44,11 @@ class ScenarioNode(Node):
             default = self.get_parameter(name).value
         self._declare(name, default, description, True)
         return default
+
+    def frames(self) -> Frames:
+        """Return this node's frames."""
+        purpose = "True under a simulator without tf: an unknown frame is taken for the odometry's."
+        return node_frames(self.option("one_frame", False, purpose) is not True)
 
     def own_scenario(self) -> Scenario:
         """Return the scenario; of a fleet, that of the robot in whose namespace this node is."""

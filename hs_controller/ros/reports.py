@@ -5,17 +5,22 @@ from __future__ import annotations
 import math
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
+from nav_msgs.msg import Path
 from rclpy.node import Node
 from std_msgs.msg import Float64
 
 from hs_controller.ros.driver import Driver
-from hs_controller.ros.qos import RELIABLE
+from hs_controller.ros.encoding import as_path
+from hs_controller.ros.qos import LATCHED, RELIABLE
+from hs_controller.scenario.document import KeyPath, dotted
 
 PLOTTED = ("alpha_hard", "alpha_soft", "relaxation", "soft_bound")
 PLOT_PERIOD = 0.02  # seconds of the odometry's time
 DIAGNOSTIC_PERIOD = 0.5  # seconds; a change is told sooner
 
-_LEVELS = dict.fromkeys(("waiting", "relaxing", "blocked", "disabled"), DiagnosticStatus.WARN)
+_LEVELS = dict.fromkeys(
+    ("waiting", "relaxing", "blocked", "disabled", "bypassed"), DiagnosticStatus.WARN
+)
 _LEVELS |= dict.fromkeys(("stopped", "violated"), DiagnosticStatus.ERROR)
 
 
@@ -30,6 +35,8 @@ class Reports:
         self._diagnostics = node.create_publisher(DiagnosticArray, "/diagnostics", RELIABLE)
         self._plotted = self._diagnosed = -math.inf
         self._text = ""
+        self._frames: dict[KeyPath, str] = {}  # of each map file, as last logged
+        self._ways, self._way = node.create_publisher(Path, "~/way", LATCHED), driver.controller.way
 
     def plot(self) -> None:
         """Publish the numbers that someone listens to, if they are due."""
@@ -40,16 +47,23 @@ class Reports:
                 value = getattr(self._driver.controller, name)
                 if publisher.get_subscription_count() and math.isfinite(value):
                     publisher.publish(Float64(data=float(value)))
+            if (way := self._driver.controller.way) is not self._way:
+                self._way = way
+                self._ways.publish(as_path(way, self._driver.controller.world.frames.fixed))
 
-    def diagnose(self, now: float) -> None:
+    def diagnose(self, now: float, remarks: list[str]) -> None:
         """Publish the status, if it has changed or is due."""
         driver, controller = self._driver, self._driver.controller
         mode, text = driver.status
         level = _LEVELS.get(mode, DiagnosticStatus.OK)
-        notes = [feed.trouble() for feed in controller.sets.feeds if feed.refusal]
-        notes += ["the twist on odom is zero, so it is estimated"] * driver.odometer.is_estimating
-        if notes := [note for note in notes if note not in text]:
-            text, level = "; ".join([text, *notes]), max(level, DiagnosticStatus.WARN)
+        if notes := [
+            *controller.world.remarks(),
+            *filter(None, [driver.odometer.remark]),
+            *remarks,
+        ]:
+            text = "; ".join([text, *(note for note in notes if note not in text)])
+            level = max(level, DiagnosticStatus.WARN)
+        self._tell_frames()
         if text == self._text and now < self._diagnosed + DIAGNOSTIC_PERIOD:
             return
         if text != self._text and level == DiagnosticStatus.ERROR:
@@ -64,3 +78,14 @@ class Reports:
         message = DiagnosticArray(status=[status])
         message.header.stamp = self._node.get_clock().now().to_msg()
         self._diagnostics.publish(message)
+
+    def _tell_frames(self) -> None:
+        """Log the frame that each map file is taken to be in."""
+        controller = self._driver.controller
+        for key, anchor in controller.world.anchors:
+            frame = anchor.frame or controller.world.frames.fixed
+            is_file = controller.scenario.get((*key, "outside")) == "map"
+            if is_file and frame and self._frames.get(key) != frame:
+                self._frames[key] = frame
+                cause = f", as tf knows no frame {anchor.guess}" if anchor.guess else ""
+                self._node.get_logger().info(f"{dotted(key)} is placed in the frame {frame}{cause}")

@@ -18,16 +18,19 @@ from visualization_msgs.msg import Marker, MarkerArray
 
 from hs_controller.constraints.base import UNDEFINED
 from hs_controller.constraints.contours import Window, extent
-from hs_controller.geometry.poses import Pose
+from hs_controller.constraints.planar import planar
+from hs_controller.geometry.poses import STILL, Pose
+from hs_controller.guard.plan import drawn_plan
 from hs_controller.ros import decoding, markers
 from hs_controller.ros.encoding import set_pose
 from hs_controller.ros.inputs import Inputs
 from hs_controller.ros.parameters import ScenarioNode
 from hs_controller.ros.qos import NEWEST, RELIABLE
 from hs_controller.ros.running import run_node
-from hs_controller.scenario.settings import vcp_offset
-from hs_controller.world.building import Sets
+from hs_controller.ros.subscriptions import Subscriptions
+from hs_controller.scenario.settings import build_base, vcp_offset
 from hs_controller.world.odometer import Odometer
+from hs_controller.world.world import World
 
 PERIOD = 0.05
 BUDGET = 0.3
@@ -42,8 +45,15 @@ class VizNode(ScenarioNode):
     def __init__(self) -> None:
         super().__init__("hs_viz")
         self.scenario = self.own_scenario()
-        self._sets, self._odometer = Sets(self.scenario, topics=True), Odometer()
-        self._inputs = Inputs(self, self._sets.feeds, self._odometer)
+        self._world, self._odometer = World(self.scenario, True, self.frames()), Odometer()
+        self._inputs = Inputs(self._world, self._odometer)
+        actions = {
+            spec.get("action") for spec in self.scenario["soft"].values() if type(spec) is dict
+        }
+        topics = self._inputs.feeds.keys() - actions
+        self._subscriptions = Subscriptions(self, self._world, self._inputs, topics)
+        self._twist, self._robot = STILL, build_base(self.scenario)
+        self._delay = 1.0 / self.scenario["controller"]["rate"] + self._robot.latency
         self._offset, self._bound = vcp_offset(self.scenario), 0.0
         self._body: Pose | None = None
         self._trail: deque[PoseStamped] = deque(maxlen=1000)
@@ -58,8 +68,9 @@ class VizNode(ScenarioNode):
         """Read a little, draw, and sleep."""
         os.nice(10)
         while not should_stop():
-            for _ in range(3 * len(self._sets.feeds) + 3):
+            for _ in range(3 * len(self._world.feeds) + 3):
                 executor.spin_once(0.0)
+            self._subscriptions.review(time.monotonic())
             self._inputs.review()
             if self._body:
                 with suppress(*UNDEFINED):  # that is the controller's to report
@@ -71,8 +82,7 @@ class VizNode(ScenarioNode):
         self._bound = message.data
 
     def _on_odometry(self, message: Odometry) -> None:
-        frames = self._inputs.frames
-        frames.fixed, frames.body = message.header.frame_id, message.child_frame_id
+        self._world.frames.name(message.header.frame_id, message.child_frame_id)
         try:
             state = decoding.state(message)
         except ValueError:
@@ -80,16 +90,19 @@ class VizNode(ScenarioNode):
         if not abs(sum(state)) < 1e11:
             return
         self._odometer.accept(decoding.nanoseconds(message.header.stamp), state)
+        self._world.intake.follow(self._odometer.time, state, may_rewind=True)
         self._inputs.flush()
         self._inputs.settle()
         self._body, vcp = state.pose, state.pose.place(self._offset)
-        self._sets.advance(self._odometer.time, vcp)
+        self._twist = state.twist
+        self._world.trouble(self._odometer.time)
+        self._world.advance(self._odometer.time, vcp, state.pose)
         if not self._trail or abs(decoding.pose(self._trail[-1].pose).position - vcp) > 0.05:
             self._trail.append(PoseStamped(header=message.header))
             set_pose(self._trail[-1].pose, Pose(vcp, state.heading))
 
     def _draw(self, t: float, body: Pose) -> None:
-        frame = self._inputs.frames.fixed
+        frame = self._world.frames.fixed
         if self._trails.get_subscription_count():
             trail = Path(poses=list(self._trail))
             trail.header.frame_id = frame
@@ -98,8 +111,9 @@ class VizNode(ScenarioNode):
             if (began := time.monotonic()) > self._next_trace:
                 self._traced = self._trace(t, body)
                 self._next_trace = began + (time.monotonic() - began) / BUDGET
-            robot = markers.robot(body, self.scenario["robot"]["radius"], self._offset)
-            everything = [*robot, *markers.targets(self._sets, t), *self._traced]
+            plan = drawn_plan(self._robot, self._delay, body, self._twist)
+            robot = markers.robot(body, self.scenario.body, self._offset, plan)
+            everything = [*robot, *markers.targets(self._world, t), *self._traced]
             for marker in everything:
                 marker.header.frame_id = frame
             self._markers.publish(MarkerArray(markers=everything))
@@ -108,13 +122,13 @@ class VizNode(ScenarioNode):
         near = Window.about(
             np.array([complex(round(body.position.real), round(body.position.imag))]), REACH
         )
-        whole = extent(self._sets.hard, t, body.place(self._offset))
+        whole = extent(planar(self._world.hard), t, body.place(self._offset))
         band = self.scenario["controller"]["hard_band"]
         both = Window.about(np.array([*near, *(whole or ())]), 0.0)
         return [
-            *markers.boundaries(self._sets, t, whole or near, band),
-            *markers.soft_sets(self._sets, t, both, self._bound),
-            *markers.world(self._sets, both),
+            *markers.boundaries(self._world, t, whole or near, band),
+            *markers.soft_sets(self._world, t, both, self._bound),
+            *markers.surroundings(self._world, both),
         ]
 
 

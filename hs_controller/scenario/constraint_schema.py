@@ -32,7 +32,10 @@ _TOPIC = TEXT | {
     "maxLength": 200,
     "title": "a topic name",
 }
-_TIMEOUT = key(POSITIVE, 0.5, "Seconds of silence on the topic after which it is stale.")
+_TIMEOUT = key(
+    POSITIVE, 0.5, "Seconds of silence that make it stale. Default: longer if it is slow."
+)
+_FRAME = key(TEXT, None, "The frame of its numbers. Default: its message's, or the odometry's.")
 _START = key(NUMBER, None, "The file's time at t = 0. Default: 0, or its first if that is a date.")
 _ID = key(either(TEXT, NUMBER), None, "Whose track, if the file has several.")
 
@@ -41,6 +44,9 @@ MOUNT = section(
     y=key(NUMBER, 0, "Metres to its left."),
     heading=key(NUMBER, 0, "Radians from straight ahead."),
     flipped=key(FLAG, False, "Whether it hangs upside down."),
+    z=key(NUMBER, 0, "Metres above the floor."),
+    pitch=key(NUMBER, 0, "Radians by which it looks down."),
+    roll=key(NUMBER, 0, "Radians by which its left side is raised."),
 )
 
 SIGNAL = section(
@@ -59,19 +65,48 @@ SIGNAL = section(
         "The topic's message. Default: Float64 for a number, else Odometry.",
     ),
     timeout=_TIMEOUT,
+    frame=_FRAME,
 )
 
 CONSTRAINT: Schema = {"$ref": "#/definitions/constraint"}
 
-_WORLD: dict[tuple[str, str], dict[str, Schema]] = {
-    ("outside", "scan"): {
-        "topic": key(_TOPIC, "scan", "A `LaserScan` topic."),
-        "mount": key(
-            MOUNT, None, "Where the lidar sits. Default: from tf2, or else at the centre."
+
+def _sensor(topic: str, kind: str, unseen: str) -> dict[str, Schema]:
+    return {
+        "topic": key(_TOPIC, topic, f"A `{kind}` topic."),
+        "mount": key(MOUNT, None, "Where it sits. Default: from tf, or else at the centre."),
+        "unseen": key(
+            one_of("blocked", "free"), unseen, "What a place that no sensor has covered counts as."
         ),
-        "memory": key(NOT_NEGATIVE, 2, "Seconds for which a point out of view is kept."),
+        "memory": key(NOT_NEGATIVE, 2, "Seconds for which a point on a failed beam is kept."),
         "timeout": _TIMEOUT,
+    }
+
+
+_SENSORS: dict[str, dict[str, Schema]] = {
+    "scan": _sensor("scan", "LaserScan", "blocked")
+    | {
+        "stamp": key(
+            one_of("start", "end"), "start", "The moment of a sweep that its stamp gives."
+        ),
+        "zero": key(one_of("failed", "clear"), "failed", "What a range of zero says of its beam."),
+        "lone_returns": key(
+            one_of("kept", "ignored"), "kept", "For one beam alone: dust, but also a thin leg."
+        ),
     },
+    "cloud": _sensor("points", "PointCloud2", "free")
+    | {
+        "heights": key(
+            list_of(NUMBER, 2, 2), [0.05, 2], "Metres between which points are obstacles."
+        ),
+        "range_min": key(
+            NOT_NEGATIVE, 0.5, "Metres within which it cannot see that a point is gone."
+        ),
+    },
+    "range": _sensor("range", "Range", "free"),
+}
+
+_WORLD: dict[tuple[str, str], dict[str, Schema]] = {
     ("outside", "map"): {
         "file": key(TEXT, None, "A map_server YAML file."),
         "topic": key(_TOPIC, None, "A latched `OccupancyGrid` topic."),
@@ -84,12 +119,26 @@ _WORLD: dict[tuple[str, str], dict[str, Schema]] = {
         "type": key(one_of("MarkerArray", "Odometry"), "MarkerArray", "The topics' message."),
         "radius": key(NOT_NEGATIVE, None, "Of each, in metres. Default: a marker's size, or 0.3."),
         "memory": key(POSITIVE, 1, "Seconds for which one that is no longer reported is kept."),
+        "speed": key(
+            NOT_NEGATIVE, None, "m/s that each may take up at once. Default: 1.5; for robots, 0."
+        ),
         "timeout": _TIMEOUT,
+    },
+    ("reach", "goal"): {
+        "at": key(
+            either(list_of(FORMULA, 2, 3), TEXT) | {"title": "[x, y], [x, y, heading] or a signal"},
+            None,
+            "Where it is. With a `topic`, this is what the simulator publishes there.",
+        ),
+        "topic": key(_TOPIC, None, "A `PoseStamped` topic."),
+        "tolerance": key(POSITIVE, 0.05, "Metres, of the axle's middle."),
+        "heading_tolerance": key(POSITIVE, 0.1, "Radians."),
     },
     ("along", "path"): {
         "file": key(TEXT, None, "A CSV of x, y."),
         "topic": key(_TOPIC, None, "A `Path` topic."),
-        "width": key(POSITIVE, 1, "The diameter of the disc that runs along it, in metres."),
+        "action": key(_TOPIC, None, "The name of a Nav2 `FollowPath` action to serve."),
+        "width": key(POSITIVE, 1, "† The diameter of the disc that runs along it, in metres."),
         "speed": key(POSITIVE, None, "The disc's top speed. Default: the speed limit, or 1 m/s."),
     },
     ("along", "track"): {
@@ -109,12 +158,14 @@ _SHAPES = {
 }
 
 KINDS: dict[tuple[str, str], Schema] = {
-    (word, kind): section(**{word: one_of(kind)}, **keys)
+    (word, kind): section(**{word: one_of(kind)}, **keys, frame=_FRAME)
     for (word, kind), keys in (_SHAPES | _WORLD).items()
-}
+} | {("outside", kind): section(outside=one_of(kind), **keys) for kind, keys in _SENSORS.items()}
 """The schema of each constraint that is a mapping, by its leading key and that key's value."""
 
 GROUPS = {
-    word: section(**{word: named(CONSTRAINT) | {"minProperties": 1}})
+    word: section(**{word: named(CONSTRAINT) | {"minProperties": 1}}, frame=_FRAME)
     for word in ("any_of", "all_of")
 }
+
+FRAMED = section(formula=key(FORMULA, REQUIRED, "What must stay positive."), frame=_FRAME)

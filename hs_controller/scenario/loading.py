@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from hs_controller.geometry.body import Body
 from hs_controller.scenario.document import MAX_BYTES, Document, KeyPath, dotted
 from hs_controller.scenario.files import ScenarioError, find_scenario, read_text
+from hs_controller.scenario.footprint import clearance, derive, path_width, read_footprint
 from hs_controller.scenario.schema import SCENARIO
 from hs_controller.scenario.validation import MAX_CONSTRAINTS, Fault, complete, count_constraints
 
@@ -37,9 +39,62 @@ class Scenario:
             count = count_constraints(data.get("hard")) + count_constraints(data.get("soft"))
             if count > MAX_CONSTRAINTS:
                 raise Fault((), f"has {count} constraints; the limit is {MAX_CONSTRAINTS}")
-            self._data = complete(SCENARIO, data)
+            self._given, self._data = data, complete(SCENARIO, data)
         except Fault as fault:
             raise self.error(fault.path, fault.cause) from None
+        self.warnings: list[str] = []
+        """About the files that it names, once they are read."""
+        self.derived: dict[str, float] = {}
+        """What follows from the footprint, by dotted key."""
+        self.has_footprint = self["robot"]["footprint"] is not None
+        self.body = Body(radius=self["robot"]["radius"])
+        if self.has_footprint:
+            self._derive()
+        if self["robot"]["clearance"] is None:
+            self["robot"]["clearance"] = clearance(self.body)
+
+    def _derive(self) -> None:
+        robot = self["robot"]
+        with self.blaming("robot", "footprint"):
+            if robot["model"] == "general":
+                raise ValueError("is for a mobile base, and robot.model is general")
+            body = read_footprint(robot["footprint"])
+        if not robot["radius"] or "robot.footprint" in self._overrides:
+            self.body = body
+        elif "robot.radius" not in self._overrides:  # which replaces the file's footprint
+            raise self.error(("robot", "radius"), "cannot stand beside footprint; keep one")
+        given = {
+            f"{section}.{name}"
+            for section in ("robot", "controller")
+            for name in self[section]
+            if self.is_given((section, name))
+        }
+        self.derived = derive(self._data, self.body, given)
+        for name, spec in self["soft"].items():
+            is_path = isinstance(spec, dict) and spec.get("along") == "path"
+            if is_path and not self.is_given(("soft", name, "width")):
+                spec["width"] = self.derived[f"soft.{name}.width"] = path_width(self.body)
+        for key, value in self.derived.items():
+            section, _, name = key.partition(".")
+            if section != "soft":
+                self[section][name] = value
+
+    def get(self, key: KeyPath) -> Any:
+        """Return the value under a key, or None if there is no such key."""
+        return _found(self._data, key)
+
+    def is_given(self, key: KeyPath) -> bool:
+        """Whether a key's value was written, and is no default."""
+        return _found(self._given, key) is not None
+
+    def warner(self, key: KeyPath) -> Callable[[str], None]:
+        """Return a function that notes a warning about a key."""
+
+        def warn(text: str) -> None:
+            if (line := f"{dotted(key)}: {text}") not in self.warnings:
+                self.warnings.append(line)
+
+        return warn
 
     def __getitem__(self, section: str) -> Any:
         return self._data[section]
@@ -127,6 +182,14 @@ def parse_overrides(settings: Iterable[str]) -> dict[str, Any]:
         overrides.pop(key, None)  # the last one given is applied last
         overrides[key] = Document(value, f"--set {key}").data
     return overrides
+
+
+def _found(tree: Any, key: KeyPath) -> Any:
+    for part in key:
+        if not isinstance(tree, Mapping):
+            return None
+        tree = tree.get(part)
+    return tree
 
 
 def _replaced(tree: Any, parts: list[str], value: Any, path: KeyPath) -> Any:

@@ -4,17 +4,19 @@ from __future__ import annotations
 
 import os
 import warnings
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from hs_controller.geometry.poses import Pose
 from hs_controller.scenario import forms
 from hs_controller.scenario.document import MAX_BYTES, Document, dotted
 from hs_controller.scenario.files import ScenarioError, read_text
 from hs_controller.scenario.validation import Fault, complete
 from hs_controller.world.maps import MAX_CELLS, Grid
+
+_UNMAPPED = 205  # the shade that map_saver gives to unknown cells
 
 _SCHEMA = forms.section(
     image=forms.TEXT,
@@ -27,8 +29,8 @@ _SCHEMA = forms.section(
 )
 
 
-def read_map(path: Path) -> Grid:
-    """Return the grid that map_server would publish for this file."""
+def read_map(path: Path, warn: Callable[[str], None] | None = None) -> Grid:
+    """Return the grid that map_server would publish. `warn` is for one who minds the unknown."""
     document = Document(read_text(path, MAX_BYTES), str(path))
     if not isinstance(document.data, dict):
         raise ScenarioError(f"{path}: is not a map's YAML file")
@@ -41,8 +43,13 @@ def read_map(path: Path) -> Grid:
     cells = _occupancies(keys)[shades]
     if keys["mode"] != "raw":
         cells[is_clear] = -1
+    if warn and keys["mode"] != "raw" and not cells[shades == _UNMAPPED].all():
+        warn(
+            f"{path.name} has free_thresh: {keys['free_thresh']:g}, which makes its unmapped grey"
+            " free; write 0.196 there to keep the robot out of it"
+        )
     x, y, yaw = keys["origin"]
-    return Grid(cells[::-1], keys["resolution"], Pose(complex(x, y), yaw))
+    return Grid(cells[::-1], keys["resolution"], (x, y, yaw))
 
 
 def _pixels(path: Path) -> tuple[np.ndarray, np.ndarray]:

@@ -6,7 +6,14 @@ import json
 
 from hs_controller.law.barriers import BARRIERS
 from hs_controller.law.funnel import TRANSFORMATIONS
-from hs_controller.scenario.constraint_schema import CONSTRAINT, GROUPS, KINDS, MOUNT, SIGNAL
+from hs_controller.scenario.constraint_schema import (
+    CONSTRAINT,
+    FRAMED,
+    GROUPS,
+    KINDS,
+    MOUNT,
+    SIGNAL,
+)
 from hs_controller.scenario.forms import (
     FLAG,
     FORMULA,
@@ -29,21 +36,31 @@ from hs_controller.scenario.forms import (
 _AUTO = one_of("auto")
 _FRACTION = between(0, 1) | {"exclusiveMinimum": 0, "exclusiveMaximum": 1}
 
+_FOOTPRINT = either(list_of(list_of(NUMBER, 2, 2), 3, 100), between(0.001), TEXT) | {
+    "title": "a list of 3 to 100 corners [x, y], the same as text, or a disc's radius"
+}
+
 LIMITS = section(
     speed=key(POSITIVE, None, "m/s."),
     turn_rate=key(POSITIVE, None, "rad/s."),
     acceleration=key(POSITIVE, None, "m/s², speeding up and braking alike."),
+    turn_acceleration=key(POSITIVE, None, "rad/s², likewise."),
+    reverse_speed=key(NOT_NEGATIVE, None, "m/s. Default: `speed`. Zero forbids reversing."),
     force=key(POSITIVE, None, "N. For a general model, the bound on each input."),
     torque=key(POSITIVE, None, "N·m."),
 )
 
 ROBOT = section(
     model=key(one_of("unicycle", "holonomic", "general"), "unicycle", "The kind of machine."),
-    vcp_offset=key(between(0.001, 100), 0.2, "L: metres from a unicycle's axle to its VCP."),
-    radius=key(NOT_NEGATIVE, 0, "Of a disc about the centre that covers the body, in metres."),
+    footprint=key(
+        _FOOTPRINT, None, "The body about the axle's middle, in metres. Keys marked † follow it."
+    ),
+    clearance=key(POSITIVE, None, "The gap that the guard keeps. Default: 0.03 to 0.1 m, by size."),
+    vcp_offset=key(between(0.001, 100), 0.2, "† L: metres from a unicycle's axle to its VCP."),
+    radius=key(NOT_NEGATIVE, 0, "In place of `footprint`: a disc that derives no settings."),
     command=key(one_of("wrench", "twist", "twist_stamped"), "wrench", "What a mobile base takes."),
     input_command=key(
-        one_of("twist", "twist_stamped"), None, "What `cmd_vel_in` carries. Default: as `command`."
+        one_of("twist", "twist_stamped"), None, "What `cmd_vel_in` is first read as."
     ),
     mass_guess=key(per_axis(POSITIVE), None, "kg, within a factor of 2. Default: 2.9; general, 1."),
     inertia_guess=key(
@@ -66,9 +83,9 @@ FUNNEL = section(
 )
 
 CONTROLLER = section(
-    rate=key(between(0.1, 100_000), 200, "Hz: how often odometry is expected."),
+    rate=key(between(0.1, 100_000), 200, "† Hz: how often odometry is expected at first."),
     latency=key(between(0, 10), 0, "Seconds from a measurement to its command taking effect."),
-    smoothing=key(POSITIVE, 10, "ν: larger is closer to the true minimum, and sharper."),
+    smoothing=key(POSITIVE, 10, "† ν: larger is closer to the true minimum, and sharper."),
     deadline=key(POSITIVE, 4, "T: seconds in which to reach the soft set."),
     deadline_shape=key(_FRACTION | {"title": "a number above 0 and below 1"}, 0.3, "β."),
     initial_bound=key(
@@ -76,9 +93,9 @@ CONTROLLER = section(
         "auto",
         "ρ₀: below α_s at the start.",
     ),
-    hard_gain=key(POSITIVE, 1, "k_h."),
-    soft_gain=key(POSITIVE, 1, "k_s."),
-    hard_band=key(POSITIVE, 0.5, "δ_h: the hard term acts where α_h is below this."),
+    hard_gain=key(POSITIVE, 1, "† k_h."),
+    soft_gain=key(POSITIVE, 1, "† k_s."),
+    hard_band=key(POSITIVE, 0.5, "† δ_h: the hard term acts where α_h is below this."),
     conflict_band=key(POSITIVE, 10, "δ_γ: larger relaxes the soft set later."),
     recovery_rate=key(POSITIVE, 1.5, "k_ρ: how fast a relaxed soft set shrinks back, per second."),
     settling_time=key(POSITIVE, None, "T_s: a number selects the global scheme."),
@@ -87,8 +104,18 @@ CONTROLLER = section(
     funnel=key(FUNNEL, {}, "The funnel of step 2, and of later steps that have none of their own."),
     later_funnels=key(list_of(FUNNEL, 0), [], "Funnels for steps 3 to r, with the same keys."),
     escape_deadlocks=key(FLAG, True, "Whether to follow the hard boundary out of a stall."),
-    escape_speed=key(POSITIVE, 1, "How fast, in m/s."),
-    odometry_timeout=key(POSITIVE, 0.25, "Seconds without good odometry before the robot stops."),
+    escape_speed=key(POSITIVE, 1, "† How fast, in m/s."),
+    filter=key(
+        one_of("steer", "slow"), "steer", "Whether a command's curve may change, or only its pace."
+    ),
+    when_idle=key(
+        one_of("stand", "evade"), "stand", "Whether a base told zero gives way to what approaches."
+    ),
+    odometry_timeout=key(
+        POSITIVE,
+        0.25,
+        "Seconds without good odometry before a stop. Default: longer if it is slow.",
+    ),
     input_timeout=key(POSITIVE, 0.5, "Seconds for which a command on `cmd_vel_in` holds."),
 )
 
@@ -157,7 +184,7 @@ SCENARIO = section(
 
 def published() -> str:
     """Return the JSON Schema that config/scenario.schema.json holds."""
-    constraint = {"anyOf": [FORMULA, *KINDS.values(), *GROUPS.values()]}
+    constraint = {"anyOf": [FORMULA, FRAMED, *KINDS.values(), *GROUPS.values()]}
     head = {"$schema": "http://json-schema.org/draft-07/schema#", "title": "hs_sim scenario"}
     whole = head | SCENARIO | head | {"definitions": {"constraint": constraint}}
     return json.dumps(whole, indent=1, ensure_ascii=False) + "\n"

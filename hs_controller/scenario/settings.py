@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import fields
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -16,10 +16,12 @@ from hs_controller.law.funnel import TRANSFORMATIONS, Funnel
 from hs_controller.law.gains import Gains
 from hs_controller.robots.base import Limits, Robot
 from hs_controller.robots.general import GeneralRobot
+from hs_controller.robots.mobile import MobileBase
 from hs_controller.robots.twist import TwistBase
 from hs_controller.robots.wrench import WrenchBase
 from hs_controller.scenario.document import KeyPath
 from hs_controller.scenario.loading import Scenario
+from hs_controller.world.feeds import Patience
 
 
 def is_mobile(scenario: Scenario) -> bool:
@@ -47,9 +49,36 @@ def vcp_offset(scenario: Scenario) -> float:
     return scenario["robot"]["vcp_offset"] * (scenario["robot"]["model"] == "unicycle")
 
 
-def body_margin(scenario: Scenario) -> float:
+def vcp_reach(scenario: Scenario) -> float:
     """Return how far the body can reach from the VCP, whichever way it faces."""
-    return scenario["robot"]["radius"] + vcp_offset(scenario)
+    body = scenario.body
+    return float(np.abs(body.corners - vcp_offset(scenario)).max()) + body.radius
+
+
+def body_margin(scenario: Scenario) -> float:
+    """Return what the law takes off its distance to a solid."""
+    if scenario.has_footprint:
+        return max(probe.radius for probe in scenario.body.probes)
+    return vcp_reach(scenario)
+
+
+def sight(scenario: Scenario) -> float:
+    """Return how far from its centre the robot must see, to stop from its top speed."""
+    robot, keys = build_robot(scenario, build_gains(scenario)), scenario["controller"]
+    delay = 1.0 / keys["rate"] + keys["latency"]
+    speed = robot.agility.top_speed(delay)
+    if speed == math.inf:
+        return scenario.body.swing
+    stop = speed * (robot.agility.horizon(delay) + speed / (2.0 * robot.agility.braking))
+    return scenario.body.swing + scenario["robot"]["clearance"] + stop
+
+
+def odometry_patience(scenario: Scenario) -> Patience:
+    """Return how long odometry may be silent."""
+    keys = scenario["controller"]
+    if scenario.is_given(("controller", "odometry_timeout")):
+        return Patience(keys["odometry_timeout"])
+    return Patience(keys["odometry_timeout"], False, 1.0 / keys["rate"])
 
 
 def order(scenario: Scenario) -> int:
@@ -67,7 +96,7 @@ def spread(scenario: Scenario, key: KeyPath, value: Any, size: int) -> list[floa
 
 def build_limits(keys: Mapping[str, float | None]) -> Limits:
     """Return limits in which what is left out is infinite."""
-    return Limits(**{name: value or math.inf for name, value in keys.items()})
+    return Limits(**{name: math.inf if value is None else value for name, value in keys.items()})
 
 
 def build_gains(scenario: Scenario) -> Gains:
@@ -113,7 +142,7 @@ def build_kinematics(scenario: Scenario) -> Callable[[float, np.ndarray], Any] |
     return lambda t, x: np.reshape(entries(t, vector(x)), (len(names), len(names)))
 
 
-def build_robot(scenario: Scenario, gains: Gains) -> Robot:
+def build_robot(scenario: Scenario, gains: Gains) -> Robot[Any]:
     """Return what the controller knows of the machine."""
     keys, offset = scenario["robot"], vcp_offset(scenario)
     limits, guess = build_limits(keys["limits"]), ("robot", "mass_guess")
@@ -125,5 +154,10 @@ def build_robot(scenario: Scenario, gains: Gains) -> Robot:
     if keys["command"] != "wrench":
         return TwistBase(offset, limits, latency)
     (mass,) = spread(scenario, guess, keys["mass_guess"] or 2.9, 1)
-    inertia = keys["inertia_guess"] or mass * (keys["radius"] ** 2 / 2 or 0.011)
+    inertia = keys["inertia_guess"] or mass * (scenario.body.swing**2 / 2 or 0.011)
     return WrenchBase(offset, limits, latency, gains, mass, inertia)
+
+
+def build_base(scenario: Scenario) -> MobileBase:
+    """Return the same, for a scenario that is known to be of a mobile base."""
+    return cast(MobileBase, build_robot(scenario, build_gains(scenario)))

@@ -26,7 +26,7 @@ _SEARCHED = 30  # lines in which the header, or the first row, must come
 def read_table(
     path: Path, required: Sequence[str], optional: Sequence[str] = ()
 ) -> dict[str, list[Any]]:
-    """Return the named columns: numbers, except that ``id`` is text.
+    """Return the named columns: numbers, except that ``id`` is text; and each row's ``line``.
 
     Columns are found by the header. Without one there must be exactly the required columns, in
     their order, or TUM's eight.
@@ -40,7 +40,7 @@ def read_table(
     for name in wanted:
         if names.count(name) > 1:
             raise ScenarioError(f"{path}: has two columns named {name}")
-    columns: dict[str, list[Any]] = {name: [] for name in wanted}
+    columns: dict[str, list[Any]] = {name: [] for name in (*wanted, "line")}
     for number, line in lines[first:]:
         if _COMMENT.match(line):
             continue
@@ -54,9 +54,12 @@ def read_table(
         for name in wanted:
             cell = cells[names.index(name)]
             value = identity(cell) or None if name == "id" else _number(cell)
+            if value is None and name == "id":
+                raise ScenarioError(f"{path}:{number}: its id is empty")
             if value is None:
                 raise ScenarioError(f"{path}:{number}: {name} must be a number, not {cell[:40]!r}")
             columns[name].append(value)
+        columns["line"].append(number)
     if not columns[required[0]]:
         raise ScenarioError(f"{path}: has no rows")
     return columns

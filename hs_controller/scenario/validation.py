@@ -3,21 +3,21 @@
 from __future__ import annotations
 
 import math
-import numbers
 from collections.abc import Mapping
 from pathlib import PurePath
 from typing import Any
 
 from jsonschema import Draft7Validator
 
-from hs_controller.scenario.constraint_schema import CONSTRAINT, GROUPS, KINDS, SIGNAL
+from hs_controller.scenario.constraint_schema import CONSTRAINT, FRAMED, GROUPS, KINDS, SIGNAL
 from hs_controller.scenario.document import MAX_NESTING, KeyPath, as_number
 from hs_controller.scenario.forms import FORMULA, Schema
 from hs_controller.scenario.spelling import suggest
 
 MAX_CONSTRAINTS = 12_000
 
-_LEADING_WORDS = ("inside", "outside", "along", *GROUPS)
+_LEADING_WORDS = ("inside", "outside", "along", "reach", "formula", *GROUPS)
+_AS_A_CIRCLE = {"center": "at", "radius": "tolerance"}  # a goal takes a circle's keys too
 _FLAGS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 _validators: dict[int, Draft7Validator] = {}
 
@@ -47,6 +47,8 @@ def complete(schema: Schema, value: Any, path: KeyPath = ()) -> Any:
     if schema is SIGNAL and not isinstance(value, Mapping):
         raise Fault(path, "must be a mapping, such as {value: ...} or {topic: ...}")
     if callable(value) and path == ("robot", "kinematics"):
+        return value
+    if callable(value) and path[-1:] == ("formula",):
         return value
     form = schema["anyOf"][0] if "anyOf" in schema and value is not None else schema
     if form.get("type") == "object":
@@ -88,12 +90,16 @@ def _constraint(value: Any, path: KeyPath) -> Any:
     words = [word for word in _LEADING_WORDS if word in value]
     if len(words) != 1:
         known = {name for kind in KINDS.values() for name in kind["properties"]}
-        for name in set() if words else sorted(map(str, value.keys() - known)):
-            raise Fault((*path, name), f"is not a key; {suggest(name, _LEADING_WORDS)}")
+        if not words and (strange := sorted(map(str, value.keys() - known))):
+            raise Fault((*path, strange[0]), f"is not a key; {suggest(strange[0], _LEADING_WORDS)}")
         raise Fault(path, "needs exactly one of " + ", ".join(_LEADING_WORDS))
     word = words[0]
     if word in GROUPS:
         return _mapping(GROUPS[word], value, path)
+    if word == "formula":
+        return _mapping(FRAMED, value, path)
+    if word == "reach":
+        value = {_AS_A_CIRCLE.get(name, name): inner for name, inner in value.items()}
     kind = str(value[word])
     if (word, kind) not in KINDS:
         kinds = [known for its_word, known in KINDS if its_word == word]
@@ -127,7 +133,7 @@ def _plain(value: Any, from_text: bool, depth: int = 0) -> Any:
         value = value.tolist()
     if isinstance(value, list | tuple) and depth < 3:
         return [_plain(item, from_text, depth + 1) for item in value]
-    if isinstance(value, numbers.Real) and value != value:
+    if isinstance(value, float) and math.isnan(value):
         return math.inf  # NaN would pass every bound
     return value
 

@@ -3,17 +3,21 @@
 from __future__ import annotations
 
 from collections import deque
-from typing import Any
+from typing import Generic, TypeVar
+
+import numpy as np
+
+Value = TypeVar("Value", float, complex, np.ndarray)
 
 
-class Drift:
+class Drift(Generic[Value]):
     """A finite difference over at least `baseline` seconds, which keeps noise out of it."""
 
     def __init__(self, baseline: float = 0.1) -> None:
         self._baseline = baseline
-        self._past: deque[tuple[float, Any]] = deque(maxlen=1000)
+        self._past: deque[tuple[float, Value]] = deque(maxlen=1000)
 
-    def rate(self, t: float, value: Any) -> Any:
+    def rate(self, t: float, value: Value) -> Value:
         """Note a value, and return its rate: zero until there are two to compare."""
         past = self._past
         if past and t < past[-1][0]:

@@ -8,22 +8,37 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hs_controller.constraints.base import FAR, Constraint, Reading
+from hs_controller.constraints.base import FAR, Reading
+from hs_controller.constraints.solid import Obstacles, Solid
 from hs_controller.geometry.poses import Pose
 
 MAX_CELLS = 25_000_000
 OCCUPIED = 65
 """Occupancy, of 100, from which a cell is an obstacle: map_server's usual threshold."""
 
+_COARSEST = 0.0501  # metres; a larger cell is covered by several discs
 _BORDER = 2  # cells added all round, for the spline to stand on
 
 
 class Grid(NamedTuple):
-    """As in ``nav_msgs/OccupancyGrid``: ``cells[row, column]`` is 0 to 100, or −1 for unknown."""
+    """As in ``nav_msgs/OccupancyGrid``: ``cells[row, column]`` is 0 to 100, or −1 for unknown.
+
+    `origin` is the x, y and heading of the corner of ``cells[0, 0]``.
+    """
 
     cells: np.ndarray
     resolution: float
-    origin: Pose
+    origin: tuple[float, float, float] = (0.0, 0.0, 0.0)
+
+    @property
+    def frame(self) -> Pose:
+        """The origin as a pose."""
+        return Pose(complex(*self.origin[:2]), sum(self.origin[2:]))
+
+    def blocked(self, unknown_is_free: bool) -> np.ndarray:
+        """Return which cells are obstacles."""
+        cells = np.asarray(self.cells)
+        return (cells >= OCCUPIED) | ((cells < 0) & (not unknown_is_free))
 
 
 class DistanceField:
@@ -33,15 +48,19 @@ class DistanceField:
     """
 
     def __init__(self, grid: Grid, unknown_is_free: bool) -> None:
-        from scipy.ndimage import distance_transform_edt  # slow to import, and seldom needed
+        from scipy.ndimage import binary_erosion, distance_transform_edt  # slow, and seldom needed
 
-        if not 0 < grid.cells.size <= MAX_CELLS:
-            raise ValueError(f"it has {grid.cells.size} cells; the limit is 1 to {MAX_CELLS}")
+        if not 0 < np.size(grid.cells) <= MAX_CELLS or np.ndim(grid.cells) != 2:
+            raise ValueError(f"it has {np.size(grid.cells)} cells; the limit is 1 to {MAX_CELLS}")
         if not 0.0 < grid.resolution < math.inf:
             raise ValueError("its resolution is not positive")
-        self.grid = grid
-        blocked = (grid.cells >= OCCUPIED) | ((grid.cells < 0) & (not unknown_is_free))
-        blocked = np.pad(blocked, _BORDER, constant_values=not unknown_is_free)
+        if not math.isfinite(sum(grid.origin)):
+            raise ValueError("its origin is not finite")
+        self.grid, self._origin = grid, grid.frame
+        blocked = np.pad(
+            grid.blocked(unknown_is_free), _BORDER, constant_values=not unknown_is_free
+        )
+        self._is_edge = blocked & ~binary_erosion(blocked, border_value=True)
         self._beyond = 0.0 if unknown_is_free else -1.0  # the slope past the map's edge
         if blocked.all() or not blocked.any():
             field = np.full(blocked.shape, -FAR if blocked.all() else FAR)
@@ -51,10 +70,27 @@ class DistanceField:
             field = (field - math.sqrt(0.5)) * grid.resolution
         self._field: np.ndarray = field.astype(np.float32)
 
-    def distance(self, x: complex, origin: Pose) -> tuple[float, complex]:
-        """Return the distance and its gradient, when the map's corner is at `origin`."""
+    def edge(self, center: complex, reach: float) -> Obstacles | None:
+        """Return discs that cover the occupied cells which border on free ones, near a centre."""
+        resolution, shift = self.grid.resolution, complex(_BORDER - 0.5, _BORDER - 0.5)
+        cell, span = self._origin.local(center) / resolution + shift, reach / resolution + 2
+        left, bottom = (max(int(middle - span), 0) for middle in (cell.real, cell.imag))
+        right, top = (max(int(middle + span), 0) for middle in (cell.real, cell.imag))
+        rows, columns = self._is_edge[bottom:top, left:right].nonzero()
+        cells = columns + 1j * rows + (complex(left, bottom) - shift)
+        parts = math.ceil(resolution / _COARSEST)
+        if parts > 1:
+            steps = (np.arange(parts) + 0.5) / parts - 0.5
+            square = steps + 1j * steps[:, None]
+            rim = np.unique([square[0], square[-1], square[:, 0], square[:, -1]])
+            cells = (cells[:, None] + rim).ravel()
+        discs = Obstacles(self._origin.place(cells * resolution), resolution / parts * 0.5**0.5)
+        return discs.within(center, reach, 0.0)
+
+    def distance(self, x: complex) -> tuple[float, complex]:
+        """Return the distance and its gradient."""
         rows, columns = self._field.shape
-        resolution = self.grid.resolution
+        resolution, origin = self.grid.resolution, self._origin
         cell = origin.local(x) / resolution + complex(_BORDER - 0.5, _BORDER - 0.5)
         u, v = min(max(cell.real, 1.0), columns - 2.0), min(max(cell.imag, 1.0), rows - 2.0)
         i, j = round(u), round(v)
@@ -79,32 +115,36 @@ def _spline(s: float, before: float, here: float, after: float) -> tuple[float, 
     return here + slope * s + bend * (s * s + 0.25) / 2, slope + bend * s
 
 
-class Placed(NamedTuple):
-    """A distance field, and where its map's corner is in the odometry's frame."""
-
-    field: DistanceField
-    origin: Pose
-
-
-class Map(Constraint):
+class Map(Solid):
     """Stay `margin` metres from every occupied cell."""
 
-    is_still_distance = True
+    is_still_distance = has_inside = True
 
     def __init__(self, unknown_is_free: bool, margin: float) -> None:
-        self._unknown_is_free, self._margin = unknown_is_free, margin
-        self.placed: Placed | None = None
+        self.unknown_is_free, self.margin = unknown_is_free, margin
+        self.field: DistanceField | None = None
 
-    def prepare(self, grid: Grid) -> Placed:
+    def prepare(self, grid: Grid) -> DistanceField:
         """Do the slow work on a new map. It changes nothing here, so any thread may call it."""
-        return Placed(DistanceField(grid, self._unknown_is_free), grid.origin)
+        return DistanceField(grid, self.unknown_is_free)
 
-    def receive(self, t: float, message: Grid | Placed) -> None:
+    def receive(self, t: float, message: Grid | DistanceField) -> None:
         """Take in a map."""
-        self.placed = self.prepare(message) if isinstance(message, Grid) else message
+        self.field = self.prepare(message) if isinstance(message, Grid) else message
 
-    def read(self, t: float, x: complex) -> Reading:
-        if self.placed is None:
+    def forget(self) -> None:
+        """A map never grows old."""
+
+    def read(self, t: float, x: complex) -> Reading[complex]:
+        if self.field is None:
             return FAR, 0j, 0.0
-        value, gradient = self.placed.field.distance(x, self.placed.origin)
-        return value - self._margin, gradient, 0.0
+        value, gradient = self.field.distance(x)
+        return value - self.margin, gradient, 0.0
+
+    def near(self, t: float, center: complex, reach: float, time: float) -> Obstacles | None:
+        if (
+            self.field is None
+            or self.field.distance(center)[0] > reach + self.field.grid.resolution
+        ):
+            return None
+        return self.field.edge(center, reach) or Obstacles(np.empty(0, complex))

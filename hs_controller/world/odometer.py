@@ -4,19 +4,23 @@ from __future__ import annotations
 
 import math
 from cmath import rect
-from collections import deque
 
-from hs_controller.controller import POSE_JUMP
-from hs_controller.geometry.poses import DATE, Pose, State, wrap
+from hs_controller.geometry.poses import DATE, ORIGIN, STILL, State, Twist, wrap
+from hs_controller.geometry.vectors import dot
 from hs_controller.world.drift import Drift
+from hs_controller.world.history import POSE_JUMP
 
 CLOCK_JUMP = 1.0
 """A stamp more than this many seconds before the last starts a new timeline. Less is disorder."""
 
 BASELINE = 0.04
-"""Seconds over which a velocity is estimated, where the twist is missing."""
+"""Seconds over which a velocity is estimated, where the twist is missing or wrong."""
 
 _STIRRED = 0.03  # metres or radians that a pose must move under a zero twist to discredit it
+_SPAN = 0.1  # seconds over which the twist is compared with the poses
+_NOISE = (0.02, 0.04)  # metres and radians by which the two may differ in that time, at rest
+_STRIKES = 3  # spans in a row that differ the same way; a pose jump makes one, and noise none
+_TRUCE = 2.0  # seconds for which the robot stands after the last
 
 
 class Odometer:
@@ -27,10 +31,23 @@ class Odometer:
         self.is_estimating = False
         self._stamp: int | None = None
         self._origin = 0
-        self._history: deque[tuple[float, State]] = deque(maxlen=500)
+        self._last: State | None = None
         self._rest: State | None = None  # where the twist became zero
-        self._drifts = Drift(BASELINE), Drift(BASELINE)
+        self._drifts: tuple[Drift[complex], Drift[float]] = Drift(BASELINE), Drift(BASELINE)
         self._heading = 0.0  # unwrapped
+        self._audit = Audit()
+
+    @property
+    def contradiction(self) -> str:
+        """Why the robot must stand, if the twist and the poses have lately disagreed."""
+        return self._audit.doubt if abs(self.time - self._audit.struck) < _TRUCE else ""
+
+    @property
+    def remark(self) -> str:
+        """Why the velocity is estimated, if it is."""
+        if self._audit.doubt:
+            return self._audit.doubt
+        return "the twist on odom is zero, so it is estimated" if self.is_estimating else ""
 
     def time_of(self, stamp: int) -> float | None:
         """Return another message's t; None if it has no stamp, or one from another clock."""
@@ -44,44 +61,66 @@ class Odometer:
             return None
         if abs(step) > DATE / 2:
             self._origin = stamp if stamp > DATE * 1e9 else 0
-        if step < 0.0:
-            self._history.clear()
         self._stamp, self.time = stamp, (stamp - self._origin) / 1e9
-        if state.speed or state.turn_rate or state.side_speed:
+        last, self._last = self._last or state, state
+        has_twist = bool(state.speed or state.turn_rate or state.side_speed)
+        self._audit.note(self.time, state, has_twist and 0.0 < step < CLOCK_JUMP)
+        if has_twist and not self._audit.doubt:
             self._rest, self.is_estimating = None, False
-        else:
-            state = self._estimated(state)
-        self._history.append((self.time, state))
-        return state
+            return state
+        return self._estimated(state, last)
 
-    def pose_at(self, t: float) -> Pose | None:
-        """Return the pose at a past time, or None if that is too long ago."""
-        after = None
-        for then, state in reversed(self._history):
-            if then <= t + 1e-9:
-                if after is None:
-                    return state.pose
-                share, (x, y, heading, *_) = (t - then) / (after[0] - then), after[1]
-                position = state.pose.position * (1 - share) + complex(x, y) * share
-                return Pose(position, state.heading + share * wrap(heading - state.heading))
-            after = then, state
-        return after[1].pose if after and after[0] - t < 0.05 else None
-
-    def _estimated(self, state: State) -> State:
+    def _estimated(self, state: State, last: State) -> State:
         position = state.pose.position
-        last = self._history[-1][1] if self._history else state
         if self._rest is None or abs(position - last.pose.position) > 2 * POSE_JUMP:
             self._rest, self._drifts = state, (Drift(BASELINE), Drift(BASELINE))
         self._heading += wrap(state.heading - self._heading)
         velocity = self._drifts[0].rate(self.time, position) * rect(1.0, -state.heading)
         turn_rate = self._drifts[1].rate(self.time, self._heading)
-        moved = (
-            abs(position - self._rest.pose.position),
-            abs(wrap(state.heading - self._rest.heading)),
+        moved = abs(position - self._rest.pose.position)
+        turned = abs(wrap(state.heading - self._rest.heading))
+        self.is_estimating |= max(moved, turned) > _STIRRED or bool(self._audit.doubt)
+        if not self.is_estimating:
+            return state
+        return State(state.x, state.y, state.heading, velocity.real, turn_rate, velocity.imag)
+
+
+class Audit:
+    """Compares the motion that the twists add up to with that of the poses."""
+
+    def __init__(self) -> None:
+        self.doubt, self.struck = "", -math.inf
+        self._start: tuple[float, State] | None = None
+        self._errors, self._strikes, self._agreements = [0j, 0j], [0, 0], 0
+
+    def note(self, t: float, state: State, carries_on: bool) -> None:
+        """Take in a state. `carries_on` is whether it follows the last, and has a twist."""
+        if carries_on and self._start and t < self._start[0] + _SPAN - 1e-6:
+            return
+        if carries_on and self._start:
+            then, before = self._start
+            mean = Twist(*((a + b) / 2 for a, b in zip(before[3:], state[3:], strict=True)))
+            said = ORIGIN.moved(mean if before.twist != STILL else state.twist, t - then)
+            done = before.pose.local(state.pose.position), wrap(state.heading - before.heading)
+            for axis in (0, 1):
+                self._compare(t, axis, complex(said[axis]), complex(done[axis]))
+        self._start = t, state
+
+    def _compare(self, t: float, axis: int, said: complex, done: complex) -> None:
+        error, size = said - done, max(abs(said), abs(done))
+        if abs(error) <= _NOISE[axis] + size / 2:
+            self._strikes[axis] = 0
+            self._agreements += abs(error) < size / 4 and size > _NOISE[axis]
+            if self._agreements > 20 * _STRIKES:
+                self.doubt = ""
+            return
+        weight = 2 if dot(said, done) < 0.0 else 1  # opposed, they cannot be a filter's lag
+        is_alike = self._strikes[axis] and dot(error, self._errors[axis]) > 0.0
+        self._strikes[axis], self._errors[axis] = (
+            self._strikes[axis] + weight if is_alike else 1,
+            error,
         )
-        self.is_estimating |= max(moved) > _STIRRED
-        return (
-            State(*state[:3], velocity.real, turn_rate, velocity.imag)
-            if self.is_estimating
-            else state
-        )
+        if self._strikes[axis] >= _STRIKES:
+            cure = ("in the body frame, and in m/s", "anticlockwise, and in rad/s")[axis]
+            self.doubt = f"the twist on odom contradicts its poses; it must be {cure}"
+            self.struck, self._agreements = t, 0

@@ -53,28 +53,35 @@ class LiveSignal:
 
     def __init__(self, fields: tuple[str, ...]) -> None:
         self.fields = fields
-        self.estimates_rates = False  # for hard constraints; a goal that jumps has no velocity
+        self.has_heading = False
+        self._estimates_rates = False
         self._zeros = (0.0,) * len(fields)
         self._values: Sequence[float] = self._zeros
         self._time = 0.0
         self.forget()
 
+    def estimate_rates(self) -> None:
+        """Take rates from successive values, as an obstacle needs. A goal that jumps has none."""
+        self._estimates_rates = True
+
     def forget(self) -> None:
         """Hold still at the last value received."""
         self._rates: Sequence[float] = self._zeros
-        self._drift = Drift()
+        self._drift: Drift[np.ndarray] = Drift()
 
     def receive(self, t: float, sample: Sample) -> None:
         """Take in a message. Raises ValueError if it is not finite."""
         size = len(self.fields)
-        values, rates = sample.values[:size], (sample.rates or self._zeros)[:size]
+        values = [*sample.values, *self._values[len(sample.values) :]][:size]
+        rates = [*(sample.rates or ()), *self._zeros][:size]
         if not math.isfinite(sum(values) + sum(rates)):
             raise ValueError("its values are not finite")
         if size == 3:  # a heading that passes ±π does not jump
             values = [*values[:2], self._values[2] + wrap(values[2] - self._values[2])]
-        if self.estimates_rates and not any(rates):
+        if self._estimates_rates and not any(rates):
             rates = self._drift.rate(t, np.array(values)).tolist()
         self._time, self._values, self._rates = t, values, rates
+        self.has_heading = len(sample.values) > 2
 
     def at(self, t: float) -> tuple[Sequence[float], Sequence[float]]:
         """Return the values and their rates."""

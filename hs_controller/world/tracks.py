@@ -11,8 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hs_controller.constraints.base import Constraint, Reading
+from hs_controller.constraints.base import Reading
 from hs_controller.constraints.discs import Discs
+from hs_controller.constraints.solid import Obstacles, Solid
 from hs_controller.world.drift import Drift
 
 
@@ -35,22 +36,52 @@ class Sighting(NamedTuple):
 
 
 class Sightings(NamedTuple):
-    """A tracker's report: who is seen, and who is gone. With `complete`, all others are."""
+    """A tracker's report: who is seen, and who is gone. With `complete`, all others are,
+    and so are those in the `cleared` namespaces."""
 
     seen: Sequence[Sighting]
     gone: Sequence[str] = ()
     complete: bool = False
+    cleared: tuple[str, ...] = ()
 
 
-class Tracks(Constraint):
+class Build(NamedTuple):
+    """What a scenario says of its tracked obstacles."""
+
+    radius: float | None
+    margin: float
+    smoothing: float
+    speed: float
+    """That each could take up at any moment, in any direction."""
+
+
+class Tracks(Solid):
     """Discs that each move at their own velocity."""
+
+    def __init__(self, build: Build) -> None:
+        self._radius, self.margin, self.smoothing, self._speed = build
 
     @abstractmethod
     def discs(self, t: float) -> Discs:
         """Return the obstacles that are present at a time, grown by the robot's margin."""
 
-    def read(self, t: float, x: complex) -> Reading:
+    def read(self, t: float, x: complex) -> Reading[complex]:
         return self.discs(t).read(t, x)
+
+    def near(self, t: float, center: complex, reach: float, time: float) -> Obstacles | None:
+        return self.discs(t).near(t, center, reach, time)
+
+    def resmooth(self, smoothing: float) -> None:
+        self.smoothing = smoothing
+
+    def _gather(
+        self,
+        centers: list[complex],
+        radii: list[float],
+        velocities: list[complex],
+        names: list[str],
+    ) -> Discs:
+        return Discs(centers, radii, self.smoothing, velocities, names, self.margin, self._speed)
 
     def tightest(self, t: float, x: complex) -> Iterator[str]:
         return self.discs(t).tightest(t, x)
@@ -59,8 +90,9 @@ class Tracks(Constraint):
 class RecordedTracks(Tracks):
     """Obstacles from a file: each is present from its first row to its last."""
 
-    def __init__(self, tracks: Mapping[str, Track], radius: float, smoothing: float) -> None:
-        self._tracks, self._radius, self.smoothing = tracks, radius, smoothing
+    def __init__(self, tracks: Mapping[str, Track], build: Build) -> None:
+        super().__init__(build)
+        self._tracks = tracks
         self._times = np.unique(np.concatenate([track.times for track in tracks.values()])).tolist()
         self._interval = lru_cache(maxsize=32)(self._between)
 
@@ -78,7 +110,7 @@ class RecordedTracks(Tracks):
                 names.append(name)
                 centers.append(positions[i] - velocity * times[i])
                 velocities.append(velocity)
-        return Discs(centers, self._radius, self.smoothing, velocities, names)
+        return self._gather(centers, [self._radius or 0.0] * len(names), velocities, names)
 
 
 class _Followed(NamedTuple):
@@ -86,17 +118,15 @@ class _Followed(NamedTuple):
     velocity: complex
     radius: float
     expires: float
-    drift: Drift
+    drift: Drift[complex]
 
 
 class LiveTracks(Tracks):
     """Obstacles from a tracker. One that it stops mentioning is kept for `memory` seconds."""
 
-    def __init__(
-        self, radius: float | None, memory: float, margin: float, smoothing: float
-    ) -> None:
-        self._radius, self._memory = radius, memory
-        self._margin, self.smoothing = margin, smoothing
+    def __init__(self, build: Build, memory: float) -> None:
+        super().__init__(build)
+        self._memory = memory
         self.forget()
 
     def forget(self) -> None:
@@ -116,12 +146,15 @@ class LiveTracks(Tracks):
         self._followed = {
             name: old
             for name, old in before.items()
-            if old.expires >= t and name not in report.gone and not report.complete
+            if old.expires >= t
+            and not (
+                report.complete or name in report.gone or name.rpartition("/")[0] in report.cleared
+            )
         }
         for name, position, radius, velocity, lifetime in report.seen:
-            drift = before[name].drift if name in before else Drift()
+            drift = before[name].drift if name in before else Drift[complex]()
             velocity = drift.rate(t, position) if velocity is None else velocity
-            radius = (radius if self._radius is None else self._radius) + self._margin
+            radius = radius if self._radius is None else self._radius
             expires = t + (lifetime or self._memory)
             self._followed[name] = _Followed(
                 position - velocity * t, velocity, radius, expires, drift
@@ -129,4 +162,4 @@ class LiveTracks(Tracks):
         everyone = self._followed.values()
         centers, radii = [each.center for each in everyone], [each.radius for each in everyone]
         velocities = [each.velocity for each in everyone]
-        self._discs = Discs(centers, radii, self.smoothing, velocities, list(self._followed))
+        self._discs = self._gather(centers, radii, velocities, list(self._followed))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -17,7 +18,7 @@ from hs_sim.plants.mobile import ForcedBase
 from hs_sim.simulation import Simulation
 
 
-def at_start(member: Simulation, gains: Gains, robot: Robot) -> Iterator[Finding]:
+def at_start(member: Simulation, gains: Gains, robot: Robot[Any]) -> Iterator[Finding]:
     """Yield the gain that does not fit the start, if there is one."""
     try:
         ContinuousLaw(
@@ -29,12 +30,17 @@ def at_start(member: Simulation, gains: Gains, robot: Robot) -> Iterator[Finding
         yield Finding("singular kinematics", "G₁ has no inverse", "robot.kinematics", is_fault=True)
 
 
-def braking(member: Simulation, robot: Robot, width: float) -> Iterator[Finding]:
+def braking(member: Simulation, robot: Robot[Any], width: float) -> Iterator[Finding]:
     """Yield what keeps the robot from stopping in time. `width` is the hard set's least extent."""
     scenario, agility = member.scenario, robot.agility
     keys, plant = scenario["controller"], scenario["plant"]
-    for key, caution in cautions(scenario):
-        yield Finding(f"slow loop ({key})", f"it {caution}", key)
+    for kind, key, text in cautions(scenario):
+        yield Finding(f"{kind} ({key})", f"it {text}", key)
+    for name in ("acceleration", "turn_acceleration"):
+        true, declared = plant["limits"][name], scenario["robot"]["limits"][name]
+        if true and true < (declared or math.inf):
+            text = f"the plant's {name} is only {true:g}"
+            yield Finding("weak brakes", text, f"robot.limits.{name}", is_fault=True)
     if plant["delay"] > keys["latency"] + 1e-9:
         text = (
             f"commands take {plant['delay']:g} s, but the controller expects {keys['latency']:g} s"
@@ -42,16 +48,16 @@ def braking(member: Simulation, robot: Robot, width: float) -> Iterator[Finding]
         yield Finding("unknown delay", text, "controller.latency")
 
     delay = 1.0 / keys["rate"] + keys["latency"]
-    speed = min(agility.speed, agility.stride / delay)
+    speed = agility.top_speed(delay)
     distance = speed * (agility.horizon(delay) + speed / (2.0 * agility.braking))
     sight = (
-        plant["lidar"]["range"]
+        plant["lidar"]["range"] - scenario.body.swing
         if any(b.type == "LaserScan" for b in member.broadcasts)
         else math.inf
     )
     if agility.speed < math.inf and distance > min(width, sight):
         room = (
-            f"the lidar sees {sight:g} m"
+            f"the lidar sees {sight:.3g} m beyond the body"
             if sight < width
             else f"the hard set is {width:.3g} m across"
         )

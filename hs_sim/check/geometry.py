@@ -9,7 +9,7 @@ from scipy import ndimage
 
 from hs_controller.geometry.vectors import vector
 from hs_controller.scenario.loading import Scenario
-from hs_controller.world.building import Sets
+from hs_controller.world.world import World
 from hs_sim.check.field import Field, lattice, neighbours
 from hs_sim.check.findings import Finding
 
@@ -23,17 +23,17 @@ class Geometry:
     """Checks the sets on a lattice over the hard one, and refines what the lattice suggests."""
 
     def __init__(self, scenario: Scenario, start: np.ndarray, top_speed: float) -> None:
-        self._sets, self._start, self._top_speed = Sets(scenario), start, top_speed
-        self._sharp = Sets(scenario.changed({"controller.smoothing": 1e6}))
+        self._world, self._start, self._top_speed = World(scenario), start, top_speed
+        self._sharp = World(scenario.changed({"controller.smoothing": 1e6}))
         self._band = scenario["controller"]["hard_band"]
-        self._is_sensed = any(feed.is_hard for feed in self._sets.feeds)
+        self._is_sensed = any(feed.is_hard for feed in self._world.feeds)
         self.width = np.inf  # the hard set's least extent along an axis, so far
 
     def hard(self, t: float) -> Iterator[Finding]:
         """Yield what is wrong with the hard set at a time."""
-        if t and self._sets.hard.is_still_distance:
+        if t and self._world.hard.is_still_distance:
             return
-        field, box = Field(self._sets.hard, t), self._start + [[-_ENDLESS_REACH], [_ENDLESS_REACH]]
+        field, box = Field(self._world.hard, t), self._start + [[-_ENDLESS_REACH], [_ENDLESS_REACH]]
         if (way := field.way_out(self._start)) is None:
             box = field.box(field.climb(self._start, _ENDLESS_REACH)[1])
             self.width = min(self.width, np.ptp(box, axis=0).min() / 1.4)
@@ -56,9 +56,9 @@ class Geometry:
 
     def soft(self, t: float) -> Iterator[Finding]:
         """Yield what is wrong with the soft set. `hard` must have been called."""
-        self._sets.advance(t, vector(self._start))
+        self._world.advance(t, vector(self._start))
         field, points = (
-            Field(self._sets.soft, t),
+            Field(self._world.soft, t),
             self._points[(slice(None, None, 2),) * len(self._start)],
         )
         values = field.on(points)[0]
@@ -72,7 +72,7 @@ class Geometry:
         elif (way := field.way_out(top)) is not None:
             text = "the soft set has no end this way, so its pull never lets up; close it"
             yield Finding("unbounded soft set", text, "soft", t, self._start + 100 * way)
-        hard = Field(self._sets.hard, t)
+        hard = Field(self._world.hard, t)
         for value, place in summits:
             if value < min(height - 1e-3, 0.0) and hard.read(place)[0] > 0.0:
                 text = (
@@ -81,7 +81,7 @@ class Geometry:
                 yield Finding("false maximum", text, self._blame("soft", t, place), t, place)
 
     def _blame(self, section: str, t: float, x: np.ndarray) -> str:
-        return self._sets.culprit(section, t, vector(x))
+        return self._world.culprit(section, t, vector(x))
 
     def _pieces(self, t: float, values: np.ndarray) -> Iterator[Finding]:
         if values.ndim > 6:  # too coarse a lattice to tell
@@ -93,7 +93,7 @@ class Geometry:
             distances = np.linalg.norm(self._points - self._start, axis=-1)
             far = tops[int(np.argmax(ndimage.minimum(distances, labels, pieces[:20])))]
             line = np.linspace(self._start, far, 200)
-            wall = line[Field(self._sets.hard, t).on(line)[0].argmin()]
+            wall = line[Field(self._world.hard, t).on(line)[0].argmin()]
             text = f"the hard set is in {len(pieces)} pieces, and the robot cannot reach this one"
             yield Finding("disconnected hard set", text, self._blame("hard", t, wall), t, far)
 

@@ -26,6 +26,11 @@ def check(scenario: Scenario) -> int:
         who = f"{member.scenario.namespace}: ".lstrip(": ")
         for feed in member.truth.feeds:
             print(f"note: {who}what comes on {feed.topic} is not checked")
+        for key, value in member.scenario.derived.items():
+            print(f"derived: {who}{key} = {value:g}")
+        for warning in member.scenario.warnings:
+            print(f"warning: {who}{warning}")
+            warnings += 1
         seen: dict[str, list[Finding]] = {}
         for finding in examine(member):
             seen.setdefault(finding.kind, []).append(finding)
@@ -49,6 +54,7 @@ def examine(member: Simulation) -> Iterator[Finding]:
     geometry = Geometry(scenario, np.array(components(member.locate())), robot.agility.speed)
     if not any(feed.is_hard and feed.key[0] == "signals" for feed in feeds):
         has_soft = bool(scenario["soft"]) and not any(feed.is_soft for feed in feeds)
+        has_soft = has_soft and not member.truth.task  # the guide places that soft set
         for t in np.linspace(0.0, scenario["duration"], MOMENTS).tolist():
             yield from geometry.hard(t)
             yield from geometry.soft(t) if has_soft else ()

@@ -27,7 +27,7 @@ class Plant(ABC):
 
     def __init__(self, scenario: Scenario) -> None:
         self._scenario, self.keys = scenario, scenario["plant"]
-        own = {name: value for name, value in self.keys["limits"].items() if value}
+        own = {name: value for name, value in self.keys["limits"].items() if value is not None}
         self.limits = build_limits(scenario["robot"]["limits"] | own)
 
     @abstractmethod

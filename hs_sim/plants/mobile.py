@@ -46,7 +46,7 @@ class MobilePlant(Plant):
         for _ in range(count):
             change = (complex(twist[0], twist[2]) - velocity) * share
             velocity += shorten(change, self.limits.acceleration * h)
-            spin += (twist[1] - spin) * share
+            spin += clip((twist[1] - spin) * share, self.limits.turn_acceleration * h)
             position += velocity * rect(h, heading + spin * h / 2)
             heading += spin * h
         return [position.real, position.imag, heading, velocity.real, spin, velocity.imag]
@@ -92,7 +92,8 @@ class VelocityBase(MobilePlant):
     inputs = ("cmd_speed", "cmd_turn_rate", "cmd_side_speed")
 
     def saturate(self, command: Sequence[float]) -> Sequence[float]:
-        velocity = shorten(complex(command[0], command[2] * self.is_holonomic), self.limits.speed)
+        speed = max(command[0], -self.limits.reverse_speed)
+        velocity = shorten(complex(speed, command[2] * self.is_holonomic), self.limits.speed)
         return velocity.real, clip(command[1], self.limits.turn_rate), velocity.imag
 
     def derivative(self, t: float, y: Sequence[float], u: Sequence[float]) -> Sequence[float]:

@@ -6,11 +6,14 @@ import math
 
 import numpy as np
 
+from hs_controller.geometry.body import Body
 from hs_controller.geometry.poses import Pose
 from hs_controller.scenario.loading import Scenario
 from hs_controller.scenario.maps import read_map
 from hs_controller.scenario.recordings import read_discs
-from hs_controller.world.maps import OCCUPIED, Grid
+from hs_controller.world.maps import Grid
+
+_FLIGHT = 20  # cells that the beams are followed for at a time
 
 
 class Pillars:
@@ -19,9 +22,12 @@ class Pillars:
     def __init__(self, centers: np.ndarray, radii: np.ndarray) -> None:
         self.centers, self.radii = centers, radii
 
-    def distance(self, x: complex) -> float:
-        """Return the distance to the nearest."""
-        return float(np.min(np.abs(self.centers - x) - self.radii, initial=math.inf))
+    def clearance(self, body: Body, pose: Pose) -> float:
+        """Return the distance from a body to the nearest."""
+        local = pose.local(self.centers)
+        reaches = np.abs(local) - self.radii
+        near = reaches <= reaches.min(initial=math.inf) + 2 * body.sway
+        return float(np.min(body.gaps(local[near]) - self.radii[near], initial=math.inf))
 
     def cast(self, sensor: Pose, angles: np.ndarray, reach: float) -> np.ndarray:
         """Return how far each beam goes: inf if it meets nothing within reach."""
@@ -35,45 +41,65 @@ class Pillars:
 
 
 class Walls:
-    """The occupied cells of a map, as true squares."""
+    """The blocked cells of a map, as true squares."""
 
-    def __init__(self, grid: Grid) -> None:
-        from scipy.spatial import cKDTree  # slow to import, and seldom needed
+    def __init__(self, grid: Grid, unknown_is_free: bool = False) -> None:
+        from scipy.ndimage import binary_erosion  # slow to import, and seldom needed
+        from scipy.spatial import cKDTree
 
-        self.grid = grid
-        self._occupied = np.pad(grid.cells >= OCCUPIED, 1)
-        self._centers = np.argwhere(grid.cells >= OCCUPIED)[:, ::-1] + 0.5
-        self._tree = cKDTree(self._centers)
+        self.grid, self._origin = grid, grid.frame
+        self.blocked = grid.blocked(unknown_is_free)
+        self._padded = np.pad(self.blocked, 1)
+        rows, columns = (self.blocked & ~binary_erosion(self.blocked)).nonzero()
+        self._centers = (columns + 0.5 + 1j * (rows + 0.5)) * grid.resolution
+        self._tree = cKDTree(np.column_stack([self._centers.real, self._centers.imag]))
 
-    def distance(self, x: complex) -> float:
-        """Return the distance to the nearest."""
-        cell = self.grid.origin.local(x) / self.grid.resolution
+    def clearance(self, body: Body, pose: Pose) -> float:
+        """Return the distance from a body to the nearest."""
         if not len(self._centers):
             return math.inf
-        nearest = self._tree.query([cell.real, cell.imag], k=min(6, len(self._centers)))[1]
-        gaps = np.abs(self._centers[np.atleast_1d(nearest)] - [cell.real, cell.imag]) - 0.5
-        return float(np.hypot(*np.maximum(gaps, 0.0).T).min()) * self.grid.resolution
+        pose, half = self._origin.inverse().compose(pose), self.grid.resolution / 2
+        if self._is_blocked(np.array([pose.position / self.grid.resolution]))[0]:
+            return -body.radius
+        center = pose.position.real, pose.position.imag
+        reach = self._tree.query(center)[0] + 2 * (body.sway + half)
+        centers = self._centers[self._tree.query_ball_point(center, reach)]
+        corners = (centers[:, None] + half * np.array([1 + 1j, 1 - 1j, -1 + 1j, -1 - 1j])).ravel()
+        offsets = centers[:, None] - pose.place(body.corners)
+        beyond = (np.maximum(np.abs(part) - half, 0.0) for part in (offsets.real, offsets.imag))
+        return float(
+            min(body.gaps(pose.local(corners)).min(), np.hypot(*beyond).min() - body.radius)
+        )
 
     def cast(self, sensor: Pose, angles: np.ndarray, reach: float) -> np.ndarray:
-        """Return how far each beam goes, to half a cell: inf if it meets nothing within reach."""
-        resolution, origin = self.grid.resolution, self.grid.origin
-        steps = np.arange(0.0, reach / resolution, 0.5)
+        """Return how far each beam goes, to a quarter of a cell: inf if it meets nothing."""
+        resolution, origin = self.grid.resolution, self._origin
+        start = origin.local(sensor.position) / resolution
         beams = np.exp(1j * (angles + sensor.heading - origin.heading))
-        cells = origin.local(sensor.position) / resolution + (1 + 1j) + beams[:, None] * steps
-        rows, columns = self._occupied.shape
-        hits = self._occupied[
-            np.clip(cells.imag, 0, rows - 1).astype(int),
-            np.clip(cells.real, 0, columns - 1).astype(int),
+        ranges, flying = np.full(len(angles), np.inf), np.arange(len(angles))
+        for first in np.arange(0.0, reach / resolution, _FLIGHT):
+            steps = first + np.arange(0.0, _FLIGHT, 0.5)
+            hits = self._is_blocked(start + beams[flying, None] * steps)
+            has_hit = hits.any(axis=1)
+            ranges[flying[has_hit]] = (steps[hits[has_hit].argmax(axis=1)] - 0.25) * resolution
+            flying = flying[~has_hit]
+        return np.where(ranges > reach, np.inf, ranges)
+
+    def _is_blocked(self, cells: np.ndarray) -> np.ndarray:
+        rows, columns = self._padded.shape
+        return self._padded[
+            (cells.imag + 1).clip(0, rows - 1).astype(int),
+            (cells.real + 1).clip(0, columns - 1).astype(int),
         ]
-        return np.where(hits.any(axis=1), (hits.argmax(axis=1) - 0.5) * 0.5 * resolution, np.inf)
 
 
 def load_obstacles(scenario: Scenario) -> Pillars | Walls | None:
-    """Return ``plant.obstacles``, if there are any."""
+    """Return ``plant.obstacles``, if there are any. A map is read as ``outside: map`` reads it."""
     if scenario["plant"]["obstacles"] is None:
         return None
     path = scenario.file(scenario["plant"]["obstacles"])
     with scenario.blaming("plant", "obstacles"):
         if path.suffix.lower() in (".yaml", ".yml"):
-            return Walls(read_map(path))
+            maps = [spec for spec in scenario["hard"].values() if isinstance(spec, dict)]
+            return Walls(read_map(path), any(spec.get("unknown") == "free" for spec in maps))
         return Pillars(*read_discs(path))

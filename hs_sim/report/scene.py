@@ -13,17 +13,21 @@ from matplotlib.transforms import Affine2D
 
 from hs_controller.constraints.contours import Window, extent, sample
 from hs_controller.constraints.planar import Section
+from hs_controller.geometry.body import Body
 from hs_controller.geometry.poses import State
-from hs_controller.geometry.vectors import vector
-from hs_controller.scenario.settings import body_margin, coordinates
+from hs_controller.geometry.vectors import Vector, vector
+from hs_controller.guard.plan import drawn_plan
+from hs_controller.scenario.settings import build_base, coordinates
+from hs_controller.world.goal import Goal
 from hs_controller.world.maps import OCCUPIED, Grid, Map
+from hs_controller.world.sensors.base import Sensor
 from hs_controller.world.tracks import RecordedTracks
 from hs_sim.fleet import Fleet
 from hs_sim.plants.obstacles import Pillars, Walls
 
 HARD, FORBIDDEN, BAND = "#c0392b", "#f0d5d1", "#fdf3ea"
 SOFT, SOFT_FILL, VIRTUAL = "#1e8449", "#a9dfbf", "#7d3c98"
-OBSTACLE, RETURNS = "#4d5656", "#e67e22"
+OBSTACLE, RETURNS, PLAN = "#4d5656", "#e67e22", "#17a5bd"
 ROBOTS = ("#1f4e9c", "#b7950b", "#138d90", "#884ea0")
 
 LEGEND = [
@@ -32,6 +36,7 @@ LEGEND = [
     Patch(facecolor=SOFT_FILL, edgecolor=SOFT, label="soft set"),
     Line2D([], [], color=VIRTUAL, linestyle="--", label="virtual soft set"),
     Line2D([], [], color=ROBOTS[0], marker="o", markersize=4, label="control point"),
+    Line2D([], [], color=PLAN, lw=0.8, label="where it could stop"),
 ]
 
 
@@ -76,7 +81,7 @@ class Scene:
         axes.set_title(f"t = {t:.1f} s", fontsize=10)
         axes.tick_params(labelsize=8)
 
-    def _point(self, index: int, row: int) -> Any:
+    def _point(self, index: int, row: int) -> Vector:
         return vector(self.robots[index][name][row] for name in self._names)
 
     def _set(self, row: int) -> None:
@@ -88,12 +93,12 @@ class Scene:
                 [float(own[n][row]) for n in member.plant.names],
             )
             for i, route in enumerate(member.truth.routes):
-                route.center = complex(own[f"route{i or ''}_x"][row], own[f"route{i or ''}_y"][row])
+                route.rest_at(complex(*(own[f"route{i or ''}_{axis}"][row] for axis in "xy")))
         for feed in first.truth.feeds:
-            if feed.type == "LaserScan" or feed.topic in fleet.topics:
+            if feed.anchor is None or feed.topic in fleet.topics:
                 feed.forget()
         for broadcast in first.broadcasts:
-            broadcast.due = 0.0 if broadcast.type == "LaserScan" else np.inf
+            broadcast.due = 0.0 if broadcast.mount else np.inf
         first.news()
         if fleet.topics:
             fleet.introduce([first.truth], [State(*member.y) for member in fleet.members])
@@ -105,25 +110,30 @@ class Scene:
         elif isinstance(first.obstacles, Walls):
             _cells(axes, first.obstacles.grid)
         for source in first.truth.sources.values():
-            if isinstance(source, Map) and source.placed:
-                _cells(axes, source.placed.field.grid)
+            if isinstance(source, Map) and source.field:
+                _cells(axes, source.field.grid)
             elif isinstance(source, RecordedTracks):
                 discs = source.discs(t)
-                _discs(axes, discs.centers_at(t), discs.radii - body_margin(first.scenario))
-            elif hasattr(source, "points"):
-                axes.plot(
-                    source.points.real, source.points.imag, ".", color=RETURNS, ms=1.5, zorder=4
-                )
+                _discs(axes, discs.centers_at(t), discs.radii - discs.margin)
+            elif isinstance(source, Sensor):
+                points = source.points.places
+                axes.plot(points.real, points.imag, ".", color=RETURNS, ms=1.5, zorder=4)
 
     def _draw_task(self, axes: Any, index: int, row: int, grid: np.ndarray) -> None:
         own, truth = self.robots[index], self._fleet.members[index].truth
         for path in (route.path for route in truth.routes if route.path):
             axes.plot(path.points.real, path.points.imag, color=SOFT, lw=0.7, alpha=0.7)
-        if truth.soft.parts and np.isfinite(own["alpha_soft"][row]):
-            soft = sample(Section(truth.soft, self._point(index, row)), float(own["t"][row]), grid)
+        t = float(own["t"][row])
+        for way in [way for then, way in self._fleet.members[index].ways if then <= t][-1:]:
+            axes.plot(way.real, way.imag, "--", color=SOFT, lw=1.2, zorder=5)
+        if truth.task and isinstance(goal := truth.task[1], Goal):
+            place = goal.at(t)[0]
+            axes.plot(place.real, place.imag, "*", color=SOFT, ms=10, zorder=5)
+        elif truth.soft.parts and np.isfinite(own["alpha_soft"][row]):
+            soft = sample(Section(truth.soft, self._point(index, row)), t, grid)
             axes.contourf(grid.real, grid.imag, soft, [0, 1e300], colors=[SOFT_FILL], alpha=0.7)
             _outline(axes, grid, soft, 0.0, SOFT, "-")
-            if own["soft_bound"][row] < -0.01:
+            if own["soft_bound"][row] < -0.01 and not truth.task:
                 _outline(axes, grid, soft, own["soft_bound"][row], VIRTUAL, "--")
 
     def _draw_robot(self, axes: Any, index: int, row: int) -> None:
@@ -132,11 +142,19 @@ class Scene:
         axes.plot(trail[-1].real, trail[-1].imag, "o", color=color, ms=4, zorder=7)
         member = self._fleet.members[index]
         if member.is_mobile:
-            x, y, heading = member.y[:3]
-            radius = member.scenario["robot"]["radius"] or 0.15
-            axes.add_patch(Circle((x, y), radius, facecolor="white", edgecolor=color, zorder=6))
-            nose = [x, x + radius * np.cos(heading)], [y, y + radius * np.sin(heading)]
-            axes.plot(*nose, color=color, lw=1, zorder=6)
+            state, scenario = State(*member.y), member.scenario
+            outline = (scenario.body if scenario.body.swing else Body(radius=0.15)).outline()
+            base = build_base(scenario)
+            delay = 1.0 / scenario["controller"]["rate"] + base.latency
+            for pose in drawn_plan(base, delay, state.pose, state.twist)[-1:]:
+                stop = pose.place(outline)
+                axes.plot(stop.real, stop.imag, color=PLAN, lw=0.8, zorder=5)
+            edge, nose = (
+                state.pose.place(outline),
+                state.pose.place(np.array([0, outline.real.max()])),
+            )
+            axes.fill(edge.real, edge.imag, facecolor="white", edgecolor=color, zorder=6)
+            axes.plot(nose.real, nose.imag, color=color, lw=1, zorder=6)
 
 
 def _outline(
@@ -156,7 +174,7 @@ def _discs(axes: Any, centers: np.ndarray, radii: np.ndarray) -> None:
 
 def _cells(axes: Any, grid: Grid) -> None:
     rows, columns = grid.cells.shape
-    corner, heading = grid.origin
+    corner, heading = grid.frame
     place = Affine2D().scale(grid.resolution).rotate(heading).translate(corner.real, corner.imag)
     axes.imshow(
         np.ma.masked_less(grid.cells, OCCUPIED),

@@ -29,6 +29,9 @@ _ON_ROBOT = {
     "use_sim_time": ("false", "True under another simulator, such as Gazebo."),
     "odom": ("odom", "The odometry's topic."),
     "cmd_vel": ("cmd_vel", "The topic that the base listens to."),
+    "cmd_vel_in": ("cmd_vel_in", "The topic of the commands to filter."),
+    "own_tf": ("false", "True where tf is on the namespace's own topics, as Nav2 sets it up."),
+    "frame": ("odom", "The odometry's frame, for RViz: such as rover/odom."),
 }
 
 
@@ -53,12 +56,18 @@ def _actions(simulate: bool, context: Any) -> list[Any]:
         plan, remappings = simulated(scenario, settings, given["pace"], out=given["out"]), []
     else:
         plan = on_robot(scenario, settings, use_sim_time=_is_true(given["use_sim_time"]))
-        remappings = [(topic, given[topic]) for topic in ("odom", "cmd_vel")]
+        remappings = [(topic, given[topic]) for topic in ("odom", "cmd_vel", "cmd_vel_in")]
+        if _is_true(given["own_tf"]):
+            remappings += [("/tf", "tf"), ("/tf_static", "tf_static")]
 
     actions, has_window = [], _is_true(given["rviz"]) and bool(shutil.which("rviz2"))
     if has_window:
         config = bundled_folder() / ("fleet.rviz" if scenario["fleet"] else "hs_sim.rviz")
-        window = {"arguments": ["-d", str(config)], "parameters": [{"use_sim_time": simulate}]}
+        window = {
+            "arguments": ["-d", str(config), "-f", given.get("frame", "odom")],
+            "parameters": [{"use_sim_time": simulate or _is_true(given["use_sim_time"])}],
+            "remappings": remappings,
+        }
         actions.append(
             Node(package="rviz2", executable="rviz2", namespace=given["namespace"], **window)
         )

@@ -7,17 +7,21 @@ from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
-from nav_msgs.msg import Odometry
+from nav_msgs.msg import Odometry, Path
 from rclpy.node import Node
 from std_msgs.msg import Float64, Header
 
 from hs_controller.geometry.poses import State
-from hs_controller.ros.decoding import TYPES, nanoseconds
+from hs_controller.robots.base import Numbers
+from hs_controller.ros import decoding
+from hs_controller.ros.decoding import nanoseconds
 from hs_controller.ros.encoding import COMMANDS, command_parts, set_stamp
 from hs_controller.ros.inputs import Inputs
 from hs_controller.ros.qos import LATCHED, NEWEST, RELIABLE
+from hs_controller.ros.subscriptions import TYPES, Subscriptions
+from hs_controller.world.frames import Mount, Transform
 from hs_controller.world.odometer import Odometer
-from hs_controller.world.scans import Mount, Scan
+from hs_controller.world.values import Observation
 from hs_sim.broadcasts import Broadcast
 from hs_sim.ros.encoding import fill, fill_odometry
 from hs_sim.ros.transforms import Transforms
@@ -34,12 +38,14 @@ class Link:
         self.is_back = False  # it has spoken again after that, and may have more to say
         self.relaxation = self.soft_bound = 0.0
         namespace = f"{node.get_namespace()}/{member.scenario.namespace}".strip("/")
-        self._body, self._laser = (
-            f"{namespace}/{name}".lstrip("/") for name in ("base_link", "laser")
-        )
-        self._stamp, self._transforms = 0, Transforms(node)
-        self._news: list[tuple[Broadcast, Any]] = []
-        self._state: State | None = None
+        self._prefix = f"{namespace}/".lstrip("/")
+        self._body = self._prefix + "base_link"
+        mounts = [
+            each.transform(self._body, self._prefix) for each in member.broadcasts if each.mount
+        ]
+        self._stamp, self._transforms = 0, Transforms(node, mounts)
+        self._news: list[tuple[Broadcast, Observation]] = []
+        self._state: Numbers | None = None
 
         self._publishers = {
             each: node.create_publisher(
@@ -58,11 +64,14 @@ class Link:
         for name in ("relaxation", "soft_bound"):
             topic = self._topic(f"hs_controller/{name}")
             node.create_subscription(Float64, topic, partial(self._on_number, name), NEWEST)
+        node.create_subscription(Path, self._topic("hs_controller/way"), self._on_way, LATCHED)
 
         known = [*known, *(each.topic for each in member.broadcasts)]
-        foreign = [feed for feed in member.truth.feeds if feed.topic not in known]
+        foreign = {feed.topic for feed in member.truth.feeds} - set(known)
         self._odometer = Odometer()
-        self._inputs = Inputs(node, foreign, self._odometer, self._topic) if foreign else None
+        self._inputs = Inputs(member.truth, self._odometer) if foreign else None
+        if self._inputs:
+            Subscriptions(node, member.truth, self._inputs, foreign, self._topic)
 
     def has_controller(self) -> bool:
         """Whether anything offers commands."""
@@ -74,7 +83,6 @@ class Link:
         self._state, self._news = self.member.measure(), self.member.news()
         self.is_awaited = self._state is not None
         if self._inputs:
-            self._inputs.frames.fixed = self._frame
             self._odometer.accept(self._stamp, State(*self.member.y))
             self._inputs.flush()
             self._inputs.review()
@@ -82,24 +90,19 @@ class Link:
     def send_news(self) -> None:
         """Publish the signals, the scan and the like. They go first, to be there for the step."""
         for broadcast, value in self._news:
-            is_scan = isinstance(value, Scan)
-            if is_scan:
-                self._transforms.send(self._header(self._body), self._laser, value.mount)
-            fill(
-                self._messages[broadcast],
-                value,
-                self._header(self._laser if is_scan else self._frame),
-            )
+            frame = self._prefix + broadcast.frame if broadcast.frame else self._frame
+            fill(self._messages[broadcast], value, self._header(frame))
             self._publishers[broadcast].publish(self._messages[broadcast])
         self._news = [(each, value) for each, value in self._news if each.period < math.inf]
 
     def send_odometry(self) -> None:
         """Publish the measured state, unless it is lost."""
-        if self._state:
-            self._odometry.header = self._header(self._frame)
-            fill_odometry(self._odometry, self._state)
+        if self._state is not None:
+            self._odometry.header, state = self._header(self._frame), State(*self._state)
+            fill_odometry(self._odometry, state)
             self._odometries.publish(self._odometry)
-            self._transforms.send(self._odometry.header, self._body, Mount(*self._state[:3]))
+            place, turn = (state.x, state.y, 0.0), Mount(heading=state.heading).quaternion()
+            self._transforms.send(Transform(self._frame, self._body, place, turn), self._stamp)
 
     def _topic(self, name: str) -> str:
         namespace = self.member.scenario.namespace
@@ -117,6 +120,9 @@ class Link:
         stamp = nanoseconds(message.header.stamp) if hasattr(message, "header") else 0
         self.is_back |= not self.is_live
         self.is_awaited, self.is_live = self.is_awaited and 0 < stamp < self._stamp, True
+
+    def _on_way(self, message: Path) -> None:
+        self.member.note_way(decoding.path(message))
 
     def _on_number(self, name: str, message: Float64) -> None:
         setattr(self, name, message.data)

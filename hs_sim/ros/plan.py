@@ -11,6 +11,7 @@ MODULES = {
     "hs_sim": "hs_sim.ros.sim_node",
     "hs_controller": "hs_controller.ros.controller_node",
     "hs_viz": "hs_controller.ros.viz_node",
+    "hs_watchdog": "hs_controller.ros.watchdog_node",
 }
 """The module whose ``main`` each executable calls."""
 
@@ -23,20 +24,29 @@ class Start(NamedTuple):
     parameters: dict[str, Any]
 
 
-def on_robot(scenario: Scenario, settings: Sequence[str], **controller: Any) -> list[Start]:
-    """Return a controller, with these further parameters, and a viz node for each robot."""
+def on_robot(scenario: Scenario, settings: Sequence[str], use_sim_time: bool) -> list[Start]:
+    """Return a controller, a viz node and a watchdog for each robot."""
+    clock = {"use_sim_time": use_sim_time}
+    watchdogs = [Start("hs_watchdog", member.namespace, clock) for member in scenario.members()]
+    return _each_robot(scenario, _shared(scenario, settings), clock) + watchdogs
+
+
+def simulated(scenario: Scenario, settings: Sequence[str], pace: str, **sim: Any) -> list[Start]:
+    """Return the simulator, with these further parameters, and then the robots' nodes."""
     shared = _shared(scenario, settings)
+    controller = {"use_sim_time": True, "lockstep": pace != "free"}
+    robots = _each_robot(scenario, shared | {"one_frame": True}, controller)
+    return [Start("hs_sim", "", shared | {"pace": pace} | sim), *robots]
+
+
+def _each_robot(
+    scenario: Scenario, shared: dict[str, Any], controller: dict[str, Any]
+) -> list[Start]:
     return [
         Start(executable, member.namespace, shared | own)
         for member in scenario.members()
         for executable, own in (("hs_controller", controller), ("hs_viz", {}))
     ]
-
-
-def simulated(scenario: Scenario, settings: Sequence[str], pace: str, **sim: Any) -> list[Start]:
-    """Return the simulator, with these further parameters, and then the robots' nodes."""
-    simulator = Start("hs_sim", "", _shared(scenario, settings) | {"pace": pace} | sim)
-    return [simulator, *on_robot(scenario, settings, use_sim_time=True, lockstep=pace != "free")]
 
 
 def _shared(scenario: Scenario, settings: Sequence[str]) -> dict[str, Any]:

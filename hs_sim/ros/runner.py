@@ -40,6 +40,12 @@ def run(scenario: Scenario, arguments: Namespace) -> int:
             "source ROS 2, or install this package with its ros extra; hs simulate needs neither"
         )
         raise ScenarioError(f"hs run needs rclpy: {remedy}")
+    if "zenoh" in os.environ.get("RMW_IMPLEMENTATION", "") and not arguments.network:
+        raise ScenarioError(
+            "under rmw_zenoh the nodes meet only through a router, which hs run neither starts nor"
+            " confines: run ros2 run rmw_zenoh_cpp rmw_zenohd and pass --network, or set"
+            " RMW_IMPLEMENTATION=rmw_fastrtps_cpp"
+        )
     results = {
         "out": str(arguments.out),
         "plot": not arguments.no_plot,

@@ -73,8 +73,8 @@ class SimNode(ScenarioNode):
                 self._fleet.trace.add(link.member.row(link.relaxation, link.soft_bound))
             yield t
             if is_paced:
-                if time.monotonic() > due:  # late: still read each link's three subscriptions
-                    for _ in range(3 * len(links)):
+                if time.monotonic() > due:  # late: still read each link's four subscriptions
+                    for _ in range(4 * len(links)):
                         self._spin(0.0)
                 self._spin_until(due)
 

@@ -2,33 +2,35 @@
 
 from __future__ import annotations
 
-import math
-
 from geometry_msgs.msg import TransformStamped
 from rclpy.node import Node
-from std_msgs.msg import Header
 
-from hs_controller.ros.frames import tf2_ros
-from hs_controller.world.scans import Mount
+from hs_controller.ros.encoding import set_stamp
+from hs_controller.ros.qos import RELIABLE, STATIC_TF
+from hs_controller.ros.subscriptions import TFMessage
+from hs_controller.world.frames import Transform
 
 
-def as_transform(header: Header, child: str, mount: Mount) -> TransformStamped:
-    """Return the transform that puts a child frame at a mount; a flipped one is rolled over."""
-    message = TransformStamped(header=header, child_frame_id=child)
-    offset, q = message.transform.translation, message.transform.rotation
-    offset.x, offset.y = float(mount.x), float(mount.y)
-    c, s = math.cos(mount.heading / 2), math.sin(mount.heading / 2)
-    q.x, q.y, q.z, q.w = (c, s, 0.0, 0.0) if mount.flipped else (0.0, 0.0, s, c)
+def as_message(transform: Transform, stamp: int) -> TransformStamped:
+    """Return a transform's message."""
+    message = TransformStamped(child_frame_id=transform.child)
+    message.header.frame_id = transform.parent
+    set_stamp(message.header.stamp, stamp)
+    p, q = message.transform.translation, message.transform.rotation
+    p.x, p.y, p.z, q.x, q.y, q.z, q.w = map(float, (*transform.translation, *transform.rotation))
     return message
 
 
 class Transforms:
     """Does nothing without tf2."""
 
-    def __init__(self, node: Node) -> None:
-        self._broadcaster = tf2_ros and tf2_ros.TransformBroadcaster(node)
+    def __init__(self, node: Node, mounts: list[Transform]) -> None:
+        self._moving = TFMessage and node.create_publisher(TFMessage, "/tf", RELIABLE)
+        if TFMessage and mounts:
+            static = node.create_publisher(TFMessage, "/tf_static", STATIC_TF)
+            static.publish(TFMessage(transforms=[as_message(mount, 0) for mount in mounts]))
 
-    def send(self, header: Header, child: str, mount: Mount) -> None:
-        """Tell where a frame is in the header's."""
-        if self._broadcaster:
-            self._broadcaster.sendTransform(as_transform(header, child, mount))
+    def send(self, transform: Transform, stamp: int) -> None:
+        """Tell where a frame that moves is."""
+        if self._moving:
+            self._moving.publish(TFMessage(transforms=[as_message(transform, stamp)]))

@@ -5,15 +5,13 @@ import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
 
-from hs_controller import load_scenario
+from hs_controller import Controller, Scan, State, load_scenario
 from hs_controller.constraints.calculus import FUNCTIONS
 from hs_controller.constraints.discs import Discs
 from hs_controller.constraints.function import Function
 from hs_controller.constraints.shapes import SHAPES
-from hs_controller.geometry.poses import Pose
-from hs_controller.world.building import Sets
 from hs_controller.world.maps import Grid, Map
-from hs_controller.world.scans import Scan, ScanPoints
+from hs_controller.world.world import World
 
 MOVING = {
     "center": ["0.3*sin(t)", "0.1*t"],
@@ -28,7 +26,7 @@ MOVING = {
 
 
 def built(spec):
-    return Sets(load_scenario({"hard": {"it": spec}, "soft": {}})).hard
+    return World(load_scenario({"hard": {"it": spec}, "soft": {}})).hard
 
 
 def everything():
@@ -45,10 +43,13 @@ def everything():
         centers = chance.uniform(-5, 5, count) + 1j * chance.uniform(-5, 5, count)
         yield f"{count} discs", Discs(centers, 0.2, 10.0)
         yield f"{count} moving discs", Discs(centers, 0.2, 10.0, 0.1j * centers)
-    walls, points = Map(False, 0.1), ScanPoints(None, 1.0, 0.1)
-    walls.receive(0, Grid(100 * (chance.random((50, 50)) > 0.97), 0.1, Pose(-2 - 3j, 0.3)))
-    points.receive(0, Scan(-2, 0.01, 0.1, 10, chance.uniform(2, 2.5, 400)))
-    yield from (("map", walls), ("scan", points))
+    walls, lidar = Map(False, 0.1), Controller({"hard": {"it": {"outside": "scan"}}, "soft": {}})
+    walls.receive(0, Grid(100 * (chance.random((50, 50)) > 0.97), 0.1, (-2, -3, 0.3)))
+    lidar.observe("scan", 0, Scan(-2, 0.01, 0.1, 10, chance.uniform(2, 2.5, 400)), State(0, 0, 0))
+    yield from (("map", walls), ("scan", lidar.world.hard))
+    ell = [[-2, -2], [2, -2], [2, 0], [0, 0], [0, 2], [-2, 2]]
+    for side in ("inside", "outside"):
+        yield f"{side} concave", built({side: "polygon", "vertices": ell})
     yield "callable", Function(lambda t, x: np.sin(x[0] * t) - x[1] ** 2)
 
 

@@ -1,7 +1,5 @@
 """Using the running node: parameters, the filter, the service, and the world's topics."""
 
-import math
-
 import numpy as np
 import pytest
 
@@ -17,14 +15,12 @@ from std_srvs.srv import SetBool
 from visualization_msgs.msg import MarkerArray
 
 from benchmarks.laser_log import SPEED, TURN_RATE, replay
-from hs_controller.geometry.poses import Pose
-from hs_controller.ros.frames import as_mount
+from hs_controller import Scan
 from hs_controller.ros.qos import LATCHED
 from hs_controller.world.maps import Grid
-from hs_controller.world.scans import Mount, Scan
+from hs_controller.world.route import Course
 from hs_controller.world.tracks import Sighting, Sightings
 from hs_sim.ros.encoding import fill
-from hs_sim.ros.transforms import as_transform
 
 
 def message_of(kind, value, header=None):
@@ -135,27 +131,22 @@ def test_a_latched_map_a_path_and_markers(robot):
     robot.says("waiting for map")
     cells = np.zeros((100, 100), np.int8)
     robot.rig.offer(OccupancyGrid, "map", LATCHED).publish(
-        message_of(OccupancyGrid, Grid(cells, 0.1, Pose(-5 - 5j)))
+        message_of(OccupancyGrid, Grid(cells, 0.1, (-5, -5, 0)))
     )
     robot.says("waiting for obstacles")
     trackers, everyone = robot.rig.offer(MarkerArray, "obstacles"), []
     robot.before_each = lambda: trackers.publish(message_of(MarkerArray, Sightings(everyone)))
     robot.says("waiting for plan")
     plans = robot.rig.offer(Path, "plan", LATCHED)
-    plans.publish(message_of(Path, np.array([0, 0, 4j])))
+    plans.publish(message_of(Path, Course(np.array([0, 0, 4j]))))
     assert robot.drives()
-    plans.publish(message_of(Path, np.array([0, -4j])))
+    plans.publish(message_of(Path, Course(np.array([0, -4j]))))
     robot.rig.until(lambda: robot.ask()[0] < -0.05)
 
     everyone.append(Sighting("7", 0.3j, 0.3))
     robot.says("leaving hard.people.obstacles.track/7")
     everyone.clear()
     robot.says("tracking")
-
-
-@pytest.mark.parametrize("mount", [Mount(1, 2, 0.5), Mount(0, -1, -math.pi / 2, True)])
-def test_a_mount_survives_being_a_transform(mount):
-    assert as_mount(as_transform(Header(), "laser", mount).transform) == pytest.approx(mount)
 
 
 def test_a_real_robots_log(data):

@@ -48,7 +48,7 @@ def with_wall(wall):
         (GOOD + "\tduration: 1", "5: is not valid YAML: YAML is indented with spaces"),
         (with_wall("3 - z"), "2: hard.wall uses the unknown name z"),
         (with_wall(""), "2: hard.wall is empty"),
-        (with_wall("x < 3"), "2: hard.wall has a comparison"),
+        (with_wall("x = 3"), "2: hard.wall has a comparison"),
         (with_wall("3 - 2x"), "2x is written 2*x"),
         (with_wall("3,5 - x"), "decimals take a point"),
         (with_wall("sine(x)"), "did you mean sin"),
@@ -67,7 +67,7 @@ def with_wall(wall):
         (with_wall("{outside: circle, center: [3, 0]}"), "2: hard.wall.radius is missing"),
         (
             with_wall("{outside: polygon, vertices: [[1, 1], [3, 3], [3, 1], [1, 3]]}"),
-            "no convex polygon",
+            "it crosses itself",
         ),
         (with_wall("{any_of: {}}"), "2: hard.wall.any_of is empty"),
         (with_wall("{outside: tracks, topic: people}"), "nothing publishes people"),

@@ -8,8 +8,8 @@ from PIL import Image
 
 from hs_controller import ScenarioError, load_scenario
 from hs_controller.scenario.maps import read_map
-from hs_controller.scenario.recordings import read_path, read_track, read_tracks
-from hs_controller.world.building import Sets
+from hs_controller.scenario.recordings import read_path, read_track, tracks_in
+from hs_controller.world.world import World
 
 SAVERS = {
     "byte-order mark": lambda text: text.encode("utf-8-sig"),
@@ -37,7 +37,7 @@ def saved(folder, content, name="file.csv"):
 
 def meaning(path):
     scenario = load_scenario(path)
-    return Sets(scenario).hard.read(0, 1 + 1j), scenario["controller"]
+    return World(scenario).hard.read(0, 1 + 1j), scenario["controller"]
 
 
 def map_of(folder, text=MAP, pixels=((0, 100, 205, 254), (255, 255, 255, 80))):
@@ -50,9 +50,7 @@ def test_every_kind_of_file_in_every_encoding(tmp_path, saver):
     save = SAVERS[saver]
     assert meaning(saved(tmp_path, save(SCENARIO))) == meaning(saved(tmp_path, SCENARIO))
     assert read_path(saved(tmp_path, save("x,y\n0.001,-2\n1.5,3\n"))).tolist() == POINTS
-    assert read_tracks(saved(tmp_path, save("t,id,x,y\n0,a,1,2\n")), None)["a"].positions == [
-        1 + 2j
-    ]
+    assert tracks_in(saved(tmp_path, save("t,id,x,y\n0,a,1,2\n")), None)["a"].positions == [1 + 2j]
     assert map_of(tmp_path, save(MAP)).cells.tolist() == map_of(tmp_path).cells.tolist()
 
 
@@ -114,7 +112,9 @@ def test_any_points_survive_decimal_commas(tmp_path, points, delimiter):
 
 def test_a_tum_trajectory_starts_at_zero(tmp_path):
     text = "# ground truth\n1305031098.5 1 2 0 0 0 0 1\n1305031099.5 2 2 0 0 0 1 0\n"
-    times, positions, headings = read_track(saved(tmp_path, text), None, None)
+    lead = {"along": "track", "file": saved(tmp_path, text)}
+    scenario = load_scenario({"hard": {"a": 1}, "soft": {"lead": lead}})
+    times, positions, headings = read_track(scenario, ("soft", "lead"))
     assert (times.tolist(), positions.tolist()) == ([0, 1], [1 + 2j, 2 + 2j])
     assert headings == pytest.approx([0, np.pi])
 
@@ -131,7 +131,7 @@ def test_a_tum_trajectory_starts_at_zero(tmp_path):
 )
 def test_a_map_is_read_as_nav2_reads_it(tmp_path, old, new, top_row):
     grid = map_of(tmp_path, MAP.replace(old, new))
-    assert (grid.cells[-1].tolist(), grid.origin) == (top_row, (-1 + 2j, 0.5))
+    assert (grid.cells[-1].tolist(), grid.origin) == (top_row, (-1, 2, 0.5))
 
 
 def test_transparent_cells_are_unknown(tmp_path):
@@ -144,4 +144,4 @@ def test_paths_are_relative_to_the_scenario(tmp_path):
     scenario = saved(
         tmp_path, "hard: {a: 1}\nsoft: {b: {along: path, file: routes/a.csv}}", "s.yaml"
     )
-    assert Sets(load_scenario(scenario)).routes[0].path.points.tolist() == POINTS
+    assert World(load_scenario(scenario)).routes[0].path.points.tolist() == POINTS

@@ -1,14 +1,20 @@
-"""A shape gives its distance and gradient; `ShapeConstraint` does the rest."""
+"""A shape gives its distance and its corners; `ShapeConstraint` does the rest."""
 
 from __future__ import annotations
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from typing import ClassVar, NamedTuple
 
-from hs_controller.constraints.base import Constraint, Reading, Timeline
+import numpy as np
+
+from hs_controller.constraints.base import Reading, Timeline
+from hs_controller.constraints.solid import GRAIN, Obstacles, Solid
+from hs_controller.geometry.polygons import along_edges
 
 _INSTANT = 1e-6  # seconds over which a moving shape's rate is taken
+_MOST_GRAINS = 1000  # within reach, along one side
 
 
 class Key(NamedTuple):
@@ -23,8 +29,14 @@ CENTER = Key("pair", "The centre, in metres.")
 HEADING = Key("number", "The turn about the centre, in radians.", 0.0)
 
 
+def ring(radius: float) -> np.ndarray:
+    """Return points of the unit circle, enough to draw one of this radius to a millimetre."""
+    count = min(8 + int(math.pi * math.sqrt(radius / 0.002)), 20_000)
+    return np.exp(1j * np.linspace(0.0, math.tau, count, endpoint=False))
+
+
 class Shape(ABC):
-    """A convex region of the plane."""
+    """A region of the plane."""
 
     keys: ClassVar[dict[str, Key]]
 
@@ -36,14 +48,20 @@ class Shape(ABC):
     def distance(self, x: complex) -> tuple[float, complex]:
         """Return the distance to the edge, negative inside, and its gradient."""
 
+    @abstractmethod
+    def corners(self, near: complex, reach: float) -> np.ndarray:
+        """Return a polygon whose edge is this shape's, to a millimetre, within reach of a point."""
+
     def depth(self, x: complex, smoothing: float) -> tuple[float, complex]:
         """Return a lower bound on minus the distance, smooth inside, and its gradient."""
         distance, gradient = self.distance(x)
         return -distance, -gradient
 
 
-class ShapeConstraint(Constraint):
+class ShapeConstraint(Solid):
     """Stay `margin` metres inside, or outside, a shape whose numbers may change with time."""
+
+    has_inside = True
 
     def __init__(
         self,
@@ -53,19 +71,35 @@ class ShapeConstraint(Constraint):
         margin: float,
         smoothing: float,
     ) -> None:
-        self._kind, self.inside, self._margin, self.smoothing = kind, inside, margin, smoothing
+        self._kind, self.inside, self.margin, self.smoothing = kind, inside, margin, smoothing
         self.shape = numbers if callable(numbers) else kind(*numbers)  # or its numbers in time
         self.is_still_distance = not callable(numbers)
 
-    def read(self, t: float, x: complex) -> Reading:
+    def read(self, t: float, x: complex) -> Reading[complex]:
         if isinstance(self.shape, Shape):
             value, gradient = self._measure(self.shape, x)
-            return value - self._margin, gradient, 0.0
+            return value - self.margin, gradient, 0.0
         numbers, rates = self.shape(t)
         value, gradient = self._measure(self._kind(*numbers), x)
         soon = [number + rate * _INSTANT for number, rate in zip(numbers, rates, strict=True)]
         rate = (self._measure(self._kind(*soon), x)[0] - value) / _INSTANT
-        return value - self._margin, gradient, rate
+        return value - self.margin, gradient, rate
+
+    def near(self, t: float, center: complex, reach: float, time: float) -> Obstacles | None:
+        """A shape that moves is taken to come, from any side, as fast as its nearest part does."""
+        shape, speed = self.shape, 0.0
+        if not isinstance(shape, Shape):
+            shape, speed = self._kind(*shape(t)[0]), abs(self.read(t, center)[2])
+        reach += speed * time
+        distance = shape.distance(center)[0]
+        if (-distance if self.inside else distance) > reach:
+            return None
+        grain = max(GRAIN, reach / _MOST_GRAINS)
+        points = along_edges(shape.corners(center, reach), center, reach, grain)
+        return Obstacles(points, grain / 2, speed)
+
+    def resmooth(self, smoothing: float) -> None:
+        self.smoothing = smoothing
 
     def _measure(self, shape: Shape, x: complex) -> tuple[float, complex]:
         return shape.depth(x, self.smoothing) if self.inside else shape.distance(x)

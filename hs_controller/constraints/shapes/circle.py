@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from hs_controller.constraints.shapes.base import CENTER, Key, Shape
+import numpy as np
+
+from hs_controller.constraints.shapes.base import CENTER, Key, Shape, ring
 
 
 class Circle(Shape):
@@ -19,6 +21,9 @@ class Circle(Shape):
         offset = x - self.center
         length = abs(offset)
         return length - self.radius, offset / length if length else 1 + 0j
+
+    def corners(self, near: complex, reach: float) -> np.ndarray:
+        return self.center + self.radius * ring(self.radius)
 
     def depth(self, x: complex, smoothing: float) -> tuple[float, complex]:
         """The cone's tip is a parabola within half the radius, so that a robot can rest on it."""

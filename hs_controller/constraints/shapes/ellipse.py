@@ -5,7 +5,9 @@ from __future__ import annotations
 import cmath
 import math
 
-from hs_controller.constraints.shapes.base import CENTER, HEADING, Key, Shape
+import numpy as np
+
+from hs_controller.constraints.shapes.base import CENTER, HEADING, Key, Shape, ring
 
 
 class Ellipse(Shape):
@@ -39,6 +41,10 @@ class Ellipse(Shape):
                 break
         normal = complex(u / (s + focus), v / s)
         return (s - b * b) * abs(normal), normal / abs(normal) * self._axis
+
+    def corners(self, near: complex, reach: float) -> np.ndarray:
+        unit = ring(self._a)
+        return self._center + (self._a * unit.real + 1j * self._b * unit.imag) * self._axis
 
     def depth(self, x: complex, smoothing: float) -> tuple[float, complex]:
         """The true depth has a crease along the long axis. This is b (1 − ‖(u/a, v/b)‖), capped

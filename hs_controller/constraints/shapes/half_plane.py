@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import numpy as np
+
 from hs_controller.constraints.shapes.base import Key, Shape
 from hs_controller.geometry.vectors import dot
 
@@ -22,3 +24,8 @@ class HalfPlane(Shape):
 
     def distance(self, x: complex) -> tuple[float, complex]:
         return dot(self.outward, x - self.point), self.outward
+
+    def corners(self, near: complex, reach: float) -> np.ndarray:
+        along = 1j * self.outward
+        middle, half = round(dot(along, near - self.point)), round(reach) + 2
+        return self.point + along * np.array([middle - half, middle + half])

@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 
 from hs_controller.constraints.base import Constraint, Reading
-from hs_controller.geometry.vectors import Vector, dot
+from hs_controller.geometry.vectors import V, dot
 
 _LEAST_STRIDE = 0.05
 _MOST_PROBES = 40
 
 
-def steps_to_crest(constraint: Constraint, t: float, x: Vector, step: Vector, rise: float) -> float:
+def steps_to_crest(constraint: Constraint[V], t: float, x: V, step: V, rise: float) -> float:
     """Return how far off the constraint's crest is, in uphill steps: below 1, this one passes it.
 
     `rise` is ∇ψ · step at x. Past a crest (a goal's centre, a corridor's middle) the gradient
@@ -22,24 +23,29 @@ def steps_to_crest(constraint: Constraint, t: float, x: Vector, step: Vector, ri
 
 
 def first_obstacle(
-    hard: Constraint, t: float, x: Vector, now: Reading, velocity: Vector, time: float, floor: float
-) -> tuple[float, Reading] | None:
-    """Find where α_h first falls below `floor`, on a straight course held for `time` seconds.
+    hard: Constraint[V],
+    t: float,
+    now: Reading[V],
+    course: Callable[[float], V],
+    speed: float,
+    time: float,
+    floor: float,
+) -> tuple[float, Reading[V]] | None:
+    """Find where α_h first falls below `floor`, on a course held at some speed for `time` seconds.
 
-    Returns the share of the course before that place and the reading there, or None. Each stride
-    is the distance to the floor that the last reading suggests, so a clear course costs at most
-    one reading.
+    `course` gives the place after some seconds. Returns the share of the time before the floor and
+    the reading there, or None. Each stride is the distance to the floor that the last reading
+    suggests, so a clear course costs at most one reading.
     """
-    length = abs(velocity) * time
+    length = speed * time
     share, (value, gradient, rate) = 0.0, now
     while share < 1.0:
         room = value - floor
         if hard.is_still_distance and room >= (1.0 - share) * length:
             return None
         stride = max(room / max(abs(gradient), 1.0), _LEAST_STRIDE, length / _MOST_PROBES)
-        further = share + stride / (length + abs(rate) * time + 1e-12)
-        further = further if further < 1.0 else 1.0
-        there = hard.peek(t + further * time, x + velocity * (further * time))
+        further = min(share + stride / (length + abs(rate) * time + 1e-12), 1.0)
+        there = hard.peek(t + further * time, course(further * time))
         if there[0] < floor:
             crossing = (value - floor) / (value - there[0]) if there[0] > -math.inf else 0.0
             return share + (further - share) * crossing, there

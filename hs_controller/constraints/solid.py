@@ -1,0 +1,51 @@
+"""Constraints that are things in the plane, which the whole body must keep clear of."""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from hs_controller.constraints.base import Constraint
+
+GRAIN = 0.01
+"""Metres between the discs that cover a shape's outline."""
+
+
+class Obstacles(NamedTuple):
+    """Discs at their true size, with no margin for the robot."""
+
+    centers: np.ndarray
+    radii: np.ndarray | float = 0.0
+    speeds: np.ndarray | float = 0.0
+    """How fast each could come, from any side."""
+    velocities: np.ndarray | complex = 0j
+    """How each is expected to move."""
+
+    def within(self, center: complex, reach: float, time: float) -> Obstacles | None:
+        """Return those that could come within reach of a centre in this time, if any could."""
+        distances = np.abs(self.centers - center)
+        (kept,) = (distances <= self.radii + self.speeds * time + reach).nonzero()
+        if not len(kept):
+            return None
+        return Obstacles._make(part[kept] if type(part) is np.ndarray else part for part in self)
+
+
+class Thing(Protocol):
+    """A solid, or the edge of seen space."""
+
+    def near(self, t: float, center: complex, reach: float, time: float) -> Obstacles | None:
+        """Return discs that cover all of it that could come within reach of a centre in `time`."""
+
+
+class Solid(Constraint[complex]):
+    """Its ψ is the distance to it, less `margin`."""
+
+    margin = 0.0
+    has_inside = False
+    """Whether `near` gives only the edge of a region."""
+
+    @abstractmethod
+    def near(self, t: float, center: complex, reach: float, time: float) -> Obstacles | None:
+        """As for any `Thing`."""

@@ -1,0 +1,71 @@
+"""The robot's outline, in its own frame: x ahead of the axle's middle, and y to its left."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from hs_controller.geometry.polygons import anticlockwise, signed_distances
+
+_MOST_PROBES = 5
+_ROUND = 0.2  # a body whose spine is shorter than this share of its width has one probe
+
+
+class Probe(NamedTuple):
+    """A disc inside the body."""
+
+    center: complex
+    radius: float
+
+
+class Body:
+    """A simple polygon, or a disc about the axle's middle."""
+
+    def __init__(self, corners: Sequence[complex] = (), radius: float = 0.0) -> None:
+        self.corners = np.array(anticlockwise(corners) if len(corners) else [0j])
+        self.radius = radius
+        self.is_round = len(self.corners) == 1
+        backs = (np.roll(self.corners, 1) - self.corners)[:, None]
+        self.lengths = np.abs(backs)
+        self.unturns = backs.conj() / (self.lengths + 1e-300)
+        """Of the side that leads back from each corner: its length, and what turns it onto x."""
+        self.sway = float(np.abs(self.corners).max())
+        """The farthest that a radian of turn moves the outline."""
+        self.swing = self.sway + radius
+        """The radius of the circle that it turns in."""
+        xs, ys = self.corners.real, self.corners.imag
+        low, high = complex(xs.min(), ys.min()), complex(xs.max(), ys.max())
+        self.half_width = (high - low).imag / 2 + radius
+        self.probes = self._probes(low, high)
+        """Discs along its middle: the rounded body that the law steers. The foremost is last."""
+        self.overhang = float(self._beyond_probes(self.outline(0.02)).max())
+        """How far the outline can be from those discs."""
+
+    def gaps(self, points: np.ndarray) -> np.ndarray:
+        """Return each point's distance from the outline, negative inside."""
+        if self.is_round:
+            return np.abs(points) - self.radius
+        return signed_distances(self.corners, points)
+
+    def outline(self, spacing: float = math.inf) -> np.ndarray:
+        """Return points around the edge, the first one again at the end."""
+        if self.is_round:
+            return self.radius * np.exp(1j * np.linspace(0.0, math.tau, 33))
+        sides = zip(self.corners, np.roll(self.corners, -1), strict=True)
+        parts = [np.linspace(a, b, int(abs(b - a) / spacing) + 1, False) for a, b in sides]
+        return np.concatenate([*parts, self.corners[:1]])
+
+    def _probes(self, low: complex, high: complex) -> list[Probe]:
+        middle, (length, width) = (low + high) / 2, ((high - low).real, (high - low).imag)
+        spine = length - width if length > width else 1j * (width - length)
+        count = 1
+        if abs(spine) > _ROUND * min(length, width):
+            count = min(math.ceil(2 * abs(spine) / min(length, width)) + 1, _MOST_PROBES)
+        centers = middle + spine * (np.linspace(-0.5, 0.5, count) if count > 1 else np.zeros(1))
+        return list(map(Probe, centers.tolist(), (-self.gaps(centers)).tolist()))
+
+    def _beyond_probes(self, points: np.ndarray) -> np.ndarray:
+        return np.min([np.abs(points - center) - radius for center, radius in self.probes], axis=0)

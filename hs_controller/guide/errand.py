@@ -1,0 +1,99 @@
+"""A goal or a path, as it stands now, in the odometry's frame."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hs_controller.geometry.body import Body
+from hs_controller.geometry.polygons import Polyline
+from hs_controller.geometry.poses import ORIGIN, Pose
+from hs_controller.guide.manoeuvre import Judgement
+from hs_controller.guide.way import Way
+from hs_controller.world.goal import Goal
+from hs_controller.world.world import World
+
+PATH_TOLERANCE = 0.1
+"""Metres within which a path's end is reached, or half the body's width if that is more."""
+
+PATH_HEADING_TOLERANCE = 0.1
+
+_ALIGNED = 0.2  # radians off the way, within which a manoeuvre may end
+
+
+class Errand(NamedTuple):
+    """Where to end, and by which path if there is one."""
+
+    end: complex
+    heading: float | None
+    tolerance: float
+    heading_tolerance: float
+    line: Polyline | None = None
+    frame: Pose = ORIGIN
+    """Of the line."""
+    arc: float = 0.0
+    """How far along it the robot is."""
+
+    @property
+    def remaining(self) -> float:
+        """Metres of the path that are still ahead."""
+        return self.line.length - self.arc if self.line else 0.0
+
+    def path(self) -> Polyline:
+        """Return what is left of the path; for a goal, its one point."""
+        if self.line is None:
+            return Polyline(np.array([self.end]))
+        points = np.append(self.line.at(self.arc)[0], self.line.points[self.line.arcs > self.arc])
+        return Polyline(self.frame.place(points))
+
+    def replaces(self, other: Errand, pose: Pose) -> bool:
+        """Whether it is so unlike another that a way planned for that will not do."""
+        if self.line is not other.line:
+            return True
+        if self.line:
+            here = self.line.at(self.arc)[0]
+            return abs(self.frame.place(here) - other.frame.place(here)) > self.tolerance
+        return abs(self.end - other.end) > max(self.tolerance, abs(self.end - pose.position) / 20)
+
+    def judgement(self, way: Way | None, body: Body) -> Judgement:
+        """Return what a manoeuvre must achieve: a body's length along a way, or the end if near."""
+        is_near = way is None or (
+            way.plan.is_last and way.plan.is_whole and way.remaining < 3.0 * body.swing
+        )
+        points, directions = np.array([self.end]), np.array([self.heading or 0.0])
+        slack, turn = (
+            0.6 * self.tolerance,
+            np.inf if self.heading is None else self.heading_tolerance,
+        )
+        if way and not is_near:
+            first = way.arc + min(1.5 * body.swing, way.remaining / 2)
+            points = way.line.between(first, first + 2.0 * body.swing, body.half_width / 3)
+            directions, slack, turn = np.angle(np.gradient(points)), body.half_width / 2, _ALIGNED
+
+        def judge(places: np.ndarray, headings: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+            distances = np.abs(places[:, None] - points)
+            turns = np.abs(np.angle(np.exp(1j * (headings[:, None] - directions))))
+            is_there = ((distances < slack) & (turns < turn / 2)).any(axis=1)
+            if not is_near:  # where it cannot turn round, to have backed a long way will do
+                is_there |= (distances[:, -1] < slack) & (turns[:, -1] > 3.0)
+            lever = body.half_width if turn < np.inf else 0.0
+            return (distances + lever * turns).min(axis=1), is_there
+
+        return judge
+
+
+def errand_of(world: World, t: float, body: Body) -> Errand | None:
+    """Return the world's task; None for a path that has been withdrawn."""
+    assert world.task
+    task = world.task[1]
+    if isinstance(task, Goal):
+        return Errand(*task.at(t), task.tolerance, task.heading_tolerance)
+    if task.path is None:
+        return None
+    frame, tolerance = task.anchor.pose, max(PATH_TOLERANCE, body.half_width / 2)
+    heading = None if task.heading is None else task.heading + frame.heading
+    end = frame.place(complex(task.path.points[-1]))
+    return Errand(
+        end, heading, tolerance, PATH_HEADING_TOLERANCE, task.path, frame, task.arc or 0.0
+    )

@@ -1,0 +1,175 @@
+"""Choosing the way: to a goal, or along a path and round what stands on it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from hs_controller.constraints.contours import Window
+from hs_controller.geometry.polygons import Polyline
+from hs_controller.geometry.poses import Pose
+from hs_controller.guide.search import Build, Found, Work, rooms_at, shortest_way, smoothed
+from hs_controller.guide.space import Space
+from hs_controller.world.world import World
+
+WIDEST = 100.0
+"""Metres to either side of the straight line, beyond which no way is looked for."""
+
+FORESIGHT = 4.0
+"""Seconds for which a mover is expected to keep its course."""
+
+_DETOUR = 1.1  # a way is kept if none outside its window can be shorter by this factor
+_STRAYING = 0.5  # what a metre costs more, a lane's half-width from the path
+_CROSSING = 12.0  # what it costs more, where a mover will be
+_TURNING = 2.0  # what it costs more, just behind a robot at full speed
+_GROWTH = 3.0  # of a window or a horizon that was too small
+
+
+class Request(NamedTuple):
+    """Where a way starts, and what it is for."""
+
+    t: float
+    pose: Pose
+    speed: float
+    """That the robot has."""
+    path: Polyline
+    """What is left of it; for a goal, that one point."""
+    marks: list[complex]
+    """Places that the body turned out not to get past."""
+
+
+class Plan(NamedTuple):
+    """A way, and the room along it."""
+
+    points: np.ndarray
+    rooms: np.ndarray
+    is_whole: bool
+    """Whether it leads where it should."""
+    is_last: bool
+    """Whether the robot is to stop at its end."""
+
+
+class Planner:
+    """`horizon` is how much of a path is planned at a time, and `lane` how near to keep to it."""
+
+    def __init__(
+        self, world: World, build: Build, speed: float, horizon: float, lane: float
+    ) -> None:
+        self._world, self._build = world, build
+        self._speed, self.horizon, self._lane = speed, horizon, lane
+
+    def plan(self, request: Request) -> Work[Plan]:
+        """Return the way."""
+        path, start, build = request.path, request.pose.position, self._build
+        horizon = self.horizon
+        while True:
+            stretch = path.between(0.0, horizon, build.radius / 2)
+            space = self.space(request, Window.about(np.append(stretch, start), self._margin(0.0)))
+            rooms = (yield from rooms_at(space, build, stretch, build.comfort))[0]
+            is_last = horizon >= path.length
+            crossings = self.crossings(space, request, stretch)
+            is_tight = (rooms < build.comfort / 2) | (crossings > _CROSSING / 10)
+            if path.length and not is_tight.any() and abs(stretch[0] - start) < build.radius:
+                return Plan(stretch, rooms, True, is_last)
+            end = _rejoin(stretch, rooms, is_tight, build, is_last)
+            if end is not None:
+                lane = stretch[: end + 1] if path.length else None
+                found, space, toll = yield from self._search(request, complex(stretch[end]), lane)
+                is_last &= end == len(stretch) - 1
+                if found.is_whole or horizon >= path.length:
+                    points = yield from smoothed(space, build, found.points, toll)
+                    rooms = (yield from rooms_at(space, build, points, build.comfort))[0]
+                    return Plan(points, rooms, found.is_whole, is_last or not found.is_whole)
+            horizon *= _GROWTH
+
+    def space(self, request: Request, window: Window) -> Space:
+        """Return what is known in a window."""
+        reach = abs(window.high - window.low) / 2 + self._build.radius + self._build.comfort
+        return Space(self._world, request.t, (window.low + window.high) / 2, reach, request.marks)
+
+    def crossings(self, space: Space, request: Request, places: np.ndarray) -> np.ndarray:
+        """Return the toll for being at some places when a mover may be."""
+        centers, radii, _, velocities = space.movers
+        if not len(centers):
+            return np.zeros(len(places))
+        pace = (self._speed + max(request.speed, self._speed / 2)) / 2
+        soonest = np.abs(places - request.pose.position)[:, None] / self._speed
+        latest = np.minimum(soonest * (1.5 * self._speed / pace) + 1.0, FORESIGHT)
+        offsets = places[:, None] - centers
+        times = np.clip((offsets / velocities).real, np.minimum(0.8 * soonest, latest), latest)
+        gaps = np.abs(offsets - velocities * times) - radii - self._build.radius
+        nearness = (1.0 - gaps.min(axis=1) / (2.0 * self._build.comfort)).clip(0.0, 2.0)
+        return _CROSSING * nearness * nearness * (1.0 - soonest[:, 0] / FORESIGHT).clip(0.0)
+
+    def _margin(self, distance: float) -> float:
+        return max(distance / 3, 6.0 * self._build.radius, 1.5)
+
+    def _search(
+        self, request: Request, end: complex, lane: np.ndarray | None
+    ) -> Work[tuple[Found, Space, Callable[[np.ndarray], np.ndarray]]]:
+        """Search windows that grow, until no wider one could do much better."""
+        start = request.pose.position
+        corners = np.array([start, end]) if lane is None else np.append(lane, start)
+        distance, margin = abs(end - start), self._margin(abs(end - start))
+        while True:
+            window = Window.about(corners, margin)
+            space = self.space(request, window)
+            yield len(space.points) // 2
+            if not space.is_open_ended:  # beyond all that is known, there is nothing to find
+                pad = 2.0 * (self._build.radius + self._build.comfort)
+                movers = space.movers.centers
+                pad += float(np.max(space.movers.radii, initial=0.0)) + margin / 2 * bool(
+                    len(movers)
+                )
+                known = np.concatenate([space.points, corners, movers])
+                window = window.within(Window.about(known, pad))
+            toll = self._toll(space, request, lane)
+            found = yield from shortest_way(space, self._build, window, (start, end), toll)
+            wider = _GROWTH * margin if found.could_be_longer else 0.0
+            if found.is_whole and lane is None:
+                length = Polyline(found.points).length / _DETOUR
+                wider = math.sqrt(max(length * length - distance * distance, 0.0)) / 2
+            if wider <= 1.2 * margin or margin >= WIDEST:
+                return found, space, toll
+            margin = min(wider, WIDEST)
+
+    def _toll(
+        self, space: Space, request: Request, lane: np.ndarray | None
+    ) -> Callable[[np.ndarray], np.ndarray]:
+        tree = None if lane is None else cKDTree(np.column_stack([lane.real, lane.imag]))
+        share = request.speed / self._speed
+
+        def toll(places: np.ndarray) -> np.ndarray:
+            local = request.pose.local(places)
+            distances = np.abs(local) + 1e-9
+            tolls = (1.0 - local.real / distances) * np.exp(-distances / (self.horizon / 4))
+            tolls = _TURNING * (0.1 + share) * tolls + self.crossings(space, request, places)
+            if tree:
+                strays = tree.query(np.column_stack([places.real, places.imag]))[0]
+                tolls += _STRAYING * np.minimum(strays / self._lane, 4.0)
+            return tolls
+
+        return toll
+
+
+def _rejoin(
+    stretch: np.ndarray, rooms: np.ndarray, is_tight: np.ndarray, build: Build, is_last: bool
+) -> int | None:
+    """Return the index at which to rejoin a path: as far on as may be, but before it bends back.
+
+    Past such a bend, the shortest way would leave a part of the path out.
+    """
+    distances = np.abs(stretch - stretch[0])
+    (bends,) = (distances < np.maximum.accumulate(distances) - build.radius / 2).nonzero()
+    bend = int(distances[: bends[0]].argmax()) if len(bends) else len(stretch) - 1
+    if is_last and bend == len(stretch) - 1:
+        return bend
+    (roomy,) = (rooms >= (0.0 if is_tight.all() else build.comfort / 2)).nonzero()
+    before, after = roomy[(roomy <= bend) & (roomy > 0.6 * bend)], roomy[roomy > bend]
+    if len(before) or len(after):
+        return int(before[-1] if len(before) else after[0])
+    return len(stretch) - 1 if is_last else None

@@ -1,0 +1,84 @@
+"""How much room the body has at any place, among what is known. Unseen space is hoped free."""
+
+from __future__ import annotations
+
+import math
+from typing import cast
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from hs_controller.constraints.solid import Obstacles, Solid
+from hs_controller.world.sensors.base import Sensor
+from hs_controller.world.world import World
+
+MOVING = 0.2
+"""m/s from which an obstacle is a mover: one to keep out of the way of, not to plan round."""
+
+_SPACING = 0.04  # metres between the points that stand for a large disc
+_SMALL = 0.06  # metres; a disc of no larger radius is one point
+
+
+class Space:
+    """What stands still within reach of a centre, at one time; and the `movers` there."""
+
+    def __init__(
+        self, world: World, t: float, center: complex, reach: float, marks: list[complex]
+    ) -> None:
+        self._formulas, self._t = world.formulas, t
+        points, radii, movers = [np.array(marks, complex)], [np.zeros(len(marks))], []
+        for solid in cast("dict[str, Solid]", world.solids.parts).values():
+            if found := solid.near(t, center, reach, 0.0):
+                sizes = np.zeros(len(found.centers)) + found.radii
+                velocities = np.zeros(len(sizes), complex) + found.velocities
+                is_moving = np.abs(velocities) >= MOVING
+                movers.append((found.centers[is_moving], sizes[is_moving], velocities[is_moving]))
+                if isinstance(solid, Sensor):  # a far gap between coarse beams is hoped open too
+                    sizes = np.zeros(len(sizes))
+                is_large = sizes > _SMALL
+                points.append(found.centers[~is_moving & ~is_large])
+                radii.append(sizes[~is_moving & ~is_large])
+                points.append(
+                    _rims(found.centers[~is_moving & is_large], sizes[~is_moving & is_large])
+                )
+                radii.append(np.zeros(len(points[-1])))
+        self.points, self._radii = np.concatenate(points), np.append(np.concatenate(radii), 0.0)
+        self._tree = cKDTree(_pairs(self.points), balanced_tree=False, compact_nodes=False)
+        self._nearest = np.append(self.points, np.nan)
+        self.movers = Obstacles(np.empty(0, complex), np.empty(0), 0.0, np.empty(0, complex))
+        if movers:
+            centers, sizes, velocities = map(np.concatenate, zip(*movers, strict=True))
+            self.movers = Obstacles(centers, sizes, 0.0, velocities)
+
+    @property
+    def is_open_ended(self) -> bool:
+        """Whether there are bounds beyond `points`."""
+        return bool(self._formulas.parts)
+
+    def room(self, places: np.ndarray, most: float, radius: float) -> tuple[np.ndarray, np.ndarray]:
+        """Return the room about a disc at each place, up to `most`, and the way to more of it.
+
+        A formula bounds the disc's centre alone.
+        """
+        distances, nearest = self._tree.query(
+            _pairs(places), distance_upper_bound=most + radius + _SMALL
+        )
+        rooms = np.minimum(distances - self._radii[nearest] - radius, most)
+        aways = np.nan_to_num(places - self._nearest[nearest]) / (distances + 1e-12)
+        for i, place in enumerate(places.tolist() if self._formulas.parts else ()):
+            value, gradient, _ = self._formulas.peek(self._t, place)
+            slope = abs(gradient) + 1e-12
+            if value / slope < rooms[i]:
+                rooms[i], aways[i] = max(value / slope, -1e3), gradient / slope
+        return rooms, aways
+
+
+def _pairs(points: np.ndarray) -> np.ndarray:
+    return np.ascontiguousarray(points, complex).view(float).reshape(-1, 2)
+
+
+def _rims(centers: np.ndarray, radii: np.ndarray) -> np.ndarray:
+    counts = np.minimum(np.ceil(radii * math.tau / _SPACING), 10_000).astype(int)
+    disc = np.repeat(np.arange(len(counts)), counts)
+    shares = (np.arange(len(disc)) - np.repeat(counts.cumsum() - counts, counts)) / counts[disc]
+    return centers[disc] + radii[disc] * np.exp(1j * math.tau * shares)

@@ -1,0 +1,105 @@
+"""Keeping to a way: how fast each part of it may be driven, and which arc leads onto it."""
+
+from __future__ import annotations
+
+import math
+from cmath import phase
+from typing import NamedTuple
+
+import numpy as np
+
+from hs_controller.geometry.polygons import Polyline
+from hs_controller.geometry.poses import Pose, Twist
+from hs_controller.guide.planner import Plan
+
+_FACING, _ABEAM = 0.35, 1.1  # radians off the bow: full speed up to one, and none from the other
+_RESERVE = 0.8  # of a limit, that a way is timed for
+_SETTLING = 2.5  # times h, in which the last of a distance or a turn is closed
+
+
+class Gait(NamedTuple):
+    """How the robot drives."""
+
+    speed: float
+    turn_rate: float
+    braking: float
+    turn_braking: float
+    nose: float
+    """Metres ahead of the axle of the point that keeps to the way."""
+    look: float
+    """The least distance ahead of that, of the point that it steers for."""
+
+    def approach(self, distance: float, delay: float) -> float:
+        """Return the speed at which to close a distance, and come to rest."""
+        return _closing(distance, self.speed, self.braking, delay)
+
+    def turn(self, angle: float, delay: float) -> float:
+        """Return the turn rate at which to close an angle, and come to rest."""
+        return _closing(angle, self.turn_rate, self.turn_braking, delay)
+
+
+def _closing(error: float, top: float, braking: float, delay: float) -> float:
+    size = abs(error)
+    stoppable = math.sqrt(2.0 * _RESERVE * braking * size) if size else 0.0
+    return math.copysign(min(top, stoppable, size / (_SETTLING * delay)), error)
+
+
+class Way:
+    """A plan, and how far along it the robot is."""
+
+    def __init__(self, plan: Plan, gait: Gait) -> None:
+        self.plan, self.line, self._gait = plan, Polyline(plan.points), gait
+        self.arc = 0.0
+        self.arcs = np.append(0.0, np.cumsum(np.abs(np.diff(plan.points))))
+        self._speeds = self._timed()
+
+    @property
+    def remaining(self) -> float:
+        """Metres to its end."""
+        return self.line.length - self.arc
+
+    def advance(self, position: complex, travel: float) -> float:
+        """Move on to where the robot is, at most `travel` farther. Return its distance from there."""
+        self.arc = self.line.nearest(position, 0.0, self.arc, self.arc + travel)
+        return abs(self.line.at(self.arc)[0] - position)
+
+    def pursue(self, pose: Pose, speed: float, delay: float, end: complex) -> Twist:
+        """Return the twist whose arc takes the nose to a point farther on, by pure pursuit.
+
+        The more room there is, and the faster it goes, the farther on. With that point far off the
+        bow, it turns on the spot. `end` is where the way's end now truly is.
+        """
+        gait, arc = self._gait, self.arc
+        first, last = self.arcs.searchsorted([arc, arc + gait.nose + 3.0 * gait.look])
+        room = float(self.plan.rooms[max(first - 1, 0) : last + 1].min())
+        look = gait.look + min(3.0 * delay * speed, 4.0 * max(room, 0.0))
+        nose = min(gait.nose, max(self.remaining - look, 0.0))
+        is_near = self.remaining <= nose + look
+        target = pose.local(end if is_near else self.line.at(arc + nose + look)[0])
+        bearing = phase(target)
+        share = min(max((_ABEAM - abs(bearing)) / (_ABEAM - _FACING), 0.0), 1.0)
+        curvature = (
+            2.0 * target.imag / max(abs(target) ** 2 - nose * nose, abs(target) ** 2 / 4, 1e-9)
+        )
+        pace = float(np.interp(arc + nose, self.arcs, self._speeds))
+        if self.plan.is_last:
+            pace = min(pace, gait.approach(abs(target) if is_near else self.remaining, delay))
+        pace = min(pace, gait.turn_rate / (abs(curvature) + 1e-9))
+        spin = gait.turn(bearing, delay)
+        turn_rate = share * pace * curvature + (1.0 - share) * spin
+        most = math.sqrt(2.0 * gait.turn_braking * 2.0 * abs(bearing)) if bearing else 0.0
+        return Twist(share * pace, max(-most, min(turn_rate, most)))
+
+    def _timed(self) -> np.ndarray:
+        """Return the speed at each point that its bends allow, with time to brake for them."""
+        gait, arcs, points = self._gait, self.arcs, self.plan.points
+        span = gait.nose + gait.look + 2.0 * self.plan.rooms.clip(0.0)
+        behind, ahead = (np.interp(arcs + side * span, arcs, points) for side in (-1.0, 1.0))
+        bends = np.abs(np.angle((ahead - points) * (points - behind).conj() + 1e-12)) + 1e-9
+        by_rate = _RESERVE * gait.turn_rate * span / bends
+        by_acceleration = span * np.sqrt(gait.turn_braking / bends)
+        speeds = np.minimum(np.minimum(by_rate, by_acceleration), gait.speed)
+        if gait.braking == math.inf:
+            return speeds
+        gains = 2.0 * _RESERVE * gait.braking * arcs
+        return np.sqrt(np.minimum.accumulate((speeds * speeds + gains)[::-1])[::-1] - gains + 1e-9)

@@ -1,0 +1,94 @@
+"""The command topics. A topic has one type in a process, so each follows what is at its far end."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
+
+from rclpy.node import Node
+
+from hs_controller.geometry.poses import Twist
+from hs_controller.ros import decoding
+from hs_controller.ros.encoding import COMMANDS, command_parts, set_stamp
+from hs_controller.ros.qos import NEWEST, RELIABLE
+
+WATCHDOG = "hs_watchdog"
+
+_WORDS = {"geometry_msgs/msg/Twist": "twist", "geometry_msgs/msg/TwistStamped": "twist_stamped"}
+
+
+def _by_word(ends: Sequence[Any]) -> dict[str, str]:
+    """Return a node's name for each kind of twist among some publishers or subscriptions."""
+    return {_WORDS[end.topic_type]: end.node_name for end in ends if end.topic_type in _WORDS}
+
+
+class Output:
+    """``cmd_wrench`` or ``cmd_vel``. `word` is as ``robot.command``."""
+
+    def __init__(self, node: Node, word: str) -> None:
+        self._node = node
+        self._open(word)
+
+    def publish(self, command: Sequence[float], stamp: int = 0, frame: str = "") -> None:
+        """Send a command, in answer to odometry with this stamp."""
+        self._linear.x, self._angular.z, self._linear.y = map(float, command)
+        if self._header:
+            # A base drops old commands, and /clock may lag the odometry or not have begun.
+            now = self._node.get_clock().now().nanoseconds
+            set_stamp(self._header.stamp, stamp if not now or 0 < stamp - now < 1e9 else now)
+            self._header.frame_id = frame
+        self._publisher.publish(self._message)
+
+    def review(self) -> Iterator[str]:
+        """Take the other twist type if only that is listened for, and yield what is amiss."""
+        node, topic = self._node, self._publisher.topic_name
+        readers = _by_word(node.get_subscriptions_info_by_topic(topic))
+        if self.word != "wrench" and readers and self.word not in readers:
+            self.change(next(iter(readers)))
+        elif len(readers) > 1:
+            deaf = next(name for word, name in readers.items() if word != self.word)
+            yield f"{deaf} listens to {topic} for the other twist type; set robot.command for the base"
+        writers = [end.node_name for end in node.get_publishers_info_by_topic(topic)]
+        if node.get_name() in writers:
+            writers.remove(node.get_name())
+        if others := sorted({name for name in writers if name != WATCHDOG and name[0] != "_"}):
+            yield f"{', '.join(others)} also publishes on {topic}, unguarded; remap it to cmd_vel_in"
+
+    def change(self, word: str) -> None:
+        """Publish another type from now on."""
+        self._node.destroy_publisher(self._publisher)
+        self._open(word)
+        self._node.get_logger().info(f"{self._publisher.topic_name} now carries {word}")
+
+    def _open(self, word: str) -> None:
+        self.word, (topic, kind) = word, COMMANDS[word]
+        self._message = kind()
+        self._linear, self._angular = command_parts(self._message)
+        self._header = getattr(self._message, "header", None)
+        self._publisher = self._node.create_publisher(kind, topic, RELIABLE)
+
+
+class Requests:
+    """``cmd_vel_in``."""
+
+    def __init__(self, node: Node, word: str, on_request: Callable[[Twist], None]) -> None:
+        self._node, self._on_request = node, on_request
+        self._open(word)
+
+    def review(self) -> Iterator[str]:
+        """Take the other twist type if only that is sent, and yield what is amiss."""
+        topic = self._subscription.topic_name
+        writers = _by_word(self._node.get_publishers_info_by_topic(topic))
+        if writers and self._word not in writers:
+            self._node.destroy_subscription(self._subscription)
+            self._open(next(iter(writers)))
+        elif len(writers) > 1:
+            unheard = next(name for word, name in writers.items() if word != self._word)
+            read = COMMANDS[self._word][1].__name__
+            yield f"{unheard} is NOT HEARD on {topic}: it must send {read}, as the others do"
+
+    def _open(self, word: str) -> None:
+        self._word = word
+        self._subscription = self._node.create_subscription(
+            COMMANDS[word][1], "cmd_vel_in", lambda m: self._on_request(decoding.twist(m)), NEWEST
+        )

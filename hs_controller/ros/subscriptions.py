@@ -1,0 +1,89 @@
+"""Subscribing to a scenario's topics, and to as much of tf as it needs."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from functools import partial
+
+from geometry_msgs.msg import PointStamped, PoseStamped
+from nav_msgs.msg import OccupancyGrid, Odometry, Path
+from rclpy.node import Node
+from rclpy.subscription import Subscription
+from sensor_msgs.msg import LaserScan, PointCloud2, Range
+from std_msgs.msg import Float64
+from visualization_msgs.msg import MarkerArray
+
+from hs_controller.ros.inputs import Inputs
+from hs_controller.ros.qos import LATCHED, NEWEST, RELIABLE, STATIC_TF, STREAM, TF
+from hs_controller.world.frames import Frames
+from hs_controller.world.world import World
+
+try:
+    from tf2_msgs.msg import TFMessage
+except ImportError:
+    TFMessage = None
+
+TYPES = {
+    kind.__name__: kind
+    for kind in (Odometry, PoseStamped, PointStamped, Float64, OccupancyGrid, MarkerArray, Path)
+    + (LaserScan, PointCloud2, Range)
+}
+
+_QUALITIES = {  # where writers differ, a second subscription matches the other kind
+    "OccupancyGrid": [LATCHED],
+    "Path": [LATCHED, STREAM],
+    "PoseStamped": [RELIABLE, STREAM],
+    "PointStamped": [RELIABLE, STREAM],
+    "LaserScan": [STREAM],
+    "PointCloud2": [NEWEST],
+    "Range": [NEWEST],
+}
+_UNUSED = 3.0  # seconds without a use, after which /tf is no longer read
+
+
+def node_frames(is_strict: bool) -> Frames:
+    """Return the frames for a node."""
+    return Frames(is_strict, "" if TFMessage else "tf2 is not installed")
+
+
+class Subscriptions:
+    """Build this before subscribing to odometry: what is ready at once is served in that order.
+
+    ``/tf`` may carry hundreds of messages a second, so it is read only while a frame needs it.
+    """
+
+    def __init__(
+        self,
+        node: Node,
+        world: World,
+        inputs: Inputs,
+        topics: Iterable[str],
+        rename: Callable[[str], str] = str,
+    ) -> None:
+        self._node, self._world, self._inputs = node, world, inputs
+        for topic in topics:
+            kind = inputs.feeds[topic].type
+            for quality in _QUALITIES.get(kind, [STREAM]):
+                callback = partial(inputs.arrive, topic)
+                node.create_subscription(TYPES[kind], rename(topic), callback, quality)
+        self._moving: Subscription | None = None
+        self._lookups, self._needed = 0, -_UNUSED
+        if TFMessage and (world.feeds or world.anchors):
+            node.create_subscription(
+                TFMessage, "/tf_static", lambda message: inputs.transforms(message, True), STATIC_TF
+            )
+            self.review(0.0)
+
+    def review(self, now: float) -> None:
+        """Call now and then."""
+        world = self._world
+        is_guessing = any(anchor.guess for _, anchor in world.anchors)
+        if is_guessing or world.frames.moving_lookups != self._lookups:
+            self._lookups, self._needed = world.frames.moving_lookups, now
+        if TFMessage and now < self._needed + _UNUSED and self._moving is None:
+            self._moving = self._node.create_subscription(
+                TFMessage, "/tf", lambda message: self._inputs.transforms(message, False), TF
+            )
+        elif self._moving and now >= self._needed + _UNUSED:
+            self._node.destroy_subscription(self._moving)
+            self._moving = None

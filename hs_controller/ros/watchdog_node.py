@@ -1,0 +1,63 @@
+"""The hs_watchdog node: it sends zero when the controller falls silent, for a base that cannot."""
+
+from __future__ import annotations
+
+import math
+import sys
+import time
+from collections.abc import Callable
+
+from rclpy.executors import Executor
+from rclpy.node import Node
+from std_msgs.msg import String
+
+from hs_controller.ros.encoding import COMMANDS
+from hs_controller.ros.ports import WATCHDOG, Output
+from hs_controller.ros.qos import NEWEST
+from hs_controller.ros.running import run_node
+
+HEARTBEAT = 0.04
+"""Seconds between the controller's heartbeats, each of which names its type of command."""
+
+SILENCE = 0.2
+"""Seconds without one, after which zeros are sent."""
+
+INSISTENCE = 2.0
+"""Seconds for which they are. After that, whoever takes over can drive."""
+
+
+class WatchdogNode(Node):
+    """It needs no scenario, and sends nothing until it has heard a controller."""
+
+    def __init__(self) -> None:
+        super().__init__(WATCHDOG)
+        self._output: Output | None = None
+        self._heard = math.inf
+        self.create_subscription(String, "hs_controller/heartbeat", self._on_heartbeat, NEWEST)
+
+    def run(self, executor: Executor, should_stop: Callable[[], bool]) -> int:
+        """Watch until asked to stop."""
+        while not should_stop():
+            executor.spin_once(HEARTBEAT / 2)
+            if self._output and SILENCE < time.monotonic() - self._heard < SILENCE + INSISTENCE:
+                self._output.publish((0.0, 0.0, 0.0))
+                self.get_logger().error(
+                    "the controller is silent: stopping", throttle_duration_sec=5
+                )
+        return 0
+
+    def _on_heartbeat(self, message: String) -> None:
+        self._heard = time.monotonic()
+        if message.data in COMMANDS and self._output is None:
+            self._output = Output(self, message.data)
+        elif message.data in COMMANDS and self._output and self._output.word != message.data:
+            self._output.change(message.data)
+
+
+def main() -> int:
+    """Run the node."""
+    return run_node(WatchdogNode)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

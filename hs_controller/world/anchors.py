@@ -1,0 +1,101 @@
+"""Whatever has a frame is kept in it, and placed by the current transform each time it is read."""
+
+from __future__ import annotations
+
+from cmath import rect
+from collections.abc import Iterator, Sequence
+
+from hs_controller.constraints.base import Constraint, Reading
+from hs_controller.constraints.formula import Signal
+from hs_controller.constraints.solid import Obstacles, Solid
+from hs_controller.geometry.poses import ORIGIN, Pose
+from hs_controller.world.frames import Frames
+
+
+class Anchor:
+    """Where a frame is in the odometry's. A `guess` is a frame to take wherever tf knows it."""
+
+    def __init__(self, frame: str | None, guess: str = "") -> None:
+        self.frame, self.guess, self.pose = frame or "", guess, ORIGIN
+        self._default = self.frame
+
+    def choose(self, frame: str) -> str:
+        """Return the frame of a message that names this one, or none."""
+        return frame or self._default
+
+    def attach(self, frame: str, pose: Pose) -> None:
+        """Follow a frame from now on."""
+        self.frame, self.pose = frame, pose
+
+    def follow(self, frames: Frames, t: float) -> None:
+        """Look the frame up. Raises ValueError, and stays where it was, if that fails."""
+        if self.guess and frames.knows(self.guess):
+            self.frame, self.guess = self.guess, ""
+        elif self.guess and frames.is_new(t):
+            raise ValueError(f"waiting to hear whether tf knows the frame {self.guess}")
+        self.pose = frames.pose_of(self.frame, t)
+
+
+class Anchored(Constraint[complex]):
+    """A constraint whose numbers are in an anchor's frame."""
+
+    def __init__(self, inner: Constraint[complex], anchor: Anchor) -> None:
+        self.inner, self.anchor = inner, anchor
+        self.is_still_distance = inner.is_still_distance
+
+    def read(self, t: float, x: complex) -> Reading[complex]:
+        pose = self.anchor.pose
+        if pose is ORIGIN:
+            return self.inner.read(t, x)
+        value, gradient, rate = self.inner.read(t, pose.local(x))
+        return value, gradient * rect(1.0, pose.heading), rate
+
+    def resmooth(self, smoothing: float) -> None:
+        self.inner.resmooth(smoothing)
+
+    def tightest(self, t: float, x: complex) -> Iterator[str]:
+        return self.inner.tightest(t, self.anchor.pose.local(x))
+
+
+class AnchoredSolid(Anchored, Solid):
+    """The same, for a thing."""
+
+    def __init__(self, inner: Solid, anchor: Anchor) -> None:
+        super().__init__(inner, anchor)
+        self._solid, self.margin, self.has_inside = inner, inner.margin, inner.has_inside
+
+    def near(self, t: float, center: complex, reach: float, time: float) -> Obstacles | None:
+        pose = self.anchor.pose
+        found = self._solid.near(t, pose.local(center), reach, time)
+        if found is None or pose is ORIGIN:
+            return found
+        velocities = found.velocities * rect(1.0, pose.heading)
+        return found._replace(centers=pose.place(found.centers), velocities=velocities)
+
+
+class AnchoredSignal:
+    """A signal that is in an anchor's frame; or, `into` it, one that a constraint there reads."""
+
+    def __init__(self, inner: Signal, anchor: Anchor, into: bool = False) -> None:
+        self.fields, self._inner, self._anchor, self._into = inner.fields, inner, anchor, into
+
+    def at(self, t: float) -> tuple[Sequence[float], Sequence[float]]:
+        """Return the values and their rates."""
+        pose = self._anchor.pose
+        if pose is ORIGIN or len(self.fields) == 1:
+            return self._inner.at(t)
+        pose = pose.inverse() if self._into else pose
+        values, rates = self._inner.at(t)
+        return placed(values, pose), turned(rates, pose)
+
+
+def placed(values: Sequence[float], pose: Pose) -> list[float]:
+    """Take x, y and any heading from a frame to its parent."""
+    point = pose.place(complex(values[0], values[1]))
+    return [point.real, point.imag, *(heading + pose.heading for heading in values[2:])]
+
+
+def turned(rates: Sequence[float], pose: Pose) -> list[float]:
+    """Take their rates likewise."""
+    velocity = complex(rates[0], rates[1]) * rect(1.0, pose.heading)
+    return [velocity.real, velocity.imag, *rates[2:]]

@@ -1,0 +1,161 @@
+"""The one way into the world: each value is placed in time and space, and given to its feeds."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+from hs_controller.geometry.poses import STILL, Pose, State
+from hs_controller.scenario.spelling import suggest
+from hs_controller.world.anchors import Anchor
+from hs_controller.world.feeds import Feed
+from hs_controller.world.frames import Frames, Transform
+from hs_controller.world.history import POSE_JUMP, History
+from hs_controller.world.sensors.base import Contradiction, Measured, Sensor
+from hs_controller.world.stock import Stock
+from hs_controller.world.tracks import LiveTracks
+from hs_controller.world.values import Observation, moved, understood
+
+_SLACK = 3.0  # times its speed that a robot may seem to move at, before its pose has jumped
+
+
+class Intake:
+    """It also follows the robot's poses, as they place what its sensors see."""
+
+    def __init__(self, stock: Stock, frames: Frames) -> None:
+        self._feeds, self._seen, self._frames = stock.feeds, stock.seen, frames
+        self._offered = {offer.topic for offer in stock.offers}
+        self._top_speed = stock.scenario["robot"]["limits"]["speed"] or 0.0
+        self._history, self._is_following = History(), bool(stock.feeds)
+        self._stepped = -math.inf
+        self._last: tuple[float, State] | None = None
+        self._early: dict[str, tuple[float, Observation, str]] = {}  # came before any pose
+
+    def follow(self, t: float, state: State, may_rewind: bool = False) -> None:
+        """Note the robot's state. After a jump of the pose, the sensors' points are misplaced.
+
+        Only a step `may_rewind` the clock: a state that comes with a measurement may well be old.
+        """
+        if may_rewind and t < self._stepped:
+            self._rewind(t)
+        if may_rewind:
+            self._stepped = t
+        if not self._is_following:
+            return
+        if self._last:
+            then, before = self._last
+            if t <= then:
+                return
+            moved_by = math.hypot(state.x - before.x, state.y - before.y)
+            if moved_by > POSE_JUMP:
+                speed = max(self._top_speed / 2, abs(state.velocity), abs(before.velocity))
+                if moved_by > POSE_JUMP + _SLACK * speed * (t - then):
+                    self._forget_places()
+        self._last = t, state
+        self._history.add(t, state)
+        while self._early:
+            topic, (then, value, frame) = self._early.popitem()
+            self.observe(topic, then, value, None, frame)
+
+    def _rewind(self, t: float) -> None:
+        """Note that the clock has gone back to a time."""
+        self._last = None
+        self._history.clear()
+        self._frames.forget()
+        for feed in self._feeds:
+            if feed.heard > t + feed.timeout:
+                feed.forget()
+
+    def observe(
+        self, topic: str, t: float, value: Observation, state: State | None = None, frame: str = ""
+    ) -> None:
+        """Take in a message. A bad one is noted on its feed; a misplaced call raises."""
+        if isinstance(value, Transform):
+            self._frames.receive(t, value)
+            return
+        feeds = [feed for feed in self._feeds if feed.topic == topic]
+        if not feeds:
+            raise ValueError(self._unknown(topic))
+        if state is not None and not abs(t + sum(state)) < 1e12:
+            state = None
+        if state is not None:
+            self.follow(t, state)
+        for feed in feeds:
+            try:
+                plain = understood(value, feed.type, isinstance(feed.receiver, LiveTracks))
+            except TypeError as error:
+                raise TypeError(f"{topic} takes {error}, not {type(value).__name__}") from None
+            if feed.anchor is None and state is None and not self._history:
+                self._early[topic] = t, value, frame
+            elif math.isfinite(t) and not feed.is_overtaken(t):
+                self._deliver(feed, t, plain, state, frame)
+
+    def _deliver(
+        self, feed: Feed[Any], t: float, value: object, state: State | None, frame: str
+    ) -> None:
+        frames, anchor = self._frames, feed.anchor
+        try:
+            if anchor is None:
+                assert isinstance(feed.receiver, Sensor)
+                mount = feed.receiver.setting.mount or frames.mount_of(frame, t)
+                measured = Measured(frame, mount, lambda later: self._pose(t, later, state))
+                feed.receiver.receive(t, (value, measured))
+            else:
+                self._deliver_anchored(feed, anchor, t, value, state, anchor.choose(frame))
+        except Contradiction as error:
+            feed.refuse(str(error), discredits=True)
+        except ValueError as error:
+            feed.refuse(str(error))
+        else:
+            feed.accept(t)
+
+    def _deliver_anchored(
+        self,
+        feed: Feed[Any],
+        anchor: Anchor,
+        t: float,
+        value: object,
+        state: State | None,
+        frame: str,
+    ) -> None:
+        """A value is kept in its own frame. One in a frame of the robot's is meant as that was at
+        the time, and a tracker's reports add up, so they all go to the frame of its first."""
+        frames, is_heard = self._frames, feed.heard > -math.inf
+        seat = frames.mount_of(frame, t) if frames.is_on_body(frame) else None
+        pose = seat.sensor(self._pose(t, 0.0, state)) if seat else frames.pose_of(frame, t)
+        home = "" if seat else frame
+        if isinstance(feed.receiver, LiveTracks) and feed.receiver.discs(t).names:
+            home = anchor.frame
+        elif is_heard and home != anchor.frame:
+            feed.receiver.forget()
+        home_pose = pose if home == frame else frames.pose_of(home, t)
+        if home != frame:
+            value = moved(value, home_pose.inverse().compose(pose))
+        feed.receiver.receive(t, value)
+        anchor.attach(home, home_pose)
+
+    def _pose(self, t: float, later: float, state: State | None) -> Pose:
+        if state is None:
+            return self._history.pose_at(t + later)
+        if not later or state.twist != STILL:
+            return state.pose.moved(state.twist, later)
+        try:
+            then = self._history.pose_at(t)
+            return state.pose.compose(then.inverse().compose(self._history.pose_at(t + later)))
+        except ValueError:
+            return state.pose
+
+    def _forget_places(self) -> None:
+        self._history.clear()
+        if self._seen:
+            self._seen.forget()
+        for feed in self._feeds:
+            if feed.anchor is None:
+                feed.forget()
+
+    def _unknown(self, topic: str) -> str:
+        if topic in self._offered:
+            return f"{topic} comes from the scenario's value or file; pass topics=True to feed it"
+        topics = sorted({feed.topic for feed in self._feeds})
+        hint = suggest(topic, topics) if topics else "it has none"
+        return f"{topic} is no topic of the scenario; {hint}"

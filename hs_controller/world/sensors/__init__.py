@@ -1,0 +1,1 @@
+"""Lidars, depth cameras and range sensors: each adds obstacles, and seen space."""

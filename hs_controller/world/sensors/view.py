@@ -1,0 +1,52 @@
+"""One look at the world, whatever the sensor."""
+
+from __future__ import annotations
+
+import math
+from cmath import rect
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+UNCOVERED = -1.0
+"""The reach in a direction that the sensor does not look in."""
+
+
+@dataclass(frozen=True)
+class View:
+    """A fan of beams from one origin, in the odometry's frame."""
+
+    origin: complex
+    bearings: np.ndarray
+    """Increasing, over one turn at most."""
+    reaches: np.ndarray
+    """How far each beam is clear: NaN where it failed, and `UNCOVERED` where the body hides it."""
+    range_min: float
+    range_max: float
+    points: np.ndarray
+    """The obstacles."""
+    heights: np.ndarray | float = 0.0
+
+    @property
+    def spacing(self) -> float:
+        """Radians between two beams."""
+        return float(self.bearings[-1] - self.bearings[0]) / max(len(self.bearings) - 1, 1)
+
+    @cached_property
+    def _wedges(self) -> np.ndarray:
+        """How far it is clear before the first beam, between each two, and after the last."""
+        reaches, span = self.reaches, self.bearings[-1] - self.bearings[0]
+        seam = np.fmin(reaches[0], reaches[-1]) if span + 4 * self.spacing > math.tau else UNCOVERED
+        return np.concatenate([[seam], np.fmin(reaches[1:], reaches[:-1]), [seam]])
+
+    def look(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Return each point's distance, and the lesser reach of the two beams beside it."""
+        middle = (self.bearings[-1] + self.bearings[0]) / 2
+        local = (points - self.origin) * rect(1.0, -middle)
+        wedges = np.searchsorted(self.bearings - middle, np.arctan2(local.imag, local.real))
+        return np.abs(local), self._wedges[wedges]
+
+    def inspect(self, points: np.ndarray, heights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Like `look`, for points at some heights."""
+        return self.look(points)
