@@ -1,4 +1,4 @@
-"""The ``clutter`` scenario on the BARN worlds of Perille, Truong, Xiao and Stone."""
+"""A rectangle with nothing tuned, on the BARN worlds of Perille, Truong, Xiao and Stone."""
 
 from __future__ import annotations
 
@@ -8,11 +8,14 @@ from functools import partial
 from multiprocessing import Pool
 from pathlib import Path
 from statistics import mean
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from benchmarks.running import simulate
+from benchmarks.testbed import Machine, rectangle
 
 GOAL = complex(-2.25, 13)
+ROBOT = Machine(rectangle(0.21, 0.21, 0.33), 2, 4, 4, 8)
+"""The challenge gives the body and the speeds. The accelerations are ours."""
 
 
 class Outcome(NamedTuple):
@@ -22,22 +25,30 @@ class Outcome(NamedTuple):
     arrived: bool
     score: float
     clearance: float
-    alpha_hard: float
 
 
-def attempt(folder: Path, world: int, optimal_time: float) -> Outcome:
-    """Drive one world, and score it as the challenge does."""
-    overrides = {
-        "duration": 100,
-        "plant.start": {"x": -2.25, "y": 3, "heading": 1.57},
-        "plant.obstacles": folder.resolve() / f"world_{world:03}.csv",
-        "soft.route.file": folder.resolve() / f"path_{world:03}.csv",
+def scenario(folder: Path, world: int, has_path: bool) -> dict[str, Any]:
+    """Return one world's task: its goal alone, or the path to it."""
+    task = {"reach": "goal", "at": [GOAL.real, GOAL.imag]}
+    if has_path:
+        task = {"along": "path", "file": str(folder.resolve() / f"path_{world:03}.csv")}
+    plant = {
+        "start": {"x": -2.25, "y": 3, "heading": 1.57},
+        "obstacles": folder.resolve() / f"world_{world:03}.csv",
+        "lidar": {"beams": 720, "field_of_view": 4.7124, "range": 10, "rate": 20},
+        "delay": 0.05,
     }
-    summary = simulate("clutter", overrides, until=lambda center: abs(center - GOAL) < 1).summary
+    return ROBOT.scenario(duration=100, soft={"task": task}, plant=plant)
+
+
+def attempt(folder: Path, has_path: bool, world: int, optimal_time: float) -> Outcome:
+    """Drive one world, and score it as the challenge does."""
+    task = scenario(folder, world, has_path)
+    summary = simulate(task, until=lambda center: abs(center - GOAL) < 1).summary
     time, clearance = summary["duration"], summary["min_clearance"]
     arrived = time < 100 and clearance > 0
     score = arrived * optimal_time / min(max(time, 2 * optimal_time), 8 * optimal_time)
-    return Outcome(world, arrived, score, clearance, summary["min_alpha_hard"])
+    return Outcome(world, arrived, score, clearance)
 
 
 def worlds(folder: Path) -> list[tuple[int, float]]:
@@ -50,15 +61,21 @@ def main() -> None:
     """Print contacts, arrivals and the mean score."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path, help="the folder that holds barn/")
-    folder = parser.parse_args().data / "barn"
-    with Pool() as pool:
-        outcomes = pool.starmap(partial(attempt, folder), worlds(folder), 2)
-    _, arrived, scores, clearances, alphas = zip(*outcomes, strict=True)
-    contacts = sum(clearance <= 0 for clearance in clearances)
-    print(f"{len(outcomes)} worlds: {contacts} contacts, {sum(arrived)} arrivals")
-    print(f"score {mean(scores):.3f}, least clearance {min(clearances):.3f} m")
-    print(f"α_h fell to 0 in {sum(alpha <= 0 for alpha in alphas)}; least {min(alphas):.3f} m")
-    print("not arrived:", [outcome.world for outcome in outcomes if not outcome.arrived])
+    parser.add_argument("--every", type=int, default=1, help="take only each nth world")
+    arguments = parser.parse_args()
+    folder = arguments.data / "barn"
+    for has_path in (False, True):
+        with Pool() as pool:
+            chosen = worlds(folder)[:: arguments.every]
+            outcomes = pool.starmap(partial(attempt, folder, has_path), chosen, 2)
+        _, arrived, scores, clearances = zip(*outcomes, strict=True)
+        print(
+            f"{'with the path' if has_path else 'no path given'}: {len(outcomes)} worlds,"
+            f" {sum(clearance <= 0 for clearance in clearances)} contacts, {sum(arrived)} arrivals,"
+            f" score {mean(scores):.3f}, least clearance {min(clearances):.3f} m"
+        )
+        poor = {each.world: round(each.score, 2) for each in outcomes if each.score < 0.4}
+        print("  scores below 0.4:", poor)
 
 
 if __name__ == "__main__":

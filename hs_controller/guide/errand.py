@@ -19,6 +19,7 @@ PATH_TOLERANCE = 0.1
 
 PATH_HEADING_TOLERANCE = 0.1
 
+_SAMPLES = 8  # of the path to each side, over which it is rounded
 _ALIGNED = 0.2  # radians off the way, within which a manoeuvre may end
 
 
@@ -40,12 +41,20 @@ class Errand(NamedTuple):
         """Metres of the path that are still ahead."""
         return self.line.length - self.arc if self.line else 0.0
 
-    def path(self) -> Polyline:
-        """Return what is left of the path; for a goal, its one point."""
-        if self.line is None:
+    def path(self, rounding: float) -> Polyline:
+        """Return what is left of the path; for a goal, its one point.
+
+        Each point is the mean of the path within `rounding` of it, which rounds off its corners.
+        """
+        if self.line is None or not self.remaining:
             return Polyline(np.array([self.end]))
-        points = np.append(self.line.at(self.arc)[0], self.line.points[self.line.arcs > self.arc])
-        return Polyline(self.frame.place(points))
+        first = max(self.arc - rounding, 0.0)
+        points = self.line.between(first, self.line.length, rounding / _SAMPLES)
+        ids, sums = np.arange(len(points)), np.append(0.0, np.cumsum(points))
+        spans = np.minimum(np.minimum(ids, ids[::-1]), _SAMPLES)
+        means = (sums[ids + spans + 1] - sums[ids - spans]) / (2 * spans + 1)
+        passed = round((self.arc - first) / (self.line.length - first) * (len(points) - 1))
+        return Polyline(self.frame.place(means[passed:]))
 
     def replaces(self, other: Errand, pose: Pose) -> bool:
         """Whether it is so unlike another that a way planned for that will not do."""

@@ -72,6 +72,8 @@ class Navigator(Guide):
         lane = task.radius if isinstance(task, Route) else math.inf
         horizon = max(4.0 * speed, 12.0 * body.swing, 3.0)
         self._planner = Planner(world, self._build, speed, horizon, lane)
+        turning = speed * max(math.sqrt(3.0 / self._gait.turn_braking), 1.5 / turn_rate)
+        self._rounding = min(turning, 2.0 * lane)
         self._errand: Errand | None = None
         self._marks: list[complex] = []
         self._stuck_at: list[complex] = []
@@ -192,7 +194,7 @@ class Navigator(Guide):
         is_ahead = (way.arcs >= way.arc) & (way.arcs <= way.arc + 2.0 * horizon)
         points, planned = way.plan.points[is_ahead], way.plan.rooms[is_ahead]
         if len(points):
-            request = self._asking(moment, errand)
+            request = self._asking(moment)
             space = self._planner.space(request, Window.about(points, 0.0))
             rooms = space.room(points, build.comfort, build.radius)[0]
             is_tighter = rooms < np.minimum(planned / 2, planned - self._clearance / 2)
@@ -231,14 +233,12 @@ class Navigator(Guide):
             return []
         return [way.line.at(way.arc + self._body.swing + self._build.radius)[0]]
 
-    def _asking(self, moment: Moment, errand: Errand) -> Request:
-        return Request(
-            moment.t, moment.pose, max(moment.twist.speed, 0.0), errand.path(), self._marks
-        )
+    def _asking(self, moment: Moment) -> Request:
+        return Request(moment.t, moment.pose, max(moment.twist.speed, 0.0), self._marks)
 
     def _request(self, moment: Moment, errand: Errand) -> None:
         self._errand, self._planned = errand, moment.t
-        self._work = self._planner.plan(self._asking(moment, errand))
+        self._work = self._planner.plan(self._asking(moment), errand.path(self._rounding))
 
     def _adopt(self, result: Plan | Manoeuvre | None) -> None:
         if isinstance(result, Plan):

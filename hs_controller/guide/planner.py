@@ -30,14 +30,12 @@ _GROWTH = 3.0  # of a window or a horizon that was too small
 
 
 class Request(NamedTuple):
-    """Where a way starts, and what it is for."""
+    """Where a way starts."""
 
     t: float
     pose: Pose
     speed: float
     """That the robot has."""
-    path: Polyline
-    """What is left of it; for a goal, that one point."""
     marks: list[complex]
     """Places that the body turned out not to get past."""
 
@@ -62,9 +60,9 @@ class Planner:
         self._world, self._build = world, build
         self._speed, self.horizon, self._lane = speed, horizon, lane
 
-    def plan(self, request: Request) -> Work[Plan]:
-        """Return the way."""
-        path, start, build = request.path, request.pose.position, self._build
+    def plan(self, request: Request, path: Polyline) -> Work[Plan]:
+        """Return the way along a path, which for a goal is one point."""
+        start, build = request.pose.position, self._build
         horizon = self.horizon
         while True:
             stretch = path.between(0.0, horizon, build.radius / 2)
@@ -79,9 +77,13 @@ class Planner:
             if end is not None:
                 lane = stretch[: end + 1] if path.length else None
                 found, space, toll = yield from self._search(request, complex(stretch[end]), lane)
-                is_last &= end == len(stretch) - 1
+                onward = end + 1 + int(np.argmax(np.append(is_tight[end + 1 :], True)))
+                is_last &= onward == len(stretch)
                 if found.is_whole or horizon >= path.length:
-                    points = yield from smoothed(space, build, found.points, toll)
+                    points = found.points
+                    if found.is_whole and onward > end + 1:
+                        points, space = np.append(points, stretch[end + 1 : onward]), self.space(request, Window.about(np.append(points, stretch), build.radius))
+                    points = yield from smoothed(space, build, points, toll)
                     rooms = (yield from rooms_at(space, build, points, build.comfort))[0]
                     return Plan(points, rooms, found.is_whole, is_last or not found.is_whole)
             horizon *= _GROWTH

@@ -15,7 +15,7 @@ from hs_controller.geometry.vectors import dot
 from hs_controller.world.anchors import Anchor
 
 _LONGEST_STEP = 0.5  # seconds by which the disc moves on at once
-_SEARCHED = 3.0  # metres of path ahead, on which the robot's place is looked for
+_SEARCHED = 4.0  # radii of path ahead, on which the robot's place is looked for
 
 
 class Course(NamedTuple):
@@ -75,7 +75,7 @@ class Route(Constraint[complex]):
         if self.arc is None:
             self.arc = self.path.nearest(frame.local(x), self.radius) + self._lead
         elif self.is_guided:
-            ahead = self.arc + max(_SEARCHED, 2.0 * abs(x - self.center))
+            ahead = self.arc + _SEARCHED * self.radius + 2.0 * abs(x - self.center)
             self.arc = self.path.nearest(frame.local(x), self.radius / 2, self.arc, ahead)
         else:
             self.arc += self._pace * min(max(t - self._time, 0.0), _LONGEST_STEP)

@@ -59,6 +59,10 @@ class Sensor(Solid, ABC, Generic[Message]):
     def view(self, message: Message, mount: Mount, measured: Measured) -> View:
         """Return what a message shows, in the odometry's frame. Raises ValueError if nothing."""
 
+    def velocities(self, t: float, view: View) -> np.ndarray | None:
+        """Return the velocity of each of a view's points, or None if none is known to move."""
+        return None
+
     def forget(self) -> None:
         """Drop every point: after a jump of the pose or the clock they are misplaced."""
         self.points = Points(self.margin, self.setting.memory)
@@ -78,7 +82,7 @@ class Sensor(Solid, ABC, Generic[Message]):
                 f"sees {view.range_max:.2g} m, and stopping from full speed needs"
                 f" {self.setting.sight:.2g} m; lower robot.limits.speed"
             )
-        self.points.add(t, view)
+        self.points.add(t, view, self.velocities(t, view))
         if self.setting.seen:
             self.setting.seen.add(view, measured.pose_after(0.0).position)
 

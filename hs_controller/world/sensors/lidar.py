@@ -11,6 +11,7 @@ import numpy as np
 from hs_controller.geometry.poses import wrap
 from hs_controller.world.frames import Mount
 from hs_controller.world.sensors.base import SKIN, Measured, Sensor, Setting
+from hs_controller.world.sensors.motion import Motion
 from hs_controller.world.sensors.view import UNCOVERED, View
 
 MOST_BEAMS = 100_000
@@ -53,6 +54,13 @@ class Lidar(Sensor[Scan]):
         self._quirks = quirks
         self._layout: tuple[float, float, int, Mount] | None = None
         self._sweeps, self._suspects, self._first_ranges = 0, np.empty(0, int), np.empty(0)
+
+    def forget(self) -> None:
+        super().forget()
+        self._motion = Motion()
+
+    def velocities(self, t: float, view: View) -> np.ndarray | None:
+        return self._motion.velocities(t, view)
 
     def view(self, message: Scan, mount: Mount, measured: Measured) -> View:
         ranges = self._cleaned(message)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from hs_controller.constraints.base import Reading
+from hs_controller.constraints.combine import smooth_min
 from hs_controller.constraints.discs import Discs
 from hs_controller.constraints.solid import Obstacles
 from hs_controller.world.sensors.view import View
@@ -26,7 +27,7 @@ _WIDEST = 0.05  # metres of radius, however coarse the sensor
 
 class Points:
     """Those of the latest view, and those out of its sight. Where a beam fails it proves nothing,
-    but it may mean open space: a point on it is kept for `memory` seconds.
+    but it may mean open space: a point on it is kept for `memory` seconds. So is one that moves.
 
     A point is as wide as the gap between the beams that found it, so that it covers a corner which
     lay between them.
@@ -34,52 +35,84 @@ class Points:
 
     def __init__(self, margin: float, memory: float) -> None:
         self._margin, self._memory = margin, memory
-        self.places = np.empty(0, complex)
+        self._still, self._moving = np.empty(0, complex), np.empty(0, complex)
         self._radii, self._heights, self._times = np.empty(0), np.empty(0), np.empty(0)
-        self._origin, self._thin_at = 0j, 0
+        self._velocities, self._sighted = np.empty(0, complex), np.empty(0)
+        self._time, self._origin, self._thin_at = 0.0, 0j, 0
         self._discs: Discs | None = None
 
-    def add(self, t: float, view: View) -> None:
-        """Take in a view."""
-        distances, reaches = view.inspect(self.places, self._heights)
-        has_failed = np.isnan(reaches)
-        self._times[~has_failed] = t
+    @property
+    def places(self) -> np.ndarray:
+        """Of all, at the latest view."""
+        return np.append(self._still, self._moving)
+
+    def add(self, t: float, view: View, velocities: np.ndarray | None = None) -> None:
+        """Take in a view, with the velocity of each of its points if any moves."""
+        points, heights = view.points, np.zeros(len(view.points)) + view.heights
+        if len(self._moving):
+            self._carry_on(t, view)
+        if velocities is not None:
+            moves = velocities != 0.0
+            self._moving = np.append(points[moves], self._moving)
+            self._velocities = np.append(velocities[moves], self._velocities)
+            self._sighted = np.append(np.full(np.count_nonzero(moves), t), self._sighted)
+            points, heights = points[~moves], heights[~moves]
+
+        distances, reaches = view.inspect(self._still, self._heights)
+        self._times[~np.isnan(reaches)] = t
         is_gone = (reaches > distances - _NOISE) | (t - self._times > self._memory)
         (kept,) = (~is_gone | (distances < view.range_min + _NOISE)).nonzero()
         if len(kept) > self._thin_at:
             kept = self._thinned(kept, distances[kept])
             self._thin_at = len(kept) + len(kept) // 4 + 100
-        fresh = np.zeros(len(view.points))
-        radii = np.minimum(np.abs(view.points - view.origin) * view.spacing, _WIDEST)
+        radii = np.minimum(np.abs(points - view.origin) * view.spacing, _WIDEST)
+        self._still = np.concatenate([points, self._still[kept]])
         self._radii = np.concatenate([radii, self._radii[kept]])
-        self.places = np.concatenate([view.points, self.places[kept]])
-        self._heights = np.concatenate([fresh + view.heights, self._heights[kept]])
-        self._times = np.concatenate([fresh + t, self._times[kept]])
-        self._origin, self._discs = view.origin, None
+        self._heights = np.concatenate([heights, self._heights[kept]])
+        self._times = np.concatenate([np.full(len(points), t), self._times[kept]])
+        self._time, self._origin, self._discs = t, view.origin, None
 
     def read(self, t: float, x: complex) -> Reading[complex]:
         """Return the smooth distance to the points, less the margin."""
         if self._discs is None:
-            places = self.places[np.argsort(np.abs(self.places - self._origin), kind="stable")]
+            places = self._still[np.argsort(np.abs(self._still - self._origin), kind="stable")]
             thinned = places[_one_a_cell(places, CELL)]
             self._discs = Discs(thinned, 0.0, SMOOTHING, margin=self._margin)
-        return self._discs.read(t, x)
+            if len(self._moving):
+                starts = self._moving - self._velocities * self._time
+                self._movers = Discs(starts, 0.0, SMOOTHING, self._velocities, (), self._margin)
+        if not len(self._moving):
+            return self._discs.read(t, x)
+        return smooth_min([self._discs.read(t, x), self._movers.read(t, x)], SMOOTHING)
 
     def near(self, t: float, center: complex, reach: float, time: float) -> Obstacles | None:
-        """Return the points within reach of a centre."""
-        return Obstacles(self.places, self._radii).within(center, reach, time)
+        """Return the points that could come within reach of a centre in some time."""
+        if not len(self._moving):
+            return Obstacles(self._still, self._radii).within(center, reach, time)
+        places = np.append(self._still, self._moving + self._velocities * (t - self._time))
+        radii = np.append(self._radii, np.full(len(self._moving), _WIDEST))
+        velocities = np.append(np.zeros(len(self._still)), self._velocities)
+        return Obstacles(places, radii, np.abs(velocities), velocities).within(center, reach, time)
+
+    def _carry_on(self, t: float, view: View) -> None:
+        """Move on what moves, and keep what is out of view or well hidden."""
+        places = self._moving + self._velocities * (t - self._time)
+        distances, reaches = view.look(places)
+        is_hidden = (reaches < 0.0) | ~(reaches > distances - _CLOSE / 2)
+        is_kept = is_hidden & (t - self._sighted <= self._memory)
+        self._moving, self._velocities = places[is_kept], self._velocities[is_kept]
+        self._sighted = self._sighted[is_kept]
 
     def _thinned(self, kept: np.ndarray, distances: np.ndarray) -> np.ndarray:
         """Keep the newest of each cell, and only so many."""
         is_close = distances < _CLOSE
         close, far = kept[is_close], kept[~is_close]
-        close = close[_one_a_cell(self.places[close], _FINE)]
+        close = close[_one_a_cell(self._still[close], _FINE)]
         self._radii[far] = np.maximum(self._radii[far], CELL)
-        firsts = _one_a_cell(self.places[far], CELL)
+        firsts = _one_a_cell(self._still[far], CELL)
         if len(firsts) > MOST_POINTS:
-            firsts = firsts[
-                np.argpartition(distances[~is_close][firsts], MOST_POINTS)[:MOST_POINTS]
-            ]
+            nearest = np.argpartition(distances[~is_close][firsts], MOST_POINTS)
+            firsts = firsts[nearest[:MOST_POINTS]]
         return np.sort(np.concatenate([close, far[firsts]]))
 
 

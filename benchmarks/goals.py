@@ -1,0 +1,151 @@
+"""Random goals on a map, with no path given: two maps by the Nav2 contributors, and our offices."""
+
+from __future__ import annotations
+
+import argparse
+import math
+import random
+import tempfile
+import time
+from functools import lru_cache, partial
+from multiprocessing import Pool
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+from PIL import Image
+from scipy.ndimage import distance_transform_edt, label
+from scipy.sparse import csr_matrix
+from scipy.sparse.csgraph import dijkstra
+
+from benchmarks.testbed import BODIES, Machine
+from hs_controller import load_scenario
+from hs_controller.scenario.maps import read_map
+from hs_sim.fleet import Fleet
+from hs_sim.loop import controllers_of, sampled_loop
+
+SPARE = 0.15
+"""Metres: every gap on the way is this much wider than the body, and both ends have it all round."""
+
+ROBOTS = {"depot": "rover", "tb3_sandbox": "small", "offices": "rover"}
+_MOVES = ((0, 1), (1, 0), (1, 1), (1, -1), (1, 2), (2, 1), (1, -2), (2, -1))
+
+
+class Outcome(NamedTuple):
+    """Of one goal."""
+
+    seed: int
+    arrived: bool
+    clearance: float
+    ratio: float
+    """Of the distance driven to the shortest way."""
+    delay: float
+    """Seconds from the goal to the first motion, in the robot's time."""
+    longest_step: float
+    """Seconds of the processor's time."""
+
+
+def offices(folder: Path, size: int = 60) -> Path:
+    """Write a floor at 5 cm: corridors, rooms of 6 × 5 m with a door of 0.6 to 0.9 m, and desks."""
+    chance, cells = random.Random(0), np.full((20 * size, 20 * size), 254, np.uint8)
+    for row in range(0, 20 * size, 240):
+        for column in range(0, 20 * size, 120):
+            if column // 120 % 4 == (row // 240 * 2 + 1) % 4:  # a way between two corridors
+                continue
+            for bottom, door_side in ((row, row + 98), (row + 140, row + 140)):
+                cells[bottom : bottom + 100, column : column + 122] = 0
+                cells[bottom + 2 : bottom + 98, column + 2 : column + 120] = 254
+                door = column + chance.randint(10, 90)
+                cells[door_side : door_side + 2, door : door + chance.randint(12, 18)] = 254
+                for _ in range(3):
+                    x, y = column + chance.randint(2, 90), bottom + chance.randint(20, 66)
+                    cells[y : y + 14, x : x + 30] = 0
+    cells[:2] = cells[-2:] = cells[:, :2] = cells[:, -2:] = 0
+    Image.fromarray(cells).save(folder / "offices.pgm")
+    keys = "resolution: 0.05\norigin: [0, 0, 0]\nnegate: 0\noccupied_thresh: 0.65\nfree_thresh: 0.196"
+    (folder / "offices.yaml").write_text(f"image: offices.pgm\n{keys}\n")
+    return folder / "offices.yaml"
+
+
+@lru_cache(1)
+def _floor(file: Path, width: float, swing: float) -> tuple[np.ndarray, np.ndarray, csr_matrix]:
+    """Return the cells' places, those fit for an end, and their graph of sixteen neighbours."""
+    grid = read_map(file)
+    rooms = (distance_transform_edt(np.pad(~grid.blocked(False), 2)) - 0.5) * grid.resolution
+    labels = label(rooms >= (width + SPARE - grid.resolution) / 2, np.ones((3, 3)))[0]
+    rows, columns = (labels == np.bincount(labels[labels > 0]).argmax()).nonzero()
+    ids = np.full(rooms.shape, -1)
+    ids[rows, columns] = np.arange(len(rows))
+    ends = np.concatenate([ids[rows + i, columns + j] for i, j in _MOVES])
+    lengths = np.repeat([math.hypot(*move) * grid.resolution for move in _MOVES], len(rows))
+    starts = np.tile(np.arange(len(rows)), len(_MOVES))
+    graph = csr_matrix((lengths[ends >= 0], (starts[ends >= 0], ends[ends >= 0])), (len(rows),) * 2)
+    places = grid.frame.place((columns - 1.5 + 1j * (rows - 1.5)) * grid.resolution)
+    return places, np.flatnonzero(rooms[rows, columns] >= swing + SPARE), graph
+
+
+def errand(file: Path, machine: Machine, seed: int) -> tuple[Fleet, float]:
+    """Return a run between two places at least a metre apart, and the shortest way's length."""
+    places, fit, graph = _floor(file, machine.width, machine.swing)
+    chance, (start, goal) = random.Random(seed), (0, 0)
+    while abs(places[start] - places[goal]) < 1.0:
+        start, goal = (fit[chance.randrange(len(fit))] for _ in range(2))
+    shortest = dijkstra(graph, False, start)[goal]
+    here, there = places[start], places[goal]
+    scenario = machine.scenario(
+        duration=30 + 3 * shortest / machine.speed,
+        hard={"walls": {"outside": "map", "file": file}},
+        soft={"goal": {"reach": "goal", "at": [there.real, there.imag, chance.uniform(-3, 3)]}},
+        plant={
+            "obstacles": file,
+            "start": {"x": here.real, "y": here.imag, "heading": chance.uniform(-3, 3)},
+            "delay": machine.late / machine.rate,
+        },
+    )
+    return Fleet(load_scenario(scenario)), shortest
+
+
+def attempt(file: Path, machine: Machine, seed: int) -> Outcome:
+    """Drive to one goal."""
+    fleet, shortest = errand(file, machine, seed)
+    (controller,) = controllers = controllers_of(fleet)
+    longest, began, arrived = 0.0, time.process_time(), False
+    for _ in sampled_loop(fleet, controllers):
+        longest = max(longest, time.process_time() - began)
+        began = time.process_time()
+        if arrived := controller.alpha_soft > 0.0 and controller.status.mode == "tracking":
+            break
+    trace = fleet.trace.by_robot()[0]
+    driven = np.abs(np.diff(trace["x"] + 1j * trace["y"])).sum()
+    delay = trace["t"][np.argmax((trace["cmd_speed"] != 0) | (trace["cmd_turn_rate"] != 0))]
+    return Outcome(seed, arrived, trace["clearance"].min(), driven / shortest, delay, longest)
+
+
+def main() -> None:
+    """Print the arrivals, the least clearance and the longest way, for each map."""
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("data", type=Path, help="the folder that holds maps/")
+    parser.add_argument("--count", type=int, default=100)
+    parser.add_argument("--maps", nargs="+", choices=list(ROBOTS), default=list(ROBOTS))
+    parser.add_argument("--body", choices=list(BODIES), help="default: one that suits each map")
+    arguments = parser.parse_args()
+    with tempfile.TemporaryDirectory() as scratch, Pool() as pool:
+        for name in arguments.maps:
+            file = arguments.data.resolve() / "maps" / f"{name}.yaml"
+            file = offices(Path(scratch)) if name == "offices" else file
+            body = arguments.body or ROBOTS[name]
+            outcomes = pool.map(partial(attempt, file, BODIES[body]), range(arguments.count), 2)
+            _, arrived, clearances, ratios, delays, steps = np.transpose(outcomes)
+            print(
+                f"{name}, {body}: {arrived.sum():.0f} of {len(arrived)} arrive; least clearance"
+                f" {clearances.min():.3f} m; {ratios.mean():.2f} times the shortest way, at most"
+                f" {ratios.max():.2f}; moving within {delays.max():.2f} s; longest step"
+                f" {1e3 * steps.max():.0f} ms"
+            )
+            for each in outcomes:
+                if not each.arrived or each.ratio > 1.3:
+                    print(" ", each)
+
+
+if __name__ == "__main__":
+    main()

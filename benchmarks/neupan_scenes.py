@@ -1,0 +1,106 @@
+"""The scenes of NeuPAN (Han et al., T-RO 2025) for a differential base, run in IR-SIM."""
+
+from __future__ import annotations
+
+import argparse
+import random
+import time
+from collections.abc import Callable
+from functools import partial
+from multiprocessing import Pool
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import yaml
+
+from hs_controller import Controller, Scan, State
+
+STILL = ("corridor", "convex_obs", "non_obs", "pf_obs", "polygon_robot")
+MOVING = ("dyna_obs", "dyna_non_obs")
+RATE, LONGEST, NEAR = 10, 90.0, 1.5
+
+
+class Outcome(NamedTuple):
+    """Of one run."""
+
+    scene: str
+    seed: int
+    end: str
+    """arrived, contact or timeout."""
+    seconds: float
+    speed: float
+    """At the end."""
+    cycle: float
+    """The controller's mean time for a scan and a step, in seconds."""
+
+
+def scenario(planner: dict[str, Any]) -> dict[str, Any]:
+    """Return the body and the limits of a scene's planner file, and nothing else."""
+    robot = planner["robot"]
+    x, y = robot.get("length", 0) / 2, robot.get("width", 0) / 2
+    limits = {"speed": planner["ref_speed"], "turn_rate": robot["max_speed"][1]}
+    limits |= dict(zip(("acceleration", "turn_acceleration"), robot["max_acce"], strict=True))
+    footprint = robot.get("vertices") or [[-x, -y], [x, -y], [x, y], [-x, y]]
+    return {
+        "hard": {"seen": {"outside": "scan", "mount": {"x": 0}}},
+        "soft": {"route": {"along": "path", "topic": "plan"}},
+        "robot": {"command": "twist", "footprint": footprint, "limits": limits},
+        "controller": {"rate": RATE},
+    }
+
+
+def run(folder: Path, scene: str, seed: int, watch: Callable[..., None] | None = None) -> Outcome:
+    """Drive one scene. The controller gets the lidar's ranges and the waypoints."""
+    import irsim
+
+    random.seed(seed)
+    np.random.seed(seed)
+    files = folder / scene / "diff"
+    world = irsim.make(
+        str(files / "env.yaml"), display=False, disable_all_plot=True, log_level="CRITICAL", seed=seed
+    )
+    planner = yaml.safe_load((files / "planner.yaml").read_text())
+    controller, waypoints = Controller(scenario(planner)), np.array(planner["ipath"]["waypoints"])
+    controller.observe("plan", 0.0, waypoints[:, :2])
+    command, spent, end = (0.0, 0.0), 0.0, "timeout"
+    for step in range(round(LONGEST * RATE)):
+        x, y, heading = world.get_robot_state().ravel()[:3].tolist()
+        state, sweep = State(x, y, heading, *command), world.get_lidar_scan()
+        if world.robot.collision or np.hypot(*(waypoints[-1, :2] - (x, y))) < NEAR:
+            end = "contact" if world.robot.collision else "arrived"
+            break
+        began = time.perf_counter()
+        controller.observe("scan", step / RATE, Scan(*(sweep[key] for key in Scan._fields[:5])), state)
+        speed, turn_rate, _ = controller.step(step / RATE, state)
+        command, spent = (speed, turn_rate), spent + time.perf_counter() - began
+        if watch:
+            watch(step / RATE, world, controller, state, command)
+        world.step(np.array(command).reshape(2, 1))
+    return Outcome(scene, seed, end, step / RATE, abs(command[0]), spent / max(step, 1))
+
+
+def main() -> None:
+    """Print each still scene's time, and each run among movers that did not arrive."""
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("examples", type=Path, help="the folder example/ of hanruihua/NeuPAN")
+    parser.add_argument("--first", type=int, default=0, help="the first seed")
+    parser.add_argument("--count", type=int, default=20, help="of seeds for each scene with movers")
+    arguments = parser.parse_args()
+    seeds = range(arguments.first, arguments.first + arguments.count)
+    runs = [(scene, 0) for scene in STILL] + [(scene, seed) for scene in MOVING for seed in seeds]
+    with Pool() as pool:
+        outcomes = pool.starmap(partial(run, arguments.examples), runs, 1)
+    still, moving = outcomes[: len(STILL)], outcomes[len(STILL) :]
+    for each in still + [each for each in moving if each.end != "arrived"]:
+        print(f"{each.scene}, seed {each.seed}: {each.end} at {each.seconds:g} s, {each.speed:.2f} m/s")
+    print(f"still scenes: {sum(each.seconds for each in still):.1f} s together")
+    print(f"among movers: {sum(each.end == 'arrived' for each in moving)} of {len(moving)} arrive")
+    for name, group in (("still", still), ("moving", moving)):
+        if group:
+            cycle = np.average([each.cycle for each in group], weights=[e.seconds for e in group])
+            print(f"a cycle takes {1e3 * cycle:.2f} ms on average in the {name} scenes")
+
+
+if __name__ == "__main__":
+    main()

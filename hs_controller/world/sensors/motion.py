@@ -1,0 +1,112 @@
+"""Which of a lidar's returns move, and how fast.
+
+A thing has moved only if it now stands where an earlier sweep saw through, or if this sweep sees
+through where it stood. Noise, a turn of the robot and a wall that comes into view do neither.
+"""
+
+from __future__ import annotations
+
+from collections import deque
+
+import numpy as np
+
+from hs_controller.world.sensors.view import View
+
+BASELINE = 0.5
+"""Seconds between the two sweeps that are compared."""
+
+SLOWEST, FASTEST = 0.2, 3.0
+"""m/s. Anything slower is taken to stand, and anything faster to be two things."""
+
+_DOUBT, _DOUBT_A_METRE = 0.06, 0.012  # by which a beam must pass a point, for noise and heading
+_JOIN = 0.12  # metres, besides three gaps between beams, within which returns are one thing
+_LARGEST = 5.0  # metres across; anything larger is a wall
+_SAMPLES = 9  # returns of each thing that are matched
+_ROUNDS = 3
+_TRUST = 0.05  # of the shift of its middle, against one matched return
+
+
+class Motion:
+    """Keeps the last few sweeps."""
+
+    def __init__(self) -> None:
+        self._past: deque[tuple[float, View]] = deque(maxlen=200)
+
+    def velocities(self, t: float, view: View) -> np.ndarray | None:
+        """Return the velocity of each of a sweep's points, or None if nothing moves."""
+        past = self._past
+        while past and not (0.0 < t - past[0][0] < 3 * BASELINE):
+            past.popleft()
+        past.append((t, view))
+        while len(past) > 2 and t - past[1][0] >= BASELINE - 1e-6:
+            past.popleft()
+        then, old = past[0]
+        if t - then < BASELINE / 3 or len(view.points) < 2 or len(old.points) < 2:
+            return None
+        has_come, has_gone = _seen_through(view.points, old), _seen_through(old.points, view)
+        if np.count_nonzero(has_come) + np.count_nonzero(has_gone) < 2:
+            return None
+
+        now, before = _Things(view), _Things(old)
+        apart = np.abs(now.middles[:, None] - before.middles)
+        partners = apart.argmin(axis=1)
+        signs = now.sums(has_come) + before.sums(has_gone)[partners]
+        is_suspect = (signs >= np.maximum(2, now.counts / 10)) & (now.counts >= 2)
+        is_suspect &= (apart.min(axis=1) < FASTEST * (t - then)) & (now.sizes < _LARGEST)
+        (suspects,) = (is_suspect & (before.counts[partners] >= 2)).nonzero()
+        if not len(suspects):
+            return None
+        found = _shifts(now, suspects, before, partners[suspects]) / (t - then)
+        velocities = np.zeros(len(now.counts), complex)
+        velocities[suspects] = np.where((abs(found) >= SLOWEST) & (abs(found) <= FASTEST), found, 0j)
+        return np.repeat(velocities, now.counts) if velocities.any() else None
+
+
+class _Things:
+    """A sweep's points, in runs that hang together."""
+
+    def __init__(self, view: View) -> None:
+        self.points = points = view.points
+        reach = _JOIN + 3.0 * view.spacing * np.abs(points[1:] - view.origin)
+        self.firsts = np.append(0, (np.abs(np.diff(points)) > reach).nonzero()[0] + 1)
+        self.counts = np.diff(self.firsts, append=len(points))
+        self.middles = self.sums(points) / self.counts
+        self.sizes = np.abs(points[self.firsts + self.counts - 1] - points[self.firsts])
+
+    def sums(self, values: np.ndarray) -> np.ndarray:
+        """Return the sum over each."""
+        return np.add.reduceat(values + 0, self.firsts)
+
+    def outlines(self, which: np.ndarray) -> np.ndarray:
+        """Return points spread along each of some, a row for each."""
+        places = self.firsts[which, None] + (self.counts[which, None] - 1) * np.linspace(0, 1, _SAMPLES)
+        return np.interp(places, np.arange(len(self.points)), self.points)
+
+
+def _seen_through(points: np.ndarray, view: View) -> np.ndarray:
+    distances, reaches = view.look(points)
+    return reaches > distances * (1.0 + _DOUBT_A_METRE) + _DOUBT
+
+
+def _shifts(now: _Things, suspects: np.ndarray, before: _Things, partners: np.ndarray) -> np.ndarray:
+    """Slide each old outline onto the new one, by point-to-line ICP from the shift of its middle.
+
+    Only the parts that both sweeps show count, so a change of viewpoint is no motion.
+    """
+    new, old = now.outlines(suspects), before.outlines(partners)
+    shifts = guesses = now.middles[suspects] - before.middles[partners]
+    sides, rows = np.diff(old, axis=1) + 1e-9, np.arange(len(old))[:, None]
+    for _ in range(_ROUNDS):
+        local = ((new - shifts[:, None])[:, :, None] - old[:, None, :-1]) / sides[:, None]
+        misses = np.abs((local - local.real.clip(0.0, 1.0)) * sides[:, None])
+        side = misses.argmin(axis=2)
+        normals = 1j * sides[rows, side] / np.abs(sides[rows, side])
+        along = local[rows, np.arange(_SAMPLES), side].real
+        weights = ~(((side == 0) & (along < -0.3)) | ((side == _SAMPLES - 2) & (along > 1.3)))
+        depths = ((new - old[rows, side]) * normals.conj()).real
+        # Least squares for s: a s + b s̄ = c.
+        a = weights.sum(axis=1) / 2 + _TRUST
+        b = (weights * normals * normals).sum(axis=1) / 2
+        c = (weights * depths * normals).sum(axis=1) + _TRUST * guesses
+        shifts = (a * c - b * c.conj()) / (a * a - np.abs(b) ** 2)
+    return shifts
