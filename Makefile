@@ -9,7 +9,7 @@ setup: .venv/.ready
 .venv/.ready: setup.py
 	$(PYTHON) -m venv .venv
 	touch .venv/COLCON_IGNORE
-	$(BIN)/pip install --quiet --use-pep517 --editable '.[ros,test,dev,mujoco]'
+	$(BIN)/pip install --quiet --use-pep517 --editable '.[ros,bags,test,dev,mujoco]'
 	touch $@
 
 demo: setup

@@ -63,13 +63,13 @@ def careless(machine: Machine, chance: random.Random) -> Pilot:
     return pilot
 
 
-def testbed(machine: Machine, chance: random.Random) -> Testbed:
+def testbed(machine: Machine, chance: random.Random, noise: float = 0.0) -> Testbed:
     """Return a room, with the robot where it can turn on the spot."""
     things = furnished(chance)
     while True:
         start = chance.uniform(-4, 4), chance.uniform(-3, 3), chance.uniform(-math.pi, math.pi)
         if things.distance(shapely.Point(start[:2])) > machine.swing + 0.15:
-            return Testbed(machine, things, start, chance.getrandbits(32))
+            return Testbed(machine, things, start, chance.getrandbits(32), noise)
 
 
 def run(
@@ -85,7 +85,8 @@ def run(
     return Outcome(steps[-1].gap, float(pace), float(unchanged))
 
 
-def _filtered(word: str, machine: Machine) -> Any:
+def filtered(word: str, machine: Machine) -> Any:
+    """Return a controller with this ``controller.filter``."""
     keys = machine.scenario()["controller"] | {"filter": word}
     return controller_for(machine, controller=keys)
 
@@ -99,7 +100,7 @@ def main() -> int:
     arguments = parser.parse_args()
     seeds = range(arguments.first, arguments.first + arguments.count)
     with Pool() as pool:
-        outcomes = pool.map(partial(run, make=partial(_filtered, arguments.filter)), seeds, 5)
+        outcomes = pool.map(partial(run, make=partial(filtered, arguments.filter)), seeds, 5)
     gaps, paces, unchanged = np.transpose(outcomes)
     touched = [seed for seed, gap in zip(seeds, gaps, strict=True) if gap <= 0.0]
     print(f"contact in {len(touched)} of {len(seeds)} runs {touched or ''}")

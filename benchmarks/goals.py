@@ -62,7 +62,9 @@ def offices(folder: Path, size: int = 60) -> Path:
                     cells[y : y + 14, x : x + 30] = 0
     cells[:2] = cells[-2:] = cells[:, :2] = cells[:, -2:] = 0
     Image.fromarray(cells).save(folder / "offices.pgm")
-    keys = "resolution: 0.05\norigin: [0, 0, 0]\nnegate: 0\noccupied_thresh: 0.65\nfree_thresh: 0.196"
+    keys = (
+        "resolution: 0.05\norigin: [0, 0, 0]\nnegate: 0\noccupied_thresh: 0.65\nfree_thresh: 0.196"
+    )
     (folder / "offices.yaml").write_text(f"image: offices.pgm\n{keys}\n")
     return folder / "offices.yaml"
 

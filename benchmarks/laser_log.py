@@ -18,7 +18,7 @@ from sensor_msgs.msg import LaserScan
 from benchmarks.ros_rig import odometry, rig
 from hs_controller import State
 
-SPEED, TURN_RATE = 0.22, 2.84  # the turtlebot3 scenario's limits
+SPEED, TURN_RATE = 0.21, 2.63  # the turtlebot3 scenario's limits
 
 
 class Replay(NamedTuple):

@@ -58,7 +58,11 @@ def run(folder: Path, scene: str, seed: int, watch: Callable[..., None] | None =
     np.random.seed(seed)
     files = folder / scene / "diff"
     world = irsim.make(
-        str(files / "env.yaml"), display=False, disable_all_plot=True, log_level="CRITICAL", seed=seed
+        str(files / "env.yaml"),
+        display=False,
+        disable_all_plot=True,
+        log_level="CRITICAL",
+        seed=seed,
     )
     planner = yaml.safe_load((files / "planner.yaml").read_text())
     controller, waypoints = Controller(scenario(planner)), np.array(planner["ipath"]["waypoints"])
@@ -71,7 +75,9 @@ def run(folder: Path, scene: str, seed: int, watch: Callable[..., None] | None =
             end = "contact" if world.robot.collision else "arrived"
             break
         began = time.perf_counter()
-        controller.observe("scan", step / RATE, Scan(*(sweep[key] for key in Scan._fields[:5])), state)
+        controller.observe(
+            "scan", step / RATE, Scan(*(sweep[key] for key in Scan._fields[:5])), state
+        )
         speed, turn_rate, _ = controller.step(step / RATE, state)
         command, spent = (speed, turn_rate), spent + time.perf_counter() - began
         if watch:
@@ -93,7 +99,9 @@ def main() -> None:
         outcomes = pool.starmap(partial(run, arguments.examples), runs, 1)
     still, moving = outcomes[: len(STILL)], outcomes[len(STILL) :]
     for each in still + [each for each in moving if each.end != "arrived"]:
-        print(f"{each.scene}, seed {each.seed}: {each.end} at {each.seconds:g} s, {each.speed:.2f} m/s")
+        print(
+            f"{each.scene}, seed {each.seed}: {each.end} at {each.seconds:g} s, {each.speed:.2f} m/s"
+        )
     print(f"still scenes: {sum(each.seconds for each in still):.1f} s together")
     print(f"among movers: {sum(each.end == 'arrived' for each in moving)} of {len(moving)} arrive")
     for name, group in (("still", still), ("moving", moving)):

@@ -8,7 +8,7 @@ import sys
 import tempfile
 import time
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -18,22 +18,19 @@ from nav_msgs.msg import Odometry
 from rclpy.executors import SingleThreadedExecutor
 
 from hs_controller import State
-from hs_controller.ros.encoding import set_stamp
 from hs_controller.ros.qos import RELIABLE
+from hs_sim.messages import as_message
 from hs_sim.ros.domains import local_environment, own_domain
-from hs_sim.ros.encoding import fill_odometry
 from hs_sim.ros.plan import MODULES
 from hs_sim.ros.runner import stop
 
-PATIENCE = 60.0  # seconds; long, so that only a real failure runs into it
+PATIENCE = 15.0  # seconds; long, so that only a real failure runs into it
 
 
-def odometry(t: float, state: State, frame: str = "odom") -> Odometry:
+def odometry(t: float, state: Sequence[float], frame: str = "odom") -> Odometry:
     """Return the message for a state."""
-    message = Odometry(child_frame_id="base_link")
-    message.header.frame_id = frame
-    set_stamp(message.header.stamp, round(t * 1e9))
-    fill_odometry(message, state)
+    message = as_message("Odometry", State(*state), round(t * 1e9), frame)
+    message.child_frame_id = "base_link"
     return message
 
 

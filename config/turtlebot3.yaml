@@ -11,23 +11,16 @@ hard:
     outside: scan
     topic: scan
     mount: {x: -0.032, y: 0, heading: 0}
-    timeout: 0.6          # three sweeps at 5 Hz
 
 soft:
-  at_goal: {inside: circle, center: goal, radius: 0.2}
+  at_goal: {reach: goal, at: goal}
 
 robot:
-  vcp_offset: 0.05
-  radius: 0.13            # about the axle, which is ahead of the body's middle
-  command: twist_stamped  # twist for a robot on Humble
-  limits: {speed: 0.22, turn_rate: 2.84, acceleration: 1}
+  command: twist_stamped  # the node changes to twist if the base listens for that, as on Humble
+  footprint: [[-0.11, -0.09], [0.05, -0.09], [0.05, 0.09], [-0.11, 0.09]]
+  limits: {speed: 0.21, turn_rate: 2.63, acceleration: 1, turn_acceleration: 10}
 
-controller:
-  rate: 20
-  latency: 0.05
-  hard_band: 0.12
-  hard_gain: 0.002
-  soft_gain: 0.05
+controller: {rate: 20, latency: 0.05}
 
 plant:
   obstacles: worlds/clutter_pillars.csv

@@ -124,6 +124,10 @@ class Controller:
         """Do now the planning that the next step would otherwise begin with."""
         self._parts.guide.think()
 
+    def overrule(self) -> None:
+        """Note that the base did not get the last commands: the next step goes by its state."""
+        self._parts.robot.restart()
+
     def stop(self, t: float, state: Numbers | None, reason: str) -> Command:
         """Return the command that stops the robot: a braking one, if its state is not None."""
         if state is not None:

@@ -20,7 +20,7 @@ from hs_controller.world.signals import Sample
 from hs_controller.world.tracks import Sighting, Sightings, Tracks
 from hs_controller.world.values import Observation
 from hs_controller.world.world import World
-from hs_sim.plants.obstacles import Pillars, Walls
+from hs_sim.plants.obstacles import Scenery, Walls, parts_of
 from hs_sim.plants.sensors import Sensors
 
 SIGNAL_RATE = 50.0
@@ -49,9 +49,7 @@ class Broadcast:
         return Transform(body, prefix + self.frame, place, self.mount.quaternion(), True)
 
 
-def plan_broadcasts(
-    scenario: Scenario, truth: World, obstacles: Pillars | Walls | None
-) -> list[Broadcast]:
+def plan_broadcasts(scenario: Scenario, truth: World, obstacles: Scenery | None) -> list[Broadcast]:
     """Return a broadcast for each topic whose content the scenario knows."""
     plan = {}
     for key, topic, kind in truth.offers:
@@ -70,6 +68,7 @@ def plan_broadcasts(
             value = partial(_sample, truth.signals[str(key[1])], kind)
             plan[topic] = Broadcast(topic, kind, 1 / SIGNAL_RATE, value)
     keys = scenario["plant"]["lidar"]
+    grids = [part.grid for part in parts_of(obstacles) if isinstance(part, Walls)]
     for feed in truth.feeds:
         topic, kind = feed.topic, feed.type
         if isinstance(feed.receiver, Sensor):
@@ -84,8 +83,8 @@ def plan_broadcasts(
             }
             frame = "laser" if is_first_lidar else f"{topic.strip('~/')}_link"
             plan[topic] = Broadcast(topic, kind, 1 / keys["rate"], sense[kind], frame, mount)
-        elif kind == "OccupancyGrid" and isinstance(obstacles, Walls):
-            plan[topic] = Broadcast(topic, kind, math.inf, partial(_same, obstacles.grid))
+        elif kind == "OccupancyGrid" and grids:
+            plan[topic] = Broadcast(topic, kind, math.inf, partial(_same, grids[0]))
     return list(plan.values())
 
 

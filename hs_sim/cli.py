@@ -38,13 +38,26 @@ def _parser() -> argparse.ArgumentParser:
     run = add("run", "start the real ROS nodes, record the run, and stop them all")
     simulate = add("simulate", "run the same loop in one process, without ROS")
     add("check", "validate a scenario, and test the paper's assumptions on it")
+    replay = add("replay", "show what the controller would have done on a recording")
+    purpose = "print a scenario for the robot in a recording"
+    measure = commands.add_parser("measure", help=purpose, description=purpose)
     commands.add_parser("list", help="name the bundled scenarios")
     commands.add_parser("schema", help="print the scenario format as a JSON Schema, for editors")
-    for command in (run, simulate):
+    for command in (measure, replay):
+        command.add_argument("recording", type=Path, metavar="BAG", help="a folder or a file")
+        command.add_argument("--odom", metavar="TOPIC", help="the odometry, if the bag has several")
+        command.add_argument("--commands", metavar="TOPIC", help="what the base got, likewise")
+    measure.add_argument("--footprint", help="the corners, as [[x, y], ...], or a disc's radius")
+    for command in (run, simulate, replay):
         command.add_argument("--out", type=Path, metavar="DIR", help="default: runs/SCENARIO")
         command.add_argument("--no-plot", action="store_true", help="write no plot.png")
+    for command in (run, simulate):
         command.add_argument("--animate", action="store_true", help="also write animation.gif")
-    simulate.add_argument("--continuous", action="store_true", help="solve the paper's ODE")
+    ways = simulate.add_mutually_exclusive_group()
+    ways.add_argument("--continuous", action="store_true", help="solve the paper's ODE")
+    ways.add_argument("--live", action="store_true", help="drive it by hand, in a window")
+    for group in (run, ways):
+        group.add_argument("--bag", action="store_true", help="also write a rosbag2, as DIR/bag")
     run.add_argument(
         "--pace",
         choices=("lockstep", "free", "fast"),

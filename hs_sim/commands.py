@@ -11,9 +11,10 @@ from hs_controller.scenario.cautions import cautions
 from hs_controller.scenario.files import ScenarioError, bundled_folder, bundled_names
 from hs_controller.scenario.loading import Scenario, load_scenario, parse_overrides
 from hs_controller.scenario.schema import published
+from hs_controller.scenario.settings import require_mobile
 from hs_sim.fleet import Fleet
-from hs_sim.loop import sampled_loop
-from hs_sim.report.recorder import BAD_INPUT, DONE, Recorder
+from hs_sim.loop import controllers_of, sampled_loop
+from hs_sim.report.recorder import BAD_INPUT, DONE, Loop, Recorder
 
 
 def execute(arguments: Namespace) -> int:
@@ -27,41 +28,72 @@ def execute(arguments: Namespace) -> int:
         sys.stdout.buffer.write(published().encode())  # UTF-8, whatever the terminal's encoding
         return DONE
     try:
-        scenario = load_scenario(arguments.scenario, parse_overrides(arguments.set))
-        if arguments.command == "check":
-            from hs_sim.check.report import check
-
-            return check(scenario)
-        arguments.out = arguments.out or Path("runs", scenario.name)
-        if arguments.command == "run":
-            from hs_sim.ros.runner import run
-
-            return run(scenario, arguments)
-        return _simulate(scenario, arguments)
+        return _execute(arguments)
     except ScenarioError as error:
         print(error, file=sys.stderr)
         return BAD_INPUT
 
 
-def _simulate(scenario: Scenario, arguments: Namespace) -> int:
+def _warn(text: str) -> None:
+    print(f"warning: {text}", file=sys.stderr)
+
+
+def _execute(arguments: Namespace) -> int:
+    if arguments.command == "measure":
+        from hs_sim.bags.measure import measure
+
+        return measure(arguments, _warn)
+    overrides = parse_overrides(arguments.set)
+    scenario = load_scenario(arguments.scenario, overrides)
+    if arguments.command == "check":
+        from hs_sim.check.report import check
+
+        return check(scenario)
+    arguments.out = arguments.out or Path("runs", scenario.name)
+    if arguments.command == "replay":
+        from hs_sim.bags.replay import replay
+
+        return replay(scenario, arguments, _warn)
+    if arguments.bag:
+        require_mobile(scenario)
+        import hs_sim.bags  # noqa: F401  # says what is missing, before anything starts
+    if arguments.command == "run":
+        from hs_sim.ros.runner import run
+
+        return run(scenario, arguments)
+    fleet, loop = _simulation(scenario, arguments, "duration" not in overrides)
+    for warning in fleet.members[0].scenario.warnings:
+        _warn(warning)
+    recorder = Recorder(
+        fleet, arguments.out, not arguments.no_plot, arguments.animate, arguments.bag
+    )
+    with Interrupts() as interrupts:
+        return recorder.record(loop, interrupts.is_set)
+
+
+def _simulation(scenario: Scenario, arguments: Namespace, is_endless: bool) -> tuple[Fleet, Loop]:
     if arguments.continuous:
         from hs_sim.solver import RATE, continuous_loop
 
         fleet = Fleet(scenario, RATE)
-        loop = continuous_loop(fleet)
-    else:
-        fleet = Fleet(scenario)
-        loop = sampled_loop(fleet)
-        for _, key, text in cautions(scenario):
-            print(f"warning: {key} {text}", file=sys.stderr)
-        for feed in fleet.members[0].truth.feeds:
-            if feed.is_soft and feed.topic not in fleet.topics:
-                print(
-                    f"warning: the robot will wait, as nothing publishes {feed.topic}",
-                    file=sys.stderr,
-                )
-    for warning in fleet.members[0].scenario.warnings:
-        print(f"warning: {warning}", file=sys.stderr)
-    recorder = Recorder(fleet, arguments.out, not arguments.no_plot, arguments.animate)
-    with Interrupts() as interrupts:
-        return recorder.record(loop, interrupts.is_set)
+        solved = continuous_loop(fleet)
+        return fleet, lambda tape: solved
+    if arguments.live:
+        from hs_sim.live.drive import Drive
+        from hs_sim.live.window import windowed_loop
+
+        drive = Drive(scenario, is_endless)
+        shown = windowed_loop(drive)
+        return drive.fleet, lambda tape: shown
+    fleet = Fleet(scenario)
+    controllers = controllers_of(fleet)
+    for _, key, text in cautions(scenario):
+        _warn(f"{key} {text}")
+    for feed in fleet.members[0].truth.feeds:
+        if feed.is_soft and feed.topic not in fleet.topics:
+            _warn(f"the robot will wait, as nothing publishes {feed.topic}")
+    if not arguments.bag:
+        return fleet, lambda tape: sampled_loop(fleet, controllers)
+    from hs_sim.bags.loop import taped_loop
+
+    return fleet, lambda tape: taped_loop(fleet, controllers, tape)

@@ -43,6 +43,10 @@ class Fleet:
                 self.introduce([member.truth for member in self.members], states)
             yield step / self.rate
 
+    def end_here(self) -> None:
+        """Take the run as whole at this step."""
+        self.steps = len(self.trace) // len(self.members) - 1
+
     def introduce(self, listeners: Sequence[World], states: Sequence[Numbers | None]) -> None:
         """Tell some worlds where each member is."""
         for topic, state in zip(self.topics, states, strict=True):

@@ -50,6 +50,10 @@ class Body:
             return np.abs(points) - self.radius
         return signed_distances(self.corners, points)
 
+    def gap(self, point: complex) -> float:
+        """Return the same for one point."""
+        return float(self.gaps(np.array([point]))[0])
+
     def outline(self, spacing: float = math.inf) -> np.ndarray:
         """Return points around the edge, the first one again at the end."""
         if self.is_round:

@@ -85,7 +85,7 @@ class MobileGuard(Guard[Twist]):
             held_by = held_by or objection
             if twist is not None:
                 return Verdict(twist, held_by)
-            if moment.twist != STILL and not self._brakes.is_tracked:
+            if moment.twist.velocity and not self._brakes.is_tracked:
                 break  # to swap options while moving would dither
         return Verdict(self._fall_back(moment), held_by)
 

@@ -84,8 +84,6 @@ class Errand(NamedTuple):
             distances = np.abs(places[:, None] - points)
             turns = np.abs(np.angle(np.exp(1j * (headings[:, None] - directions))))
             is_there = ((distances < slack) & (turns < turn / 2)).any(axis=1)
-            if not is_near:  # where it cannot turn round, to have backed a long way will do
-                is_there |= (distances[:, -1] < slack) & (turns[:, -1] > 3.0)
             lever = body.half_width if turn < np.inf else 0.0
             return (distances + lever * turns).min(axis=1), is_there
 

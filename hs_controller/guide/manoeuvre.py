@@ -26,7 +26,8 @@ _HEADINGS = 96
 _PIXELS = 420  # a side of the picture of the surroundings
 _SWITCH = 4.0  # moves that a change from one kind of move to another costs
 _REVERSE = 2.0  # times what a move forward costs
-_GREED = 2.5
+_GREED = 2.5  # times that the way still to go counts, against the moves so far
+_CELL = 0.7  # steps; poses nearer to each other than this are one
 _MOVES = np.array([[1, 0], [-1, 0], [0, 1], [0, -1]])  # steps of travel, and of turn
 
 Judgement = Callable[[np.ndarray, np.ndarray], tuple[np.ndarray, np.ndarray]]
@@ -54,6 +55,31 @@ class Manoeuvre(NamedTuple):
         return None
 
 
+class _Tree(NamedTuple):
+    """The poses that have been reached, in the frame of the first: an array for each field."""
+
+    places: np.ndarray
+    headings: np.ndarray
+    """In steps of turn."""
+    moves: np.ndarray
+    parents: np.ndarray
+    costs: np.ndarray
+    floors: np.ndarray
+    """The gap that the next move must keep, where that is less than the clearance."""
+
+    def poses(self, node: int) -> list[Pose]:
+        """Return where each run of like moves ends, on the way to a node."""
+        poses, following, run = [], -1, 0
+        while node:
+            run += 1
+            if self.moves[node] != following or (following > 1 and run >= _HEADINGS // 4):
+                heading = math.tau * int(self.headings[node]) / _HEADINGS
+                poses.append(Pose(complex(self.places[node]), heading))
+                run = 0
+            node, following = self.parents[node], self.moves[node]
+        return poses[::-1]
+
+
 def find_manoeuvre(
     world: World,
     t: float,
@@ -63,68 +89,61 @@ def find_manoeuvre(
     may_reverse: bool,
     judge: Judgement,
 ) -> Work[Manoeuvre | None]:
-    """Return the moves to a pose that a judgement accepts, or None if none are found."""
+    """Return the moves to a pose that a judgement accepts, or else well toward one; or None."""
     half = 5.0 * body.swing
     pixel, step = 2.0 * half / _PIXELS, max(body.half_width / 7, 0.02)
     gaps = _picture(world, t, start, half, pixel)
     yield gaps.size // 10
     outline = body.outline(max(1.5 * clearance, 2.0 * pixel))[:-1]
-    axes = np.exp(1j * math.tau * np.arange(_HEADINGS) / _HEADINGS)
+    axes, corner = np.exp(1j * math.tau * np.arange(_HEADINGS) / _HEADINGS), half * (1 + 1j)
 
-    def least_gap(places: np.ndarray, headings: np.ndarray) -> np.ndarray:
-        points = (places[:, None] + axes[headings, None] * outline + half * (1 + 1j)) / pixel
+    def least_gaps(places: np.ndarray, headings: np.ndarray) -> np.ndarray:
+        points = (places[:, None] + axes[headings, None] * outline + corner) / pixel
         rows, columns = (
             part.clip(0, _PIXELS - 1).astype(int) for part in (points.imag, points.real)
         )
         return gaps[rows, columns].min(axis=1)
 
-    side = int(2.0 * half / (0.7 * step)) + 2
-    is_visited = np.zeros((side, side, _HEADINGS), bool)
-    places, headings, moves, parents = np.zeros(1, complex), *(np.full(1, i) for i in (0, -1, -1))
-    costs, keys, floors = np.zeros(1), np.zeros(1), least_gap(places, headings)
+    side = int(2.0 * half / (_CELL * step)) + 2
+    is_visited = np.zeros(side * side * _HEADINGS, bool)
+    here, none = (np.zeros(1, complex), np.zeros(1, int)), np.full(1, -1)
+    tree, keys = _Tree(*here, none, none, np.zeros(1), least_gaps(*here) - pixel), np.zeros(1)
     prices = np.array([1.0, _REVERSE if may_reverse else math.inf, 1.0, 1.0])
+    best, least = (
+        0,
+        judge(np.array([start.position]), np.array([start.heading]))[0][0] - body.swing / 2,
+    )
     for _ in range(MOST_ROUNDS):
         batch = np.argpartition(keys, min(_BATCH, len(keys) - 1))[:_BATCH]
         batch = batch[keys[batch] < math.inf]
         if not len(batch):
-            return None
+            break
         keys[batch] = math.inf
-        parent, move = np.repeat(batch, 4), np.tile(np.arange(4), len(batch))
-        place = places[parent] + step * _MOVES[move, 0] * axes[headings[parent]]
-        heading = (headings[parent] + _MOVES[move, 1]) % _HEADINGS
-        cost = costs[parent] + prices[move] + _SWITCH * (move != moves[parent])
-        cell = (place + half * (1 + 1j)) / (0.7 * step)
-        index = (cell.real.astype(int) * side + cell.imag.astype(int)) * _HEADINGS + heading
-        gap = least_gap(place, heading)
-        is_fit = gap >= np.minimum(floors[parent], clearance + pixel)
-        is_fit &= (cost < math.inf) & (np.abs(place) < half - body.swing)
-        (new,) = is_fit.nonzero()
-        new = new[~is_visited.ravel()[index[new]]]
-        new = new[np.argsort(cost[new], kind="stable")]
-        new = new[np.unique(index[new], return_index=True)[1]]
-        is_visited.ravel()[index[new]] = True
-        angles = start.heading + math.tau * heading[new] / _HEADINGS
-        left, is_there = judge(start.place(place[new]), angles)
-        first = len(places)
-        olds = places, headings, moves, parents, costs, floors
-        places, headings, moves, parents, costs, floors = (
-            np.append(old, more[new])
-            for old, more in zip(olds, (place, heading, move, parent, cost, gap), strict=True)
-        )
-        keys = np.append(keys, cost[new] + _GREED * left / step)
+        parents, moves = np.repeat(batch, len(_MOVES)), np.tile(np.arange(len(_MOVES)), len(batch))
+        places = tree.places[parents] + step * _MOVES[moves, 0] * axes[tree.headings[parents]]
+        headings = (tree.headings[parents] + _MOVES[moves, 1]) % _HEADINGS
+        costs = tree.costs[parents] + prices[moves] + _SWITCH * (moves != tree.moves[parents])
+        cells, found = (places + corner) / (_CELL * step), least_gaps(places, headings)
+        ids = (cells.real.astype(int) * side + cells.imag.astype(int)) * _HEADINGS + headings
+        is_fit = found >= np.minimum(tree.floors[parents], clearance + pixel)
+        (new,) = (is_fit & (costs < math.inf) & (np.abs(places) < half - body.swing)).nonzero()
+        new = new[~is_visited[ids[new]]]
+        new = new[np.argsort(costs[new], kind="stable")]
+        new = new[np.unique(ids[new], return_index=True)[1]]
+        is_visited[ids[new]] = True
+        floors, first = np.maximum(tree.floors[parents], found - pixel), len(keys)
+        grown = zip(tree, (places, headings, moves, parents, costs, floors), strict=True)
+        tree = _Tree(*(np.append(old, more[new]) for old, more in grown))
+        angles = start.heading + math.tau * headings[new] / _HEADINGS
+        left, is_there = judge(start.place(places[new]), angles)
+        keys = np.append(keys, costs[new] + _GREED * left / step)
         if is_there.any():
-            node, poses = first + int(np.argmin(np.where(is_there, cost[new], math.inf))), []
-            following, run = -1, 0
-            while node:
-                run += 1
-                if moves[node] != following or (following > 1 and run >= _HEADINGS // 4):
-                    own = Pose(complex(places[node]), math.tau * int(headings[node]) / _HEADINGS)
-                    poses.append(start.compose(own))
-                    run = 0
-                node, following = parents[node], moves[node]
-            return Manoeuvre(poses[::-1], step)
-        yield 1000 + len(place) * len(outline) // 30
-    return None
+            best = first + int(np.argmin(np.where(is_there, costs[new], math.inf)))
+            break
+        if left.min(initial=math.inf) < least - step:
+            best, least = first + int(left.argmin()), left.min()
+        yield 1000 + len(places) * len(outline) // 30
+    return Manoeuvre([start.compose(pose) for pose in tree.poses(best)], step) if best else None
 
 
 def _picture(world: World, t: float, pose: Pose, half: float, pixel: float) -> np.ndarray:

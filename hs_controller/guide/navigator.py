@@ -3,20 +3,21 @@
 from __future__ import annotations
 
 import math
-from cmath import rect
 from typing import cast
 
 import numpy as np
 
-from hs_controller.constraints.base import Constraint, Reading
+from hs_controller.constraints.base import Constraint
 from hs_controller.constraints.combine import AllOf
 from hs_controller.constraints.contours import Window
-from hs_controller.constraints.shapes.circle import Circle
 from hs_controller.geometry.body import Body
-from hs_controller.geometry.poses import STILL, Twist, wrap
+from hs_controller.geometry.poses import STILL, Twist
 from hs_controller.geometry.vectors import Vector
+from hs_controller.guide.arrival import Arrival
 from hs_controller.guide.base import Guide
 from hs_controller.guide.errand import Errand, errand_of
+from hs_controller.guide.jam import Jams
+from hs_controller.guide.lure import Lure
 from hs_controller.guide.manoeuvre import Manoeuvre, find_manoeuvre
 from hs_controller.guide.planner import Plan, Planner, Request
 from hs_controller.guide.search import Build, Work
@@ -30,26 +31,13 @@ WORK_RATE = 400_000
 """Places that planning may look at for each second of driving. It is a count and not a time, so
 that a run repeats exactly."""
 
-REVIEW = 0.2
+REVIEW = 0.3
 """Seconds between looks at whether the way is still good."""
 
 RETRY = 2.0
 """Seconds between searches, while there is no way."""
 
-PATIENCE = 0.8
-"""Seconds of being held back in one place that make a jam."""
-
-_DAWDLING = 0.1  # how much a second in one place counts toward a jam, if nothing holds it back
-
-
-class Lure(Constraint[complex]):
-    """The soft set: a disc whose centre is where the VCP should be, one horizon from now."""
-
-    def __init__(self, center: complex, radius: float) -> None:
-        self._disc = Circle(center.real, center.imag, radius)
-
-    def read(self, t: float, x: complex) -> Reading[complex]:
-        return *self._disc.depth(x, math.inf), 0.0
+_COMPANY = 3.0  # turning radii within which a mover is waited for, and not manoeuvred round
 
 
 class Navigator(Guide):
@@ -60,23 +48,14 @@ class Navigator(Guide):
         assert world.task
         self._robot, self._body, self._clearance = robot, body, clearance
         name, task = world.task
-        self._name, limits = f"soft.{name}", robot.limits
+        self._name = f"soft.{name}"
         self._others = {other: part for other, part in world.soft.parts.items() if other != name}
-        speed = min(limits.speed, task.speed if isinstance(task, Route) else math.inf)
-        speed = 1.0 if speed == math.inf else speed
-        turn_rate = min(limits.turn_rate, max(2.0 * speed / max(body.swing, 0.1), 3.0))
-        nose, look = max(body.probes[-1].center.real, 0.0), max(body.half_width, 0.1)
-        self._gait = Gait(speed, turn_rate, *robot.brakes.planned, nose, look)
-        comfort = body.swing - body.half_width + max(2.0 * clearance, look / 3)
-        self._build = Build(max(body.half_width, 0.05) + clearance, comfort)
-        lane = task.radius if isinstance(task, Route) else math.inf
-        horizon = max(4.0 * speed, 12.0 * body.swing, 3.0)
-        self._planner = Planner(world, self._build, speed, horizon, lane)
-        turning = speed * max(math.sqrt(3.0 / self._gait.turn_braking), 1.5 / turn_rate)
-        self._rounding = min(turning, 2.0 * lane)
+        speed, lane = (task.speed, task.radius) if isinstance(task, Route) else (math.inf, math.inf)
+        self._gait, self._build = Gait.of(robot, body, speed), Build.of(body, clearance)
+        self._planner = Planner(world, self._build, self._gait.speed, body.swing, lane)
+        self._rounding = min(self._gait.cornering, 2.0 * lane)
         self._errand: Errand | None = None
-        self._marks: list[complex] = []
-        self._stuck_at: list[complex] = []
+        self._jams = Jams(self._gait)
         self.restart()
 
     def restart(self) -> None:
@@ -84,9 +63,7 @@ class Navigator(Guide):
         self._manoeuvre: Manoeuvre | None = None
         self._work: Work[Plan | Manoeuvre | None] | None = None
         self._budget, self._reviewed, self._planned = 0, -math.inf, -math.inf
-        self._jam: tuple[complex, float] = complex(math.inf), 0.0  # where, and for how long
-        self._is_there = self._is_aligned = False
-        self.way = Guide.way
+        self._arrival, self._has_company, self.way = Arrival(self._gait), False, Guide.way
 
     def think(self) -> None:
         try:
@@ -94,64 +71,48 @@ class Navigator(Guide):
                 self._budget -= next(self._work)
         except StopIteration as stop:
             self._work = None
-            self._adopt(stop.value)
+            if isinstance(stop.value, Plan):
+                self._way, self.way = Way(stop.value, self._gait), stop.value.points
+            elif stop.value:
+                self._manoeuvre = stop.value
+            else:
+                self._give_up()
         self._budget = 0
 
     def aim(self, moment: Moment, last: Account | None) -> Aim:
         self.think()
-        self._budget = int(WORK_RATE * moment.dt)
         errand = errand_of(self._world, moment.t, self._body)
         if errand is None:
             self.restart()
             return self._manners(moment, STILL, "waiting", f"waiting for a path for {self._name}")
+        self._budget = int(WORK_RATE * moment.dt)
         if self._errand is None or errand.replaces(self._errand, moment.pose):
-            self._errand, self._marks, self._manoeuvre = errand, [], None
+            self._jams.forget()
+            self._manoeuvre = None
             self._request(moment, errand)
-        if (arrival := self._arrival(moment, errand)) and not self._manoeuvre:
-            if arrival.move != STILL and not self._work:
-                self._watch(moment, last, errand)
-            return arrival
-        if self._manoeuvre:
-            move = self._manoeuvre.twist(moment.pose, self._gait, moment.delay)
-            if move and not self._is_jammed(moment, last, is_manoeuvring=True):
-                return self._manners(moment, move, "escaping", "getting free of {nearest}")
-            if move:
-                self._marks += self._sticking_point()
-            self._manoeuvre = self._way = None
-        if not self._work:
-            self._review(moment, errand)
-        if not self._work:
-            self._watch(moment, last, errand)
-        return self._follow(moment, errand)
+        if self._manoeuvre and (move := self._next_move(moment, last, self._manoeuvre)):
+            return self._manners(moment, move, "escaping", "getting free of {nearest}")
 
-    def _arrival(self, moment: Moment, errand: Errand) -> Aim | None:
-        """Once it is well within a tolerance, only leaving it sets the robot moving again."""
-        pose, way = moment.pose, self._way
-        offset = pose.local(errand.end)
-        is_near = errand.remaining < self._gait.look + errand.tolerance
-        is_closest = abs(offset) < errand.tolerance / 3 or abs(offset.real) < abs(offset.imag)
-        is_within = abs(offset) < errand.tolerance * (1.3 if self._is_there else 0.7)
-        self._is_there = is_near and is_within and (self._is_there or is_closest or not way)
-        if not self._is_there:
-            self._is_aligned = False
-            return None
-        turn = 0.0 if errand.heading is None else wrap(errand.heading - pose.heading)
-        self._is_aligned = abs(turn) < errand.heading_tolerance * (
-            1.0 if self._is_aligned else 0.25
-        )
-        if not self._is_aligned:
-            move = Twist(0.0, self._gait.turn(turn, moment.delay))
+        move = self._arrival.move(moment, errand)
+        if move == STILL:
+            self._way, self._work, self.way = None, None, Guide.way
+            return self._manners(moment, move, "tracking", f"tracking: arrived at {self._name}")
+        if not self._work and move is None:
+            self._review(moment, errand)
+        if not self._work and not self._is_blocked() and not self._has_company:
+            self._watch(moment, last, errand)
+        if move:
             return self._manners(
-                moment, move, "approaching", f"turning to the heading of {self._name}"
+                moment, move, "approaching", f"turning to face as {self._name} asks"
             )
-        self._way, self._work, self.way = None, None, Guide.way
-        return self._manners(moment, STILL, "tracking", f"tracking: arrived at {self._name}")
+        return self._follow(moment, errand)
 
     def _follow(self, moment: Moment, errand: Errand) -> Aim:
         way, text = self._way, f"tracking: on the way to {self._name}"
         if way is None:
             return self._manners(moment, STILL, "approaching", f"looking for a way to {self._name}")
-        if not way.plan.is_whole and way.remaining < self._gait.look / 2:
+        way.advance(moment.pose.position, 4.0 * self._gait.look + abs(moment.twist.speed))
+        if self._is_blocked():
             text = f"waiting at the nearest safe place: {{nearest}} leaves no way to {self._name}"
             return self._manners(moment, STILL, "blocked", text)
         is_to_end = way.plan.is_whole and way.plan.is_last
@@ -159,91 +120,80 @@ class Navigator(Guide):
         twist = way.pursue(moment.pose, abs(moment.twist.speed), moment.delay, end)
         if not twist.speed or (is_to_end and way.remaining < self._gait.look + self._build.comfort):
             return self._manners(moment, twist, "approaching", text)
-        return self._lured(moment, twist)._replace(mode="approaching", text=text)
+        return Aim(self._lure(moment, twist), None, 1.0, None, twist.turn_rate, "approaching", text)
 
-    def _lured(self, moment: Moment, twist: Twist) -> Aim:
+    def _lure(self, moment: Moment, twist: Twist) -> Constraint[Vector]:
         """Return the soft set with which the law, left alone by the hard term, drives a twist."""
         horizon = self._robot.agility.horizon(moment.delay)
-        lead = self._robot.velocity(moment, twist) * horizon
-        radius = 2.0 * horizon * (self._gait.speed + self._robot.offset * self._gait.turn_rate)
-        soft = cast(
-            "Constraint[Vector]", Lure(cast(complex, moment.x) + cast(complex, lead), radius)
+        center = (
+            cast(complex, moment.x) + cast(complex, self._robot.velocity(moment, twist)) * horizon
         )
-        if self._others:
-            soft = AllOf({"": soft} | self._others, self._world.soft.smoothing)
-        return Aim(soft, turn_rate=twist.turn_rate)
+        radius = 2.0 * horizon * (self._gait.speed + self._robot.offset * self._gait.turn_rate)
+        lure = cast("Constraint[Vector]", Lure(center, radius))
+        return (
+            AllOf({"": lure} | self._others, self._world.soft.smoothing) if self._others else lure
+        )
 
     def _manners(self, moment: Moment, move: Twist, mode: str, text: str) -> Aim:
-        """Return a move that is not the law's to make: a turn, the last inches, or standing."""
+        """Return a move that is not the law's to make: a turn, the last stretch, or standing."""
         move = self._robot.told(move)
-        return self._lured(moment, move)._replace(move=move, mode=mode, text=text)
+        return Aim(self._lure(moment, move), None, 1.0, move, move.turn_rate, mode, text)
+
+    def _is_blocked(self) -> bool:
+        way = self._way
+        return bool(way and not way.plan.is_whole and way.remaining < self._gait.look / 2)
 
     def _review(self, moment: Moment, errand: Errand) -> None:
         """Plan anew if the way has run out, been left, or become tighter than it was."""
-        way, t, build = self._way, moment.t, self._build
-        if way is None:
-            return self._request(moment, errand)
-        stray = way.advance(moment.pose.position, 4.0 * self._gait.look + abs(moment.twist.speed))
-        if abs(t - self._reviewed) < REVIEW - 1e-6:
-            return None
-        self._reviewed, horizon = t, self._planner.horizon
-        is_short = not way.plan.is_last and way.remaining < min(horizon, way.line.length) / 2
-        is_due = not way.plan.is_whole and abs(t - self._planned) > RETRY
-        if is_short or is_due or stray > build.radius + build.comfort + self._gait.nose:
-            return self._request(moment, errand)
-        is_ahead = (way.arcs >= way.arc) & (way.arcs <= way.arc + 2.0 * horizon)
-        points, planned = way.plan.points[is_ahead], way.plan.rooms[is_ahead]
-        if len(points):
-            request = self._asking(moment)
-            space = self._planner.space(request, Window.about(points, 0.0))
-            rooms = space.room(points, build.comfort, build.radius)[0]
-            is_tighter = rooms < np.minimum(planned / 2, planned - self._clearance / 2)
-            if is_tighter.any() or self._planner.crossings(space, request, points).max() > 1.0:
-                self._request(moment, errand)
-        return None
+        way, t, build, horizon = self._way, moment.t, self._build, self._planner.horizon
+        if way and abs(t - self._reviewed) < REVIEW - 1e-6:
+            return
+        self._reviewed = t
+        if (
+            way is None
+            or (not way.plan.is_last and way.remaining < min(horizon, way.line.length) / 2)
+            or (not way.plan.is_whole and abs(t - self._planned) > RETRY)
+            or way.stray > build.radius + build.comfort + self._gait.nose
+        ):
+            self._request(moment, errand)
+            return
+        points, planned = way.ahead(2.0 * horizon)
+        request, reach = self._asking(moment), _COMPANY * self._body.swing
+        space = self._planner.space(request, Window.about(points, reach))
+        rooms = space.room(points, build.comfort, build.radius)[0]
+        self._has_company = bool(
+            (np.abs(space.movers.centers - moment.pose.position) < reach).any()
+        )
+        is_tighter = rooms < np.minimum(planned / 2, planned - self._clearance / 2)
+        if is_tighter.any() or self._planner.is_crossed(space, request, points).any():
+            self._request(moment, errand)
 
     def _watch(self, moment: Moment, last: Account | None, errand: Errand) -> None:
         """In a jam, look for a manoeuvre that ends farther along the way, facing along it."""
-        way = self._way
-        is_waiting = way and not way.plan.is_whole and way.remaining < self._gait.look / 2
-        if is_waiting or not self._is_jammed(moment, last):
-            return
-        judge = errand.judgement(way, self._body)
-        may_reverse = self._robot.limits.reverse_speed > 0.0
-        scene = self._world, moment.t, self._body, self._clearance
-        self._stuck_at = self._sticking_point()
-        self._work = find_manoeuvre(*scene, moment.pose, may_reverse, judge)
+        if self._jams.is_jammed(moment, last):
+            judge = errand.judgement(self._way, self._body)
+            scene = self._world, moment.t, self._body, self._clearance, moment.pose
+            self._work = find_manoeuvre(*scene, self._robot.limits.reverse_speed > 0.0, judge)
 
-    def _is_jammed(
-        self, moment: Moment, last: Account | None, is_manoeuvring: bool = False
-    ) -> bool:
-        place, time = self._jam
-        mark = moment.pose.position + rect(self._gait.look / 2, moment.pose.heading)
-        if abs(mark - place) > self._gait.look / (8 if is_manoeuvring else 2):
-            place, time = mark, 0.0
-        is_held = last and (last.verdict.held_by or (last.want.is_bent and not last.aim.move))
-        time += moment.dt * (1.0 if is_held else _DAWDLING)
-        patience = max(PATIENCE, 2.0 * self._gait.look / self._gait.speed)
-        self._jam = place, time if time <= patience else 0.0
-        return time > patience
+    def _next_move(
+        self, moment: Moment, last: Account | None, manoeuvre: Manoeuvre
+    ) -> Twist | None:
+        move = manoeuvre.twist(moment.pose, self._gait, moment.delay)
+        if move is None:
+            self._jams.succeed()
+            self._manoeuvre = self._way = None
+        elif self._jams.is_jammed(moment, last, is_manoeuvring=True):
+            self._give_up()
+        return move if self._manoeuvre else None
 
-    def _sticking_point(self) -> list[complex]:
-        way = self._way
-        if way is None:
-            return []
-        return [way.line.at(way.arc + self._body.swing + self._build.radius)[0]]
+    def _give_up(self) -> None:
+        way, ahead = self._way, self._body.swing + self._build.radius
+        self._jams.fail(way.line.at(way.arc + ahead)[0] if way else None)
+        self._manoeuvre = self._way = None
 
     def _asking(self, moment: Moment) -> Request:
-        return Request(moment.t, moment.pose, max(moment.twist.speed, 0.0), self._marks)
+        return Request(moment.t, moment.pose, max(moment.twist.speed, 0.0), self._jams.marks)
 
     def _request(self, moment: Moment, errand: Errand) -> None:
         self._errand, self._planned = errand, moment.t
         self._work = self._planner.plan(self._asking(moment), errand.path(self._rounding))
-
-    def _adopt(self, result: Plan | Manoeuvre | None) -> None:
-        if isinstance(result, Plan):
-            self._way, self.way = Way(result, self._gait), result.points
-        elif isinstance(result, Manoeuvre):
-            self._manoeuvre = result
-        else:
-            self._marks, self._way = self._marks + self._stuck_at, None

@@ -25,6 +25,7 @@ FORESIGHT = 4.0
 _DETOUR = 1.1  # a way is kept if none outside its window can be shorter by this factor
 _STRAYING = 0.5  # what a metre costs more, a lane's half-width from the path
 _CROSSING = 12.0  # what it costs more, where a mover will be
+_BERTH = 0.5  # seconds of its own motion, within which that cost begins
 _TURNING = 2.0  # what it costs more, just behind a robot at full speed
 _GROWTH = 3.0  # of a window or a horizon that was too small
 
@@ -54,11 +55,10 @@ class Plan(NamedTuple):
 class Planner:
     """`horizon` is how much of a path is planned at a time, and `lane` how near to keep to it."""
 
-    def __init__(
-        self, world: World, build: Build, speed: float, horizon: float, lane: float
-    ) -> None:
+    def __init__(self, world: World, build: Build, speed: float, swing: float, lane: float) -> None:
         self._world, self._build = world, build
-        self._speed, self.horizon, self._lane = speed, horizon, lane
+        self._speed, self._lane = speed, lane
+        self.horizon = max(FORESIGHT * speed, 12.0 * swing, 3.0)
 
     def plan(self, request: Request, path: Polyline) -> Work[Plan]:
         """Return the way along a path, which for a goal is one point."""
@@ -69,8 +69,7 @@ class Planner:
             space = self.space(request, Window.about(np.append(stretch, start), self._margin(0.0)))
             rooms = (yield from rooms_at(space, build, stretch, build.comfort))[0]
             is_last = horizon >= path.length
-            crossings = self.crossings(space, request, stretch)
-            is_tight = (rooms < build.comfort / 2) | (crossings > _CROSSING / 10)
+            is_tight = (rooms < build.comfort / 2) | self.is_crossed(space, request, stretch)
             if path.length and not is_tight.any() and abs(stretch[0] - start) < build.radius:
                 return Plan(stretch, rooms, True, is_last)
             end = _rejoin(stretch, rooms, is_tight, build, is_last)
@@ -82,7 +81,12 @@ class Planner:
                 if found.is_whole or horizon >= path.length:
                     points = found.points
                     if found.is_whole and onward > end + 1:
-                        points, space = np.append(points, stretch[end + 1 : onward]), self.space(request, Window.about(np.append(points, stretch), build.radius))
+                        points, space = (
+                            np.append(points, stretch[end + 1 : onward]),
+                            self.space(
+                                request, Window.about(np.append(points, stretch), build.radius)
+                            ),
+                        )
                     points = yield from smoothed(space, build, points, toll)
                     rooms = (yield from rooms_at(space, build, points, build.comfort))[0]
                     return Plan(points, rooms, found.is_whole, is_last or not found.is_whole)
@@ -93,7 +97,11 @@ class Planner:
         reach = abs(window.high - window.low) / 2 + self._build.radius + self._build.comfort
         return Space(self._world, request.t, (window.low + window.high) / 2, reach, request.marks)
 
-    def crossings(self, space: Space, request: Request, places: np.ndarray) -> np.ndarray:
+    def is_crossed(self, space: Space, request: Request, places: np.ndarray) -> np.ndarray:
+        """Return at which places a mover would come uncomfortably near."""
+        return self._crossings(space, request, places) > _CROSSING / 10
+
+    def _crossings(self, space: Space, request: Request, places: np.ndarray) -> np.ndarray:
         """Return the toll for being at some places when a mover may be."""
         centers, radii, _, velocities = space.movers
         if not len(centers):
@@ -104,7 +112,8 @@ class Planner:
         offsets = places[:, None] - centers
         times = np.clip((offsets / velocities).real, np.minimum(0.8 * soonest, latest), latest)
         gaps = np.abs(offsets - velocities * times) - radii - self._build.radius
-        nearness = (1.0 - gaps.min(axis=1) / (2.0 * self._build.comfort)).clip(0.0, 2.0)
+        berths = self._build.comfort + _BERTH * np.abs(velocities)
+        nearness = (1.0 - (gaps / berths).min(axis=1)).clip(0.0, 2.0)
         return _CROSSING * nearness * nearness * (1.0 - soonest[:, 0] / FORESIGHT).clip(0.0)
 
     def _margin(self, distance: float) -> float:
@@ -149,7 +158,7 @@ class Planner:
             local = request.pose.local(places)
             distances = np.abs(local) + 1e-9
             tolls = (1.0 - local.real / distances) * np.exp(-distances / (self.horizon / 4))
-            tolls = _TURNING * (0.1 + share) * tolls + self.crossings(space, request, places)
+            tolls = _TURNING * (0.1 + share) * tolls + self._crossings(space, request, places)
             if tree:
                 strays = tree.query(np.column_stack([places.real, places.imag]))[0]
                 tolls += _STRAYING * np.minimum(strays / self._lane, 4.0)

@@ -16,6 +16,7 @@ from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import connected_components, dijkstra
 
 from hs_controller.constraints.contours import Window
+from hs_controller.geometry.body import Body
 from hs_controller.geometry.polygons import Polyline
 from hs_controller.guide.space import Space
 
@@ -40,6 +41,13 @@ class Build(NamedTuple):
     """Half its width, and the clearance."""
     comfort: float
     """The room beyond that, from which a wall costs nothing."""
+
+    @staticmethod
+    def of(body: Body, clearance: float) -> Build:
+        """Return a body's build. With its comfort, it has room to turn on the spot."""
+        half_width = max(body.half_width, 0.05)
+        turning = body.swing - body.half_width
+        return Build(half_width + clearance, turning + max(2.0 * clearance, half_width / 3))
 
 
 class Found(NamedTuple):
@@ -107,11 +115,11 @@ def shortest_way(
         last = int(np.argmin(np.where(costs < math.inf, distances, math.inf)))
         labels = connected_components(graph, False)[1]
         rim = set(labels[np.concatenate([ids[0], ids[-1], ids[:, 0], ids[:, -1]])].tolist())
-        could_be_longer = labels[start] in rim and (labels[goal] in rim or not is_open[goal])
+        could_be_longer = labels[start] in rim and labels[goal] in rim
     chain = [last]
     while chain[-1] != start:
         chain.append(before[chain[-1]])
-    return Found(nodes[chain[::-1]], last == goal, could_be_longer and is_open[goal])
+    return Found(nodes[chain[::-1]], last == goal, could_be_longer)
 
 
 def smoothed(

@@ -8,11 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hs_controller.geometry.body import Body
 from hs_controller.geometry.polygons import Polyline
 from hs_controller.geometry.poses import Pose, Twist
 from hs_controller.guide.planner import Plan
+from hs_controller.robots.mobile import MobileBase
 
 _FACING, _ABEAM = 0.35, 1.1  # radians off the bow: full speed up to one, and none from the other
+_UNLIMITED_SPEED, _UNLIMITED_TURN_RATE, _LEAST_LOOK = 1.0, 3.0, 0.1
 _RESERVE = 0.8  # of a limit, that a way is timed for
 _SETTLING = 2.5  # times h, in which the last of a distance or a turn is closed
 
@@ -28,6 +31,23 @@ class Gait(NamedTuple):
     """Metres ahead of the axle of the point that keeps to the way."""
     look: float
     """The least distance ahead of that, of the point that it steers for."""
+
+    @staticmethod
+    def of(robot: MobileBase, body: Body, speed: float) -> Gait:
+        """Return the gait of a robot that keeps below a speed. Where it has no limit, one is set."""
+        speed = min(robot.limits.speed, speed)
+        speed = _UNLIMITED_SPEED if speed == math.inf else speed
+        turn_rate = robot.limits.turn_rate
+        turn_rate = _UNLIMITED_TURN_RATE if turn_rate == math.inf else turn_rate
+        nose, look = max(body.probes[-1].center.real, 0.0), max(body.half_width, _LEAST_LOOK)
+        return Gait(speed, turn_rate, *robot.brakes.planned, nose, look)
+
+    @property
+    def cornering(self) -> float:
+        """About the metres that a right angle takes, at full speed."""
+        return self.speed * max(
+            math.sqrt(math.pi / self.turn_braking), math.pi / 2 / self.turn_rate
+        )
 
     def approach(self, distance: float, delay: float) -> float:
         """Return the speed at which to close a distance, and come to rest."""
@@ -45,11 +65,11 @@ def _closing(error: float, top: float, braking: float, delay: float) -> float:
 
 
 class Way:
-    """A plan, and how far along it the robot is."""
+    """A plan, and how far along it, and off it, the robot is."""
 
     def __init__(self, plan: Plan, gait: Gait) -> None:
         self.plan, self.line, self._gait = plan, Polyline(plan.points), gait
-        self.arc = 0.0
+        self.arc = self.stray = 0.0
         self.arcs = np.append(0.0, np.cumsum(np.abs(np.diff(plan.points))))
         self._speeds = self._timed()
 
@@ -58,10 +78,16 @@ class Way:
         """Metres to its end."""
         return self.line.length - self.arc
 
-    def advance(self, position: complex, travel: float) -> float:
-        """Move on to where the robot is, at most `travel` farther. Return its distance from there."""
+    def advance(self, position: complex, travel: float) -> None:
+        """Move on to where the robot is, at most `travel` farther."""
         self.arc = self.line.nearest(position, 0.0, self.arc, self.arc + travel)
-        return abs(self.line.at(self.arc)[0] - position)
+        self.stray = abs(self.line.at(self.arc)[0] - position)
+
+    def ahead(self, length: float) -> tuple[np.ndarray, np.ndarray]:
+        """Return the points of the next stretch, and the room that each was planned with."""
+        first, last = self.arcs.searchsorted([self.arc, self.arc + length])
+        part = slice(min(first, len(self.arcs) - 1), last + 1)
+        return self.plan.points[part], self.plan.rooms[part]
 
     def pursue(self, pose: Pose, speed: float, delay: float, end: complex) -> Twist:
         """Return the twist whose arc takes the nose to a point farther on, by pure pursuit.

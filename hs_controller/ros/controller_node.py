@@ -51,7 +51,7 @@ class ControllerNode(ScenarioNode):
 
         self._nav2 = Nav2(self, driver)
         topics = driver.inputs.feeds.keys() - self._nav2.actions
-        self._subscriptions = Subscriptions(self, controller.world, driver.inputs, topics)
+        self._topics = Subscriptions(self, controller.world, driver.inputs, topics)
         self._reports, robot = Reports(self, driver), scenario["robot"]
         self._output, self._stamp = Output(self, robot["command"]), 0
         request = robot["input_command"] or robot["command"].replace("wrench", "twist")
@@ -81,7 +81,7 @@ class ControllerNode(ScenarioNode):
                     remarks += self._odometry.review(now)
                 if now > reviewed + _REVIEW_PERIOD:
                     reviewed = now
-                    self._subscriptions.review(now)
+                    self._topics.review(now)
                     self._driver.inputs.review()
                     self._nav2.review()
                     self._reports.diagnose(now, remarks)

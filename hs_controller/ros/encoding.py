@@ -1,30 +1,72 @@
-"""From plain values to the parts of messages."""
+"""From plain values to messages. Nothing here needs ROS until `ROS` is asked for one."""
 
 from __future__ import annotations
 
+import array
 import math
-from typing import Any
+from collections.abc import Iterable
+from functools import cache
+from importlib import import_module
+from typing import Any, Protocol
 
 import numpy as np
-from geometry_msgs.msg import PoseStamped, TwistStamped, WrenchStamped
-from geometry_msgs.msg import Twist as TwistMessage
-from nav_msgs.msg import Path
 
 from hs_controller.geometry.poses import Pose
+from hs_controller.ros.picture import Mark
 
 COMMANDS = {
-    "wrench": ("cmd_wrench", WrenchStamped),
-    "twist": ("cmd_vel", TwistMessage),
-    "twist_stamped": ("cmd_vel", TwistStamped),
+    "wrench": ("cmd_wrench", "WrenchStamped"),
+    "twist": ("cmd_vel", "Twist"),
+    "twist_stamped": ("cmd_vel", "TwistStamped"),
 }
 """The topic and the message of each ``robot.command``."""
 
+_NAMES = {
+    "geometry_msgs": "Point PointStamped PoseStamped TransformStamped Twist TwistStamped WrenchStamped",
+    "nav_msgs": "OccupancyGrid Odometry Path",
+    "sensor_msgs": "LaserScan PointCloud2 PointField Range",
+    "std_msgs": "Float64 Header",
+    "tf2_msgs": "TFMessage",
+    "visualization_msgs": "Marker MarkerArray",
+}
+PACKAGES = {name: package for package, names in _NAMES.items() for name in names.split()}
+"""Of each message that is sent or received, by its name."""
+
+_DELETE = 2  # a marker's action
+
+
+class Kit(Protocol):
+    """Makes the messages of ROS, or those of a bag."""
+
+    def new(self, name: str) -> Any:
+        """Return a message with its default values."""
+
+    def array(self, values: np.ndarray) -> Any:
+        """Return numbers as a message holds them."""
+
+
+@cache
+def message_class(name: str) -> Any:
+    """Return a ROS message's class."""
+    return getattr(import_module(f"{PACKAGES[name]}.msg"), name)
+
+
+class _Ros:
+    def new(self, name: str) -> Any:
+        return message_class(name)()
+
+    def array(self, values: np.ndarray) -> Any:
+        return array.array(values.dtype.char, values.tobytes())
+
+
+ROS: Kit = _Ros()
+
 
 def command_parts(message: Any) -> tuple[Any, Any]:
-    """Return the linear and the angular vector inside any of those messages."""
-    if isinstance(message, WrenchStamped):
+    """Return the linear and the angular vector inside any of the `COMMANDS`."""
+    if hasattr(message, "wrench"):
         return message.wrench.force, message.wrench.torque
-    twist = message.twist if isinstance(message, TwistStamped) else message
+    twist = getattr(message, "twist", message)
     return twist.linear, twist.angular
 
 
@@ -40,11 +82,31 @@ def set_pose(message: Any, pose: Pose) -> None:
     message.orientation.w = math.cos(pose.heading / 2)
 
 
-def as_path(points: np.ndarray, frame: str) -> Path:
-    """Return a path of a few hundred poses at most, through points of the plane."""
-    path = Path()
+def as_path(points: np.ndarray, frame: str, kit: Kit = ROS, most: int = 200) -> Any:
+    """Return a path through points of the plane, with about `most` poses at most."""
+    path = kit.new("Path")
     path.header.frame_id = frame
-    for point in [*points[: -1 : len(points) // 200 + 1].tolist(), *points[-1:].tolist()]:
-        path.poses.append(PoseStamped(header=path.header))
+    for point in [*points[: -1 : len(points) // most + 1].tolist(), *points[-1:].tolist()]:
+        path.poses.append(kit.new("PoseStamped"))
+        path.poses[-1].header.frame_id = frame
         set_pose(path.poses[-1].pose, Pose(point))
     return path
+
+
+def as_markers(marks: Iterable[Mark], frame: str, kit: Kit = ROS) -> Any:
+    """Return a ``MarkerArray``. RViz complains of an empty list, so such a marker is deleted."""
+    message = kit.new("MarkerArray")
+    for mark in marks:
+        marker = kit.new("Marker")
+        marker.header.frame_id, marker.ns, marker.type = frame, mark.name, mark.kind
+        marker.action = _DELETE if mark.points == [] else 0
+        marker.color.r, marker.color.g, marker.color.b, marker.color.a = *mark.color, 1.0
+        marker.scale.x, marker.scale.y, marker.scale.z = map(float, mark.size)
+        for place in mark.points or ():
+            point = kit.new("Point")
+            point.x, point.y = place.real, place.imag
+            marker.points.append(point)
+        set_pose(marker.pose, mark.pose)
+        marker.pose.position.z = mark.z
+        message.markers.append(marker)
+    return message

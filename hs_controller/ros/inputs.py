@@ -61,6 +61,7 @@ class Inputs:
         kind = self.feeds[topic].type
         if kind in SENSORS:
             self._readings.setdefault(topic, deque(maxlen=_BACKLOG[kind])).append(message)
+            self._take_readings(self.feeds[topic])
         elif math.isnan(self._odometer.time):  # keep each topic's latest
             self._waiting = deque((w for w in self._waiting if w[0] != topic), maxlen=1000)
             self._waiting.append((topic, message))

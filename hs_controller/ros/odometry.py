@@ -53,7 +53,7 @@ class OdometrySource:
 
     def review(self, now: float) -> Iterator[str]:
         """Subscribe anew if a publisher stays unheard, and yield what is amiss."""
-        writers = self._node.get_publishers_info_by_topic(self._subscription.topic_name)
+        writers = self._node.get_publishers_info_by_topic("odom")
         if not writers or self._silent_since == math.inf:
             self._silent_since = now
         elif now > self._silent_since + _DEAF * 2**self._renewals:

@@ -9,7 +9,7 @@ from rclpy.node import Node
 
 from hs_controller.geometry.poses import Twist
 from hs_controller.ros import decoding
-from hs_controller.ros.encoding import COMMANDS, command_parts, set_stamp
+from hs_controller.ros.encoding import COMMANDS, command_parts, message_class, set_stamp
 from hs_controller.ros.qos import NEWEST, RELIABLE
 
 WATCHDOG = "hs_watchdog"
@@ -41,7 +41,7 @@ class Output:
 
     def review(self) -> Iterator[str]:
         """Take the other twist type if only that is listened for, and yield what is amiss."""
-        node, topic = self._node, self._publisher.topic_name
+        node, topic = self._node, COMMANDS[self.word][0]
         readers = _by_word(node.get_subscriptions_info_by_topic(topic))
         if self.word != "wrench" and readers and self.word not in readers:
             self.change(next(iter(readers)))
@@ -61,7 +61,7 @@ class Output:
         self._node.get_logger().info(f"{self._publisher.topic_name} now carries {word}")
 
     def _open(self, word: str) -> None:
-        self.word, (topic, kind) = word, COMMANDS[word]
+        self.word, topic, kind = word, COMMANDS[word][0], message_class(COMMANDS[word][1])
         self._message = kind()
         self._linear, self._angular = command_parts(self._message)
         self._header = getattr(self._message, "header", None)
@@ -77,18 +77,21 @@ class Requests:
 
     def review(self) -> Iterator[str]:
         """Take the other twist type if only that is sent, and yield what is amiss."""
-        topic = self._subscription.topic_name
+        topic = "cmd_vel_in"
         writers = _by_word(self._node.get_publishers_info_by_topic(topic))
         if writers and self._word not in writers:
             self._node.destroy_subscription(self._subscription)
             self._open(next(iter(writers)))
         elif len(writers) > 1:
             unheard = next(name for word, name in writers.items() if word != self._word)
-            read = COMMANDS[self._word][1].__name__
+            read = COMMANDS[self._word][1]
             yield f"{unheard} is NOT HEARD on {topic}: it must send {read}, as the others do"
 
     def _open(self, word: str) -> None:
         self._word = word
         self._subscription = self._node.create_subscription(
-            COMMANDS[word][1], "cmd_vel_in", lambda m: self._on_request(decoding.twist(m)), NEWEST
+            message_class(COMMANDS[word][1]),
+            "cmd_vel_in",
+            lambda m: self._on_request(decoding.twist(m)),
+            NEWEST,
         )

@@ -5,14 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from functools import partial
 
-from geometry_msgs.msg import PointStamped, PoseStamped
-from nav_msgs.msg import OccupancyGrid, Odometry, Path
 from rclpy.node import Node
 from rclpy.subscription import Subscription
-from sensor_msgs.msg import LaserScan, PointCloud2, Range
-from std_msgs.msg import Float64
-from visualization_msgs.msg import MarkerArray
 
+from hs_controller.ros.encoding import message_class
 from hs_controller.ros.inputs import Inputs
 from hs_controller.ros.qos import LATCHED, NEWEST, RELIABLE, STATIC_TF, STREAM, TF
 from hs_controller.world.frames import Frames
@@ -22,12 +18,6 @@ try:
     from tf2_msgs.msg import TFMessage
 except ImportError:
     TFMessage = None
-
-TYPES = {
-    kind.__name__: kind
-    for kind in (Odometry, PoseStamped, PointStamped, Float64, OccupancyGrid, MarkerArray, Path)
-    + (LaserScan, PointCloud2, Range)
-}
 
 _QUALITIES = {  # where writers differ, a second subscription matches the other kind
     "OccupancyGrid": [LATCHED],
@@ -65,7 +55,7 @@ class Subscriptions:
             kind = inputs.feeds[topic].type
             for quality in _QUALITIES.get(kind, [STREAM]):
                 callback = partial(inputs.arrive, topic)
-                node.create_subscription(TYPES[kind], rename(topic), callback, quality)
+                node.create_subscription(message_class(kind), rename(topic), callback, quality)
         self._moving: Subscription | None = None
         self._lookups, self._needed = 0, -_UNUSED
         if TFMessage and (world.feeds or world.anchors):

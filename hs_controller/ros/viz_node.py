@@ -9,34 +9,31 @@ from collections import deque
 from collections.abc import Callable
 from contextlib import suppress
 
-import numpy as np
 from geometry_msgs.msg import PoseStamped
 from nav_msgs.msg import Odometry, Path
 from rclpy.executors import Executor
 from std_msgs.msg import Float64
-from visualization_msgs.msg import Marker, MarkerArray
+from visualization_msgs.msg import MarkerArray
 
 from hs_controller.constraints.base import UNDEFINED
-from hs_controller.constraints.contours import Window, extent
-from hs_controller.constraints.planar import planar
-from hs_controller.geometry.poses import STILL, Pose
-from hs_controller.guard.plan import drawn_plan
-from hs_controller.ros import decoding, markers
-from hs_controller.ros.encoding import set_pose
+from hs_controller.geometry.poses import Pose, State
+from hs_controller.ros import decoding
+from hs_controller.ros.encoding import as_markers, set_pose
 from hs_controller.ros.inputs import Inputs
 from hs_controller.ros.parameters import ScenarioNode
+from hs_controller.ros.picture import Picture
 from hs_controller.ros.qos import NEWEST, RELIABLE
 from hs_controller.ros.running import run_node
 from hs_controller.ros.subscriptions import Subscriptions
-from hs_controller.scenario.settings import build_base, vcp_offset
+from hs_controller.scenario.settings import vcp_offset
 from hs_controller.world.odometer import Odometer
 from hs_controller.world.world import World
 
 PERIOD = 0.05
-BUDGET = 0.3
-"""The share of the time that tracing the sets may take."""
-REACH = 8.0
-"""Metres about the robot in which an endless hard set is drawn."""
+BUDGET = 0.5
+"""The share of the time that drawing may take."""
+
+_MOST_READ = 100  # messages between two pictures
 
 
 class VizNode(ScenarioNode):
@@ -51,14 +48,12 @@ class VizNode(ScenarioNode):
             spec.get("action") for spec in self.scenario["soft"].values() if type(spec) is dict
         }
         topics = self._inputs.feeds.keys() - actions
-        self._subscriptions = Subscriptions(self, self._world, self._inputs, topics)
-        self._twist, self._robot = STILL, build_base(self.scenario)
-        self._delay = 1.0 / self.scenario["controller"]["rate"] + self._robot.latency
+        self._topics = Subscriptions(self, self._world, self._inputs, topics)
+        self._picture = Picture(self.scenario, self._world)
         self._offset, self._bound = vcp_offset(self.scenario), 0.0
-        self._body: Pose | None = None
+        self._state: State | None = None
         self._trail: deque[PoseStamped] = deque(maxlen=1000)
-        self._traced: list[Marker] = []
-        self._next_trace = 0.0
+        self._due = 0.0
         self.create_subscription(Float64, "hs_controller/soft_bound", self._on_bound, NEWEST)
         self.create_subscription(Odometry, "odom", self._on_odometry, NEWEST)
         self._markers = self.create_publisher(MarkerArray, "markers", RELIABLE)
@@ -68,13 +63,13 @@ class VizNode(ScenarioNode):
         """Read a little, draw, and sleep."""
         os.nice(10)
         while not should_stop():
-            for _ in range(3 * len(self._world.feeds) + 3):
+            for _ in range(_MOST_READ):
                 executor.spin_once(0.0)
-            self._subscriptions.review(time.monotonic())
+            self._topics.review(time.monotonic())
             self._inputs.review()
-            if self._body:
+            if self._state:
                 with suppress(*UNDEFINED):  # that is the controller's to report
-                    self._draw(self._odometer.time, self._body)
+                    self._draw(self._odometer.time, self._state)
             time.sleep(PERIOD)
         return 0
 
@@ -93,43 +88,22 @@ class VizNode(ScenarioNode):
         self._world.intake.follow(self._odometer.time, state, may_rewind=True)
         self._inputs.flush()
         self._inputs.settle()
-        self._body, vcp = state.pose, state.pose.place(self._offset)
-        self._twist = state.twist
+        self._state, vcp = state, state.pose.place(self._offset)
         self._world.trouble(self._odometer.time)
         self._world.advance(self._odometer.time, vcp, state.pose)
         if not self._trail or abs(decoding.pose(self._trail[-1].pose).position - vcp) > 0.05:
             self._trail.append(PoseStamped(header=message.header))
             set_pose(self._trail[-1].pose, Pose(vcp, state.heading))
 
-    def _draw(self, t: float, body: Pose) -> None:
+    def _draw(self, t: float, state: State) -> None:
         frame = self._world.frames.fixed
         if self._trails.get_subscription_count():
             trail = Path(poses=list(self._trail))
             trail.header.frame_id = frame
             self._trails.publish(trail)
-        if self._markers.get_subscription_count():
-            if (began := time.monotonic()) > self._next_trace:
-                self._traced = self._trace(t, body)
-                self._next_trace = began + (time.monotonic() - began) / BUDGET
-            plan = drawn_plan(self._robot, self._delay, body, self._twist)
-            robot = markers.robot(body, self.scenario.body, self._offset, plan)
-            everything = [*robot, *markers.targets(self._world, t), *self._traced]
-            for marker in everything:
-                marker.header.frame_id = frame
-            self._markers.publish(MarkerArray(markers=everything))
-
-    def _trace(self, t: float, body: Pose) -> list[Marker]:
-        near = Window.about(
-            np.array([complex(round(body.position.real), round(body.position.imag))]), REACH
-        )
-        whole = extent(planar(self._world.hard), t, body.place(self._offset))
-        band = self.scenario["controller"]["hard_band"]
-        both = Window.about(np.array([*near, *(whole or ())]), 0.0)
-        return [
-            *markers.boundaries(self._world, t, whole or near, band),
-            *markers.soft_sets(self._world, t, both, self._bound),
-            *markers.surroundings(self._world, both),
-        ]
+        if self._markers.get_subscription_count() and (began := time.monotonic()) > self._due:
+            self._markers.publish(as_markers(self._picture.marks(t, state, self._bound), frame))
+            self._due = began + (time.monotonic() - began) / BUDGET
 
 
 def main() -> int:

@@ -151,7 +151,11 @@ PLANT = section(
         {},
         "Standard deviations of the measurements.",
     ),
-    obstacles=key(TEXT, None, "What the lidar sees: a CSV of x, y, radius, or a map's YAML file."),
+    obstacles=key(
+        either(TEXT, list_of(TEXT)),
+        None,
+        "What is really there: CSVs of x, y, radius, and maps' YAML files.",
+    ),
     lidar=key(
         section(
             beams=key(between(2, 20_000, "integer"), 720, "How many."),

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from typing import TypeAlias
 
 import numpy as np
 
@@ -21,6 +22,19 @@ class Pillars:
 
     def __init__(self, centers: np.ndarray, radii: np.ndarray) -> None:
         self.centers, self.radii = centers, radii
+
+    def bounds(self) -> np.ndarray:
+        """Return points that span them."""
+        return np.append(self.centers - self.radii * (1 + 1j), self.centers + self.radii * (1 + 1j))
+
+    def index_at(self, place: complex, slack: float) -> int | None:
+        """Return which one is at a place, if any is."""
+        gaps = np.abs(self.centers - place) - self.radii
+        return int(gaps.argmin()) if gaps.min() < slack else None
+
+    def move(self, index: int, place: complex) -> None:
+        """Put one somewhere else."""
+        self.centers[index] = place
 
     def clearance(self, body: Body, pose: Pose) -> float:
         """Return the distance from a body to the nearest."""
@@ -53,6 +67,10 @@ class Walls:
         rows, columns = (self.blocked & ~binary_erosion(self.blocked)).nonzero()
         self._centers = (columns + 0.5 + 1j * (rows + 0.5)) * grid.resolution
         self._tree = cKDTree(np.column_stack([self._centers.real, self._centers.imag]))
+
+    def bounds(self) -> np.ndarray:
+        """Return points that span them."""
+        return self._origin.place(self._centers)
 
     def clearance(self, body: Body, pose: Pose) -> float:
         """Return the distance from a body to the nearest."""
@@ -93,13 +111,37 @@ class Walls:
         ]
 
 
-def load_obstacles(scenario: Scenario) -> Pillars | Walls | None:
+class Several:
+    """The obstacles of several files."""
+
+    def __init__(self, parts: list[Pillars | Walls]) -> None:
+        self.parts = parts
+
+    def clearance(self, body: Body, pose: Pose) -> float:
+        """Return the distance from a body to the nearest."""
+        return min(part.clearance(body, pose) for part in self.parts)
+
+    def cast(self, sensor: Pose, angles: np.ndarray, reach: float) -> np.ndarray:
+        """Return how far each beam goes."""
+        return np.min([part.cast(sensor, angles, reach) for part in self.parts], axis=0)
+
+
+Scenery: TypeAlias = Pillars | Walls | Several
+
+
+def parts_of(scenery: Scenery | None) -> list[Pillars | Walls]:
+    """Return the obstacles of each file."""
+    return scenery.parts if isinstance(scenery, Several) else [scenery] if scenery else []
+
+
+def load_obstacles(scenario: Scenario) -> Scenery | None:
     """Return ``plant.obstacles``, if there are any. A map is read as ``outside: map`` reads it."""
-    if scenario["plant"]["obstacles"] is None:
-        return None
-    path = scenario.file(scenario["plant"]["obstacles"])
-    with scenario.blaming("plant", "obstacles"):
-        if path.suffix.lower() in (".yaml", ".yml"):
-            maps = [spec for spec in scenario["hard"].values() if isinstance(spec, dict)]
-            return Walls(read_map(path), any(spec.get("unknown") == "free" for spec in maps))
-        return Pillars(*read_discs(path))
+    names, parts = scenario["plant"]["obstacles"] or [], list[Pillars | Walls]()
+    specs = [spec for spec in scenario["hard"].values() if isinstance(spec, dict)]
+    for path in map(scenario.file, names if isinstance(names, list) else [names]):
+        with scenario.blaming("plant", "obstacles"):
+            if path.suffix.lower() in (".yaml", ".yml"):
+                parts.append(Walls(read_map(path), any(s.get("unknown") == "free" for s in specs)))
+            else:
+                parts.append(Pillars(*read_discs(path)))
+    return Several(parts) if len(parts) > 1 else parts[0] if parts else None

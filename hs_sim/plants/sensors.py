@@ -13,7 +13,7 @@ from hs_controller.world.frames import Mount
 from hs_controller.world.sensors.depth import Cloud
 from hs_controller.world.sensors.lidar import Scan
 from hs_controller.world.sensors.ranger import Range
-from hs_sim.plants.obstacles import Pillars, Walls
+from hs_sim.plants.obstacles import Scenery
 
 RANGE_MIN = 0.05
 CAMERA_VIEW, CAMERA_RANGE = 1.5, 5.0
@@ -25,9 +25,7 @@ _HEIGHTS = np.array([0.1, 0.3, 0.6, 1.0])  # metres at which a camera's rows mee
 class Sensors:
     """Any of them, at one mount. They report as REP 117 asks."""
 
-    def __init__(
-        self, plant: Mapping[str, Any], mount: Mount, obstacles: Pillars | Walls | None
-    ) -> None:
+    def __init__(self, plant: Mapping[str, Any], mount: Mount, obstacles: Scenery | None) -> None:
         self._keys, self._mount, self._obstacles = plant["lidar"], mount, obstacles
         half = min(self._keys["field_of_view"] / 2, math.pi * (1 - 1 / self._keys["beams"]))
         self._angles = np.linspace(-half, half, self._keys["beams"])

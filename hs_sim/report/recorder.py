@@ -3,52 +3,54 @@
 from __future__ import annotations
 
 import json
-import shutil
 import sys
-import tempfile
 import time
 from collections.abc import Callable, Iterator
+from contextlib import ExitStack
 from pathlib import Path
+from typing import Any, TypeAlias
 
 from hs_controller.scenario.files import ScenarioError
 from hs_sim.fleet import Fleet
+from hs_sim.report.folder import BAG, staged
 from hs_sim.report.summary import is_safe, summarise, verdict
 from hs_sim.simulation import Diverged
 
 DONE, VIOLATED, BAD_INPUT, BROKEN, INTERRUPTED = 0, 1, 2, 3, 130
 """Exit statuses."""
 
-RESULTS = ("trace.csv", "summary.json", "plot.png", "animation.gif")
+Loop: TypeAlias = Callable[[Any], Iterator[float]]
+"""Given the open bag, or None, it gives what runs the fleet and yields the time."""
+
 _FLUSH = 0.25  # seconds between writes of the trace
 
 
 class Recorder:
-    """Results are made in a folder ``unfinished-*`` inside `out`, and moved up once all are whole.
+    """With no folder `out`, it only says how the run went."""
 
-    So an earlier result is replaced whole or not at all, and a run that is killed outright leaves
-    its trace there.
-    """
-
-    def __init__(self, fleet: Fleet, out: Path | None, plot: bool, animate: bool) -> None:
-        self._fleet, self._out, self._plot, self._animate = fleet, out, plot, animate
+    def __init__(
+        self, fleet: Fleet, out: Path | None, plot: bool, animate: bool, bag: bool = False
+    ) -> None:
+        self._fleet, self._out, self._plot, self._animate, self._bag = (
+            fleet,
+            out,
+            plot,
+            animate,
+            bag,
+        )
         self._shown = time.monotonic()
 
-    def record(self, run: Iterator[float], should_stop: Callable[[], bool]) -> int:
+    def record(self, loop: Loop, should_stop: Callable[[], bool]) -> int:
         """Consume a loop, write the results, say how it went, and return the exit status."""
-        try:
-            if self._out is None:
-                return self._record(run, should_stop, None)
-            self._out.mkdir(parents=True, exist_ok=True)
-            stage = Path(tempfile.mkdtemp(prefix="unfinished-", dir=self._out))
-            status = self._record(run, should_stop, stage)
-            for name in RESULTS if (stage / "summary.json").exists() else ():
-                if (stage / name).exists():
-                    (stage / name).replace(self._out / name)
-                else:  # it shows an earlier run
-                    (self._out / name).unlink(missing_ok=True)
-            shutil.rmtree(stage)
-        except OSError as error:
-            raise ScenarioError(f"{self._out}: cannot be written: {error.strerror}") from None
+        if self._out is None:
+            return self._record(loop(None), should_stop, None)
+        with staged(self._out) as stage, ExitStack() as stack:
+            tape = None
+            if self._bag:
+                from hs_sim.bags.writing import taping
+
+                tape = stack.enter_context(taping(stage / BAG))
+            status = self._record(loop(tape), should_stop, stage)
         if len(self._fleet.trace):
             print(f"results: {self._out}", flush=True)
         return status

@@ -23,7 +23,7 @@ from hs_controller.world.maps import OCCUPIED, Grid, Map
 from hs_controller.world.sensors.base import Sensor
 from hs_controller.world.tracks import RecordedTracks
 from hs_sim.fleet import Fleet
-from hs_sim.plants.obstacles import Pillars, Walls
+from hs_sim.plants.obstacles import Pillars, parts_of
 
 HARD, FORBIDDEN, BAND = "#c0392b", "#f0d5d1", "#fdf3ea"
 SOFT, SOFT_FILL, VIRTUAL = "#1e8449", "#a9dfbf", "#7d3c98"
@@ -105,10 +105,11 @@ class Scene:
 
     def _draw_world(self, axes: Any, t: float) -> None:
         first = self._fleet.members[0]
-        if isinstance(first.obstacles, Pillars):
-            _discs(axes, first.obstacles.centers, first.obstacles.radii)
-        elif isinstance(first.obstacles, Walls):
-            _cells(axes, first.obstacles.grid)
+        for part in parts_of(first.obstacles):
+            if isinstance(part, Pillars):
+                _discs(axes, part.centers, part.radii)
+            else:
+                _cells(axes, part.grid)
         for source in first.truth.sources.values():
             if isinstance(source, Map) and source.field:
                 _cells(axes, source.field.grid)

@@ -5,62 +5,61 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from nav_msgs.msg import Odometry, Path
 from rclpy.node import Node
-from std_msgs.msg import Float64, Header
+from std_msgs.msg import Float64
 
 from hs_controller.geometry.poses import State
-from hs_controller.robots.base import Numbers
 from hs_controller.ros import decoding
 from hs_controller.ros.decoding import nanoseconds
-from hs_controller.ros.encoding import COMMANDS, command_parts, set_stamp
+from hs_controller.ros.encoding import COMMANDS, ROS, command_parts, message_class
 from hs_controller.ros.inputs import Inputs
-from hs_controller.ros.qos import LATCHED, NEWEST, RELIABLE
-from hs_controller.ros.subscriptions import TYPES, Subscriptions
-from hs_controller.world.frames import Mount, Transform
+from hs_controller.ros.qos import LATCHED, NEWEST, RELIABLE, STATIC_TF
+from hs_controller.ros.subscriptions import Subscriptions, TFMessage
 from hs_controller.world.odometer import Odometer
 from hs_controller.world.values import Observation
 from hs_sim.broadcasts import Broadcast
-from hs_sim.ros.encoding import fill, fill_odometry
-from hs_sim.ros.transforms import Transforms
 from hs_sim.simulation import Simulation
+from hs_sim.wiring import Wiring
+
+if TYPE_CHECKING:
+    from hs_sim.bags.writing import Tape
 
 
 class Link:
     """`known` are the topics whose content the simulator has without listening."""
 
     def __init__(self, node: Node, member: Simulation, frame: str, known: Sequence[str]) -> None:
-        self.member, self._node, self._frame = member, node, frame
+        self.member, self._node = member, node
         self.is_awaited = False  # odometry has gone out, and its command has not come
         self.is_live = True  # the controller has not kept the simulator waiting in vain
         self.is_back = False  # it has spoken again after that, and may have more to say
         self.relaxation = self.soft_bound = 0.0
         namespace = f"{node.get_namespace()}/{member.scenario.namespace}".strip("/")
-        self._prefix = f"{namespace}/".lstrip("/")
-        self._body = self._prefix + "base_link"
-        mounts = [
-            each.transform(self._body, self._prefix) for each in member.broadcasts if each.mount
-        ]
-        self._stamp, self._transforms = 0, Transforms(node, mounts)
+        self._wiring = wiring = Wiring(member, frame, namespace)
+        self._topic, self._stamp = wiring.topic, 0
         self._news: list[tuple[Broadcast, Observation]] = []
-        self._state: Numbers | None = None
+        self._unsent: list[tuple[Broadcast, Observation]] = []
+        self._state: State | None = None
+        self._command: tuple[float, ...] = (0.0, 0.0, 0.0)
 
         self._publishers = {
-            each: node.create_publisher(
-                TYPES[each.type],
+            each.topic: node.create_publisher(
+                message_class(each.type),
                 self._topic(each.topic),
                 LATCHED if each.period == math.inf else RELIABLE,
             )
             for each in member.broadcasts
         }
-        self._messages = {each: TYPES[each.type]() for each in member.broadcasts}
-        self._odometry = Odometry(child_frame_id=self._body)
         self._odometries = node.create_publisher(Odometry, self._topic("odom"), RELIABLE)
+        self._transforms = TFMessage and node.create_publisher(TFMessage, "/tf", RELIABLE)
+        for post in wiring.mounts(ROS) if TFMessage else ():
+            node.create_publisher(TFMessage, post.topic, STATIC_TF).publish(post.message)
         topic, kind = COMMANDS[member.scenario["robot"]["command"]]
         self._command_topic = self._topic(topic)
-        node.create_subscription(kind, self._command_topic, self._on_command, NEWEST)
+        node.create_subscription(message_class(kind), self._command_topic, self._on_command, NEWEST)
         for name in ("relaxation", "soft_bound"):
             topic = self._topic(f"hs_controller/{name}")
             node.create_subscription(Float64, topic, partial(self._on_number, name), NEWEST)
@@ -80,7 +79,9 @@ class Link:
     def sense(self) -> None:
         """Take this step's measurements."""
         self._stamp = round(self.member.t * 1e9)
-        self._state, self._news = self.member.measure(), self.member.news()
+        measured = self.member.measure()
+        self._state = None if measured is None else State(*measured)
+        self._news = self._unsent = self.member.news()
         self.is_awaited = self._state is not None
         if self._inputs:
             self._odometer.accept(self._stamp, State(*self.member.y))
@@ -89,34 +90,36 @@ class Link:
 
     def send_news(self) -> None:
         """Publish the signals, the scan and the like. They go first, to be there for the step."""
-        for broadcast, value in self._news:
-            frame = self._prefix + broadcast.frame if broadcast.frame else self._frame
-            fill(self._messages[broadcast], value, self._header(frame))
-            self._publishers[broadcast].publish(self._messages[broadcast])
-        self._news = [(each, value) for each, value in self._news if each.period < math.inf]
+        for post in self._wiring.news(self._unsent, self._stamp, ROS):
+            self._publishers[post.topic].publish(post.message)
+        self._unsent = [(each, value) for each, value in self._unsent if each.period < math.inf]
 
     def send_odometry(self) -> None:
         """Publish the measured state, unless it is lost."""
-        if self._state is not None:
-            self._odometry.header, state = self._header(self._frame), State(*self._state)
-            fill_odometry(self._odometry, state)
-            self._odometries.publish(self._odometry)
-            place, turn = (state.x, state.y, 0.0), Mount(heading=state.heading).quaternion()
-            self._transforms.send(Transform(self._frame, self._body, place, turn), self._stamp)
+        if self._state:
+            self._odometries.publish(self._wiring.odometry(self._state, self._stamp, ROS).message)
+            if self._transforms:
+                self._transforms.publish(
+                    self._wiring.transform(self._state, self._stamp, ROS).message
+                )
 
-    def _topic(self, name: str) -> str:
-        namespace = self.member.scenario.namespace
-        name = name.replace("~", "hs_controller")
-        return f"{namespace}/{name}" if namespace and not name.startswith("/") else name
-
-    def _header(self, frame: str) -> Header:
-        header = Header(frame_id=frame)
-        set_stamp(header.stamp, self._stamp)
-        return header
+    def record(self, tape: Tape) -> None:
+        """Write this step into a bag."""
+        wiring, stamp, kit = self._wiring, self._stamp, tape.kit
+        posts = [*(() if stamp else wiring.mounts(kit)), *wiring.news(self._news, stamp, kit)]
+        if self._state:
+            posts += (
+                wiring.odometry(self._state, stamp, kit),
+                wiring.transform(self._state, stamp, kit),
+            )
+        for post in posts:
+            tape.write(wiring, post, stamp)
+        tape.answer(wiring, stamp, self._command, self.soft_bound)
 
     def _on_command(self, message: Any) -> None:
         linear, angular = command_parts(message)
-        self.member.apply((linear.x, angular.z, linear.y))
+        self._command = linear.x, angular.z, linear.y
+        self.member.apply(self._command)
         stamp = nanoseconds(message.header.stamp) if hasattr(message, "header") else 0
         self.is_back |= not self.is_live
         self.is_awaited, self.is_live = self.is_awaited and 0 < stamp < self._stamp, True

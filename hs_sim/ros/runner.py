@@ -50,6 +50,7 @@ def run(scenario: Scenario, arguments: Namespace) -> int:
         "out": str(arguments.out),
         "plot": not arguments.no_plot,
         "animate": arguments.animate,
+        "bag": arguments.bag,
     }
     plan = simulated(scenario, arguments.set, arguments.pace, **results)
 

@@ -7,6 +7,7 @@ import sys
 import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
+from typing import Any
 
 from rclpy.executors import Executor
 from rosgraph_msgs.msg import Clock
@@ -37,10 +38,11 @@ class SimNode(ScenarioNode):
         out = self.option("out", "", "The folder for the results; empty for none.")
         plot = self.option("plot", True, "Whether to write plot.png.")
         animate = self.option("animate", False, "Whether to write animation.gif.")
+        bag = self.option("bag", False, "Whether to write a rosbag2, in the folder bag.")
         frame = self.option("frame", "odom", "The frame of all that is published.")
         self.declare_keys(self.scenario, ["duration", "plant", "signals"], False)
         self._fleet = fleet = Fleet(self.scenario)
-        self._recorder = Recorder(fleet, Path(str(out)) if out else None, plot, animate)
+        self._recorder = Recorder(fleet, Path(str(out)) if out else None, plot, animate, bag)
         self._links = [Link(self, member, str(frame), fleet.topics) for member in fleet.members]
         self._ticks, self._tick = self.create_publisher(Clock, "/clock", RELIABLE), Clock()
 
@@ -48,10 +50,10 @@ class SimNode(ScenarioNode):
         """Simulate and record. Being asked to stop is no failure."""
         gc.freeze()
         self._spin, self._should_stop = executor.spin_once, should_stop
-        status = self._recorder.record(self._loop(), should_stop)
+        status = self._recorder.record(self._loop, should_stop)
         return DONE if status == INTERRUPTED else status
 
-    def _loop(self) -> Iterator[float]:
+    def _loop(self, tape: Any) -> Iterator[float]:
         links, period, due = self._links, 1.0 / self._fleet.rate, 0.0
         for t in self._fleet.times():
             for link in links:
@@ -70,6 +72,8 @@ class SimNode(ScenarioNode):
             if self._pace == "free":  # whatever comes within half a period answers this step
                 self._spin_until(due - period / 2, self._are_answered)
             for link in links:
+                if tape:
+                    link.record(tape)
                 self._fleet.trace.add(link.member.row(link.relaxation, link.soft_bound))
             yield t
             if is_paced:

@@ -29,10 +29,10 @@ def rig():
 def robot(rig, tmp_path):
     """Starts a controller on WORLD, with sections replaced and parameters given."""
 
-    def start(sections=None, namespace="", **parameters):
+    def start(sections=None, namespace="", arguments=(), **parameters):
         (tmp_path / "world.yaml").write_text(json.dumps(WORLD | (sections or {})))
         parameters = {"lockstep": True} | {k.replace("__", "."): v for k, v in parameters.items()}
-        return Robot(rig, tmp_path / "world.yaml", namespace, parameters)
+        return Robot(rig, tmp_path / "world.yaml", namespace, arguments, parameters)
 
     return start
 
@@ -40,20 +40,25 @@ def robot(rig, tmp_path):
 class Robot:
     """Every command that it hears is held to the limits."""
 
-    def __init__(self, rig, scenario, namespace, parameters):
+    def __init__(self, rig, scenario, namespace, arguments, parameters):
         from diagnostic_msgs.msg import DiagnosticArray
         from nav_msgs.msg import Odometry
 
-        from hs_controller.ros.encoding import COMMANDS
+        from hs_controller.ros.encoding import COMMANDS, message_class
         from hs_controller.ros.qos import STREAM
 
         self.rig, self.t, self.frame = rig, 100.0, f"{namespace}/odom".lstrip("/")
         self.process = rig.start(
-            "hs_controller", "-r", f"__ns:=/{namespace}", scenario=scenario, **parameters
+            "hs_controller",
+            "-r",
+            f"__ns:=/{namespace}",
+            *arguments,
+            scenario=scenario,
+            **parameters,
         )
         topic, kind = COMMANDS[parameters.get("robot.command", "twist_stamped")]
         self.limits = (10, 2) if topic == "cmd_wrench" else (1, 2)
-        self.commands = rig.listen(kind, f"/{namespace}/{topic}".replace("//", "/"))
+        self.commands = rig.listen(message_class(kind), f"/{namespace}/{topic}".replace("//", "/"))
         self.reports = rig.listen(DiagnosticArray, "/diagnostics")
         self.odometries = rig.offer(Odometry, self.frame, STREAM)  # best effort, as drivers do
         self.before_each = lambda: None

@@ -10,23 +10,22 @@ from nav_msgs.msg import OccupancyGrid, Path
 from rcl_interfaces.srv import DescribeParameters, GetParameters, SetParameters
 from rclpy.parameter import Parameter
 from sensor_msgs.msg import LaserScan
-from std_msgs.msg import Float64, Header
+from std_msgs.msg import Float64
 from std_srvs.srv import SetBool
 from visualization_msgs.msg import MarkerArray
 
 from benchmarks.laser_log import SPEED, TURN_RATE, replay
 from hs_controller import Scan
+from hs_controller.ros.decoding import nanoseconds
 from hs_controller.ros.qos import LATCHED
 from hs_controller.world.maps import Grid
 from hs_controller.world.route import Course
 from hs_controller.world.tracks import Sighting, Sightings
-from hs_sim.ros.encoding import fill
+from hs_sim.messages import as_message
 
 
 def message_of(kind, value, header=None):
-    message = kind()
-    fill(message, value, header or Header(frame_id="odom"))
-    return message
+    return as_message(kind.__name__, value, nanoseconds(header.stamp) if header else 0, "odom")
 
 
 def set_parameter(robot, name, value):

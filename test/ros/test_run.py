@@ -134,3 +134,17 @@ def test_the_picture_of_a_world(rig, name, part):
     latest = pictures(rig, name)
     rig.until(lambda: {part, "soft.route", "hard_boundary", "soft_set"} < set(latest()))
     assert len(latest()[part].points) > 50
+
+
+def test_the_bag_of_a_run_replays_to_its_commands(hs):
+    pytest.importorskip("rosbags", reason="the bags extra is not installed")
+    short = "--set", "duration=3", "--no-plot"
+    assert hs("run", "example1", "--bag", "--pace", "fast", "--out", "run", *short)[0] == 0
+    assert hs("replay", "example1", "run/bag", "--out", "again", *short)[0] == 0
+    before, after = (
+        np.genfromtxt(f"{each}/trace.csv", delimiter=",", names=True, usecols=range(15))
+        for each in ("run", "again")
+    )
+    assert (
+        np.median(np.abs(before["force"] - after["force"])) < 0.05 * np.abs(before["force"]).mean()
+    )

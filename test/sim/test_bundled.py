@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from benchmarks import barn, maps, pedestrians
+from benchmarks import barn, pedestrians
 from benchmarks.running import simulate
 from hs_controller import load_scenario
 
@@ -42,7 +42,7 @@ def test_other_machines_lose_the_soft_set_and_regain_it(name, factor, is_continu
 def test_the_turtlebot_drives_to_a_goal_among_pillars():
     trace, summary = simulate("turtlebot3", {"signals.goal.value": [4, 0], "duration": 30})
     assert summary["min_clearance"] > 0 < trace["alpha_soft"][-1]
-    assert np.abs(trace["cmd_speed"]).max() <= 0.22
+    assert np.abs(trace["cmd_speed"]).max() <= 0.21
 
 
 @pytest.mark.parametrize(
@@ -87,17 +87,10 @@ def test_real_wheel_contact(doubles_at):
     assert soft_share > 0.5
 
 
-def test_some_barn_worlds(data):
-    assert all(
-        barn.attempt(data / "barn", *world).arrived for world in barn.worlds(data / "barn")[::40]
-    )
-
-
-@pytest.mark.parametrize("name", maps.PATHS)
-def test_nav2s_maps(data, name):
-    arrival, clearance = maps.cross(data / "maps", name)
-    assert arrival
-    assert clearance > 0
+@pytest.mark.parametrize("has_path", [True, False])
+def test_some_barn_worlds(data, has_path):
+    for world in barn.worlds(data / "barn")[::40]:
+        assert barn.attempt(data / "barn", has_path, *world).arrived
 
 
 @pytest.mark.parametrize("who", ["17", "78", "91"])

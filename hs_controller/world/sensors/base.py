@@ -65,7 +65,7 @@ class Sensor(Solid, ABC, Generic[Message]):
 
     def forget(self) -> None:
         """Drop every point: after a jump of the pose or the clock they are misplaced."""
-        self.points = Points(self.margin, self.setting.memory)
+        self.points = Points(self.margin, self.setting.memory, self.setting.body.swing)
         self._frames.clear()
 
     def receive(self, t: float, value: tuple[Message, Measured]) -> None:
@@ -108,7 +108,7 @@ class Sensor(Solid, ABC, Generic[Message]):
         self._frames = {name: then for name, then in self._frames.items() if abs(t - then) < 1.0}
         self._frames[frame] = t
         if len(self._frames.keys() - {""}) > 1:
-            self.points = Points(self.margin, self.setting.memory)
+            self.points = Points(self.margin, self.setting.memory, self.setting.body.swing)
             raise Contradiction(
                 f"it carries the frames {' and '.join(sorted(self._frames.keys() - {''}))};"
                 " give each sensor a topic and a constraint of its own"

@@ -19,6 +19,7 @@ SLOWEST, FASTEST = 0.2, 3.0
 """m/s. Anything slower is taken to stand, and anything faster to be two things."""
 
 _DOUBT, _DOUBT_A_METRE = 0.06, 0.012  # by which a beam must pass a point, for noise and heading
+_SWAY = 0.02  # radians by which the heading may be off between two sweeps
 _JOIN = 0.12  # metres, besides three gaps between beams, within which returns are one thing
 _LARGEST = 5.0  # metres across; anything larger is a wall
 _SAMPLES = 9  # returns of each thing that are matched
@@ -34,7 +35,7 @@ class Motion:
 
     def velocities(self, t: float, view: View) -> np.ndarray | None:
         """Return the velocity of each of a sweep's points, or None if nothing moves."""
-        past = self._past
+        past, view = self._past, view.narrowed(_SWAY)
         while past and not (0.0 < t - past[0][0] < 3 * BASELINE):
             past.popleft()
         past.append((t, view))
@@ -58,7 +59,9 @@ class Motion:
             return None
         found = _shifts(now, suspects, before, partners[suspects]) / (t - then)
         velocities = np.zeros(len(now.counts), complex)
-        velocities[suspects] = np.where((abs(found) >= SLOWEST) & (abs(found) <= FASTEST), found, 0j)
+        velocities[suspects] = np.where(
+            (abs(found) >= SLOWEST) & (abs(found) <= FASTEST), found, 0j
+        )
         return np.repeat(velocities, now.counts) if velocities.any() else None
 
 
@@ -79,7 +82,9 @@ class _Things:
 
     def outlines(self, which: np.ndarray) -> np.ndarray:
         """Return points spread along each of some, a row for each."""
-        places = self.firsts[which, None] + (self.counts[which, None] - 1) * np.linspace(0, 1, _SAMPLES)
+        places = self.firsts[which, None] + (self.counts[which, None] - 1) * np.linspace(
+            0, 1, _SAMPLES
+        )
         return np.interp(places, np.arange(len(self.points)), self.points)
 
 
@@ -88,13 +93,18 @@ def _seen_through(points: np.ndarray, view: View) -> np.ndarray:
     return reaches > distances * (1.0 + _DOUBT_A_METRE) + _DOUBT
 
 
-def _shifts(now: _Things, suspects: np.ndarray, before: _Things, partners: np.ndarray) -> np.ndarray:
+def _shifts(
+    now: _Things, suspects: np.ndarray, before: _Things, partners: np.ndarray
+) -> np.ndarray:
     """Slide each old outline onto the new one, by point-to-line ICP from the shift of its middle.
 
-    Only the parts that both sweeps show count, so a change of viewpoint is no motion.
+    Only the parts that both sweeps show count, so a change of viewpoint is no motion. The middle
+    says nothing of a thing whose outline has changed by more, as when it is half out of view.
     """
     new, old = now.outlines(suspects), before.outlines(partners)
-    shifts = guesses = now.middles[suspects] - before.middles[partners]
+    guesses = now.middles[suspects] - before.middles[partners]
+    changes = np.abs((new[:, -1] - new[:, 0]) - (old[:, -1] - old[:, 0]))
+    shifts = guesses = np.where(changes < np.abs(guesses), guesses, 0j)
     sides, rows = np.diff(old, axis=1) + 1e-9, np.arange(len(old))[:, None]
     for _ in range(_ROUNDS):
         local = ((new - shifts[:, None])[:, :, None] - old[:, None, :-1]) / sides[:, None]

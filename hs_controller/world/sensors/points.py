@@ -22,19 +22,20 @@ MOST_POINTS = 30_000
 _NOISE = 0.03  # metres short of a point at which a beam still counts as having reached it
 _CLOSE = 2.0  # metres from the sensor, within which points are remembered to `_FINE`
 _FINE = 0.01
+_UNWATCHED = 1.0  # seconds for which what moves is followed out of view
 _WIDEST = 0.05  # metres of radius, however coarse the sensor
 
 
 class Points:
     """Those of the latest view, and those out of its sight. Where a beam fails it proves nothing,
-    but it may mean open space: a point on it is kept for `memory` seconds. So is one that moves.
+    but it may mean open space: a point on it is kept for `memory` seconds.
 
     A point is as wide as the gap between the beams that found it, so that it covers a corner which
     lay between them.
     """
 
-    def __init__(self, margin: float, memory: float) -> None:
-        self._margin, self._memory = margin, memory
+    def __init__(self, margin: float, memory: float, reach: float) -> None:
+        self._margin, self._memory, self._reach = margin, memory, reach
         self._still, self._moving = np.empty(0, complex), np.empty(0, complex)
         self._radii, self._heights, self._times = np.empty(0), np.empty(0), np.empty(0)
         self._velocities, self._sighted = np.empty(0, complex), np.empty(0)
@@ -95,11 +96,14 @@ class Points:
         return Obstacles(places, radii, np.abs(velocities), velocities).within(center, reach, time)
 
     def _carry_on(self, t: float, view: View) -> None:
-        """Move on what moves, and keep what is out of view or well hidden."""
+        """Move on what moves, and keep what is out of view or well hidden.
+
+        A forecast that runs into the body's `reach` from the sensor has proved wrong.
+        """
         places = self._moving + self._velocities * (t - self._time)
         distances, reaches = view.look(places)
         is_hidden = (reaches < 0.0) | ~(reaches > distances - _CLOSE / 2)
-        is_kept = is_hidden & (t - self._sighted <= self._memory)
+        is_kept = is_hidden & (distances > self._reach) & (t - self._sighted <= _UNWATCHED)
         self._moving, self._velocities = places[is_kept], self._velocities[is_kept]
         self._sighted = self._sighted[is_kept]
 
@@ -108,7 +112,7 @@ class Points:
         is_close = distances < _CLOSE
         close, far = kept[is_close], kept[~is_close]
         close = close[_one_a_cell(self._still[close], _FINE)]
-        self._radii[far] = np.maximum(self._radii[far], CELL)
+        self._radii[far] = np.maximum(self._radii[far], 2**0.5 * CELL + _FINE)
         firsts = _one_a_cell(self._still[far], CELL)
         if len(firsts) > MOST_POINTS:
             nearest = np.argpartition(distances[~is_close][firsts], MOST_POINTS)

@@ -5,11 +5,14 @@ from __future__ import annotations
 import numpy as np
 
 from hs_controller.constraints.solid import Obstacles
+from hs_controller.geometry.poses import Pose
 from hs_controller.world.sensors.view import View
 
 _SIGHT = 48  # cells from the robot that a view marks
 _SIDE = 6 * _SIGHT  # cells a side of the grid, which travels with the robot
-_DIAGONAL = 2**0.5
+_UNSEEN, _BACKING, _SEEN = range(3)  # what a cell is; a backing one lies just behind a surface
+_DEPTH = 2.0  # cells behind a surface that back it
+_COVER = 0.5**0.5  # cells of radius, that cover a cell
 
 
 class Seen:
@@ -27,39 +30,49 @@ class Seen:
 
     def forget(self) -> None:
         """Begin again."""
-        self._cells = np.zeros((_SIDE, _SIDE), bool)
+        self._cells = np.zeros((_SIDE, _SIDE), np.uint8)
         self._corner: complex | None = None  # the middle of cell [0, 0]
-        self.edge = np.empty(0, complex)
+        self.edge, self._radii = np.empty(0, complex), np.empty(0)
         """The middles of the unseen cells that border on seen ones."""
 
     def add(self, view: View, center: complex) -> None:
         """Mark what a view covers, about the robot's centre.
 
-        A failed beam covers its whole line: some lidars send zero for open space. Each beam counts
-        for one cell more, so that the edge lies behind the walls and does not narrow a door.
+        A failed beam covers its whole line: some lidars send zero for open space. An unseen cell
+        is an obstacle as wide as itself, but one that backs a surface is a mere point, so that it
+        does not narrow a door.
         """
         is_first = self._corner is None
         window, middle = self._window(center)
         if is_first:
-            window[np.abs(self._offsets + middle - center) <= self._start + self.cell] = True
-        is_unseen = ~window
-        distances, reaches = view.look(self._offsets[is_unseen] + middle)
-        reaches = np.fmin(reaches, view.range_max)
-        window[is_unseen] = (reaches >= 0.0) & (distances <= reaches + _DIAGONAL * self.cell)
-        inner = window[1:-1, 1:-1]
-        borders = window[2:, 1:-1] | window[:-2, 1:-1] | window[1:-1, 2:] | window[1:-1, :-2]
-        self.edge = self._offsets[1:-1, 1:-1][borders & ~inner] + middle
-        self._middle = middle
+            beyond = np.abs(self._offsets + middle - center) - self._start
+            window[beyond <= self.cell] = _BACKING
+            window[beyond <= 0.0] = _SEEN
+        is_open = window != _SEEN
+        distances, reaches = view.look(self._offsets[is_open] + middle)
+        reaches = np.where(reaches < 0.0, -np.inf, np.fmin(reaches, view.range_max))
+        shown = (distances <= reaches).view(np.uint8) + (distances <= reaches + _DEPTH * self.cell)
+        window[is_open] = np.maximum(window[is_open], shown)
+        is_seen, inner = window == _SEEN, (slice(1, -1), slice(1, -1))
+        is_edge = is_seen[2:, 1:-1] | is_seen[:-2, 1:-1] | is_seen[1:-1, 2:] | is_seen[1:-1, :-2]
+        is_edge &= ~is_seen[inner]
+        self.edge, self._middle = self._offsets[inner][is_edge] + middle, middle
+        self._radii = (window[inner][is_edge] == _UNSEEN) * (_COVER * self.cell)
+
+    def cells(self) -> tuple[np.ndarray, float, Pose]:
+        """Return which cells are seen, their size, and the pose of the grid's corner."""
+        corner = (self._corner or 0j) - complex(self.cell, self.cell) / 2
+        return self._cells == _SEEN, self.cell, Pose(corner)
 
     def near(self, t: float, center: complex, reach: float, time: float) -> Obstacles | None:
-        """Return the edge within reach of a centre."""
+        """Return the edge within reach of a centre. Where the marked window ends, so does sight."""
         if self._corner is None:
             return None
-        edge = self.edge
+        edge, radii = self.edge, self._radii
         if abs(center - self._middle) + reach > (_SIGHT - 1) * self.cell:
-            rim = self._offsets[[0, -1]], self._offsets[:, [0, -1]].T
-            edge = np.append(edge, np.concatenate(rim) + self._middle)
-        return Obstacles(edge).within(center, reach, time)
+            rim = np.concatenate([self._offsets[[0, -1]], self._offsets[:, [0, -1]].T]).ravel()
+            edge, radii = np.append(edge, rim + self._middle), np.append(radii, np.zeros(len(rim)))
+        return Obstacles(edge, radii).within(center, reach, time)
 
     def _window(self, center: complex) -> tuple[np.ndarray, complex]:
         """Return the cells in sight, and the middle one's place. Near its rim the grid moves on."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from cmath import rect
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -39,6 +39,15 @@ class View:
         reaches, span = self.reaches, self.bearings[-1] - self.bearings[0]
         seam = np.fmin(reaches[0], reaches[-1]) if span + 4 * self.spacing > math.tau else UNCOVERED
         return np.concatenate([[seam], np.fmin(reaches[1:], reaches[:-1]), [seam]])
+
+    def narrowed(self, angle: float) -> View:
+        """Return the view in which each beam reaches no farther than any within an angle of it."""
+        reaches = self.reaches
+        for _ in range(min(int(angle / (self.spacing or 1.0)), 10)):
+            before, reaches = reaches, reaches.copy()
+            np.fmin(reaches[1:], before[:-1], out=reaches[1:])
+            np.fmin(reaches[:-1], before[1:], out=reaches[:-1])
+        return self if reaches is self.reaches else replace(self, reaches=reaches)
 
     def look(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Return each point's distance, and the lesser reach of the two beams beside it."""

@@ -1,0 +1,215 @@
+"""``hs measure``: the scenario for the robot in a bag."""
+
+from __future__ import annotations
+
+import json
+import math
+import re
+from argparse import Namespace
+from collections.abc import Callable, Iterator
+
+import numpy as np
+from scipy.spatial import ConvexHull
+
+from hs_controller.geometry.body import Body
+from hs_controller.scenario.document import Document
+from hs_controller.scenario.files import ScenarioError
+from hs_controller.scenario.footprint import read_footprint
+from hs_controller.scenario.loading import load_scenario
+from hs_controller.world.frames import Mount
+from hs_controller.world.sensors.base import SKIN
+from hs_sim.bags import urdf
+from hs_sim.bags.reading import Bag
+from hs_sim.bags.survey import Survey
+from hs_sim.report.recorder import DONE
+
+GUESSED_RADIUS, GUESSED_LATENCY = 0.35, 0.2
+GUESSED_LIMITS = ((0.2, 0.3), (0.5, 0.8))  # the top and the acceleration, of travel and of turning
+
+_KINDS = {"LaserScan": "scan", "PointCloud2": "cloud", "Range": "range"}
+_LEAST_SEEN = 0.05  # m/s or rad/s; less is noise
+_SKEW = 0.15  # seconds between the ages of two topics' stamps, beyond the sensor's period
+_ROAMED = 1.0  # metres and radians, after which what stays beside the lidar is the robot's own
+
+Warn = Callable[[str], None]
+
+
+def measure(arguments: Namespace, warn: Warn) -> int:
+    """Print the scenario, and return the exit status."""
+    given = None
+    if arguments.footprint:
+        try:
+            value = Document(arguments.footprint, "--footprint").data
+            robot = {"footprint": value}
+            given = load_scenario({"hard": {"a": 1}, "soft": {}, "robot": robot}).body
+        except ScenarioError as error:
+            raise ScenarioError(
+                str(error).replace("scenario: robot.footprint", "--footprint")
+            ) from None
+    with Bag(arguments.recording, warn) as bag:
+        survey = Survey(bag, arguments.odom, arguments.commands)
+    for remark in _remarks(survey):
+        warn(remark)
+    lines = [*_head(survey), *_hard(survey), *_robot(survey, given, warn), *_controller(survey)]
+    print(*lines, sep="\n")
+    if count := sum("# GUESS" in line for line in lines):
+        warn(f"{count} of the values are guesses, each marked GUESS; check them before driving")
+    return DONE
+
+
+def _line(text: str, comment: str = "") -> str:
+    return f"{text}  # {' '.join(comment.split())}" if comment else text
+
+
+def _rounded(value: float, up: bool = False) -> str:
+    return f"{(math.ceil if up else math.floor)(round(value * 1000, 6)) / 1000:g}"
+
+
+def _head(survey: Survey) -> Iterator[str]:
+    topics = {"odom": survey.odometry.topic, "cmd_vel": survey.commands or "/cmd_vel"}
+    remaps = "".join(f" {name}:={topic}" for name, topic in topics.items() if topic != f"/{name}")
+    yield " ".join(f"# Measured from {survey.bag.path.name}. To drive:".split())
+    yield " ".join(f"# ros2 launch hs_sim robot.launch.py scenario:=THIS_FILE{remaps}".split())
+    yield from ("version: 1", "")
+
+
+def _hard(survey: Survey) -> Iterator[str]:
+    yield "hard:"
+    for topic, stream in survey.sensors.items():
+        name = re.sub(r"\W+", "_", topic).strip("_")
+        yield f"  {json.dumps(name) if name[:1].isdigit() else name}:"
+        yield f"    outside: {_KINDS[survey.bag.types[topic]]}"
+        yield f"    topic: {topic.lstrip('/')}"
+        if mount := survey.mounts.get(topic):
+            parts = {key: round(value, 4) + 0.0 for key, value in mount._asdict().items()}
+            shown = [
+                f"{key}: {'true' if key == 'flipped' else format(value, 'g')}"
+                for key, value in parts.items()
+                if value or key in ("x", "y", "heading")
+            ]
+            yield f"    mount: {{{', '.join(shown)}}}"
+        else:
+            yield _line(
+                "    mount: {x: 0, y: 0, heading: 0}", "GUESS: tf does not say where it sits"
+            )
+        if not math.isnan(stream.period):
+            timeout = _rounded(stream.timeout(0.3), up=True)
+            yield _line(f"    timeout: {timeout}", f"it comes at {1 / stream.period:.3g} Hz")
+    if not survey.sensors:
+        yield _line("  scan: {outside: scan}", "GUESS: the bag has no lidar, cloud or range sensor")
+    yield from ("", "soft:", "  goal: {reach: goal, topic: goal_pose}", "")
+
+
+def _robot(survey: Survey, given: Body | None, warn: Warn) -> Iterator[str]:
+    yield "robot:"
+    if survey.commands:
+        is_stamped = survey.bag.types[survey.commands] == "TwistStamped"
+        yield f"  command: {'twist_stamped' if is_stamped else 'twist'}"
+    else:
+        yield _line("  command: twist", "GUESS: the bag has no commands")
+    yield _line(*_footprint(survey, given, warn))
+    yield "  limits:"
+    names = ("speed", "acceleration"), ("turn_rate", "turn_acceleration")
+    axes = [survey.response.axis(i) for i in (0, 1)]
+    for axis, (top, change), guesses in zip(axes, names, GUESSED_LIMITS, strict=True):
+        if axis.top < _LEAST_SEEN or axis.acceleration < _LEAST_SEEN:
+            for name, guess in zip((top, change), guesses, strict=True):
+                yield _line(f"    {name}: {guess}", "GUESS: the bag shows too little such motion")
+            continue
+        yield _line(f"    {top}: {_rounded(axis.top)}", "the most that was seen")
+        if axis.is_fitted:
+            yield _line(f"    {change}: {_rounded(axis.acceleration)}", "fitted to the commands")
+        else:
+            cause = "GUESS: half of the most that was seen, as no commands show what it always has"
+            yield _line(f"    {change}: {_rounded(axis.acceleration / 2)}", cause)
+    if survey.response.reverse >= _LEAST_SEEN:
+        yield _line(
+            f"    reverse_speed: {_rounded(survey.response.reverse)}", "the most that was seen"
+        )
+    else:
+        yield _line("    reverse_speed: 0.1", "GUESS: it never reversed")
+    yield ""
+
+
+def _footprint(survey: Survey, given: Body | None, warn: Warn) -> tuple[str, str]:
+    body, source = (given, "as given") if given else _recorded_body(survey, warn)
+    own = np.empty(0, complex)
+    if survey.travel > _ROAMED and survey.turn > _ROAMED:
+        parts = [skin.points(survey.mounts.get(t, Mount())) for t, skin in survey.skins.items()]
+        own = np.concatenate([own, *parts])
+    if len(own):
+        outside = own[body.gaps(own) > -SKIN]
+        warn(
+            f"{len(own)} beams always hit the robot itself, {len(outside)} of them outside its outline"
+        )
+        if len(outside):
+            about = (
+                outside[:, None] + 3 * SKIN * np.array([1 + 1j, 1 - 1j, -1 + 1j, -1 - 1j])
+            ).ravel()
+            body = _hull(np.append(body.outline(), about))
+            source += "; widened to cover the parts of the robot that the lidar sees"
+    if body.is_round:
+        return f"  footprint: {body.radius:g}", source
+    corners = [[round(c.real, 3) + 0.0, round(c.imag, 3) + 0.0] for c in body.corners.tolist()]
+    return f"  footprint: {json.dumps(corners)}", source
+
+
+def _recorded_body(survey: Survey, warn: Warn) -> tuple[Body, str]:
+    try:
+        if survey.footprint:
+            topic, corners = survey.footprint
+            return read_footprint([[c.real, c.imag] for c in np.round(corners, 3)]), f"from {topic}"
+    except ValueError as error:
+        warn(f"the recorded footprint is not used: it {error}")
+    try:
+        if survey.description:
+            points, meshes = urdf.outline(survey.description, survey.frames.body or "base_link")
+            if meshes:
+                ring = Body(radius=0.0 if len(points) else GUESSED_RADIUS).outline()
+                cause = (
+                    f"GUESS: robot_description has meshes for {', '.join(meshes[:4])}; measure it"
+                )
+                return _hull(np.append(1.1 * points, ring)), cause
+            return _hull(points), "from robot_description"
+    except (ValueError, RuntimeError) as error:
+        warn(f"robot_description is not used: {str(error).splitlines()[0]}")
+    return Body(radius=GUESSED_RADIUS), "GUESS: measure the body, or give --footprint"
+
+
+def _hull(points: np.ndarray) -> Body:
+    points = np.unique(np.round(points, 3))
+    corners = points[ConvexHull(np.column_stack([points.real, points.imag])).vertices]
+    if len(corners) > 24:  # the tangents in 24 directions bound it, with fewer corners
+        normals = np.exp(1j * math.tau * np.arange(24) / 24)
+        reaches, turn = (corners * normals[:, None].conj()).real.max(axis=1), math.tau / 24
+        beside = (np.roll(reaches, -1) - reaches * math.cos(turn)) / math.sin(turn)
+        return _hull(normals * (reaches + 1j * beside))
+    return read_footprint([[corner.real, corner.imag] for corner in corners])
+
+
+def _controller(survey: Survey) -> Iterator[str]:
+    stream, latency = survey.odometry, survey.response.latency()
+    yield from ("controller:", f"  rate: {1 / stream.period:.3g}")
+    if latency is None:
+        guess = _rounded(max(GUESSED_LATENCY, stream.period), up=True)
+        yield _line(f"  latency: {guess}", "GUESS: record while driving it by sudden commands")
+    else:
+        yield _line(f"  latency: {_rounded(latency, up=True)}", "from a command to the odometry")
+    yield f"  odometry_timeout: {_rounded(stream.timeout(0.25), up=True)}"
+
+
+def _remarks(survey: Survey) -> Iterator[str]:
+    odometry = survey.odometry
+    yield from odometry.remarks(0.25)
+    if remark := survey.doubt or survey.odometer.remark:
+        yield remark.replace("odom", odometry.topic, 1)
+    for topic, stream in survey.sensors.items():
+        yield from stream.remarks(0.3)
+        skew = odometry.age - stream.age
+        if skew > _SKEW or skew < -_SKEW - 2 * stream.period:
+            yield (
+                f"the clocks disagree: the stamps on {topic} are {skew:+.2f} s from those on"
+                f" {odometry.topic}; set both computers' clocks by one source"
+            )
+        if len(stream.frames) > 1:
+            yield f"{topic} carries the frames {', '.join(sorted(stream.frames))}; give each a topic"

@@ -1,0 +1,1 @@
+"""``hs simulate --live``: a window to drive in."""

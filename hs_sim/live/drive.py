@@ -1,0 +1,101 @@
+"""A simulated robot that someone drives, sends to goals and puts things in the way of."""
+
+from __future__ import annotations
+
+import math
+
+from hs_controller.controller import Controller
+from hs_controller.geometry.poses import STILL, State, Twist
+from hs_controller.ros.lead import Lead
+from hs_controller.scenario.loading import Scenario
+from hs_controller.scenario.settings import require_mobile
+from hs_controller.world.goal import Goal
+from hs_sim.fleet import Fleet
+from hs_sim.loop import controllers_of
+from hs_sim.plants.obstacles import Pillars, parts_of
+
+LONGEST = 3600.0
+"""Seconds for which a window stays open."""
+
+_GOAL = "goal_pose"
+_GRIP = 0.1  # metres beyond its edge at which a pillar can be taken hold of
+
+
+class Drive:
+    """It needs no window, so a script can play it too."""
+
+    def __init__(self, scenario: Scenario, is_endless: bool = True) -> None:
+        require_mobile(scenario)
+        if scenario["fleet"]:
+            raise scenario.error(("fleet",), "cannot be driven by hand: give one robot's scenario")
+        rate = scenario["controller"]["rate"]
+        self.fleet = Fleet(
+            scenario.changed({"duration": min(LONGEST, 1e6 / rate)} if is_endless else {})
+        )
+        (self.member,), (self.controller,) = self.fleet.members, controllers_of(self.fleet)
+        self._times, self._lead = self.fleet.times(), Lead()
+        self._sent_to: complex | None = None
+        self._stick, self.asked = (0.0, 0.0), STILL
+        self.command: tuple[float, ...] = STILL
+        self._held: tuple[Pillars, int] | None = None
+        if self._has_goal_topic():  # it waits for a key or a click
+            self._lead.request(STILL)
+
+    def steer(self, ahead: float, left: float) -> None:
+        """Hold the stick, from −1 to 1 each way."""
+        self._stick = ahead, left
+
+    def press(self, place: complex) -> None:
+        """Take hold of the pillar at a place, or else make that the goal."""
+        for part in parts_of(self.member.obstacles):
+            if isinstance(part, Pillars) and (index := part.index_at(place, _GRIP)) is not None:
+                self._held = part, index
+                return
+        if not self._has_goal_topic():
+            task = {"soft": {"goal": {"reach": "goal", "topic": _GOAL}}}
+            self.controller = Controller(self.member.scenario.changed(task), topics=True)
+            self.member.tell_mounts(self.controller.world)
+            for broadcast in self.member.broadcasts:
+                broadcast.due = 0.0
+        self._sent_to = place
+        self.controller.observe(_GOAL, self.member.t, (place.real, place.imag))
+        self._lead.pursue()
+
+    def drag(self, place: complex) -> None:
+        """Move the pillar that is held, unless that would put it on the robot."""
+        if self._held:
+            pillars, index = self._held
+            local = self.member.seat().pose.local(place)
+            if self.member.scenario.body.gap(local) > pillars.radii[index] + _GRIP / 2:
+                pillars.move(index, place)
+
+    def release(self) -> None:
+        """Let go."""
+        self._held = None
+
+    def step(self) -> bool:
+        """Run one period. Return False once the time is up."""
+        if (t := next(self._times, None)) is None:
+            return False
+        member, controller, state = self.member, self.controller, self.member.measure()
+        limits = member.scenario["robot"]["limits"]
+        stick = Twist(
+            self._stick[0] * (limits["speed"] or 1), self._stick[1] * (limits["turn_rate"] or 2) / 2
+        )
+        if stick != STILL or self.asked != STILL:
+            self._lead.request(stick)
+        for broadcast, value in member.news():
+            is_replaced = broadcast.topic == _GOAL and self._sent_to is not None
+            if controller.world.feed(broadcast.topic) and not is_replaced:
+                controller.observe(broadcast.topic, t, value, member.seat(), broadcast.frame)
+        self.asked = stick
+        if state is not None:
+            self.command = controller.step(t, State(*state), self._lead.nominal(t, math.inf))
+            member.apply(self.command)
+        member.note_way(controller.way)
+        self.fleet.trace.add(member.row(controller.relaxation, controller.soft_bound))
+        return True
+
+    def _has_goal_topic(self) -> bool:
+        world = self.controller.world
+        return bool(world.feed(_GOAL) and world.task and isinstance(world.task[1], Goal))

@@ -1,0 +1,66 @@
+"""The topics and frames of one simulated robot, and the messages of each of its steps."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from hs_controller.geometry.poses import State
+from hs_controller.ros.encoding import Kit
+from hs_controller.world.values import Observation
+from hs_sim.broadcasts import Broadcast
+from hs_sim.messages import as_message, as_tf, body_transform
+from hs_sim.simulation import Simulation
+
+
+class Post(NamedTuple):
+    """A message, and where it goes."""
+
+    topic: str
+    """As the robot's own scenario names it."""
+    type: str
+    message: Any
+    is_latched: bool = False
+
+
+class Wiring:
+    """`namespace` is the robot's whole one, which its frames carry too."""
+
+    def __init__(self, member: Simulation, frame: str, namespace: str) -> None:
+        self.member, self.frame = member, frame
+        self._prefix = f"{namespace}/".lstrip("/")
+        self.body = self._prefix + "base_link"
+
+    def topic(self, name: str) -> str:
+        """Return a topic as it is named outside the robot's part of a fleet."""
+        namespace, name = self.member.scenario.namespace, name.replace("~", "hs_controller")
+        return f"{namespace}/{name}" if namespace and not name.startswith("/") else name
+
+    def mounts(self, kit: Kit) -> Iterator[Post]:
+        """Yield the static transforms, if it has sensors."""
+        sensors = [broadcast for broadcast in self.member.broadcasts if broadcast.mount]
+        if sensors:
+            mounts = [sensor.transform(self.body, self._prefix) for sensor in sensors]
+            yield Post("/tf_static", "TFMessage", as_tf(mounts, 0, kit), True)
+
+    def news(
+        self, news: list[tuple[Broadcast, Observation]], stamp: int, kit: Kit
+    ) -> Iterator[Post]:
+        """Yield the signals, the scan and the like."""
+        for broadcast, value in news:
+            frame = self._prefix + broadcast.frame if broadcast.frame else self.frame
+            message = as_message(broadcast.type, value, stamp, frame, kit)
+            yield Post(broadcast.topic, broadcast.type, message, broadcast.period == math.inf)
+
+    def odometry(self, state: State, stamp: int, kit: Kit) -> Post:
+        """Return the measured state."""
+        message = as_message("Odometry", state, stamp, self.frame, kit)
+        message.child_frame_id = self.body
+        return Post("odom", "Odometry", message)
+
+    def transform(self, state: State, stamp: int, kit: Kit) -> Post:
+        """Return the same for tf."""
+        return Post(
+            "/tf", "TFMessage", as_tf([body_transform(state, self.frame, self.body)], stamp, kit)
+        )

@@ -1,0 +1,101 @@
+"""What the node decides, stepped without ROS."""
+
+import itertools
+import math
+import random
+
+import pytest
+
+from hs_controller import Controller, State, Twist, load_scenario
+from hs_controller.ros.driver import BYPASS_TIME, Driver
+from hs_sim.fleet import Fleet
+
+WALL = {
+    "hard": {"wall": {"inside": "half_plane", "point": [-3, 0], "normal": [1, 0]}},
+    "soft": {},
+    "robot": {
+        "command": "twist",
+        "radius": 0.2,
+        "limits": {"speed": 0.5, "force": 10, "torque": 2},
+    },
+}
+
+
+def driver(**overrides):
+    return Driver(
+        Controller(load_scenario(WALL, {k.replace("__", "."): v for k, v in overrides.items()}))
+    )
+
+
+def test_timeouts_that_are_left_out_follow_the_rate():
+    for overrides, most in (({}, 2), ({"controller__odometry_timeout": 0.25}, 999)):
+        own, t, stops = driver(**overrides), 0.0, 0
+        for gap in itertools.islice(itertools.cycle([0.2, 0.245, 0.155, 0.2]), 100):
+            own.answer(t, round(t * 1e9) + 1, State(0, 0, 0))
+            stops += any(own.watch(t + gap * i / 20) is not None for i in range(21))
+            t += gap
+        assert stops <= most
+        assert stops > 20 or not overrides
+
+
+def test_a_wrench_base_whose_twist_is_in_the_world_frame_is_stopped_safely():
+    overrides = {"robot.command": "wrench", "controller.rate": 50, "plant.start.heading": math.pi}
+    fleet = Fleet(load_scenario(WALL, overrides))
+    (member,), own, texts, speeds = fleet.members, Driver(Controller(fleet.scenario)), set(), []
+    for t in fleet.times():
+        state = member.measure()
+        wrong = state._replace(speed=state.velocity.real, side_speed=state.velocity.imag)
+        own.lead.request(Twist(0.5))
+        member.apply(own.answer(t, round(t * 1e9), wrong))
+        texts.add(own.status.text)
+        speeds.append(state.speed)
+        assert state.x > -2.8
+    assert any("contradicts its poses" in text for text in texts)
+    assert max(speeds) < 1.2
+
+
+def test_noise_and_jumps_are_no_contradiction():
+    own, chance = driver(), random.Random(0)
+    for step in range(5000):
+        x = 0.01 * step + 0.5 * (step // 700) + chance.gauss(0, 0.01)
+        noisy = (chance.gauss(0, 0.01) for _ in range(2))
+        own.answer(
+            step / 50,
+            step * 20_000_000,
+            State(x, *noisy, chance.gauss(0.5, 0.05), chance.gauss(0, 0.05)),
+        )
+        assert not own.odometer.contradiction
+
+
+def test_a_bypass_ends_by_itself():
+    own = driver()
+    own.bypass(0.0, True)
+    for now, speed in ((1.0, 0.1), (BYPASS_TIME + 1, 0)):
+        own.lead.request(Twist(0.5))
+        command = own.answer(now, round(now * 1e9), State(-2.79, 0, math.pi))
+        assert max(command.speed, 0) == pytest.approx(speed)
+
+
+@pytest.mark.parametrize(
+    ("limit", "is_percentage", "speed"), [(0.2, False, 0.2), (50, True, 0.25), (9, False, 0.5)]
+)
+def test_a_speed_limit_lowers_the_scenarios_and_zero_lifts_it(limit, is_percentage, speed):
+    own = driver()
+    for step, (arguments, expected) in enumerate(
+        (((limit, is_percentage), speed), ((0, False), 0.5))
+    ):
+        own.limit_speed(*arguments)
+        own.lead.request(Twist(1))
+        assert own.answer(step / 50, 1 + step * 20_000_000, State(5, 0, 0)).speed == pytest.approx(
+            expected
+        )
+
+
+def test_a_backlog_is_seen_without_the_middlewares_stamp():
+    pytest.importorskip("rclpy", reason="ROS is not installed; nor is the ros extra")
+    from hs_controller.ros.odometry import Backlog
+
+    backlog = Backlog()
+    assert max(backlog.waited(step / 50, 0.4) for step in range(100)) == 0
+    assert backlog.waited(2.3, 0.7) == pytest.approx(0.3)
+    assert backlog.waited(2.4, 1e9) == 0
