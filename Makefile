@@ -23,12 +23,13 @@ test: setup
 
 bench: setup
 	$(BIN)/pip install --quiet --use-pep517 --editable '.[bench]'
-	$(BIN)/python -m benchmarks.compare
+	$(BIN)/python -m benchmarks.compare $(ARGS)
 
 docs: setup
 	$(BIN)/hs schema > config/scenario.schema.json
 	$(BIN)/python docs/keys.py > docs/keys.md
 	$(BIN)/hs simulate example1 --animate
 	cp runs/example1/animation.gif docs/pictures/example1.gif
-	for name in example1 warehouse vessel drone3d arm actuated; do \
+	$(BIN)/python docs/playground.py docs/pictures/playground.gif
+	for name in example1 maze vessel drone3d arm actuated; do \
 	  $(BIN)/hs simulate $$name && cp runs/$$name/plot.png docs/pictures/$$name.png || exit 1; done

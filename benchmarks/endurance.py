@@ -1,35 +1,67 @@
-"""How the loop and the node bear long runs."""
+"""How the controller bears more beams, larger maps and long runs."""
 
 from __future__ import annotations
 
 import math
 import re
+import tempfile
 import time
 from functools import partial
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from geometry_msgs.msg import WrenchStamped
 from nav_msgs.msg import Odometry
 
+from benchmarks.goals import offices
+from benchmarks.lidar_speed import ROBOT, calls_of, timed
 from benchmarks.ros_rig import odometry, rig
-from benchmarks.running import simulate
-from hs_controller import State
+from benchmarks.testbed import controller_for
+from hs_controller import Scan, State
 
 _BURST = 5  # odometry messages sent before their answers are awaited
 
 
-def loop_times() -> tuple[float, float]:
-    """Return the seconds that Example 1's loop takes for 20 s, and for 200 s, taken in turn."""
-    spans = {20: 0.0, 200: 0.0}
-    for duration in [*[20] * 5, 200, *[20] * 5] * 3:
-        began = time.process_time()
-        simulate("example1", {"duration": duration})
-        spans[duration] += time.process_time() - began
-    return spans[20] / 30, spans[200] / 3
+def scaling() -> dict[str, float]:
+    """Return how many times the processor's time grows, for ten times as much of each thing."""
+
+    def cost(calls: list[tuple[str, tuple[Any, ...]]]) -> float:
+        runs = [timed(controller_for(ROBOT), calls) for _ in range(3)]
+        return min(sum(map(sum, spans.values())) for spans in runs)
+
+    def start_up(size: int) -> float:
+        with tempfile.TemporaryDirectory() as scratch:
+            walls = {"walls": {"outside": "map", "file": offices(Path(scratch), size)}}
+            goal = {"goal": {"reach": "goal", "at": [size - 1, 12 * ((size - 7) // 12) + 6]}}
+            began, t = time.process_time(), 0.0
+            controller = controller_for(ROBOT, hard=walls, soft=goal)
+            while not len(controller.way):
+                controller.step(t := t + 0.05, State(1, 6, 0))
+            return time.process_time() - began
+
+    long = calls_of(0, 300)
+    short = [
+        (method, arguments) for method, arguments in long if arguments[method == "observe"] < 30
+    ]
+    finer = [
+        (method, (*given[:2], _finer(given[2]), given[3]) if method == "observe" else given)
+        for method, given in short
+    ]
+    start_up(19)  # for the imports
+    return {
+        "the lidar's beams": cost(finer) / cost(short),
+        "the map's area, to load it and plan across it": start_up(60) / start_up(19),
+        "the drive's length": cost(long) / cost(short),
+    }
 
 
-def node_memory(steps: int = 1_000_000) -> list[float]:
+def _finer(scan: Scan) -> Scan:
+    ranges = np.repeat(scan.ranges, 10)
+    return scan._replace(angle_increment=scan.angle_increment / 10, ranges=ranges)
+
+
+def node_memory(steps: int) -> list[float]:
     """Return the real node's resident megabytes after each tenth of the steps. Linux only."""
     sizes = []
     with rig() as robot:

@@ -25,7 +25,7 @@ from hs_sim.fleet import Fleet
 from hs_sim.loop import controllers_of, sampled_loop
 
 SPARE = 0.15
-"""Metres: every gap on the way is this much wider than the body, and both ends have it all round."""
+"""Metres: every gap is this much wider than the body, and both ends have it all round."""
 
 ROBOTS = {"depot": "rover", "tb3_sandbox": "small", "offices": "rover"}
 _MOVES = ((0, 1), (1, 0), (1, 1), (1, -1), (1, 2), (2, 1), (1, -2), (2, -1))

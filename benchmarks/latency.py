@@ -7,17 +7,24 @@ import time
 import numpy as np
 from geometry_msgs.msg import WrenchStamped
 from nav_msgs.msg import Odometry
-from sensor_msgs.msg import LaserScan
+from sensor_msgs.msg import LaserScan, PointCloud2
 
 from benchmarks.ros_rig import Rig, odometry, rig
 from benchmarks.running import simulate
 from hs_controller import State
+from hs_controller.ros.qos import NEWEST
+from hs_controller.world.sensors.depth import Cloud
+from hs_sim.messages import as_message
 
-RATE, TURN, TURNS = 200, 200, 12
+RATE, TURN, TURNS = 200, 200, 8
 _SETTINGS = {
     "hs_controller": ["signals.drone.topic=null"],
     "with a scan": ["signals.drone.topic=null", "hard.seen={outside: scan, mount: {x: 0}}"],
 }
+_SETTINGS["with a scan and a cloud"] = [
+    *_SETTINGS["with a scan"],
+    "hard.depth={outside: cloud, mount: {z: 0.3}}",
+]
 
 
 class _Contender:
@@ -34,6 +41,11 @@ class _Contender:
         self._scans = robot.offer(LaserScan, f"{namespace}/scan") if "scan" in name else None
         ranges = (2.5 + np.sin(np.linspace(0, 20, 720))).tolist()
         self._scan = LaserScan(angle_increment=0.00873, range_max=10.0, ranges=ranges)
+        self._clouds = None
+        if "cloud" in name:
+            self._clouds = robot.offer(PointCloud2, f"{namespace}/points", NEWEST)
+            left, up = np.meshgrid(np.linspace(-2, 2, 640), np.linspace(-1, 1, 480))
+            self._cloud = as_message("PointCloud2", Cloud(np.dstack([4 + 0 * up, left, up])), 0, "")
         self.times: list[float] = []
 
     def ask(self, step: int, state: State) -> None:
@@ -46,7 +58,10 @@ class _Contender:
             began = time.perf_counter()
         self._robot.until(lambda: self._answers, lambda: self._odometries.publish(message), 0.5)
         self.times.append(time.perf_counter() - began)
-        time.sleep(max(1 / RATE - self.times[-1], 0.0))
+        if self._clouds and step * 30 % RATE < 30:
+            self._cloud.header = message.header
+            self._clouds.publish(self._cloud)
+        time.sleep(max(1 / RATE - (time.perf_counter() - began), 0.0))
 
 
 def measure() -> dict[str, tuple[float, float]]:

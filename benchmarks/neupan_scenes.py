@@ -100,7 +100,8 @@ def main() -> None:
     still, moving = outcomes[: len(STILL)], outcomes[len(STILL) :]
     for each in still + [each for each in moving if each.end != "arrived"]:
         print(
-            f"{each.scene}, seed {each.seed}: {each.end} at {each.seconds:g} s, {each.speed:.2f} m/s"
+            f"{each.scene}, seed {each.seed}: {each.end}"
+            f" at {each.seconds:g} s, {each.speed:.2f} m/s"
         )
     print(f"still scenes: {sum(each.seconds for each in still):.1f} s together")
     print(f"among movers: {sum(each.end == 'arrived' for each in moving)} of {len(moving)} arrive")

@@ -1,4 +1,4 @@
-"""A node that only offers a topic. One process cannot hold a topic in two types, so tests need it."""
+"""A node that only offers a topic. One process cannot hold a topic in two types."""
 
 from __future__ import annotations
 

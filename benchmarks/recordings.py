@@ -8,7 +8,9 @@ import tempfile
 from argparse import Namespace
 from collections.abc import Callable
 from contextlib import redirect_stdout
+from functools import partial
 from pathlib import Path
+from statistics import mean
 from typing import Any
 
 from benchmarks import careless
@@ -79,22 +81,25 @@ def measured(bag: Path, machine: Machine) -> dict[str, Any]:
     return Document(text.getvalue(), "hs measure").data
 
 
+def _unedited(scenario: Any, machine: Machine) -> Controller:
+    return Controller(scenario)
+
+
 def main() -> None:
     """Print what is found beside the truth, and how the careless pilot then fares."""
     for name, machine in ROBOTS.items():
         with tempfile.TemporaryDirectory() as scratch:
             scenario = load_scenario(measured(record(Path(scratch, "bag"), machine), machine))
         keys, limits = scenario["controller"], scenario["robot"]["limits"]
-        outcomes = [
-            careless.run(seed, machine, lambda _, s=scenario: Controller(s)) for seed in range(20)
-        ]  # type: ignore[misc]
+        outcomes = [careless.run(seed, machine, partial(_unedited, scenario)) for seed in range(20)]
         print(
             f"{name}: {keys['rate']:g} Hz for {machine.rate:g}; latency {keys['latency']:g} s for"
-            f" {machine.late / machine.rate:.3g}; mount {scenario['hard']['scan']['mount']['x']:g} m for"
+            f" {machine.late / machine.rate:.3g};"
+            f" mount {scenario['hard']['scan']['mount']['x']:g} m for"
             f" {machine.mount:g}; {limits['acceleration']:g} m/s² for {machine.acceleration:g};"
             f" {limits['turn_acceleration']:g} rad/s² for {machine.turn_acceleration:g};"
-            f" contact in {sum(each.gap <= 0 for each in outcomes)} of {len(outcomes)} careless runs,"
-            f" at a pace of {sum(each.pace for each in outcomes) / len(outcomes):.2f}"
+            f" contact in {sum(each.gap <= 0 for each in outcomes)} of {len(outcomes)}"
+            f" careless runs, at a pace of {mean(each.pace for each in outcomes):.2f}"
         )
 
 

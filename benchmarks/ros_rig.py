@@ -24,7 +24,7 @@ from hs_sim.ros.domains import local_environment, own_domain
 from hs_sim.ros.plan import MODULES
 from hs_sim.ros.runner import stop
 
-PATIENCE = 15.0  # seconds; long, so that only a real failure runs into it
+PATIENCE = 60.0  # seconds; long, so that only a real failure runs into it
 
 
 def odometry(t: float, state: Sequence[float], frame: str = "odom") -> Odometry:

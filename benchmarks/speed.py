@@ -13,7 +13,7 @@ from benchmarks.running import simulate
 from hs_controller import Controller, State, load_scenario
 
 SIZES = (7, 100, 1000, 10_000)
-_ROUNDS = 15  # in each, every contender takes its turn at the whole run
+_ROUNDS = 10  # in each, every contender takes its turn at the whole run, with nothing cached
 
 
 def field_of_discs(count: int) -> tuple[np.ndarray, np.ndarray]:
@@ -41,7 +41,7 @@ def scenario(centers: np.ndarray, radii: np.ndarray) -> dict[str, Any]:
     }
 
 
-def step_times(count: int, with_peers: bool) -> dict[str, np.ndarray]:
+def step_times(count: int) -> dict[str, np.ndarray]:
     """Return each contender's times, in microseconds, along one closed-loop run."""
     from benchmarks.peers.discs import cbfpy_step, daqp_step
 
@@ -53,14 +53,14 @@ def step_times(count: int, with_peers: bool) -> dict[str, np.ndarray]:
     goals = 2.4 * np.column_stack([np.cos(0.4 * trace["t"]), np.sin(0.4 * trace["t"])])
     theirs = list(zip(np.ascontiguousarray(states[:, [0, 1, 3, 5]]), goals, strict=True))
 
-    peers = {"DAQP": daqp_step(centers, radii)} if with_peers else {}
-    for backend in ("qpax", "elastiqp") if with_peers else ():
-        peers[f"cbfpy ({backend})"] = cbfpy_step(centers, radii, backend)
+    peers = {"DAQP": daqp_step, "cbfpy": cbfpy_step}
     times: dict[str, list[int]] = {name: [] for name in ("hs_sim", *peers)}
     order = random.Random(0)  # whoever follows JAX finds the caches cold
     for _ in range(_ROUNDS + 1):
         for name in order.sample(list(times), len(times)):
-            step: Callable[..., Any] = peers.get(name) or Controller(loaded).step  # nothing cached
+            step: Callable[..., Any] = (
+                peers[name](centers, radii) if name in peers else Controller(loaded).step
+            )
             inputs: list[Any] = theirs if name in peers else ours
             for a, b in inputs:
                 began = time.perf_counter_ns()
@@ -74,7 +74,7 @@ def measure() -> dict[int, dict[str, tuple[float, float]]]:
     return {
         count: {
             name: (float(np.median(times)), float(np.percentile(times, 99)))
-            for name, times in step_times(count, count <= 1000).items()
+            for name, times in step_times(count).items()
         }
         for count in SIZES
     }

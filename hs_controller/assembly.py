@@ -33,7 +33,9 @@ class Parts(NamedTuple):
 def guard_rules(scenario: Scenario, world: World, robot: MobileBase) -> Rules:
     """Return what the guard of a mobile base goes by."""
     band = scenario["controller"]["hard_band"]
-    return Rules(world, robot, scenario.body, scenario["robot"]["clearance"], band)
+    is_exact = robot.brakes.is_tracked and world.hard.is_still_distance and not world.has_sensors
+    is_vcp_enough = is_exact and not scenario.has_footprint
+    return Rules(world, robot, scenario.body, scenario["robot"]["clearance"], band, is_vcp_enough)
 
 
 def assemble(scenario: Scenario, world: World) -> Parts:

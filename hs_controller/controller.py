@@ -92,7 +92,8 @@ class Controller:
 
         try:
             if told is None:
-                world.advance(t, robot.locate(state), moment.pose)
+                if world.routes:
+                    world.advance(t, robot.locate(state), moment.pose)
                 aim = guide.aim(moment, self.account)
             else:
                 guide.restart()

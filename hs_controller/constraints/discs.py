@@ -37,6 +37,7 @@ class Discs(Solid):
         names: Sequence[str] = (),
         margin: float = 0.0,
         least_speed: float = 0.0,
+        is_lasting: bool = True,
     ) -> None:
         self.centers = np.asarray(centers, dtype=complex)
         self.radii = np.full(len(self.centers), margin) + np.asarray(radii, dtype=float)
@@ -45,6 +46,7 @@ class Discs(Solid):
         self.smoothing = smoothing
         self.names = names
         self.is_still_distance = velocities is None
+        self._has_lists = is_lasting and velocities is None  # or they would not repay their making
         self._cells: dict[_Square, _Listed] = {}
         self._blocks: dict[_Square, _Listed] = {}
 
@@ -53,7 +55,7 @@ class Discs(Solid):
         cell = x.real // _CELL, x.imag // _CELL, smoothing
         near = self._cells.get(cell)
         if near is None:
-            near = self._list(cell) if self.is_still_distance else ()
+            near = self._list(cell) if self._has_lists else ()
         if not near:
             return self._read_all(t, x)
         least = abs(x - near[0][0]) - near[0][1]  # or nearly: the nearest to the cell comes first

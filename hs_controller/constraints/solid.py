@@ -25,8 +25,8 @@ class Obstacles(NamedTuple):
 
     def within(self, center: complex, reach: float, time: float) -> Obstacles | None:
         """Return those that could come within reach of a centre in this time, if any could."""
-        distances = np.abs(self.centers - center)
-        (kept,) = (distances <= self.radii + self.speeds * time + reach).nonzero()
+        reaches = self.radii + (self.speeds * time + reach)
+        (kept,) = (np.abs(self.centers - center) <= reaches).nonzero()
         if not len(kept):
             return None
         return Obstacles._make(part[kept] if type(part) is np.ndarray else part for part in self)

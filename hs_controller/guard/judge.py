@@ -25,6 +25,8 @@ class Rules(NamedTuple):
     body: Body
     clearance: float
     band: float
+    is_vcp_enough: bool
+    """Whether to hold the VCP in the hard set already keeps the body clear of every thing."""
 
     def plan(self, moment: Moment, twist: Twist) -> StopPlan:
         """Return a twist's stop plan."""
@@ -33,7 +35,7 @@ class Rules(NamedTuple):
         if robot.brakes.is_tracked:
             hold = robot.agility.horizon(moment.delay)
         plan = stop_plan(twist, moment, robot.brakes, hold, self.body.sway)
-        return plan._replace(time=plan.time + robot.latency) if robot.latency else plan
+        return StopPlan(*plan[:3], plan.time + robot.latency) if robot.latency else plan
 
 
 class Judge:
@@ -46,9 +48,12 @@ class Judge:
     def __init__(self, rules: Rules, moment: Moment, want: Want | None, is_own: bool) -> None:
         self._rules, self._moment, world = rules, moment, rules.world
         is_leaving = bool(is_own and want and want.hard[0] <= 0.0 and not world.has_footprint)
-        self._surroundings = Surroundings(
-            world.things, rules.body, rules.clearance, moment.t, moment.pose, is_leaving
-        )
+        self._surroundings: Surroundings | None = None
+        self._objections: dict[Twist, str] = {}
+        if world.things and not (is_own and rules.is_vcp_enough):
+            self._surroundings = Surroundings(
+                world.things, rules.body, rules.clearance, moment.t, moment.pose, is_leaving
+            )
         self._bound: Constraint[complex] | None = world.formulas if world.formulas.parts else None
         self._reading: Reading[complex] | None = None
         if want and not world.has_footprint and (is_own or not world.solids.parts):
@@ -57,9 +62,19 @@ class Judge:
 
     def objection(self, twist: Twist) -> str:
         """Return the name of what a twist's stop plan would come too near to, or ""."""
-        plan, robot = self._rules.plan(self._moment, twist), self._rules.robot
-        time = robot.agility.horizon(self._moment.delay) + braking_time(twist, robot.brakes) / 2
-        return self._formula(twist, time) or self._surroundings.objection(plan)
+        objection = self._objections.get(twist)
+        if objection is None:
+            objection, robot = "", self._rules.robot
+            if self._bound:
+                time = (
+                    robot.agility.horizon(self._moment.delay)
+                    + braking_time(twist, robot.brakes) / 2
+                )
+                objection = self._formula(twist, time)
+            if self._surroundings and not objection:
+                objection = self._surroundings.objection(self._rules.plan(self._moment, twist))
+            self._objections[twist] = objection
+        return objection
 
     def is_open(self, twist: Twist) -> bool:
         """Whether a twist is free so far beyond its stop that there is no need to steer yet."""
@@ -69,7 +84,8 @@ class Judge:
         time = plan.duration + preview / (speed + 1e-9)
         if self._formula(twist, time):
             return False
-        return not self._surroundings.objection(plan._replace(duration=time))
+        plan = StopPlan(plan.course, time, plan.stray, plan.time)
+        return not (self._surroundings and self._surroundings.objection(plan))
 
     def _formula(self, twist: Twist, time: float) -> str:
         if self._bound is None:
@@ -78,7 +94,13 @@ class Judge:
         x, offset = cast(complex, self._moment.x), rules.robot.offset
         if self._reading is None:
             self._reading = self._bound.peek(t, x)
-        velocity, start = rules.robot.in_body(twist), pose.position + rect(offset, pose.heading)
+        velocity = rules.robot.in_body(twist)
+        if (
+            self._bound.is_still_distance
+            and self._reading[0] - abs(velocity) * time > rules.band / 2
+        ):
+            return ""
+        start = pose.position + rect(offset, pose.heading)
 
         def course(time: float) -> complex:
             position, heading = pose.moved(twist, time)

@@ -33,6 +33,8 @@ class MobileGuard(Guard[Twist]):
             return Verdict(self.halt(moment) or STILL)
         judge = Judge(self._rules, moment, want, is_own=given is None)
         if given is None:
+            if not judge.objection(first := self._reachable(moment, steered)):
+                return Verdict(first)
             return self._search(judge, moment, self._parts(steered), "")
         may_steer = told is not None and (given == STILL or (self._steers and _advances(given)))
         is_bent = may_steer and want.is_bent and (given == STILL or not judge.is_open(given))
@@ -81,7 +83,7 @@ class MobileGuard(Guard[Twist]):
             def toward(share: float, option: Twist = option) -> Twist:
                 return self._reachable(moment, option.scaled(share))
 
-            twist, objection = self._fastest(judge, toward, 0.0, 1.0)
+            twist, objection = self._fastest(judge, toward, 0.0, 1.0, moment.twist == STILL)
             held_by = held_by or objection
             if twist is not None:
                 return Verdict(twist, held_by)
@@ -104,17 +106,26 @@ class MobileGuard(Guard[Twist]):
             return self._search(judge, moment, iter([twist]), held_by)
         found, objection = (None, "")
         if low < high:
-            found, objection = self._fastest(judge, twist.scaled, low, high)
+            found, objection = self._fastest(judge, twist.scaled, low, high, last == STILL)
         return Verdict(found or self._fall_back(moment), held_by or objection)
 
     def _fastest(
-        self, judge: Judge, paced: Callable[[float], Twist], low: float, high: float
+        self,
+        judge: Judge,
+        paced: Callable[[float], Twist],
+        low: float,
+        high: float,
+        is_at_rest: bool,
     ) -> tuple[Twist | None, str]:
         """Return the free twist of the highest pace, if any, and what objects to the highest."""
         tried = paced(high)
         if not (objection := judge.objection(tried)):
             return tried, ""
         best, refused = None, [tried]
+        if is_at_rest:  # pushed against a wall, as it may be for long, one more try settles it
+            slowest = paced(low + (high - low) / 2**_HALVINGS)
+            if slowest == tried or judge.objection(slowest):
+                return None, objection
         for _ in range(_HALVINGS):
             twist = paced(middle := (low + high) / 2)
             if twist in refused or judge.objection(twist):
@@ -129,6 +140,8 @@ class MobileGuard(Guard[Twist]):
     def _reachable(self, moment: Moment, twist: Twist) -> Twist:
         """Return the twist nearest to this one that the accelerations allow within a step."""
         (linear, angular), last, dt = self._brakes.sure, moment.twist, moment.dt
+        if linear == angular == math.inf:
+            return twist
         change = difference(twist, last)
         if change.linear <= linear * dt + 1e-12 and change.angular <= angular * dt + 1e-12:
             return twist
@@ -143,5 +156,5 @@ class MobileGuard(Guard[Twist]):
 
 
 def _advances(twist: Twist) -> bool:
-    """Whether the law can steer it. A VCP ahead of the axle would steer a reversing body wrongly."""
+    """Whether the law can steer it. A VCP ahead of the axle steers a reversing body wrongly."""
     return twist.speed > 0.0 or bool(twist.side_speed)

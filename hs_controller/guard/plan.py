@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import math
+from cmath import rect
 from typing import NamedTuple
 
 from hs_controller.geometry.body import Body
-from hs_controller.geometry.poses import STILL, Pose, Twist
+from hs_controller.geometry.poses import ORIGIN, STILL, Pose, Twist
 from hs_controller.robots.flight import closing, difference
 from hs_controller.robots.mobile import Brakes, MobileBase
 from hs_controller.stages import Moment
@@ -22,10 +23,19 @@ class StopPlan(NamedTuple):
     time: float
     """Seconds until the base is at rest."""
 
-    def sweep(self, body: Body) -> float:
-        """Return the farthest that any part of the outline moves."""
-        speed, turn_rate, side_speed = self.course
-        return (math.hypot(speed, side_speed) + abs(turn_rate) * body.sway) * self.duration
+    def bounds(self, body: Body) -> tuple[complex, complex]:
+        """Return the middle and the half size of a box, in the body frame, about all it sweeps."""
+        course, duration = self.course, self.duration
+        turn, travel = abs(course.turn_rate) * duration, abs(course.velocity) * duration
+        if turn > 2.0:
+            return 0j, complex(1, 1) * (body.swing + travel)
+        position, heading = ORIGIN.moved(course, duration)
+        axis = rect(1.0, heading)
+        corners = [*body.box, *(position + axis * corner for corner in body.box)]
+        xs, ys = [corner.real for corner in corners], [corner.imag for corner in corners]
+        low, high = complex(min(xs), min(ys)), complex(max(xs), max(ys))
+        bulge = (travel + turn * abs(max(body.box, key=abs))) * turn / 8  # of an arc over its chord
+        return (low + high) / 2, (high - low) / 2 + complex(1, 1) * (bulge + body.radius)
 
 
 def braking_time(twist: Twist, brakes: Brakes) -> float:

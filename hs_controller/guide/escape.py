@@ -1,8 +1,8 @@
 """Getting out of a deadlock by following the hard boundary. See docs/world.md.
 
-A stalled robot first traces the boundary both ways, without moving, in search of a place that is nearer
-to the soft set. It moves only if there is one, so it does not wander when the soft set is out of
-reach. Lengths are in units of x₁.
+A stalled robot first traces the boundary both ways, without moving, in search of a place that is
+nearer to the soft set. It moves only if there is one, so it does not wander when the soft set is
+out of reach. Lengths are in units of x₁.
 """
 
 from __future__ import annotations

@@ -16,6 +16,7 @@ MOVING = 0.2
 """m/s from which an obstacle is a mover: one to keep out of the way of, not to plan round."""
 
 _SPACING = 0.04  # metres between the points that stand for a large disc
+_MOVER_CELL = 0.4  # metres; a mover is known by one point in each such cell
 _SMALL = 0.06  # metres; a disc of no larger radius is one point
 
 
@@ -44,11 +45,13 @@ class Space:
                 radii.append(np.zeros(len(points[-1])))
         self.points, self._radii = np.concatenate(points), np.append(np.concatenate(radii), 0.0)
         self._tree = cKDTree(_pairs(self.points), balanced_tree=False, compact_nodes=False)
-        self._nearest = np.append(self.points, np.nan)
+        self._nearest = np.append(self.points, 0j)  # for a place with nothing near
         self.movers = Obstacles(np.empty(0, complex), np.empty(0), 0.0, np.empty(0, complex))
         if movers:
             centers, sizes, velocities = map(np.concatenate, zip(*movers, strict=True))
-            self.movers = Obstacles(centers, sizes, 0.0, velocities)
+            cells = np.round(centers / _MOVER_CELL)
+            kept = np.unique(cells.real * 2.0**26 + cells.imag, return_index=True)[1]
+            self.movers = Obstacles(centers[kept], sizes[kept], 0.0, velocities[kept])
 
     @property
     def is_open_ended(self) -> bool:
@@ -64,7 +67,7 @@ class Space:
             _pairs(places), distance_upper_bound=most + radius + _SMALL
         )
         rooms = np.minimum(distances - self._radii[nearest] - radius, most)
-        aways = np.nan_to_num(places - self._nearest[nearest]) / (distances + 1e-12)
+        aways = (places - self._nearest[nearest]) / (distances + 1e-12)
         for i, place in enumerate(places.tolist() if self._formulas.parts else ()):
             value, gradient, _ = self._formulas.peek(self._t, place)
             slope = abs(gradient) + 1e-12

@@ -34,7 +34,7 @@ class Gait(NamedTuple):
 
     @staticmethod
     def of(robot: MobileBase, body: Body, speed: float) -> Gait:
-        """Return the gait of a robot that keeps below a speed. Where it has no limit, one is set."""
+        """Return the gait of a robot that keeps below a speed. If it has no limit, one is set."""
         speed = min(robot.limits.speed, speed)
         speed = _UNLIMITED_SPEED if speed == math.inf else speed
         turn_rate = robot.limits.turn_rate

@@ -45,7 +45,7 @@ class Mark(NamedTuple):
 
 
 class Picture:
-    """Everything in one picture is of one instant. The hard set is traced anew only if it changed."""
+    """All of a picture is of one instant. The hard set is traced anew only if it changed."""
 
     def __init__(self, scenario: Scenario, world: World, has_sensed_boundary: bool = True) -> None:
         self._world, self._body, self._robot = world, scenario.body, build_base(scenario)

@@ -47,12 +47,17 @@ class Output:
             self.change(next(iter(readers)))
         elif len(readers) > 1:
             deaf = next(name for word, name in readers.items() if word != self.word)
-            yield f"{deaf} listens to {topic} for the other twist type; set robot.command for the base"
+            yield (
+                f"{deaf} listens to {topic} for the other twist type;"
+                " set robot.command for the base"
+            )
         writers = [end.node_name for end in node.get_publishers_info_by_topic(topic)]
         if node.get_name() in writers:
             writers.remove(node.get_name())
         if others := sorted({name for name in writers if name != WATCHDOG and name[0] != "_"}):
-            yield f"{', '.join(others)} also publishes on {topic}, unguarded; remap it to cmd_vel_in"
+            yield (
+                f"{', '.join(others)} also publishes on {topic}, unguarded; remap it to cmd_vel_in"
+            )
 
     def change(self, word: str) -> None:
         """Publish another type from now on."""

@@ -1,4 +1,4 @@
-"""The tree of frames, by the latest transform of each. It needs no ROS, so a bag can fill it too."""
+"""The tree of frames, by the latest transform of each. It needs no ROS, so a bag can fill it."""
 
 from __future__ import annotations
 

@@ -43,6 +43,7 @@ class World:
             vcp_offset(scenario),
             [f for f in self.feeds if f.is_hard or f.is_soft],
         )
+        self.has_sensors = any(isinstance(each, Sensor) for each in self.sources.values())
         self.intake = Intake(stock, self.frames)
 
         leaves = dict(_leaves(cast("AllOf[complex]", self.hard), ""))

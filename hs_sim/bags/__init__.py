@@ -1,4 +1,4 @@
-"""Reading, writing, measuring and replaying bags, with no ROS. All of it needs the extra ``bags``."""
+"""Reading, writing, measuring and replaying bags, with no ROS. It needs the extra ``bags``."""
 
 from importlib.util import find_spec
 

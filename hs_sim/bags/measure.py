@@ -140,7 +140,8 @@ def _footprint(survey: Survey, given: Body | None, warn: Warn) -> tuple[str, str
     if len(own):
         outside = own[body.gaps(own) > -SKIN]
         warn(
-            f"{len(own)} beams always hit the robot itself, {len(outside)} of them outside its outline"
+            f"{len(own)} beams always hit the robot itself,"
+            f" {len(outside)} of them outside its outline"
         )
         if len(outside):
             about = (
@@ -212,4 +213,5 @@ def _remarks(survey: Survey) -> Iterator[str]:
                 f" {odometry.topic}; set both computers' clocks by one source"
             )
         if len(stream.frames) > 1:
-            yield f"{topic} carries the frames {', '.join(sorted(stream.frames))}; give each a topic"
+            frames = ", ".join(sorted(stream.frames))
+            yield f"{topic} carries the frames {frames}; give each a topic"

@@ -66,7 +66,9 @@ class Stream:
         timeout = self.timeout(least)
         if gaps := [gap for gap in self._longest if gap > timeout]:
             count = f"{len(gaps)}{' or more' if len(gaps) == len(self._longest) else ''}"
-            yield f"{self.topic} has gaps that would stop the robot: {count}, up to {max(gaps):.2g} s"
+            yield (
+                f"{self.topic} has gaps that would stop the robot: {count}, up to {max(gaps):.2g} s"
+            )
         if self._backward:
             yield f"the stamps on {self.topic} repeat or go back {self._backward} times"
 

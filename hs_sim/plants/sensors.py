@@ -45,7 +45,7 @@ class Sensors:
         return Scan(angles[0], angles[1] - angles[0], RANGE_MIN, reach, ranges)
 
     def cloud(self, t: float, body: Pose) -> Cloud:
-        """Return a depth camera's points: on the obstacles, and on the floor where there is none."""
+        """Return a depth camera's points: on the obstacles, and elsewhere on the floor."""
         angles = np.linspace(-CAMERA_VIEW / 2, CAMERA_VIEW / 2, 160)
         ranges = self._cast(body, angles, CAMERA_RANGE)
         flat = np.minimum(ranges, CAMERA_RANGE) * np.exp(1j * (angles + self._mount.heading))

@@ -12,7 +12,7 @@ from hs_controller.scenario.files import ScenarioError
 
 RESULTS = ("trace.csv", "summary.json", "plot.png", "animation.gif")
 BAG = "bag"
-"""The folder of a run's bag. A run without one leaves an earlier bag alone: it may be replaying it."""
+"""The folder of a run's bag. A run without one leaves an earlier bag alone: it may be the input."""
 
 
 @contextmanager

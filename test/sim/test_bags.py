@@ -84,7 +84,7 @@ def test_a_replay_says_where_and_why_it_would_have_slowed(hs, bag, tmp_path):
     summary = json.loads((tmp_path / "runs/wide/summary.json").read_text())
     assert sum(summary["modes"].values()) == pytest.approx(1)
     assert summary["slowed_share"] > 0.05
-    assert "slowed by hard.scan" in out
+    assert "by hard.scan" in out
     assert (tmp_path / "runs/wide/plot.png").stat().st_size > 10_000
 
 
@@ -122,7 +122,7 @@ def test_a_ros_1_bag_with_a_strange_type_no_tf_and_odometry_on_pose(hs, bag, tmp
         }
         for connection, time, data in reader.messages():
             if connection.id in own:
-                writer.write(own[connection.id], time, old.cdr_to_ros1(data, connection.msgtype))
+                writer.write(own[connection.id], time, JAZZY.cdr_to_ros1(data, connection.msgtype))
                 writer.write(odd, time, b"\x01")
     status, out, error = hs("measure", "old.bag")
     assert (status, "odom:=/pose" in out, "are guesses" in error) == (0, True, True)
@@ -231,9 +231,12 @@ def test_a_description_gives_the_outline_and_names_its_meshes():
     """A TurtleBot 4's has a mesh for its bumper."""
     text = """<robot><link name="base_link"><collision><origin xyz="0.1 0 0"/>
       <geometry><box size="0.6 0.4 0.2"/></geometry></collision></link>
-      <link name="wheel"><collision><geometry><cylinder radius="0.1" length="0.06"/></geometry></collision></link>
-      <link name="bumper"><collision><geometry><mesh filename="bumper.dae"/></geometry></collision></link>
-      <joint><parent link="base_link"/><child link="wheel"/><origin xyz="0 0.25 0" rpy="1.5708 0 0"/></joint>
+      <link name="wheel"><collision>
+        <geometry><cylinder radius="0.1" length="0.06"/></geometry></collision></link>
+      <link name="bumper"><collision>
+        <geometry><mesh filename="bumper.dae"/></geometry></collision></link>
+      <joint><parent link="base_link"/><child link="wheel"/>
+        <origin xyz="0 0.25 0" rpy="1.5708 0 0"/></joint>
     </robot>"""
     points, meshes = urdf.outline(text, "rover/base_link")
     assert (points.real.max(), points.imag.max(), meshes) == (

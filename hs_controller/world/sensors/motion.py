@@ -23,7 +23,8 @@ _SWAY = 0.02  # radians by which the heading may be off between two sweeps
 _JOIN = 0.12  # metres, besides three gaps between beams, within which returns are one thing
 _LARGEST = 5.0  # metres across; anything larger is a wall
 _SAMPLES = 9  # returns of each thing that are matched
-_ROUNDS = 3
+_SHARES = np.linspace(0.0, 1.0, _SAMPLES)
+_ROUNDS = 2
 _TRUST = 0.05  # of the shift of its middle, against one matched return
 
 
@@ -71,8 +72,10 @@ class _Things:
     def __init__(self, view: View) -> None:
         self.points = points = view.points
         reach = _JOIN + 3.0 * view.spacing * np.abs(points[1:] - view.origin)
-        self.firsts = np.append(0, (np.abs(np.diff(points)) > reach).nonzero()[0] + 1)
-        self.counts = np.diff(self.firsts, append=len(points))
+        self.firsts = np.concatenate(
+            [[0], (np.abs(points[1:] - points[:-1]) > reach).nonzero()[0] + 1]
+        )
+        self.counts = np.concatenate([self.firsts[1:], [len(points)]]) - self.firsts
         self.middles = self.sums(points) / self.counts
         self.sizes = np.abs(points[self.firsts + self.counts - 1] - points[self.firsts])
 
@@ -82,9 +85,7 @@ class _Things:
 
     def outlines(self, which: np.ndarray) -> np.ndarray:
         """Return points spread along each of some, a row for each."""
-        places = self.firsts[which, None] + (self.counts[which, None] - 1) * np.linspace(
-            0, 1, _SAMPLES
-        )
+        places = self.firsts[which, None] + (self.counts[which, None] - 1) * _SHARES
         return np.interp(places, np.arange(len(self.points)), self.points)
 
 

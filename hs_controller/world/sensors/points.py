@@ -6,7 +6,7 @@ import numpy as np
 
 from hs_controller.constraints.base import Reading
 from hs_controller.constraints.combine import smooth_min
-from hs_controller.constraints.discs import Discs
+from hs_controller.constraints.discs import NEGLIGIBLE, Discs
 from hs_controller.constraints.solid import Obstacles
 from hs_controller.world.sensors.view import View
 
@@ -22,6 +22,7 @@ MOST_POINTS = 30_000
 _NOISE = 0.03  # metres short of a point at which a beam still counts as having reached it
 _CLOSE = 2.0  # metres from the sensor, within which points are remembered to `_FINE`
 _FINE = 0.01
+_AROUND = 0.45  # metres about a place that is read, for which the points that matter are listed
 _UNWATCHED = 1.0  # seconds for which what moves is followed out of view
 _WIDEST = 0.05  # metres of radius, however coarse the sensor
 
@@ -39,8 +40,10 @@ class Points:
         self._still, self._moving = np.empty(0, complex), np.empty(0, complex)
         self._radii, self._heights, self._times = np.empty(0), np.empty(0), np.empty(0)
         self._velocities, self._sighted = np.empty(0, complex), np.empty(0)
-        self._time, self._origin, self._thin_at = 0.0, 0j, 0
-        self._discs: Discs | None = None
+        self._time, self._thin_at = 0.0, 0
+        self._near: tuple[complex, Discs] | None = None
+        self._all: Discs | None = None
+        self._movers: Discs | None = None
 
     @property
     def places(self) -> np.ndarray:
@@ -71,20 +74,33 @@ class Points:
         self._radii = np.concatenate([radii, self._radii[kept]])
         self._heights = np.concatenate([heights, self._heights[kept]])
         self._times = np.concatenate([np.full(len(points), t), self._times[kept]])
-        self._time, self._origin, self._discs = t, view.origin, None
+        self._time, self._near, self._all, self._movers = t, None, None, None
 
     def read(self, t: float, x: complex) -> Reading[complex]:
         """Return the smooth distance to the points, less the margin."""
-        if self._discs is None:
-            places = self._still[np.argsort(np.abs(self._still - self._origin), kind="stable")]
-            thinned = places[_one_a_cell(places, CELL)]
-            self._discs = Discs(thinned, 0.0, SMOOTHING, margin=self._margin)
-            if len(self._moving):
-                starts = self._moving - self._velocities * self._time
-                self._movers = Discs(starts, 0.0, SMOOTHING, self._velocities, (), self._margin)
+        still = self._around(x).read(t, x)
         if not len(self._moving):
-            return self._discs.read(t, x)
-        return smooth_min([self._discs.read(t, x), self._movers.read(t, x)], SMOOTHING)
+            return still
+        if self._movers is None:
+            starts = self._moving - self._velocities * self._time
+            self._movers = Discs(starts, 0.0, SMOOTHING, self._velocities, (), self._margin)
+        return smooth_min([still, self._movers.read(t, x)], SMOOTHING)
+
+    def _around(self, x: complex) -> Discs:
+        """Return the still points that matter at a place: few, near the first place read."""
+        if self._near is None:
+            distances = np.abs(self._still - x)
+            reach = distances.min(initial=np.inf) + 2 * _AROUND
+            self._near = x, self._as_discs(self._still[distances < reach + NEGLIGIBLE / SMOOTHING])
+        if abs(x - self._near[0]) <= _AROUND:
+            return self._near[1]
+        self._all = self._all or self._as_discs(self._still)
+        return self._all
+
+    def _as_discs(self, places: np.ndarray) -> Discs:
+        return Discs(
+            places[_one_a_cell(places, CELL)], 0.0, SMOOTHING, None, (), self._margin, 0.0, False
+        )
 
     def near(self, t: float, center: complex, reach: float, time: float) -> Obstacles | None:
         """Return the points that could come within reach of a centre in some time."""

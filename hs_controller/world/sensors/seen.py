@@ -10,6 +10,7 @@ from hs_controller.world.sensors.view import View
 
 _SIGHT = 48  # cells from the robot that a view marks
 _SIDE = 6 * _SIGHT  # cells a side of the grid, which travels with the robot
+_LEEWAY = 6  # cells that the robot moves before the marked window follows
 _UNSEEN, _BACKING, _SEEN = range(3)  # what a cell is; a backing one lies just behind a surface
 _DEPTH = 2.0  # cells behind a surface that back it
 _COVER = 0.5**0.5  # cells of radius, that cover a cell
@@ -32,6 +33,7 @@ class Seen:
         """Begin again."""
         self._cells = np.zeros((_SIDE, _SIDE), np.uint8)
         self._corner: complex | None = None  # the middle of cell [0, 0]
+        self._middle = 0j  # of the marked window
         self.edge, self._radii = np.empty(0, complex), np.empty(0)
         """The middles of the unseen cells that border on seen ones."""
 
@@ -43,6 +45,11 @@ class Seen:
         does not narrow a door.
         """
         is_first = self._corner is None
+        if not is_first and abs(center - self._middle) < _LEEWAY * self.cell:
+            center = self._middle
+            distances, reaches = view.look(self.edge)
+            if not (distances <= np.fmin(reaches, view.range_max)).any():
+                return  # to see anything new, a beam must cross the edge
         window, middle = self._window(center)
         if is_first:
             beyond = np.abs(self._offsets + middle - center) - self._start

@@ -28,7 +28,7 @@ class View:
     """The obstacles."""
     heights: np.ndarray | float = 0.0
 
-    @property
+    @cached_property
     def spacing(self) -> float:
         """Radians between two beams."""
         return float(self.bearings[-1] - self.bearings[0]) / max(len(self.bearings) - 1, 1)
@@ -39,6 +39,15 @@ class View:
         reaches, span = self.reaches, self.bearings[-1] - self.bearings[0]
         seam = np.fmin(reaches[0], reaches[-1]) if span + 4 * self.spacing > math.tau else UNCOVERED
         return np.concatenate([[seam], np.fmin(reaches[1:], reaches[:-1]), [seam]])
+
+    @cached_property
+    def is_even(self) -> bool:
+        """Whether the beams are evenly spread, as all but a tilted lidar's are."""
+        first, count = self.bearings[0], len(self.bearings)
+        return count > 1 and all(
+            abs(self.bearings[i] - first - i * self.spacing) < 0.01 * self.spacing
+            for i in (count // 8, count // 3)
+        )
 
     def narrowed(self, angle: float) -> View:
         """Return the view in which each beam reaches no farther than any within an angle of it."""
@@ -53,7 +62,11 @@ class View:
         """Return each point's distance, and the lesser reach of the two beams beside it."""
         middle = (self.bearings[-1] + self.bearings[0]) / 2
         local = (points - self.origin) * rect(1.0, -middle)
-        wedges = np.searchsorted(self.bearings - middle, np.arctan2(local.imag, local.real))
+        angles = np.arctan2(local.imag, local.real)
+        if self.is_even:
+            wedges = (angles * (1.0 / self.spacing) + (len(self.bearings) + 1) / 2).astype(np.intp)
+            return np.abs(local), self._wedges.take(wedges, mode="clip")
+        wedges = np.searchsorted(self.bearings - middle, angles)
         return np.abs(local), self._wedges[wedges]
 
     def inspect(self, points: np.ndarray, heights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
