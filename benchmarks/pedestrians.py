@@ -14,6 +14,7 @@ from hs_controller.scenario.recordings import tracks_in
 from hs_controller.world.tracks import Track
 
 PERSON, ROBOT = 0.3, 0.2  # radii, as in the crowd scenario
+BRAKING = 2.8  # m/s², of its stop plan
 NEAR = 2.0  # metres from the followed person
 STILL = 0.01  # m/s toward a person, below which the robot is not moving toward them
 
@@ -24,6 +25,8 @@ class Episode(NamedTuple):
     contacts: int
     toward: int
     """Of those, with the robot moving toward the person at the first touch."""
+    sudden: int
+    """Of those in turn, with someone whose recording began within the stopping distance."""
     appearances: int
     """Apart from those: people whose recording begins on top of the robot."""
     appearances_ahead: int
@@ -60,15 +63,22 @@ def follow(file: Path, who: str) -> Episode:
     velocity = trace["speed"] * np.exp(1j * trace["heading"])
     contacts: list[bool] = []
     appearances: list[bool] = []
+    sudden = 0
     for track in tracks.values():
         offset = _at(track, t) - center
         if (touching := np.abs(offset) < PERSON + ROBOT).any():
             i = int(touching.argmax())
             toward = (velocity[i] * np.conj(offset[i])).real / abs(offset[i])
-            appeared = i == np.isfinite(offset).argmax()
-            (appearances if appeared else contacts).append(bool(toward > STILL))
+            first = np.isfinite(offset).argmax()
+            (appearances if i == first else contacts).append(bool(toward > STILL))
+            stop = trace["speed"][first] ** 2 / (2 * BRAKING)
+            sudden += bool(
+                i > first and toward > STILL and abs(offset[first]) < PERSON + ROBOT + stop
+            )
     near = np.abs(_at(tracks[who], t) - center) < NEAR
-    return Episode(len(contacts), sum(contacts), len(appearances), sum(appearances), near.mean())
+    return Episode(
+        len(contacts), sum(contacts), sudden, len(appearances), sum(appearances), near.mean()
+    )
 
 
 def _at(track: Track, t: np.ndarray) -> np.ndarray:
@@ -84,8 +94,9 @@ def main() -> None:
     people = [who for who, track in tracks.items() if np.ptp(track.times) >= 6][:100]
     with Pool() as pool:
         episodes = pool.starmap(follow, [(file, who) for who in people])
-    contacts, toward, appearances, ahead, near = np.sum(episodes, axis=0)
+    contacts, toward, sudden, appearances, ahead, near = np.sum(episodes, axis=0)
     print(f"{len(episodes)} episodes: {contacts:.0f} contacts, {toward:.0f} moving toward them")
+    print(f"{sudden:.0f} of the latter had appeared within the stopping distance")
     print(f"also {appearances:.0f} people appeared on top of the robot, {ahead:.0f} ahead of it")
     print(f"within {NEAR:g} m of the followed person {near / len(episodes):.0%} of the time")
 

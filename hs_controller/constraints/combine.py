@@ -16,6 +16,8 @@ def smooth_min(readings: list[Reading[V]], smoothing: float) -> Reading[V]:
     A negative `smoothing` (ν) gives the smooth maximum. The sum is kept relative to its largest
     term so far, so it never overflows.
     """
+    if len(readings) == 1:
+        return readings[0]
     least, gradient, rate = readings[0]
     total = 1.0
     for value, its_gradient, its_rate in readings[1:]:

@@ -105,12 +105,12 @@ class Discs(Solid):
         weights = self.radii - distances
         nearest = weights.argmax()
         least = -weights.item(nearest)
-        if not distances.all():  # at a centre, any way out will do
+        if least <= 0.0 and not distances.all():  # at a centre, any way out will do
             offsets[distances == 0.0], distances[distances == 0.0] = 1.0, 1.0
         weights += least
         weights *= self.smoothing
         np.exp(weights, out=weights)
-        total = float(weights.sum())
+        total = float(np.add.reduce(weights))
         weights /= distances
         rate = 0.0
         if self.velocities is not None:

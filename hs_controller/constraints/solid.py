@@ -36,7 +36,7 @@ class Thing(Protocol):
     """A solid, or the edge of seen space."""
 
     def near(self, t: float, center: complex, reach: float, time: float) -> Obstacles | None:
-        """Return discs that cover all of it that could come within reach of a centre in `time`."""
+        """Return discs that cover at least what could come within reach of a centre in `time`."""
 
 
 class Solid(Constraint[complex]):

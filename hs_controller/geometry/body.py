@@ -38,11 +38,11 @@ class Body:
         """The radius of the circle that it turns in."""
         xs, ys = self.corners.real, self.corners.imag
         low, high = complex(xs.min(), ys.min()), complex(xs.max(), ys.max())
-        self.box = list({low, high, complex(low.real, high.imag), complex(high.real, low.imag)})
-        """The corners of the rectangle about its own."""
+        self.box = (low + high) / 2, (high - low) / 2
+        """The middle and the half size of the rectangle about its corners."""
         self.half_width = (high - low).imag / 2 + radius
-        self._middle, self._half = (low + high) / 2, (high - low) / 2
-        self._is_box = set(self.corners.tolist()) == set(self.box)
+        others = complex(low.real, high.imag), complex(high.real, low.imag)
+        self._is_box = set(self.corners.tolist()) == {low, high, *others}
         self.probes = self._probes(low, high)
         """Discs along its middle: the rounded body that the law steers. The foremost is last."""
         self.overhang = float(self._beyond_probes(self.outline(0.02)).max())
@@ -53,8 +53,8 @@ class Body:
         if self.is_round:
             return np.abs(points) - self.radius
         if self._is_box:  # as most are, and it takes a third of the time
-            offsets = points - self._middle
-            x, y = np.abs(offsets.real) - self._half.real, np.abs(offsets.imag) - self._half.imag
+            offsets, half = points - self.box[0], self.box[1]
+            x, y = np.abs(offsets.real) - half.real, np.abs(offsets.imag) - half.imag
             return np.hypot(np.maximum(x, 0.0), np.maximum(y, 0.0)) + np.minimum(
                 np.maximum(x, y), 0.0
             )

@@ -63,10 +63,11 @@ class Pose(NamedTuple):
 
     def moved(self, twist: Twist, time: float) -> Pose:
         """Return the pose after a twist has been held for some seconds."""
-        half = twist.turn_rate * time / 2
+        (position, heading), (speed, turn_rate, side_speed) = self, twist
+        half = turn_rate * time / 2
         chord = time * math.sin(half) / half if half else time
-        travel = twist.velocity * rect(chord, self.heading + half)
-        return Pose(self.position + travel, self.heading + 2 * half)
+        travel = complex(speed, side_speed) * rect(chord, heading + half)
+        return Pose(position + travel, heading + 2 * half)
 
 
 class State(NamedTuple):

@@ -14,7 +14,7 @@ from hs_controller.guard.plan import StopPlan, braking_time, stop_plan
 from hs_controller.guard.surroundings import Surroundings
 from hs_controller.robots.mobile import MobileBase
 from hs_controller.stages import Moment, Want
-from hs_controller.world.world import World
+from hs_controller.world.world import UNSEEN, World
 
 
 class Rules(NamedTuple):
@@ -66,18 +66,18 @@ class Judge:
         if objection is None:
             objection, robot = "", self._rules.robot
             if self._bound:
-                time = (
-                    robot.agility.horizon(self._moment.delay)
-                    + braking_time(twist, robot.brakes) / 2
-                )
-                objection = self._formula(twist, time)
+                horizon = robot.agility.horizon(self._moment.delay)
+                objection = self._formula(twist, horizon + braking_time(twist, robot.brakes) / 2)
             if self._surroundings and not objection:
                 objection = self._surroundings.objection(self._rules.plan(self._moment, twist))
             self._objections[twist] = objection
         return objection
 
     def is_open(self, twist: Twist) -> bool:
-        """Whether a twist is free so far beyond its stop that there is no need to steer yet."""
+        """Whether a twist is free so far beyond its stop that there is no need to steer yet.
+
+        The law cannot steer round unseen space, so that has no say.
+        """
         rules = self._rules
         plan, speed = rules.plan(self._moment, twist), abs(rules.robot.in_body(twist))
         preview = rules.band + 2.0 * rules.robot.offset
@@ -85,7 +85,7 @@ class Judge:
         if self._formula(twist, time):
             return False
         plan = StopPlan(plan.course, time, plan.stray, plan.time)
-        return not (self._surroundings and self._surroundings.objection(plan))
+        return not (self._surroundings and self._surroundings.objection(plan, but=UNSEEN))
 
     def _formula(self, twist: Twist, time: float) -> str:
         if self._bound is None:
@@ -95,10 +95,8 @@ class Judge:
         if self._reading is None:
             self._reading = self._bound.peek(t, x)
         velocity = rules.robot.in_body(twist)
-        if (
-            self._bound.is_still_distance
-            and self._reading[0] - abs(velocity) * time > rules.band / 2
-        ):
+        room = self._reading[0] - abs(velocity) * time
+        if self._bound.is_still_distance and room > rules.band / 2:
             return ""
         start = pose.position + rect(offset, pose.heading)
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from hs_controller.geometry.body import Body
 from hs_controller.geometry.poses import ORIGIN, STILL, Pose, Twist
+from hs_controller.robots.base import BRAKING
 from hs_controller.robots.flight import closing, difference
 from hs_controller.robots.mobile import Brakes, MobileBase
 from hs_controller.stages import Moment
@@ -30,12 +31,22 @@ class StopPlan(NamedTuple):
         if turn > 2.0:
             return 0j, complex(1, 1) * (body.swing + travel)
         position, heading = ORIGIN.moved(course, duration)
-        axis = rect(1.0, heading)
-        corners = [*body.box, *(position + axis * corner for corner in body.box)]
-        xs, ys = [corner.real for corner in corners], [corner.imag for corner in corners]
-        low, high = complex(min(xs), min(ys)), complex(max(xs), max(ys))
-        bulge = (travel + turn * abs(max(body.box, key=abs))) * turn / 8  # of an arc over its chord
-        return (low + high) / 2, (high - low) / 2 + complex(1, 1) * (bulge + body.radius)
+        axis, (start, size) = rect(1.0, heading), body.box
+        end, cos, sin = position + axis * start, abs(axis.real), abs(axis.imag)
+        x, y = cos * size.real + sin * size.imag, sin * size.real + cos * size.imag
+        left, right = (
+            min(start.real - size.real, end.real - x),
+            max(start.real + size.real, end.real + x),
+        )
+        low, high = (
+            min(start.imag - size.imag, end.imag - y),
+            max(start.imag + size.imag, end.imag + y),
+        )
+        bulge = (travel + turn * (abs(start) + abs(size))) * turn / 8  # of an arc over its chord
+        pad = bulge + body.radius
+        return complex(left + right, low + high) / 2, complex(
+            (right - left) / 2 + pad, (high - low) / 2 + pad
+        )
 
 
 def braking_time(twist: Twist, brakes: Brakes) -> float:
@@ -59,10 +70,7 @@ def stop_plan(twist: Twist, moment: Moment, brakes: Brakes, hold: float, sway: f
     speed, turn_rate = math.hypot(course.speed, course.side_speed), abs(course.turn_rate)
     (linear, angular), change = brakes.sure, difference(twist, last)
     lag, spin = moment.lag.linear + change.linear, moment.lag.angular + change.angular
-    share = brakes.planned.linear / linear if linear < math.inf else 0.0
-    share = (share or (brakes.planned.angular / angular if angular < math.inf else 0.0)) * bool(
-        time
-    )
+    share = BRAKING if time else 0.0
     travel = moment.drift.linear + _cost(lag, linear, share, hold)
     turn = moment.drift.angular + _cost(spin, angular, share, hold)
     skew = share * min(hold, time) / 2  # seconds by which braking leaves one axis behind the other

@@ -9,7 +9,7 @@ import numpy as np
 
 from hs_controller.constraints.solid import Obstacles, Solid, Thing
 from hs_controller.geometry.body import Body
-from hs_controller.geometry.poses import Pose
+from hs_controller.geometry.poses import ORIGIN, Pose
 from hs_controller.guard.arcs import free_times
 from hs_controller.guard.plan import StopPlan
 
@@ -39,8 +39,8 @@ class Surroundings:
         self._reach = self._time = -1.0
         self._found: list[tuple[str, Obstacles]] = []
 
-    def objection(self, plan: StopPlan) -> str:
-        """Return the name of what a plan would come too near to first, or "" if it is free."""
+    def objection(self, plan: StopPlan, but: str = "") -> str:
+        """Return the name of what a plan would come too near to, `but` for one; or ""."""
         body, clearance = self._body, self._clearance
         margin = plan.stray + clearance
         reach = body.swing + abs(plan.course.velocity) * plan.duration + margin
@@ -50,23 +50,25 @@ class Surroundings:
             return ""
         middle, half = plan.bounds(body)
         for name, (points, radii, speeds, _) in self._found:
-            offsets, pads = points - middle, radii + (speeds * plan.time + margin)
-            beyond = np.maximum(np.abs(offsets.real) - half.real, np.abs(offsets.imag) - half.imag)
-            (near,) = (beyond < pads).nonzero()
+            if name == but:
+                continue
+            offsets = np.abs((points - middle).view(float))  # x and y by turns
+            beyond = np.maximum(offsets[::2] + (half.imag - half.real), offsets[1::2])
+            (near,) = (beyond < radii + (speeds * plan.time + margin + half.imag)).nonzero()
             if len(near):
                 radii, speeds = (p[near] if type(p) is np.ndarray else p for p in (radii, speeds))
-                if (point := self._first_met(plan, points[near], radii, speeds)) is not None:
+                if (point := self._met(plan, points[near], radii, speeds)) is not None:
                     return self._name(name, point)
         return ""
 
-    def _first_met(
+    def _met(
         self,
         plan: StopPlan,
         points: np.ndarray,
         radii: np.ndarray | float,
         speeds: np.ndarray | float,
     ) -> complex | None:
-        """Return the centre of the first of some discs that a plan comes too near to."""
+        """Return the centre of one of some discs that a plan comes too near to."""
         body, clearance = self._body, self._clearance
         outside = body.gaps(points)
         gaps = outside - radii
@@ -81,7 +83,11 @@ class Surroundings:
             if (is_within := (kept > gaps) & (gaps > 0.0)).any():
                 return complex(points[is_within.argmax()])
             kept = np.minimum(kept, gaps)
-        times = free_times(body, plan.course, points, kept + (radii - _HAIR))
+        distances = kept + (radii - _HAIR)
+        at_end = body.gaps(ORIGIN.moved(plan.course, plan.duration).local(points))
+        if (is_met := (at_end < distances) & is_counted).any():  # most refusals, and far cheaper
+            return complex(points[is_met.argmax()])
+        times = free_times(body, plan.course, points, distances)
         times[~is_counted] = math.inf
         first = times.argmin()
         return complex(points[first]) if times[first] < plan.duration else None

@@ -126,6 +126,8 @@ def find_manoeuvre(
         cells, found = (places + corner) / (_CELL * step), least_gaps(places, headings)
         ids = (cells.real.astype(int) * side + cells.imag.astype(int)) * _HEADINGS + headings
         is_fit = found >= np.minimum(tree.floors[parents], clearance + pixel)
+        if len(keys) == 1:
+            is_fit &= _may_begin(world, t, body, clearance, start, step)
         (new,) = (is_fit & (costs < math.inf) & (np.abs(places) < half - body.swing)).nonzero()
         new = new[~is_visited[ids[new]]]
         new = new[np.argsort(costs[new], kind="stable")]
@@ -144,6 +146,26 @@ def find_manoeuvre(
             best, least = first + int(left.argmin()), left.min()
         yield 1000 + len(places) * len(outline) // 30
     return Manoeuvre([start.compose(pose) for pose in tree.poses(best)], step) if best else None
+
+
+def _may_begin(
+    world: World, t: float, body: Body, clearance: float, start: Pose, step: float
+) -> np.ndarray:
+    """Return which first moves keep the clearance, or else the gap that there is.
+
+    The picture is a pixel out, and a jammed body is within a hair of what the guard allows.
+    """
+    shares = np.linspace(0.0, 1.0, 5)[:, None]
+    travels, turns = shares * step * _MOVES[:, 0], shares * math.tau / _HEADINGS * _MOVES[:, 1]
+    gaps = np.full(travels.shape, clearance)
+    for thing in world.things.values():
+        if found := thing.near(t, start.position, body.swing + step + clearance, 0.0):
+            points = (start.local(found.centers) - travels[..., None]) / np.exp(
+                1j * turns[..., None]
+            )
+            each = body.gaps(points.ravel()).reshape(points.shape) - found.radii
+            gaps = np.minimum(gaps, each.min(axis=2, initial=clearance))
+    return gaps.min(axis=0) >= gaps[0] - 1e-6
 
 
 def _picture(world: World, t: float, pose: Pose, half: float, pixel: float) -> np.ndarray:

@@ -92,12 +92,13 @@ class Way:
     def pursue(self, pose: Pose, speed: float, delay: float, end: complex) -> Twist:
         """Return the twist whose arc takes the nose to a point farther on, by pure pursuit.
 
-        The more room there is, and the faster it goes, the farther on. With that point far off the
+        The more room there is, and the faster it may go, the farther on. With that point far off the
         bow, it turns on the spot. `end` is where the way's end now truly is.
         """
         gait, arc = self._gait, self.arc
         first, last = self.arcs.searchsorted([arc, arc + gait.nose + 3.0 * gait.look])
         room = float(self.plan.rooms[max(first - 1, 0) : last + 1].min())
+        speed = max(speed, float(np.interp(arc, self.arcs, self._speeds)))  # or it would weave
         look = gait.look + min(3.0 * delay * speed, 4.0 * max(room, 0.0))
         nose = min(gait.nose, max(self.remaining - look, 0.0))
         is_near = self.remaining <= nose + look

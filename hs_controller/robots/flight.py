@@ -60,7 +60,9 @@ class Flight:
             lag = self._widened(self._closed(lag, begins - now)[0], twist, following)
             now, twist = begins, following
         lag = self._closed(lag, t - now)[0]
-        if measured != STILL:  # which is also what odometry without a twist says
+        if (
+            measured != twist and measured != STILL
+        ):  # which is also what odometry without a twist says
             lag = Axes(*map(max, lag, difference(measured, twist)))
         self._time, self._twist, self._lag = t, twist, lag
 
@@ -74,8 +76,8 @@ class Flight:
         return pose, twist, lag, Axes(travel, turn)
 
     def _closed(self, lag: Axes, time: float) -> tuple[Axes, Axes]:
-        if lag is NOTHING:
-            return lag, lag
+        if lag is NOTHING or time <= 0.0:
+            return lag, NOTHING
         linear, travel = closing(lag.linear, self._acceleration.linear, time)
         angular, turn = closing(lag.angular, self._acceleration.angular, time)
         return Axes(linear, angular) if linear or angular else NOTHING, Axes(travel, turn)

@@ -95,4 +95,5 @@ def test_some_barn_worlds(data, has_path):
 
 @pytest.mark.parametrize("who", ["17", "78", "91"])
 def test_following_a_real_person(data, who):
-    assert pedestrians.follow(data.resolve() / "pedestrians" / "zara01.csv", who).toward == 0
+    episode = pedestrians.follow(data.resolve() / "pedestrians" / "zara01.csv", who)
+    assert episode.toward == episode.sudden

@@ -65,7 +65,7 @@ class Sensor(Solid, ABC, Generic[Message]):
 
     def forget(self) -> None:
         """Drop every point: after a jump of the pose or the clock they are misplaced."""
-        self.points = Points(self.margin, self.setting.memory, self.setting.body.swing)
+        self.points = self._no_points()
         self._frames.clear()
 
     def receive(self, t: float, value: tuple[Message, Measured]) -> None:
@@ -103,12 +103,16 @@ class Sensor(Solid, ABC, Generic[Message]):
             gaps[close] = body.gaps(local[close])
         return gaps
 
+    def _no_points(self) -> Points:
+        setting = self.setting
+        return Points(self.margin, setting.memory, setting.body.swing, setting.sight)
+
     def _require_one_frame(self, t: float, frame: str) -> None:
         """Two sensors under one mount would put what is behind the robot ahead of it."""
         self._frames = {name: then for name, then in self._frames.items() if abs(t - then) < 1.0}
         self._frames[frame] = t
         if len(self._frames.keys() - {""}) > 1:
-            self.points = Points(self.margin, self.setting.memory, self.setting.body.swing)
+            self.points = self._no_points()
             raise Contradiction(
                 f"it carries the frames {' and '.join(sorted(self._frames.keys() - {''}))};"
                 " give each sensor a topic and a constraint of its own"

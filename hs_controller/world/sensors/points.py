@@ -22,7 +22,7 @@ MOST_POINTS = 30_000
 _NOISE = 0.03  # metres short of a point at which a beam still counts as having reached it
 _CLOSE = 2.0  # metres from the sensor, within which points are remembered to `_FINE`
 _FINE = 0.01
-_AROUND = 0.45  # metres about a place that is read, for which the points that matter are listed
+_AROUND = 0.2  # metres about the body, for which the points that matter are listed with each view
 _UNWATCHED = 1.0  # seconds for which what moves is followed out of view
 _WIDEST = 0.05  # metres of radius, however coarse the sensor
 
@@ -35,13 +35,16 @@ class Points:
     lay between them.
     """
 
-    def __init__(self, margin: float, memory: float, reach: float) -> None:
+    def __init__(self, margin: float, memory: float, reach: float, sight: float) -> None:
         self._margin, self._memory, self._reach = margin, memory, reach
+        self._listed = sight + reach
         self._still, self._moving = np.empty(0, complex), np.empty(0, complex)
         self._radii, self._heights, self._times = np.empty(0), np.empty(0), np.empty(0)
         self._velocities, self._sighted = np.empty(0, complex), np.empty(0)
         self._time, self._thin_at = 0.0, 0
-        self._near: tuple[complex, Discs] | None = None
+        self._origin, self._least = 0j, np.inf
+        self._close = Obstacles(self._still)  # the still ones within `_listed` of the origin
+        self._nearest = self._as_discs(self._still)  # those that the law needs near the origin
         self._all: Discs | None = None
         self._movers: Discs | None = None
 
@@ -69,16 +72,22 @@ class Points:
         if len(kept) > self._thin_at:
             kept = self._thinned(kept, distances[kept])
             self._thin_at = len(kept) + len(kept) // 4 + 100
-        radii = np.minimum(np.abs(points - view.origin) * view.spacing, _WIDEST)
+        ranges = np.abs(points - view.origin)
+        radii = np.minimum(ranges * view.spacing, _WIDEST)
         self._still = np.concatenate([points, self._still[kept]])
         self._radii = np.concatenate([radii, self._radii[kept]])
         self._heights = np.concatenate([heights, self._heights[kept]])
         self._times = np.concatenate([np.full(len(points), t), self._times[kept]])
-        self._time, self._near, self._all, self._movers = t, None, None, None
+        self._time, self._all, self._movers = t, None, None
+        self._list(view.origin, np.concatenate([ranges, distances[kept]]))
 
     def read(self, t: float, x: complex) -> Reading[complex]:
         """Return the smooth distance to the points, less the margin."""
-        still = self._around(x).read(t, x)
+        if abs(x - self._origin) <= self._reach + _AROUND:
+            still = self._nearest.read(t, x)
+        else:
+            self._all = self._all or self._as_discs(self._still)
+            still = self._all.read(t, x)
         if not len(self._moving):
             return still
         if self._movers is None:
@@ -86,16 +95,13 @@ class Points:
             self._movers = Discs(starts, 0.0, SMOOTHING, self._velocities, (), self._margin)
         return smooth_min([still, self._movers.read(t, x)], SMOOTHING)
 
-    def _around(self, x: complex) -> Discs:
-        """Return the still points that matter at a place: few, near the first place read."""
-        if self._near is None:
-            distances = np.abs(self._still - x)
-            reach = distances.min(initial=np.inf) + 2 * _AROUND
-            self._near = x, self._as_discs(self._still[distances < reach + NEGLIGIBLE / SMOOTHING])
-        if abs(x - self._near[0]) <= _AROUND:
-            return self._near[1]
-        self._all = self._all or self._as_discs(self._still)
-        return self._all
+    def _list(self, origin: complex, distances: np.ndarray) -> None:
+        """Pick out, once for all the steps to come, the still points that are near enough."""
+        self._origin, self._least = origin, float(distances.min(initial=np.inf))
+        (close,) = (distances < self._listed).nonzero()
+        self._close = Obstacles(self._still[close], self._radii[close])
+        reach = self._least + 2 * (self._reach + _AROUND) + NEGLIGIBLE / SMOOTHING
+        self._nearest = self._as_discs(self._still[distances < reach])
 
     def _as_discs(self, places: np.ndarray) -> Discs:
         return Discs(
@@ -105,6 +111,11 @@ class Points:
     def near(self, t: float, center: complex, reach: float, time: float) -> Obstacles | None:
         """Return the points that could come within reach of a centre in some time."""
         if not len(self._moving):
+            spare = abs(center - self._origin) + reach + 2 * _WIDEST
+            if spare < self._least:
+                return None
+            if spare < self._listed:
+                return self._close
             return Obstacles(self._still, self._radii).within(center, reach, time)
         places = np.append(self._still, self._moving + self._velocities * (t - self._time))
         radii = np.append(self._radii, np.full(len(self._moving), _WIDEST))

@@ -24,7 +24,7 @@ class Seen:
     """
 
     def __init__(self, sight: float, start: float) -> None:
-        self.cell, self._start = sight / _SIGHT, start
+        self.cell, self._start = sight / (_SIGHT - _LEEWAY), start
         steps = np.arange(-_SIGHT, _SIGHT + 1)
         self._offsets = (steps + 1j * steps[:, None]) * self.cell
         self.forget()
@@ -34,6 +34,7 @@ class Seen:
         self._cells = np.zeros((_SIDE, _SIDE), np.uint8)
         self._corner: complex | None = None  # the middle of cell [0, 0]
         self._middle = 0j  # of the marked window
+        self._least = 0.0  # metres from there to the edge, or to the window's rim
         self.edge, self._radii = np.empty(0, complex), np.empty(0)
         """The middles of the unseen cells that border on seen ones."""
 
@@ -48,7 +49,8 @@ class Seen:
         if not is_first and abs(center - self._middle) < _LEEWAY * self.cell:
             center = self._middle
             distances, reaches = view.look(self.edge)
-            if not (distances <= np.fmin(reaches, view.range_max)).any():
+            depths = (self._radii > 0.0) * (_DEPTH * self.cell)
+            if not (distances <= np.fmin(reaches, view.range_max) + depths).any():
                 return  # to see anything new, a beam must cross the edge
         window, middle = self._window(center)
         if is_first:
@@ -65,6 +67,7 @@ class Seen:
         is_edge &= ~is_seen[inner]
         self.edge, self._middle = self._offsets[inner][is_edge] + middle, middle
         self._radii = (window[inner][is_edge] == _UNSEEN) * (_COVER * self.cell)
+        self._least = float(np.abs(self.edge - middle).min(initial=_SIGHT * self.cell))
 
     def cells(self) -> tuple[np.ndarray, float, Pose]:
         """Return which cells are seen, their size, and the pose of the grid's corner."""
@@ -72,14 +75,18 @@ class Seen:
         return self._cells == _SEEN, self.cell, Pose(corner)
 
     def near(self, t: float, center: complex, reach: float, time: float) -> Obstacles | None:
-        """Return the edge within reach of a centre. Where the marked window ends, so does sight."""
+        """Return the edge, if any is within reach. Where the marked window ends, so does sight."""
         if self._corner is None:
             return None
-        edge, radii = self.edge, self._radii
-        if abs(center - self._middle) + reach > (_SIGHT - 1) * self.cell:
-            rim = np.concatenate([self._offsets[[0, -1]], self._offsets[:, [0, -1]].T]).ravel()
-            edge, radii = np.append(edge, rim + self._middle), np.append(radii, np.zeros(len(rim)))
-        return Obstacles(edge, radii).within(center, reach, time)
+        reach += abs(center - self._middle) + self.cell
+        if reach < self._least:
+            return None
+        if reach <= _SIGHT * self.cell:
+            return Obstacles(self.edge, self._radii)
+        rim = np.concatenate([self._offsets[[0, -1]], self._offsets[:, [0, -1]].T]).ravel()
+        return Obstacles(
+            np.append(self.edge, rim + self._middle), np.append(self._radii, np.zeros(len(rim)))
+        )
 
     def _window(self, center: complex) -> tuple[np.ndarray, complex]:
         """Return the cells in sight, and the middle one's place. Near its rim the grid moves on."""
