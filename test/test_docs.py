@@ -76,7 +76,9 @@ def test_each_symbol_has_its_key_and_its_function():
 
 
 def test_every_mode_finding_function_and_public_name_is_explained():
-    modes = re.findall(r'(?:Status\(|mode=|(?:move|STILL), )"(\w+)"', source("hs_controller"))
+    modes = re.findall(
+        r'(?:Status\(|mode=(?!"eval")|(?:move|STILL), )"(\w+)"', source("hs_controller")
+    )
     assert set(modes) == set(re.findall(r"^\| `(\w+)` \|", text("robot.md"), re.M))
     for kind in re.findall(r'Finding\(f?"([a-z ]+?) ?["({]', source("hs_sim/check")):
         assert kind in text("check.md")

@@ -10,16 +10,25 @@ from hs_controller.geometry.vectors import V, dot
 
 _LEAST_STRIDE = 0.05
 _MOST_PROBES = 40
+_MOST_SECANTS = 6
+_LEVEL = 0.2  # of the first slope: with less fall than this, the crest is as good as found
 
 
 def steps_to_crest(constraint: Constraint[V], t: float, x: V, step: V, rise: float) -> float:
     """Return how far off the constraint's crest is, in uphill steps: below 1, this one passes it.
 
     `rise` is ∇ψ · step at x. Past a crest (a goal's centre, a corridor's middle) the gradient
-    turns round, and a robot that overshoots it every period rattles.
+    turns round, and a robot that overshoots it every period rattles. One secant finds a round
+    crest; a sharp one, as in the middle of a box, takes a few.
     """
-    rise_there = dot(constraint.peek(t, x + step)[1], step)
-    return rise / (rise - rise_there) if rise_there < rise else math.inf
+    fall = -dot(constraint.peek(t, x + step)[1], step)
+    steps = rise / (rise + fall) if rise + fall > 0.0 else math.inf
+    for _ in range(_MOST_SECANTS if steps < 1.0 else 0):
+        fall = -dot(constraint.peek(t, x + step * steps)[1], step)
+        if fall < _LEVEL * rise:
+            break
+        steps *= rise / (rise + fall)
+    return steps
 
 
 def first_obstacle(

@@ -9,9 +9,9 @@ from hs_controller.constraints.shapes.circle import Circle
 
 
 class Lure(Constraint[complex]):
-    """A disc whose centre is where the VCP should be, one horizon from now.
+    """A disc whose centre is where the VCP should be, one settling time from now.
 
-    The soft term never overshoots a crest within a horizon, so it asks for just the velocity that
+    The soft term never overshoots a crest within that time, so it asks for just the velocity that
     leads there. The hard term bends that as it would any other.
     """
 

@@ -124,11 +124,10 @@ class Navigator(Guide):
 
     def _lure(self, moment: Moment, twist: Twist) -> Constraint[Vector]:
         """Return the soft set with which the law, left alone by the hard term, drives a twist."""
-        horizon = self._robot.agility.horizon(moment.delay)
-        center = (
-            cast(complex, moment.x) + cast(complex, self._robot.velocity(moment, twist)) * horizon
-        )
-        radius = 2.0 * horizon * (self._gait.speed + self._robot.offset * self._gait.turn_rate)
+        robot = self._robot
+        time = robot.agility.settling * robot.agility.horizon(moment.delay)
+        center = cast(complex, moment.x + robot.velocity(moment, twist) * time)
+        radius = 2.0 * time * (self._gait.speed + robot.offset * self._gait.turn_rate)
         lure = cast("Constraint[Vector]", Lure(center, radius))
         return (
             AllOf({"": lure} | self._others, self._world.soft.smoothing) if self._others else lure

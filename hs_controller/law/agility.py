@@ -10,6 +10,7 @@ FORCE_BRAKING = 0.4
 """The share of the guessed acceleration that plans count on: the true mass may be twice as much."""
 
 _FORCE_DELAYS = 4.0  # H, in units of h
+_FORCE_SETTLING = 2.0  # a body of twice the guessed mass follows half as fast
 _BRISK = 10.0  # m/s²; with more, the funnel's least gain and lag fall away
 _LAG = 0.05  # seconds; the least that the velocity takes to follow, under force limits
 _BANDWIDTH = 10.0  # per second; the velocity loop's least gain over mass, under force limits
@@ -29,6 +30,8 @@ class Agility:
     """The least time, in seconds, that the velocity takes to follow its reference."""
     stride: float = math.inf
     """The farthest that x₁ may travel in one h."""
+    settling: float = 1.0
+    """Horizons in which x₁ may close on the soft set's crest. Any fewer, and it would ring."""
 
     def top_speed(self, delay: float) -> float:
         """Return the most that may be asked for, at this h."""
@@ -54,5 +57,6 @@ def force_driven(
     acceleration = min(acceleration, *(f / m for f, m in zip(forces, masses, strict=True)))
     firmness = min(1.0, _BRISK / acceleration)  # vanishes as the limits do
     braking = FORCE_BRAKING * acceleration
-    agility = Agility(speed, acceleration, braking, _FORCE_DELAYS, _LAG * firmness, stride)
+    lag = _LAG * firmness
+    agility = Agility(speed, acceleration, braking, _FORCE_DELAYS, lag, stride, _FORCE_SETTLING)
     return agility, _BANDWIDTH * firmness * max(masses)

@@ -29,7 +29,7 @@ class SampledLaw:
     """G₁ s₁ = uₛ + φ_h u_h, within the robot's limits. The soft term gives way to the hard one."""
 
     def __init__(self, gains: Gains, agility: Agility) -> None:
-        self._hard, self.soft = HardTerm(gains, agility), SoftTerm(gains)
+        self._hard, self.soft = HardTerm(gains, agility), SoftTerm(gains, agility.settling)
         self._gains, self._agility = gains, agility
         self._has_started = False
         self._alpha_soft = math.nan

@@ -22,8 +22,8 @@ JUMP = 0.2
 class SoftTerm:
     """Pulls toward the soft set, and relaxes rather than ask for more than the robot has."""
 
-    def __init__(self, gains: Gains) -> None:
-        self.gains = gains
+    def __init__(self, gains: Gains, settling: float) -> None:
+        self.gains, self._settling = gains, settling
         self.relaxation = 0.0  # ρₛʳ
         self.bound = 0.0  # ρₛ
         self.age = 0.0  # seconds since the deadline was set
@@ -84,8 +84,9 @@ class SoftTerm:
         self.bound = nominal - self.relaxation
 
         if self.age >= self._crest_due:
-            step = gradient * (pull * horizon)
-            steps = steps_to_crest(soft, t + horizon, x, step, abs(step) * slope)
+            time = self._settling * horizon
+            step = gradient * (pull * time)
+            steps = steps_to_crest(soft, t + time, x, step, abs(step) * slope)
             self._crest_due = self.age + horizon / 2 if steps > 2.0 else self.age
             pull *= min(steps, 1.0)
         return gradient * pull

@@ -93,3 +93,15 @@ def test_the_robot_keeps_near_a_soft_set_that_is_empty_for_a_while(is_continuous
     assert trace["alpha_soft"][empty].max() < 0 < trace["alpha_soft"][-1]
     assert np.hypot(trace["vcp_x"] - 0.1 * trace["t"], trace["vcp_y"])[empty].max() < 0.2
     assert summary["min_alpha_hard"] > 0
+
+
+@pytest.mark.parametrize("name", ["example1", "example2"])
+def test_an_eager_law_does_not_ring_when_the_mass_is_guessed_at_half(name):
+    eager = {"hard_band": 0.15, "hard_gain": 0.01, "soft_gain": 50, "deadline": 0.1}
+    keys = {f"controller.{key}": value for key, value in eager.items()}
+    keys |= {"plant.noise": {}, "plant.disturbance": [], "duration": 20}
+    efforts = []
+    for guess in (1, 0.5):
+        trace = simulate(name, hardships(50, 0, guess) | keys).trace
+        efforts.append(np.sqrt(np.mean(trace["force"] ** 2 + (trace["torque"] / 0.2) ** 2)))
+    assert efforts[1] < 1.5 * efforts[0]
