@@ -40,11 +40,12 @@ def _shown(corner: complex) -> str:
 
 def signed_distances(corners: np.ndarray, points: np.ndarray) -> np.ndarray:
     """Return each point's distance from a simple polygon's edge, negative inside."""
-    sides = (np.concatenate([corners[1:], corners[:1]]) - corners)[:, None]
-    offsets = points - corners[:, None]
+    ring = np.concatenate([corners, corners[:1]])[:, None]
+    sides, offsets = ring[1:] - ring[:-1], points - ring[:-1]
     local = offsets / sides
     distances = np.abs(offsets - local.real.clip(0.0, 1.0) * sides).min(axis=0)
-    is_level = (offsets.imag < 0.0) != (offsets.imag < sides.imag)  # a ray east may cross the side
+    is_below = points.imag < ring.imag  # once for each corner, so that its two sides agree
+    is_level = is_below[:-1] != is_below[1:]  # a ray east may cross the side
     is_inside = np.logical_xor.reduce(is_level & (local.imag * sides.imag > 0.0), axis=0)
     return np.where(is_inside, -distances, distances)
 
