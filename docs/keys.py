@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 from collections.abc import Iterator
 
-from hs_controller.scenario.constraint_schema import KINDS, MOUNT, SIGNAL
+from hs_controller.scenario.constraint_schema import FRAMED, KINDS, MOUNT, SIGNAL
 from hs_controller.scenario.forms import Schema
 from hs_controller.scenario.schema import CONTROLLER, LIMITS, PLANT, ROBOT, SCENARIO
 
@@ -17,6 +17,7 @@ SECTIONS = {
     "`plant`": PLANT,
     "`limits`": LIMITS,
     "`mount`": MOUNT,
+    "A formula in a frame": FRAMED,
 }
 
 
@@ -37,7 +38,7 @@ def page() -> str:
     sections = dict(SECTIONS)
     for (word, kind), form in KINDS.items():
         if word != "inside":
-            also = f"`inside: {kind}`, " * (("inside", kind) in KINDS)
+            also = f"`inside: {kind}`, " if ("inside", kind) in KINDS else ""
             sections[f"{also}`{word}: {kind}`"] = form
     lines = [
         "# Every key of a scenario",

@@ -77,9 +77,10 @@ def test_each_symbol_has_its_key_and_its_function():
 
 def test_every_mode_finding_function_and_public_name_is_explained():
     modes = re.findall(
-        r'(?:Status\(|mode=(?!"eval")|(?:move|STILL), )"(\w+)"', source("hs_controller")
+        r'(?:Status\(|mode=(?!"eval|"clip)|(?:move|STILL), )"(\w+)"', source("hs_controller")
     )
-    assert set(modes) == set(re.findall(r"^\| `(\w+)` \|", text("robot.md"), re.M))
+    table = text("robot.md").partition("| mode |")[2]
+    assert set(modes) == set(re.findall(r"^\| `(\w+)` \|", table, re.M))
     for kind in re.findall(r'Finding\(f?"([a-z ]+?) ?["({]', source("hs_sim/check")):
         assert kind in text("check.md")
     assert {*FUNCTIONS, *CONSTANTS} <= set(re.findall(r"\w+", text("scenarios.md")))

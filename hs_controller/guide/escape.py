@@ -1,4 +1,4 @@
-"""Getting out of a deadlock by following the hard boundary. See docs/world.md.
+"""Getting out of a deadlock by following the hard boundary. See docs/guide.md.
 
 A stalled robot first traces the boundary both ways, without moving, in search of a place that is
 nearer to the soft set. It moves only if there is one, so it does not wander when the soft set is
