@@ -1,7 +1,7 @@
 # Find a goal in a maze by lidar alone: no map, no path and no gains.
 # yaml-language-server: $schema=scenario.schema.json
 version: 1
-duration: 60
+duration: 36
 
 hard:
   seen: {outside: scan, topic: scan, mount: {x: 0}}

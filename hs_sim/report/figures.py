@@ -39,7 +39,7 @@ def plot(fleet: Fleet, path: Path, should_stop: Callable[[], bool]) -> None:
     for t in scene.robots[0]["t"][rows]:
         soft.axvline(t, color="0.85", zorder=0)
         hard.axvline(t, color="0.85", zorder=0)
-    figure.suptitle(fleet.scenario.name.replace("$", r"\$") + "\n", fontweight="bold")
+    figure.suptitle(fleet.scenario.name.replace("$", r"\$") + "\n\n", fontweight="bold")
     place = 0.5, 1 - 0.2 / (height + 4.4)
     figure.legend(handles=LEGEND, ncol=6, frameon=False, loc="upper center", bbox_to_anchor=place)
     figure.savefig(path, dpi=110)
