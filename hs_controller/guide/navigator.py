@@ -11,7 +11,7 @@ from hs_controller.constraints.base import Constraint
 from hs_controller.constraints.combine import AllOf
 from hs_controller.constraints.contours import Window
 from hs_controller.geometry.body import Body
-from hs_controller.geometry.poses import STILL, Twist
+from hs_controller.geometry.poses import STILL, Pose, Twist
 from hs_controller.geometry.vectors import Vector
 from hs_controller.guide.arrival import Arrival
 from hs_controller.guide.base import Guide
@@ -191,7 +191,9 @@ class Navigator(Guide):
         self._manoeuvre = self._way = None
 
     def _asking(self, moment: Moment) -> Request:
-        return Request(moment.t, moment.pose, max(moment.twist.speed, 0.0), self._jams.marks)
+        (position, heading), spin = moment.pose, moment.twist.turn_rate
+        pose = Pose(position, heading + spin * abs(spin) / (2.0 * self._gait.turn_braking))
+        return Request(moment.t, pose, max(moment.twist.speed, 0.0), self._jams.marks)
 
     def _request(self, moment: Moment, errand: Errand) -> None:
         self._errand, self._planned = errand, moment.t

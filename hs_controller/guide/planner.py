@@ -25,8 +25,10 @@ FORESIGHT = 4.0
 _DETOUR = 1.1  # a way is kept if none outside its window can be shorter by this factor
 _STRAYING = 0.5  # what a metre costs more, a lane's half-width from the path
 _CROSSING = 12.0  # what it costs more, where a mover will be
-_BERTH = 0.5  # seconds of its own motion, within which that cost begins
+_BERTH = 1.0  # seconds of its own motion, within which that cost begins
+_DOUBT = 0.5  # of its forecast travel, by which that berth widens
 _TURNING = 2.0  # what it costs more, just behind a robot at full speed
+_AT_REST = 0.6  # of that, which it costs even behind a robot at rest
 _GROWTH = 3.0  # of a window or a horizon that was too small
 
 
@@ -35,6 +37,7 @@ class Request(NamedTuple):
 
     t: float
     pose: Pose
+    """With the heading at which its present turn would end."""
     speed: float
     """That the robot has."""
     marks: list[complex]
@@ -112,7 +115,7 @@ class Planner:
         offsets = places[:, None] - centers
         times = np.clip((offsets / velocities).real, np.minimum(0.8 * soonest, latest), latest)
         gaps = np.abs(offsets - velocities * times) - radii - self._build.radius
-        berths = self._build.comfort + _BERTH * np.abs(velocities)
+        berths = self._build.comfort + (_BERTH + _DOUBT * times) * np.abs(velocities)
         nearness = (1.0 - (gaps / berths).min(axis=1)).clip(0.0, 2.0)
         return _CROSSING * nearness * nearness * (1.0 - soonest[:, 0] / FORESIGHT).clip(0.0)
 
@@ -152,13 +155,15 @@ class Planner:
         self, space: Space, request: Request, lane: np.ndarray | None
     ) -> Callable[[np.ndarray], np.ndarray]:
         tree = None if lane is None else cKDTree(np.column_stack([lane.real, lane.imag]))
-        share = request.speed / self._speed
+        # A turn takes time, which is spent where the robot is: perhaps in a mover's course.
+        danger = self._crossings(space, request, np.array([request.pose.position]))[0]
+        turning = _TURNING * (_AT_REST + request.speed / self._speed) * (1.0 + danger / 2)
 
         def toll(places: np.ndarray) -> np.ndarray:
             local = request.pose.local(places)
             distances = np.abs(local) + 1e-9
             tolls = (1.0 - local.real / distances) * np.exp(-distances / (self.horizon / 4))
-            tolls = _TURNING * (0.1 + share) * tolls + self._crossings(space, request, places)
+            tolls = turning * tolls + self._crossings(space, request, places)
             if tree:
                 strays = tree.query(np.column_stack([places.real, places.imag]))[0]
                 tolls += _STRAYING * np.minimum(strays / self._lane, 4.0)

@@ -92,8 +92,8 @@ class Way:
     def pursue(self, pose: Pose, speed: float, delay: float, end: complex) -> Twist:
         """Return the twist whose arc takes the nose to a point farther on, by pure pursuit.
 
-        The more room there is, and the faster it may go, the farther on. With that point far off the
-        bow, it turns on the spot. `end` is where the way's end now truly is.
+        The more room there is, and the faster it may go, the farther on. With that point far off
+        the bow, it turns on the spot. `end` is where the way's end now truly is.
         """
         gait, arc = self._gait, self.arc
         first, last = self.arcs.searchsorted([arc, arc + gait.nose + 3.0 * gait.look])

@@ -223,3 +223,11 @@ def test_noise_turning_and_new_walls_are_no_motion(seed):
     controller, bed = controller_for(machine), careless.testbed(machine, chance, noise=0.003)
     for _ in bed.drive(controller, 12, careless.careless(machine, chance)):
         assert not velocities(controller).any()
+
+
+def test_a_range_that_is_range_max_but_for_rounding_is_no_return():
+    controller = Controller("nav2_filter")
+    scan = Scan(-math.pi, math.tau / 360, 0.05, 10.0, np.full(360, 10.0 - 1e-6))
+    controller.observe("scan", 0.0, scan, State(0, 0, 0))
+    controller.step(0.0, State(0, 0, 0), Twist(0.1))
+    assert controller.alpha_hard > 50

@@ -19,6 +19,7 @@ FLOOR = 0.03
 """A beam that points down has hit the floor if it ends lower than this many metres."""
 
 _TOO_NEAR = 0.04  # metres at which a return of −inf is placed, where range_min is less
+_NEARLY = 0.9999  # of range_max, which drivers and simulators send rounded for no return
 _LONE = 0.1  # metres by which a lone return is nearer than both its neighbours
 _POST = 0.25  # radians; a part of the robot that hides less than this is looked past
 _STEADY = 5  # sweeps, after which what has stayed beside the body is named
@@ -126,7 +127,7 @@ class Lidar(Sensor[Scan]):
             raise ValueError("its range_max is not above its range_min")
         raw = np.asarray(scan.ranges, dtype=float)
         ranges = np.where((raw >= scan.range_min) & (raw > 0.0), raw, np.nan)
-        ranges[raw >= scan.range_max] = np.inf
+        ranges[raw >= scan.range_max * _NEARLY] = np.inf
         ranges[raw == -np.inf] = max(scan.range_min, _TOO_NEAR)
         if self._quirks.zero == "clear":
             ranges[raw == 0.0] = np.inf
