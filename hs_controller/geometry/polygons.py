@@ -103,9 +103,9 @@ class Polyline:
             first, max(min(bisect.bisect_left(self._arcs, end), len(self._edges)), first + 1)
         )
         edges, offsets = self._edges[part], x - self.points[part]
-        shares = (offsets / edges).real.clip(0.0, 1.0)
+        shares = np.minimum(np.maximum((offsets / edges).real, 0.0), 1.0)
         distances = np.abs(shares * edges - offsets)
-        i = int(np.argmax(distances <= distances.min() + slack))
+        i = int((distances <= distances.min() + slack).argmax() if slack else distances.argmin())
         while i + 1 < len(distances) and distances[i + 1] < distances[i]:
             i += 1
         return min(max(self._arcs[first + i] + float(shares[i] * abs(edges[i])), start), end)

@@ -136,7 +136,8 @@ def smoothed(
         across = 1j * (after - before) / (np.abs(after - before) + 1e-12)
         push = (build.comfort - rooms).clip(0.0, build.radius / 2 ** (1 + i))
         pushed = points + across * push * np.sign((aways * across.conj()).real)
-        for tried in (pushed, (before + after) / 4 + points / 2):
+        pulled = (before + after) / 4 + points / 2
+        for tried in (pushed, pulled) if push.any() else (pulled,):
             slack = 0.0 if tried is pushed else rooms.clip(0.0) / 10
             new_rooms, new_aways = yield from rooms_at(space, build, tried, build.comfort)
             new_tolls = toll(tried)
