@@ -52,8 +52,9 @@ class Navigator(Guide):
         self._others = {other: part for other, part in world.soft.parts.items() if other != name}
         speed, lane = (task.speed, task.radius) if isinstance(task, Route) else (math.inf, math.inf)
         self._gait, self._build = Gait.of(robot, body, speed), Build.of(body, clearance)
-        self._planner = Planner(world, self._build, self._gait.speed, body.swing, lane)
-        self._rounding = min(self._gait.cornering, 2.0 * lane)
+        speed, cornering = self._gait.speed, self._gait.cornering
+        self._planner = Planner(world, self._build, speed, cornering, body.swing, lane)
+        self._rounding = min(cornering, 2.0 * lane)
         self._errand: Errand | None = None
         self._jams = Jams(self._gait)
         self.restart()

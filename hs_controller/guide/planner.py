@@ -28,7 +28,6 @@ _CROSSING = 12.0  # what it costs more, where a mover will be
 _BERTH = 1.0  # seconds of its own motion, within which that cost begins
 _DOUBT = 0.5  # of its forecast travel, by which that berth widens
 _TURNING = 2.0  # what it costs more, just behind a robot at full speed
-_AT_REST = 0.6  # of that, which it costs even behind a robot at rest
 _GROWTH = 3.0  # of a window or a horizon that was too small
 
 
@@ -56,12 +55,18 @@ class Plan(NamedTuple):
 
 
 class Planner:
-    """`horizon` is how much of a path is planned at a time, and `lane` how near to keep to it."""
+    """`horizon` is how much of a path is planned at a time, and `lane` how near to keep to it.
 
-    def __init__(self, world: World, build: Build, speed: float, swing: float, lane: float) -> None:
+    `cornering` is the metres that the robot could drive in the time of a right-angled turn.
+    """
+
+    def __init__(
+        self, world: World, build: Build, speed: float, cornering: float, swing: float, lane: float
+    ) -> None:
         self._world, self._build = world, build
         self._speed, self._lane = speed, lane
         self.horizon = max(FORESIGHT * speed, 12.0 * swing, 3.0)
+        self._about_turn = 2.0 * cornering / self.horizon  # so that its toll adds up to that
 
     def plan(self, request: Request, path: Polyline) -> Work[Plan]:
         """Return the way along a path, which for a goal is one point."""
@@ -157,7 +162,7 @@ class Planner:
         tree = None if lane is None else cKDTree(np.column_stack([lane.real, lane.imag]))
         # A turn takes time, which is spent where the robot is: perhaps in a mover's course.
         danger = self._crossings(space, request, np.array([request.pose.position]))[0]
-        turning = _TURNING * (_AT_REST + request.speed / self._speed) * (1.0 + danger / 2)
+        turning = _TURNING * (self._about_turn + request.speed / self._speed) * (1.0 + danger / 2)
 
         def toll(places: np.ndarray) -> np.ndarray:
             local = request.pose.local(places)

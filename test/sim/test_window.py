@@ -64,6 +64,8 @@ def screen():
 
 def test_real_keys_drive_it_at_a_wall_and_it_stops_short(screen, tmp_path):
     from PIL import Image
+
+    pytest.importorskip("Xlib")
     from Xlib import XK, X, display
     from Xlib.ext import xtest
 
