@@ -10,6 +10,8 @@ from nav_msgs.msg import Odometry
 
 from benchmarks.ros_rig import odometry, rig
 
+_SETTINGS = ["robot.command=twist_stamped", "signals.drone.topic=null"]
+
 
 def main() -> None:
     """Print the longest of each."""
@@ -22,16 +24,14 @@ def main() -> None:
         odometries = robot.node.create_publisher(Odometry, "odom", 10)
 
         def send() -> None:
-            odometries.publish(odometry(time.time(), (0, 0, 0, 0.01)))
+            odometries.publish(odometry(time.time(), (-4, 0, 0, 0.01)))
 
         def speed() -> float:
             return abs(commands[-1].twist.linear.x) if commands else 0.0
 
         for _ in range(parser.parse_args().count):
             began = time.monotonic()
-            node = robot.start(
-                "hs_controller", scenario="example3", set=["robot.command=twist_stamped"]
-            )
+            node = robot.start("hs_controller", scenario="example3", set=_SETTINGS)
             robot.until(lambda: speed() > 0.0, send, 0.02)
             starts.append(time.monotonic() - began)
             for _ in range(50):
