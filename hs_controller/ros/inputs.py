@@ -60,8 +60,12 @@ class Inputs:
         """Take in a message of one of the scenario's topics."""
         kind = self.feeds[topic].type
         if kind in SENSORS:
-            self._readings.setdefault(topic, deque(maxlen=_BACKLOG[kind])).append(message)
-            self._take_readings(self.feeds[topic])
+            readings = self._readings.setdefault(topic, deque(maxlen=_BACKLOG[kind]))
+            if len(readings) == readings.maxlen and self._is_early(readings[0]):
+                del readings[1]  # or a fast sensor would stay ahead of late odometry for ever
+            readings.append(message)
+            if kind != "PointCloud2":  # which is slow work, and waits for `settle`
+                self._take_readings(self.feeds[topic])
         elif math.isnan(self._odometer.time):  # keep each topic's latest
             self._waiting = deque((w for w in self._waiting if w[0] != topic), maxlen=1000)
             self._waiting.append((topic, message))
@@ -106,6 +110,11 @@ class Inputs:
 
     def _time(self, message: Any) -> float | None:
         return self._odometer.time_of(decoding.header(message)[0])
+
+    def _is_early(self, message: Any) -> bool:
+        """Whether the odometry is about to reach a message's stamp."""
+        t = self._time(message)
+        return t is not None and 1e-6 < t - self._odometer.time <= self._lead()
 
     def _take(self, topic: str, message: Any) -> None:
         feed, now, frame = self.feeds[topic], self._odometer.time, decoding.header(message)[1]
@@ -156,12 +165,9 @@ class Inputs:
     def _take_readings(self, feed: Feed[Any]) -> None:
         """Take those whose pose is known: the odometry has reached their stamp."""
         readings, now = self._readings[feed.topic], self._odometer.time
-        while readings and not math.isnan(now):
-            t = self._time(readings[0])
+        while readings and not math.isnan(now) and not self._is_early(readings[0]):
+            t = self._time(message := readings.popleft())
             ahead = 0.0 if t is None else t - now
-            if 1e-6 < ahead <= self._lead():
-                return
-            message = readings.popleft()
             if ahead > 1e-6 or ahead < -feed.timeout:
                 cure = "set both computers' clocks by one source, and use_sim_time alike"
                 self._refuse(feed.topic, f"its stamp is {ahead:+.1f} s from the odometry's; {cure}")

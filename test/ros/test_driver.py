@@ -4,11 +4,14 @@ import itertools
 import math
 import random
 
+import numpy as np
 import pytest
 
 from hs_controller import Controller, State, Twist, load_scenario
 from hs_controller.ros.driver import BYPASS_TIME, Driver
+from hs_controller.world.sensors.depth import Cloud
 from hs_sim.fleet import Fleet
+from hs_sim.messages import as_message
 
 WALL = {
     "hard": {"wall": {"inside": "half_plane", "point": [-3, 0], "normal": [1, 0]}},
@@ -89,6 +92,34 @@ def test_a_speed_limit_lowers_the_scenarios_and_zero_lifts_it(limit, is_percenta
         assert own.answer(step / 50, 1 + step * 20_000_000, State(5, 0, 0)).speed == pytest.approx(
             expected
         )
+
+
+def cloud_at(milliseconds):
+    pytest.importorskip("rclpy", reason="ROS is not installed; nor is the ros extra")
+    return as_message("PointCloud2", Cloud(np.array([[4.0, 0, 0]])), milliseconds * 10**6, "")
+
+
+def test_a_fast_camera_is_heard_although_the_odometry_is_later():
+    own = driver(hard__depth={"outside": "cloud", "mount": {"z": 0.3}}, controller__latency=0.15)
+    for now in range(1000, 3000, 20):
+        own.inputs.arrive("points", cloud_at(now))
+        own.lead.request(Twist(0.1))
+        command = own.answer(now / 1000, (now - 120) * 10**6, State(0, 0, 0))
+        own.settle()
+        assert command.speed > 0 or now < 1200, own.status
+
+
+def test_a_cloud_is_read_after_the_next_command_unless_that_needs_it():
+    own = driver(hard__depth={"outside": "cloud", "mount": {"z": 0.3}})
+    feed = own.inputs.feeds["points"]
+    own.inputs.arrive("points", cloud_at(1000))
+    own.answer(1.0, 1020 * 10**6, State(0, 0, 0))
+    first = feed.heard
+    own.inputs.arrive("points", cloud_at(1010))
+    own.answer(1.02, 1040 * 10**6, State(0, 0, 0))
+    assert feed.heard == first > -math.inf
+    own.settle()
+    assert feed.heard == pytest.approx(first + 0.01)
 
 
 def test_a_backlog_is_seen_without_the_middlewares_stamp():
