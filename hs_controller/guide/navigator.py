@@ -15,6 +15,7 @@ from hs_controller.geometry.poses import STILL, Pose, Twist
 from hs_controller.geometry.vectors import Vector
 from hs_controller.guide.arrival import Arrival
 from hs_controller.guide.base import Guide
+from hs_controller.guide.dodge import Dodger
 from hs_controller.guide.errand import Errand, errand_of
 from hs_controller.guide.jam import Jams
 from hs_controller.guide.lure import Lure
@@ -56,7 +57,7 @@ class Navigator(Guide):
         self._planner = Planner(world, self._build, speed, cornering, body.swing, lane)
         self._rounding = min(cornering, 2.0 * lane)
         self._errand: Errand | None = None
-        self._jams = Jams(self._gait)
+        self._jams, self._dodger = Jams(self._gait), Dodger(world, self._gait, body, self._build)
         self.restart()
 
     def restart(self) -> None:
@@ -113,13 +114,21 @@ class Navigator(Guide):
         if way is None:
             return self._manners(moment, STILL, "approaching", f"looking for a way to {self._name}")
         way.advance(moment.pose.position, 4.0 * self._gait.look + abs(moment.twist.speed))
+        if twist := self._dodger.twist(moment, way):
+            return self._steering(moment, twist, "making way for something that moves")
         if self._is_blocked():
             text = f"waiting at the nearest safe place: {{nearest}} leaves no way to {self._name}"
             return self._manners(moment, STILL, "blocked", text)
         is_to_end = way.plan.is_whole and way.plan.is_last
         end = errand.end if is_to_end else complex(way.plan.points[-1])
         twist = way.pursue(moment.pose, abs(moment.twist.speed), moment.delay, end)
-        if not twist.speed or (is_to_end and way.remaining < self._gait.look + self._build.comfort):
+        if is_to_end and way.remaining < self._gait.look + self._build.comfort:
+            return self._manners(moment, twist, "approaching", text)
+        return self._steering(moment, twist, text)
+
+    def _steering(self, moment: Moment, twist: Twist, text: str) -> Aim:
+        """Return a move for the law to make, if it travels."""
+        if not twist.speed:
             return self._manners(moment, twist, "approaching", text)
         return Aim(self._lure(moment, twist), None, 1.0, None, twist.turn_rate, "approaching", text)
 

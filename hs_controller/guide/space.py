@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from functools import cached_property
 from typing import cast
 
 import numpy as np
@@ -44,7 +45,6 @@ class Space:
                 )
                 radii.append(np.zeros(len(points[-1])))
         self.points, self._radii = np.concatenate(points), np.append(np.concatenate(radii), 0.0)
-        self._tree = cKDTree(_pairs(self.points), balanced_tree=False, compact_nodes=False)
         self._nearest = np.append(self.points, 0j)  # for a place with nothing near
         self.movers = Obstacles(np.empty(0, complex), np.empty(0), 0.0, np.empty(0, complex))
         if movers:
@@ -52,6 +52,10 @@ class Space:
             cells = np.round(centers / _MOVER_CELL)
             kept = np.unique(cells.real * 2.0**26 + cells.imag, return_index=True)[1]
             self.movers = Obstacles(centers[kept], sizes[kept], 0.0, velocities[kept])
+
+    @cached_property
+    def _tree(self) -> cKDTree:
+        return cKDTree(_pairs(self.points), balanced_tree=False, compact_nodes=False)
 
     @property
     def is_open_ended(self) -> bool:

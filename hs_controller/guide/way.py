@@ -89,6 +89,20 @@ class Way:
         part = slice(min(first, len(self.arcs) - 1), last + 1)
         return self.plan.points[part], self.plan.rooms[part]
 
+    def forecast(
+        self, heading: float, speed: float, times: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Return the places and the headings along it at evenly spaced times, from those now."""
+        step, pace, arcs = float(times[0]), max(speed, 0.0), [self.arc]
+        change = self._gait.braking * step
+        for _ in times:
+            allowed = np.interp(arcs[-1], self.arcs, self._speeds)
+            before, pace = pace, min(max(allowed, pace - change), pace + change)
+            arcs.append(arcs[-1] + step * (before + pace) / 2)
+        places = np.interp(arcs, self.arcs, self.plan.points)
+        moves = np.diff(places)
+        return places[1:], np.where(moves == 0.0, heading, np.angle(moves))
+
     def pursue(self, pose: Pose, speed: float, delay: float, end: complex) -> Twist:
         """Return the twist whose arc takes the nose to a point farther on, by pure pursuit.
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import shapely
 
-from benchmarks import goals
+from benchmarks import goals, walkers
 from benchmarks.running import simulate
 from benchmarks.testbed import BODIES, Testbed, controller_for, room
 
@@ -137,3 +137,10 @@ def test_goals_on_nav2s_maps(data, name):
     outcome = goals.attempt(data.resolve() / "maps" / f"{name}.yaml", BODIES[goals.ROBOTS[name]], 0)
     assert outcome.arrived
     assert outcome.clearance > 0
+
+
+@pytest.mark.parametrize(("name", "seconds"), [("small", 60), ("cart", 22)])
+def test_it_makes_way_for_someone_who_comes_head_on_in_a_corridor(name, seconds):
+    end, time = walkers.cross(name, [(12 + 0.1j, -0.6)], width=2.5)
+    assert end == "arrived"
+    assert time < seconds

@@ -217,6 +217,16 @@ def test_what_moves_gets_its_velocity(velocity):
     assert np.abs(moving - velocity).max() < 0.15
 
 
+def test_the_front_of_a_group_too_wide_to_be_one_thing_is_seen_to_advance():
+    machine = BODIES["rover"]
+    controller, bed = controller_for(machine), Testbed(machine, room(-8, -8, 8, 8), (0, 0, 0))
+    for step in bed.drive(controller, 1.6, lambda t, state: Twist()):
+        bed.furnish(room(-8, -8, 8, 8).union(shapely.box(5 - step.t, -4, 6 - step.t, 4)))
+    moving = velocities(controller)[velocities(controller) != 0]
+    assert len(moving) > 100
+    assert abs(np.median(moving.real) + 1) < 0.1
+
+
 @pytest.mark.parametrize("seed", range(3))
 def test_noise_turning_and_new_walls_are_no_motion(seed):
     machine, chance = BODIES["rover"], random.Random(seed)

@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections import deque
 
 import numpy as np
+from scipy.spatial import cKDTree
 
 from hs_controller.world.sensors.view import View
 
@@ -21,10 +22,11 @@ SLOWEST, FASTEST = 0.2, 3.0
 _DOUBT, _DOUBT_A_METRE = 0.06, 0.012  # by which a beam must pass a point, for noise and heading
 _SWAY = 0.02  # radians by which the heading may be off between two sweeps
 _JOIN = 0.12  # metres, besides three gaps between beams, within which returns are one thing
-_LARGEST = 5.0  # metres across; anything larger is a wall
+_LARGEST = 5.0  # metres across; anything larger has no outline that could be matched
 _SAMPLES = 9  # returns of each thing that are matched
 _SHARES = np.linspace(0.0, 1.0, _SAMPLES)
 _ROUNDS = 2
+_FRONT = 4  # returns in space that was free, that show a part of a thing to advance
 _TRUST = 0.05  # of the shift of its middle, against one matched return
 
 
@@ -56,14 +58,15 @@ class Motion:
         is_suspect = (signs >= np.maximum(2, now.counts / 10)) & (now.counts >= 2)
         is_suspect &= (apart.min(axis=1) < FASTEST * (t - then)) & (now.sizes < _LARGEST)
         (suspects,) = (is_suspect & (before.counts[partners] >= 2)).nonzero()
-        if not len(suspects):
-            return None
-        found = _shifts(now, suspects, before, partners[suspects]) / (t - then)
-        velocities = np.zeros(len(now.counts), complex)
-        velocities[suspects] = np.where(
-            (abs(found) >= SLOWEST) & (abs(found) <= FASTEST), found, 0j
-        )
-        return np.repeat(velocities, now.counts) if velocities.any() else None
+        shifts = np.zeros(len(now.counts), complex)
+        if len(suspects):
+            shifts[suspects] = _shifts(now, suspects, before, partners[suspects])
+        velocities = np.repeat(_plausible(shifts / (t - then)), now.counts)
+        is_pressing = np.repeat(now.sums(has_come) >= _FRONT, now.counts)
+        (fronts,) = (has_come & is_pressing & (velocities == 0.0)).nonzero()
+        if len(fronts):
+            velocities[fronts] = _plausible(_advances(view.points[fronts], old.points) / (t - then))
+        return velocities if velocities.any() else None
 
 
 class _Things:
@@ -92,6 +95,20 @@ class _Things:
 def _seen_through(points: np.ndarray, view: View) -> np.ndarray:
     distances, reaches = view.look(points)
     return reaches > distances * (1.0 + _DOUBT_A_METRE) + _DOUBT
+
+
+def _plausible(velocities: np.ndarray) -> np.ndarray:
+    speeds = np.abs(velocities)
+    return np.where((speeds >= SLOWEST) & (speeds <= FASTEST), velocities, 0j)
+
+
+def _advances(points: np.ndarray, old: np.ndarray) -> np.ndarray:
+    """Return each point's offset from the nearest old one: the least that it can have come.
+
+    This serves where no whole outline matches, as on the front of a group that has merged.
+    """
+    tree = cKDTree(np.column_stack([old.real, old.imag]))
+    return points - old[tree.query(np.column_stack([points.real, points.imag]))[1]]
 
 
 def _shifts(

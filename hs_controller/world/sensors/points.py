@@ -23,7 +23,7 @@ _NOISE = 0.03  # metres short of a point at which a beam still counts as having 
 _CLOSE = 2.0  # metres from the sensor, within which points are remembered to `_FINE`
 _FINE = 0.01
 _AROUND = 0.2  # metres about the body, for which the points that matter are listed with each view
-_UNWATCHED = 2.5  # seconds for which what moves is followed out of view
+_UNWATCHED = 4.0  # seconds for which what moves is followed out of view
 _WIDEST = 0.05  # metres of radius, however coarse the sensor
 
 
