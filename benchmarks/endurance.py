@@ -41,9 +41,8 @@ def scaling() -> dict[str, float]:
             return time.process_time() - began
 
     long = calls_of(0, 300)
-    short = [
-        (method, arguments) for method, arguments in long if arguments[method == "observe"] < 30
-    ]
+    tenths = [long[i * len(long) // 10 : (i + 1) * len(long) // 10] for i in range(10)]
+    short = tenths[0]
     finer = [
         (method, (*given[:2], _finer(given[2]), given[3]) if method == "observe" else given)
         for method, given in short
@@ -52,7 +51,7 @@ def scaling() -> dict[str, float]:
     return {
         "the lidar's beams": cost(finer) / cost(short),
         "the map's area, to load it and plan across it": start_up(60) / start_up(19),
-        "the drive's length": cost(long) / cost(short),
+        "the drive's length": cost(long) / (sum(map(cost, tenths)) / 10),
     }
 
 

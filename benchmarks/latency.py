@@ -35,7 +35,7 @@ class _Contender:
                 "hs_controller", *remap, scenario="example1", lockstep=True, set=_SETTINGS[name]
             )
         else:
-            robot.start("benchmarks.constant_node", *remap)
+            robot.start("benchmarks.constant_node", *remap, cloud="cloud" in name)
         self._robot, self._answers = robot, robot.listen(WrenchStamped, f"{namespace}/cmd_wrench")
         self._odometries = robot.offer(Odometry, f"{namespace}/odom")
         self._scans = robot.offer(LaserScan, f"{namespace}/scan") if "scan" in name else None
@@ -69,7 +69,7 @@ def measure() -> dict[str, tuple[float, float]]:
     trace = simulate("example1").trace
     states = [State(*row) for row in np.column_stack([trace[n] for n in State._fields]).tolist()]
     with rig() as robot:
-        names = ("constant", *_SETTINGS)
+        names = ("constant", *_SETTINGS, "constant, discarding the cloud")
         contenders = {name: _Contender(robot, name, f"n{i}") for i, name in enumerate(names)}
         for first in range(0, (TURNS + 1) * TURN, TURN):
             for contender in contenders.values():
