@@ -5,7 +5,7 @@ from __future__ import annotations
 import random
 import time
 from collections.abc import Callable
-from multiprocessing import Pool
+from multiprocessing import get_context
 from typing import Any
 
 import numpy as np
@@ -103,7 +103,7 @@ def _drive(name: str, body: str, seed: int) -> tuple[bool, int, int]:
 def safety(count: int = 20) -> dict[str, list[float]]:
     """Return each one's runs, its contacts, and the share of safe commands left unchanged."""
     figures = {}
-    with Pool() as pool:
+    with get_context("spawn").Pool() as pool:  # a peer may have loaded JAX, which no fork survives
         for name in CONTENDERS:
             runs = pool.starmap(
                 _drive, [(name, body, seed) for body in BODIES for seed in range(count)]
