@@ -109,3 +109,8 @@ class Polyline:
         while i + 1 < len(distances) and distances[i + 1] < distances[i]:
             i += 1
         return min(max(self._arcs[first + i] + float(shares[i] * abs(edges[i])), start), end)
+
+
+def pairs(points: np.ndarray) -> np.ndarray:
+    """Return points as rows of x and y, as SciPy takes them."""
+    return np.ascontiguousarray(points, complex).view(float).reshape(-1, 2)

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from hs_controller.constraints.contours import Window
-from hs_controller.geometry.polygons import Polyline
+from hs_controller.geometry.polygons import Polyline, pairs
 from hs_controller.geometry.poses import Pose
 from hs_controller.guide.search import Build, Found, Work, rooms_at, shortest_way, smoothed
 from hs_controller.guide.space import Space
@@ -159,7 +159,7 @@ class Planner:
     def _toll(
         self, space: Space, request: Request, lane: np.ndarray | None
     ) -> Callable[[np.ndarray], np.ndarray]:
-        tree = None if lane is None else cKDTree(np.column_stack([lane.real, lane.imag]))
+        tree = None if lane is None else cKDTree(pairs(lane))
         # A turn takes time, which is spent where the robot is: perhaps in a mover's course.
         danger = self._crossings(space, request, np.array([request.pose.position]))[0]
         turning = _TURNING * (self._about_turn + request.speed / self._speed) * (1.0 + danger / 2)
@@ -170,7 +170,7 @@ class Planner:
             tolls = (1.0 - local.real / distances) * np.exp(-distances / (self.horizon / 4))
             tolls = turning * tolls + self._crossings(space, request, places)
             if tree:
-                strays = tree.query(np.column_stack([places.real, places.imag]))[0]
+                strays = tree.query(pairs(places))[0]
                 tolls += _STRAYING * np.minimum(strays / self._lane, 4.0)
             return tolls
 

@@ -10,6 +10,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from hs_controller.constraints.solid import Obstacles, Solid
+from hs_controller.geometry.polygons import pairs
 from hs_controller.world.sensors.base import Sensor
 from hs_controller.world.world import World
 
@@ -55,7 +56,7 @@ class Space:
 
     @cached_property
     def _tree(self) -> cKDTree:
-        return cKDTree(_pairs(self.points), balanced_tree=False, compact_nodes=False)
+        return cKDTree(pairs(self.points), balanced_tree=False, compact_nodes=False)
 
     @property
     def is_open_ended(self) -> bool:
@@ -68,7 +69,7 @@ class Space:
         A formula bounds the disc's centre alone.
         """
         distances, nearest = self._tree.query(
-            _pairs(places), distance_upper_bound=most + radius + _SMALL
+            pairs(places), distance_upper_bound=most + radius + _SMALL
         )
         rooms = np.minimum(distances - self._radii[nearest] - radius, most)
         aways = (places - self._nearest[nearest]) / (distances + 1e-12)
@@ -78,10 +79,6 @@ class Space:
             if value / slope < rooms[i]:
                 rooms[i], aways[i] = max(value / slope, -1e3), gradient / slope
         return rooms, aways
-
-
-def _pairs(points: np.ndarray) -> np.ndarray:
-    return np.ascontiguousarray(points, complex).view(float).reshape(-1, 2)
 
 
 def _rims(centers: np.ndarray, radii: np.ndarray) -> np.ndarray:

@@ -11,6 +11,7 @@ from collections import deque
 import numpy as np
 from scipy.spatial import cKDTree
 
+from hs_controller.geometry.polygons import pairs
 from hs_controller.world.sensors.view import View
 
 BASELINE = 0.5
@@ -107,8 +108,7 @@ def _advances(points: np.ndarray, old: np.ndarray) -> np.ndarray:
 
     This serves where no whole outline matches, as on the front of a group that has merged.
     """
-    tree = cKDTree(np.column_stack([old.real, old.imag]))
-    return points - old[tree.query(np.column_stack([points.real, points.imag]))[1]]
+    return points - old[cKDTree(pairs(old)).query(pairs(points))[1]]
 
 
 def _shifts(
