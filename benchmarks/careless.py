@@ -65,11 +65,11 @@ def careless(machine: Machine, chance: random.Random) -> Pilot:
 
 def testbed(machine: Machine, chance: random.Random, noise: float = 0.0) -> Testbed:
     """Return a room, with the robot where it can turn on the spot."""
-    things = furnished(chance)
+    obstacles = furnished(chance)
     while True:
         start = chance.uniform(-4, 4), chance.uniform(-3, 3), chance.uniform(-math.pi, math.pi)
-        if things.distance(shapely.Point(start[:2])) > machine.swing + 0.15:
-            return Testbed(machine, things, start, chance.getrandbits(32), noise)
+        if obstacles.distance(shapely.Point(start[:2])) > machine.circumscribed_radius + 0.15:
+            return Testbed(machine, obstacles, start, chance.getrandbits(32), noise)
 
 
 def run(

@@ -40,7 +40,7 @@ def aisle(machine: Machine) -> float:
 
 def spot(machine: Machine) -> float:
     """Return the share of commands that pass, turning on the spot with 0.1 m to spare."""
-    half = machine.swing + 0.1
+    half = machine.circumscribed_radius + 0.1
     bed = Testbed(machine, room(-half, -half, half, half), (0, 0, 0))
     return _unchanged(bed, lambda t, state: Twist(0.0, machine.turn_rate))
 

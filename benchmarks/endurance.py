@@ -24,7 +24,7 @@ _BURST = 5  # odometry messages sent before their answers are awaited
 
 
 def scaling() -> dict[str, float]:
-    """Return how many times the processor's time grows, for ten times as much of each thing."""
+    """Return how many times the processor's time grows, for ten times as much of each obstacle."""
 
     def cost(calls: list[tuple[str, tuple[Any, ...]]]) -> float:
         runs = [timed(controller_for(ROBOT), calls) for _ in range(3)]
@@ -36,7 +36,7 @@ def scaling() -> dict[str, float]:
             goal = {"goal": {"reach": "goal", "at": [size - 1, 12 * ((size - 7) // 12) + 6]}}
             began, t = time.process_time(), 0.0
             controller = controller_for(ROBOT, hard=walls, soft=goal)
-            while not len(controller.way):
+            while not len(controller.path):
                 controller.step(t := t + 0.05, State(1, 6, 0))
             return time.process_time() - began
 

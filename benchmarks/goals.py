@@ -70,7 +70,9 @@ def offices(folder: Path, size: int = 60) -> Path:
 
 
 @lru_cache(1)
-def _floor(file: Path, width: float, swing: float) -> tuple[np.ndarray, np.ndarray, csr_matrix]:
+def _floor(
+    file: Path, width: float, circumscribed_radius: float
+) -> tuple[np.ndarray, np.ndarray, csr_matrix]:
     """Return the cells' places, those fit for an end, and their graph of sixteen neighbours."""
     grid = read_map(file)
     rooms = (distance_transform_edt(np.pad(~grid.blocked(False), 2)) - 0.5) * grid.resolution
@@ -83,12 +85,12 @@ def _floor(file: Path, width: float, swing: float) -> tuple[np.ndarray, np.ndarr
     starts = np.tile(np.arange(len(rows)), len(_MOVES))
     graph = csr_matrix((lengths[ends >= 0], (starts[ends >= 0], ends[ends >= 0])), (len(rows),) * 2)
     places = grid.frame.place((columns - 1.5 + 1j * (rows - 1.5)) * grid.resolution)
-    return places, np.flatnonzero(rooms[rows, columns] >= swing + SPARE), graph
+    return places, np.flatnonzero(rooms[rows, columns] >= circumscribed_radius + SPARE), graph
 
 
-def errand(file: Path, machine: Machine, seed: int) -> tuple[Fleet, float]:
+def task(file: Path, machine: Machine, seed: int) -> tuple[Fleet, float]:
     """Return a run between two places at least a metre apart, and the shortest way's length."""
-    places, fit, graph = _floor(file, machine.width, machine.swing)
+    places, fit, graph = _floor(file, machine.width, machine.circumscribed_radius)
     chance, (start, goal) = random.Random(seed), (0, 0)
     while abs(places[start] - places[goal]) < 1.0:
         start, goal = (fit[chance.randrange(len(fit))] for _ in range(2))
@@ -109,7 +111,7 @@ def errand(file: Path, machine: Machine, seed: int) -> tuple[Fleet, float]:
 
 def attempt(file: Path, machine: Machine, seed: int) -> Outcome:
     """Drive to one goal."""
-    fleet, shortest = errand(file, machine, seed)
+    fleet, shortest = task(file, machine, seed)
     (controller,) = controllers = controllers_of(fleet)
     longest, began, arrived = 0.0, time.process_time(), False
     for _ in sampled_loop(fleet, controllers):

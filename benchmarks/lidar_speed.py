@@ -79,13 +79,13 @@ def times() -> dict[str, list[float]]:
     }
 
 
-def _is_safe(machine: Machine, things: Any, state: State, asked: Twist) -> bool:
+def _is_safe(machine: Machine, obstacles: Any, state: State, asked: Twist) -> bool:
     """Whether the body stays 0.1 m clear of everything if a command is held for a second."""
     corners = shapely.get_coordinates(machine.outline()) @ [1, 1j]
     poses: list[Pose] = [state.pose.moved(asked, s) for s in np.linspace(0, 1, 8)]
     swept = np.array([pose.place(corners) for pose in poses])
     return bool(
-        shapely.distance(shapely.polygons(np.stack([swept.real, swept.imag], -1)), things).min()
+        shapely.distance(shapely.polygons(np.stack([swept.real, swept.imag], -1)), obstacles).min()
         > 0.1
     )
 
@@ -96,7 +96,7 @@ def _drive(name: str, body: str, seed: int) -> tuple[bool, int, int]:
     steps = list(
         bed.drive(CONTENDERS[name](machine), careless.SECONDS, careless.careless(machine, chance))
     )
-    safe = [s for s in steps[::4] if s.asked and _is_safe(machine, bed.things, s.state, s.asked)]
+    safe = [s for s in steps[::4] if s.asked and _is_safe(machine, bed.obstacles, s.state, s.asked)]
     return steps[-1].gap <= 0.0, sum(step.sent == step.asked for step in safe), len(safe)
 
 

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from benchmarks.running import simulate
+from hs_controller.geometry.poses import Track
 from hs_controller.scenario.recordings import tracks_in
-from hs_controller.world.tracks import Track
 
 PERSON, ROBOT = 0.3, 0.2  # radii, as in the crowd scenario
 BRAKING = 2.8  # m/s², of its stop plan

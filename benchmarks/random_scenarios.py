@@ -66,8 +66,8 @@ def random_scenario(seed: int, command: str | None = None) -> dict[str, Any]:
 
 def _obstacle(chance: random.Random, center: complex, speed: float) -> dict[str, Any]:
     size, angle = chance.uniform(0.2, 0.7), chance.uniform(0, math.tau)
-    swing = 1.3 - size
-    wave = f"{swing}*sin({speed / swing}*t)"
+    amplitude = 1.3 - size
+    wave = f"{amplitude}*sin({speed / amplitude}*t)"
     place = [
         f"{center.real} + {math.cos(angle)}*{wave}",
         f"{center.imag} + {math.sin(angle)}*{wave}",

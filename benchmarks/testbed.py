@@ -58,7 +58,7 @@ class Machine(NamedTuple):
         return shapely.Point(0, 0).buffer(self.footprint, 32)
 
     @property
-    def swing(self) -> float:
+    def circumscribed_radius(self) -> float:
         """The radius of the circle that it turns in."""
         return float(np.hypot(*shapely.get_coordinates(self.outline()).T).max())
 
@@ -88,16 +88,16 @@ def room(left: float, bottom: float, right: float, top: float) -> Any:
 
 def furnished(chance: random.Random) -> Any:
     """Return a room of 9 × 7 m with five boxes, and two tables on 8 cm legs."""
-    things, uniform = [room(-4.5, -3.5, 4.5, 3.5)], chance.uniform
+    obstacles, uniform = [room(-4.5, -3.5, 4.5, 3.5)], chance.uniform
     for i in range(7):
         x, y = uniform(0.15, 0.5), uniform(0.15, 0.5)
-        thing = shapely.box(-x, -y, x, y)
+        obstacle = shapely.box(-x, -y, x, y)
         if i >= 5:
             legs = [(a * (x + 0.3), b * (y + 0.2)) for a in (1, -1) for b in (1, -1)]
-            thing = shapely.MultiPoint(legs).buffer(0.04, 3)
-        thing = affinity.rotate(thing, uniform(0, 180))
-        things.append(affinity.translate(thing, uniform(-4, 4), uniform(-3, 3)))
-    return shapely.union_all(things)
+            obstacle = shapely.MultiPoint(legs).buffer(0.04, 3)
+        obstacle = affinity.rotate(obstacle, uniform(0, 180))
+        obstacles.append(affinity.translate(obstacle, uniform(-4, 4), uniform(-3, 3)))
+    return shapely.union_all(obstacles)
 
 
 class Step(NamedTuple):
@@ -120,21 +120,29 @@ class Testbed:
     __test__ = False
 
     def __init__(
-        self, machine: Machine, things: Any, start: Sequence[float], seed: int = 0, noise: float = 0
+        self,
+        machine: Machine,
+        obstacles: Any,
+        start: Sequence[float],
+        seed: int = 0,
+        noise: float = 0,
     ) -> None:
         self.machine, self.state, self.t = machine, State(*start), 0.0
         self._chance, self._noise = np.random.default_rng(seed), noise
         self._corners = shapely.get_coordinates(machine.outline()) @ [1, 1j]
-        self._swing, beams = machine.swing, int(2 * machine.view) + (machine.view < 360)
+        self._radius, beams = (
+            machine.circumscribed_radius,
+            int(2 * machine.view) + (machine.view < 360),
+        )
         self._angles = np.radians(np.arange(beams) / 2 - machine.view / 2)
-        self._in_flight = deque([Twist(*self.state[3:])] * machine.late)
+        self._queue = deque([Twist(*self.state[3:])] * machine.late)
         self._scans, self.least_gap = 0, math.inf
-        self.furnish(things)
+        self.furnish(obstacles)
 
-    def furnish(self, things: Any) -> None:
+    def furnish(self, obstacles: Any) -> None:
         """Replace the obstacles."""
-        self.things, self._room = things, 0.0
-        rings = shapely.get_rings(shapely.get_parts(things))
+        self.obstacles, self._slack = obstacles, 0.0
+        rings = shapely.get_rings(shapely.get_parts(obstacles))
         ends = [shapely.get_coordinates(ring) @ [1, 1j] for ring in rings]
         self._starts = np.concatenate([each[:-1] for each in ends])
         self._ends = np.concatenate([each[1:] for each in ends])
@@ -152,8 +160,8 @@ class Testbed:
                 controller.observe("scan", self.t, self.scan(), measured)
             asked = pilot(self.t, self.state) if pilot else None
             sent = Twist(*controller.step(self.t, measured, asked))
-            self._in_flight.append(sent)
-            self._move(self._in_flight.popleft())
+            self._queue.append(sent)
+            self._move(self._queue.popleft())
             yield Step(self.t, self.state, asked, sent, self.least_gap)
             if self.least_gap <= 0.0:
                 return
@@ -192,14 +200,14 @@ class Testbed:
             x += travel * math.cos(heading + turn / 2)
             y += travel * math.sin(heading + turn / 2)
             heading += turn
-            self._room -= abs(travel) + abs(turn) * self._swing
-            if self._room <= 0.0:  # it may have come nearer than ever before
+            self._slack -= abs(travel) + abs(turn) * self._radius
+            if self._slack <= 0.0:  # it may have come nearer than ever before
                 corners = self._corners * np.exp(1j * heading) + complex(x, y)
                 gap = shapely.polygons(np.column_stack([corners.real, corners.imag])).distance(
-                    self.things
+                    self.obstacles
                 )
                 self.least_gap = min(self.least_gap, gap)
-                self._room = min(max(gap - self.least_gap, 0.002), gap) + 1e-12
+                self._slack = min(max(gap - self.least_gap, 0.002), gap) + 1e-12
         self.state, self.t = State(x, y, heading, speed, turn_rate), self.t + 1 / machine.rate
 
 

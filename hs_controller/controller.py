@@ -1,28 +1,44 @@
-"""The controller: one step is know → aim → want → allow → act."""
+"""The controller. docs/architecture.md shows how one step flows through its stages."""
 
 from __future__ import annotations
 
+import logging
 import math
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, overload
 
 import numpy as np
 
-from hs_controller.assembly import assemble
 from hs_controller.clock import Clock
-from hs_controller.constraints.base import UNDEFINED
 from hs_controller.geometry.poses import State, Twist, Wrench
-from hs_controller.robots.base import Command, Numbers
+from hs_controller.guard.guard import Guard
+from hs_controller.law.gains import build_gains
+from hs_controller.law.sampled import SampledLaw
+from hs_controller.planner.building import build_planner
+from hs_controller.references import NominalCommand, Stop, filter_settings
+from hs_controller.robots.base import Command
+from hs_controller.robots.building import build_robot
 from hs_controller.scenario.loading import Scenario, load_scenario
-from hs_controller.scenario.settings import is_mobile, odometry_patience
-from hs_controller.stages import Account, Aim
-from hs_controller.status import Status, describe, undefined
+from hs_controller.scenario.retuning import retuned
+from hs_controller.stages import (
+    DesiredVelocity,
+    Numbers,
+    PredictedState,
+    Reference,
+    Snapshot,
+    StepResult,
+)
+from hs_controller.status import Status, describe, explain
 from hs_controller.world.frames import Frames
 from hs_controller.world.values import Observation
 from hs_controller.world.world import World
 
 _LARGEST = 1e12  # numbers beyond this are as bad as NaN, as their squares may overflow
+_LATEST = 10.0  # seconds; the most by which a state can be late
+
+_log = logging.getLogger("hs_controller")
 
 
 class Controller:
@@ -39,15 +55,19 @@ class Controller:
         topics: bool = False,
         frames: Frames | None = None,
     ) -> None:
-        self.scenario = scenario = load_scenario(scenario)
-        self.world = World(scenario, topics, frames)
-        self._is_mobile, self._has_task = is_mobile(scenario), bool(scenario["soft"])
-        self._parts = assemble(scenario, self.world)
-        self.clock = Clock(1.0 / scenario["controller"]["rate"], odometry_patience(scenario))
-        self._command = self._parts.robot.idle
-        self._status: Status | None = Status("waiting", "waiting for the first state")
-        self.account: Account | None = None
-        """What each stage answered at the last step that drove."""
+        scenario = load_scenario(scenario)
+        self.clock = Clock(scenario)
+        self.world = World(scenario, topics, frames, self._set_footprint)
+        self.robot = build_robot(scenario)
+        self.planner = build_planner(scenario, self.world, self.robot.model)
+        self.law = SampledLaw(build_gains(scenario), self.robot.model.agility)
+        self._adopt(scenario)
+        self.result: StepResult | None = None
+        """What each stage answered at the last step that ran to its end."""
+        self._command = self.robot.idle
+        self._interruption: Status | None = Status("waiting", "waiting for the first state")
+        self._deferred: Exception | None = None
+        self._logged = ""
 
     @overload
     def step(
@@ -69,46 +89,24 @@ class Controller:
         general model's ẋ₁) replaces the soft term, which makes this a safety filter. `late` is
         how many seconds older the state is than the scenario's latency allows for.
         """
-        if self._is_mobile and type(state) is not State:
-            state = State(*state)
-        if not abs(t + sum(state)) < _LARGEST:
+        state = self.robot.parse(state, nominal)
+        if not _is_finite(t, *state):
             return self.stop(t, None, "the state is not finite")
-        if t == self.clock.time and not self._status:
+        if t == self.clock.time and self._is_driving:
             return self._command
-        world, (robot, guide, law, guard, latency, rest) = self.world, self._parts
-
-        dt = self._tick(t, state)
-        moment = robot.foresee(t, state, dt, self.clock.period + latency + late)
-        must_stop, missing = world.trouble(t) or (False, "")
-        if must_stop:
-            return self._halt(t, state, missing, guard.halt(moment))
-        if nominal is None and (missing or not self._has_task):
-            self._status, told = Status("waiting", missing or "waiting for cmd_vel_in"), robot.still
-        elif nominal is None:
-            self._status = told = None
-        else:
-            self._status = None
-            told = robot.told(nominal) if abs(sum(nominal)) < _LARGEST else robot.still
-
+        dt, late = self._tick(t, state), min(late, _LATEST) if late > 0.0 else 0.0
         try:
-            if told is None:
-                if world.routes:
-                    world.advance(t, robot.locate(state), moment.pose)
-                aim = guide.aim(moment, self.account)
-            else:
-                guide.restart()
-                aim = Aim(None, robot.velocity(moment, told), rest)
-            want = law.step(moment, world.hard_for(moment.pose.heading), aim)
-            turn_rate = told.turn_rate if isinstance(told, Twist) else aim.turn_rate
-            steered = robot.motion(moment, want.velocity, turn_rate)
-            verdict = guard.allow(moment, aim, want, steered, told)
-            command = robot.act(moment, state, verdict.motion, told is not None, want.is_urgent)
-            if not math.isfinite(sum(command)):
-                raise ArithmeticError
-        except UNDEFINED:
-            return self.stop(t, state, undefined(world, t, robot.locate(state)))
-        self.account, self._command = Account(moment, aim, want, verdict), command
-        return command
+            predicted = self.robot.predict(t, state, dt, self.clock.period, late)
+            world = self.world.snapshot(t, predicted)
+            reference = self._reference(predicted, world, nominal)
+            desired = self.law.velocity(predicted, world, reference)
+            safe = self.guard.first_safe(predicted, world, reference.candidates(predicted, desired))
+            self._command = self.robot.command(predicted, desired, safe.motion)
+        except Exception as error:
+            return self._recover(t, state, dt, error)
+        self.result = StepResult(predicted, world, reference, desired, safe)
+        self._interruption = None
+        return self._command
 
     def observe(
         self, topic: str, t: float, value: Observation, state: State | None = None, frame: str = ""
@@ -123,93 +121,137 @@ class Controller:
 
     def think(self) -> None:
         """Do now the planning that the next step would otherwise begin with."""
-        self._parts.guide.think()
+        try:
+            self.planner.think()
+        except Exception as error:
+            self._deferred = error
 
     def overrule(self) -> None:
         """Note that the base did not get the last commands: the next step goes by its state."""
-        self._parts.robot.restart()
+        self.robot.restart()
 
     def stop(self, t: float, state: Numbers | None, reason: str) -> Command:
         """Return the command that stops the robot: a braking one, if its state is not None."""
-        if state is not None:
-            state = State(*state) if self._is_mobile else state
-            self._tick(t, state)
-        return self._halt(self.clock.time, state, reason, None)
+        if state is not None and _is_finite(t, *(state := self.robot.parse(state))):
+            return self._interrupt(reason, self._braking(t, state, self._tick(t, state), True))
+        return self._interrupt(reason, self.robot.command_idle(self.clock.time))
 
     def retune(self, overrides: Mapping[str, Any]) -> None:
-        """Change gains, limits or guesses, by their dotted keys, without a jolt.
+        """Change gains, limits, guesses or the footprint, by their dotted keys, while driving.
 
         Raises `ScenarioError`, and changes nothing, if a value is bad or a key is not of those.
         """
-        scenario = self.scenario.changed(overrides)
-        for key in overrides:
-            if not is_tunable(key):
-                raise scenario.error(tuple(key.split(".")), "cannot change while running")
-        if "robot.vcp_offset" in scenario.derived:  # the sets were built about it
-            scenario = scenario.changed({"robot.vcp_offset": self.scenario["robot"]["vcp_offset"]})
-        parts = assemble(scenario, self.world)
-        parts.robot.take_over(self._parts.robot)
-        parts.law.take_over(self._parts.law)
-        self.world.resmooth(scenario["controller"]["smoothing"])
-        self.clock.retune(1.0 / scenario["controller"]["rate"], odometry_patience(scenario))
-        self.scenario, self._parts = scenario, parts
+        scenario = retuned(self.scenario, overrides)
+        gains = build_gains(scenario)
+        build_robot(scenario)  # so that whatever is wrong is found before anything changes
+        self.clock.configure(scenario)
+        self.world.configure(scenario)
+        self.robot.configure(scenario)
+        self.planner.configure(scenario, self.robot.model)
+        self.law.configure(gains, self.robot.model.agility)
+        self._adopt(scenario)
 
     @property
     def alpha_hard(self) -> float:
         """α_h at the last step: positive inside the hard set."""
-        return self.account.want.hard[0] if self.account else math.nan
+        return self.result.world.reading[0] if self.result else math.nan
 
     @property
     def alpha_soft(self) -> float:
         """α_s at the last step that pursued the soft set: positive inside it."""
-        if self.account is None:
-            return math.nan
-        moment, aim, want, _ = self.account
-        if self.world.task and aim.soft:
-            return self.world.alpha_soft(moment.t, moment.x, moment.pose)
-        return want.alpha_soft
+        return self.planner.alpha_soft(self.result) if self.result else math.nan
 
     @property
     def relaxation(self) -> float:
         """ρₛʳ: how far the soft set is relaxed."""
-        return self._parts.law.soft.relaxation
+        return self.law.soft.relaxation
 
     @property
     def soft_bound(self) -> float:
         """ρₛ: the robot is kept where α_s is above it."""
-        return self._parts.law.soft.bound
+        return self.law.soft.bound
 
     @property
-    def way(self) -> np.ndarray:
-        """The points, as complex numbers, of the way that the guide has chosen."""
-        return self._parts.guide.way
+    def path(self) -> np.ndarray:
+        """The points, as complex numbers, of the path that the planner has chosen."""
+        return self.planner.path
+
+    way = path
 
     @property
     def status(self) -> Status:
         """What the last step did, and why."""
-        mode, text = describe(self.world, self._status, self.account, self.relaxation)
+        try:
+            mode, text = self._interruption or describe(self.world, self.result, self.relaxation)
+        except Exception as error:  # naming a constraint reads it, and a user's may raise
+            mode, text = "stopped", f"stopped: {explain(error)}"
         remarks = [remark for remark in self.world.remarks() if remark not in text]
         return Status(mode, "; ".join([text, *remarks]))
 
+    @property
+    def _is_driving(self) -> bool:
+        """Whether the last step had all that it needed, so that to repeat it would add nothing."""
+        result = None if self._interruption else self.result
+        return result is not None and result.reference.mode not in ("waiting", "stopped")
+
+    def _reference(
+        self, predicted: PredictedState, world: Snapshot, nominal: Numbers | None
+    ) -> Reference:
+        """A fault comes before the operator, and the operator before the task."""
+        if self._deferred:
+            raise self._deferred
+        model, waiting_for = self.robot.model, world.missing or self._waiting_for
+        if nominal is None and not (world.fault or waiting_for):
+            return self.planner.reference(predicted, self.result)
+        self.planner.restart()
+        if world.fault:
+            return Stop(model, world.fault)
+        if nominal is None:
+            return NominalCommand(model, self._filter, predicted, model.still, waiting_for)
+        motion = model.feasible(nominal) if _is_finite(*nominal) else model.still
+        return NominalCommand(model, self._filter, predicted, motion)
+
+    def _adopt(self, scenario: Scenario) -> None:
+        """Build the parts that keep no state."""
+        clearance, band = scenario["robot"]["clearance"], scenario["controller"]["hard_band"]
+        self.guard = Guard(self.robot.model, scenario.body, clearance, band)
+        self.scenario, self._filter = scenario, filter_settings(scenario)
+        self._waiting_for = "" if scenario["soft"] else "waiting for cmd_vel_in"
+
+    def _set_footprint(self, corners: list[list[float]]) -> None:
+        self.retune({"robot.footprint": corners})
+
     def _tick(self, t: float, state: Numbers) -> float:
-        dt, carries_on = self.clock.tick(t)
-        if not carries_on:
-            for part in self._parts[:3]:
-                part.restart()
-        if type(state) is State:
-            self.world.intake.follow(t, state, may_rewind=True)
+        dt, is_continuous = self.clock.tick(t)
+        if not is_continuous:
+            self.robot.restart()
+            self.planner.restart()
+            self.law.restart()
+        self.world.intake.follow(t, state, may_rewind=True)
         return dt
 
-    def _halt(self, t: float, state: Numbers | None, reason: str, plan: Twist | None) -> Command:
-        """Carry on with the stop plan if there is one, and else brake outright."""
-        robot, guide, law, _, latency, _ = self._parts
-        guide.restart()
-        law.restart()
-        self._status, period = Status("stopped", f"stopped: {reason}"), self.clock.period
-        self._command = robot.brake(t, state, period, period + latency, plan)
-        return self._command
+    def _recover(self, t: float, state: Numbers, dt: float, error: Exception) -> Command:
+        """Stop along the last stop trajectory, after a stage has failed."""
+        cause, self._deferred = explain(error), None
+        if cause != self._logged:
+            self._logged = cause
+            _log.error("The robot is stopped: %s", cause, exc_info=error)
+        return self._interrupt(cause, self._braking(t, state, dt, False))
+
+    def _braking(self, t: float, state: Numbers, dt: float, is_abrupt: bool) -> Command:
+        with suppress(Exception):
+            robot, predicted = self.robot, self.robot.predict(t, state, dt, self.clock.period)
+            motion = robot.model.still if is_abrupt else robot.model.halt(predicted)
+            urgent = DesiredVelocity(predicted.velocity * 0.0, math.nan, is_urgent=True)
+            return robot.command(predicted, urgent, motion)
+        return self.robot.command_idle(t)
+
+    def _interrupt(self, reason: str, command: Command) -> Command:
+        self.planner.restart()
+        self.law.restart()
+        self._interruption, self._command = Status("stopped", f"stopped: {reason}"), command
+        return command
 
 
-def is_tunable(key: str) -> bool:
-    """Whether a dotted key may change while the controller runs."""
-    return key.startswith(("controller.", "robot.limits")) or key.endswith("_guess")
+def _is_finite(*numbers: float) -> bool:
+    return sum(map(abs, numbers)) < _LARGEST

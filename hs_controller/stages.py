@@ -1,91 +1,151 @@
-"""The values that pass from each stage of a step to the next."""
+"""The values that pass from each stage of a control step to the next."""
 
 from __future__ import annotations
 
-from typing import Generic, NamedTuple, TypeVar
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Mapping, Sequence
+from enum import Enum, auto
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
 
 from hs_controller.constraints.base import Constraint, Reading
+from hs_controller.constraints.solid import ObstacleSource
 from hs_controller.geometry.poses import ORIGIN, STILL, Pose, Twist
 from hs_controller.geometry.vectors import Vector
 
-Motion = TypeVar("Motion")
-"""What the guard judges: a mobile base's `Twist`, or the velocity of a general machine's x₁."""
+Numbers: TypeAlias = Sequence[float] | np.ndarray
+
+Motion: TypeAlias = Any
+"""A mobile base's `Twist`, or the velocity of a general machine's x₁. Only its model looks in."""
 
 
 class Axes(NamedTuple):
-    """Something that a base has once for travel, and once for turning."""
+    """Something that a base has once for translation, and once for rotation."""
 
     linear: float = 0.0
     angular: float = 0.0
 
 
-NOTHING = Axes()
+ZERO = Axes()
 
 
-class Moment(NamedTuple):
-    """The robot as it will be when the next command takes effect."""
+class PredictedState(NamedTuple):
+    """The robot as it will be at time t, when the next command takes effect."""
 
     t: float
     dt: float
     """Seconds since the last step."""
     delay: float
     """h: a period plus the latency."""
+    measured: Numbers
     x: Vector
+    """x₁, the control point."""
     velocity: Vector
-    """Of x₁, as last asked for."""
-    slip: Vector | None = None
-    """For r > 1: the measured velocity less that."""
+    """The velocity of x₁ that was last commanded."""
+    velocity_error: Vector
+    """The measured velocity less that. It is zero for a machine that takes velocities."""
     pose: Pose = ORIGIN
     twist: Twist = STILL
-    """The last that was allowed."""
-    lag: Axes = NOTHING
-    """The most by which the base's true twist can still differ from it."""
-    drift: Axes = NOTHING
-    """The most by which its true travel and turn can differ from `pose`."""
+    """The twist that was last commanded."""
+    hold: float = 0.0
+    """Seconds for which the next twist is held before braking can begin."""
+    axis: complex = 1 + 0j
+    turn_time: float = 0.0
+    """A twist moves x₁ as if the body pointed along `axis`, and had then turned for this long."""
+    lag: Axes = ZERO
+    """The most by which the true twist can differ from `twist`."""
+    drift: Axes = ZERO
+    """The most by which the true position and heading can differ from `pose`."""
 
 
-class Aim(NamedTuple):
-    """What the law is to pursue: a soft set, or a velocity in place of the soft term."""
+class Snapshot(NamedTuple):
+    """The world at one step."""
 
-    soft: Constraint[Vector] | None
-    """None while the robot is told what to do."""
-    velocity: Vector | None = None
-    rest: float = 1.0
-    """The share of the band out to which the hard term may push a robot."""
-    move: Twist | None = None
-    """One of the guide's own, such as a turn on the spot. It goes to the guard as it is."""
-    turn_rate: float = 0.0
-    """For a holonomic base, whose heading the law leaves alone."""
-    mode: str = ""
-    text: str = ""
-    """With `mode`, the guide's account of itself, if it has one."""
+    hard: Constraint[Vector]
+    """The hard set that the law steers by."""
+    reading: Reading[Vector]
+    """Its value at the control point."""
+    point_bound: Constraint[Vector]
+    """What the guard holds the control point to."""
+    point_reading: Reading[Vector]
+    obstacles: Mapping[str, ObstacleSource]
+    """What the guard keeps the whole body clear of, by name."""
+    fault: str
+    """Why the robot must stop, if it must."""
+    missing: str
+    """Which input the soft set still waits for, if any."""
 
 
-class Want(NamedTuple):
+class Objective(Enum):
+    """What stands in the place of the law's soft term."""
+
+    SOFT_SET = auto()
+    DETOUR = auto()
+    """A velocity, while the soft set is still watched."""
+    NOMINAL = auto()
+    STOP = auto()
+
+
+class DesiredVelocity(NamedTuple):
     """The law's answer."""
 
     velocity: Vector
-    hard: Reading[Vector]
     alpha_soft: float
-    is_bent: bool
+    is_bent: bool = False
     """Whether the hard term had a part in the velocity."""
-    is_urgent: bool
-    """Whether the measured velocity is about to cross the boundary."""
+    is_urgent: bool = False
+    """Whether the funnel must be stiff at once, as the robot is about to cross the boundary."""
+    opens_funnel: bool = False
+    """Whether this is the start of the run, at which the paper's funnel is wide."""
 
 
-class Verdict(Generic[Motion]):
-    """The guard's answer, with the name of what held the robot back, if anything did."""
+class Candidate(NamedTuple):
+    """A motion that is proposed to the guard."""
 
-    __slots__ = ("motion", "held_by", "is_steered")
+    motion: Motion
+    is_steered: bool = False
+    """Whether it is the law's correction of a nominal command."""
+    preview: float = 0.0
+    """Metres beyond its stop that must be clear too."""
 
-    def __init__(self, motion: Motion, held_by: str = "", is_steered: bool = False) -> None:
-        self.motion, self.held_by, self.is_steered = motion, held_by, is_steered
+
+class Reference(ABC):
+    """What the robot is to do at one step. `references.py` has one class for each source."""
+
+    objective: Objective
+    soft: Constraint[Vector]
+    """For `SOFT_SET` and `DETOUR`."""
+    velocity: Vector
+    """For `DETOUR` and `NOMINAL`."""
+    repulsion = 1.0
+    """The share of the band out to which the hard term may push the robot."""
+    is_direct = False
+    """Whether its candidates ignore the law's velocity."""
+    mode = text = ""
+    """The status to report, if the source has one. ``{nearest}`` stands for a constraint's name."""
+
+    @abstractmethod
+    def candidates(
+        self, predicted: PredictedState, desired: DesiredVelocity
+    ) -> Iterator[Candidate]:
+        """Yield the motions to try, the best first."""
 
 
-class Account(NamedTuple):
-    """All the answers of one step."""
+class SafeCommand(NamedTuple):
+    """The guard's answer."""
 
-    moment: Moment
-    aim: Aim
-    want: Want
-    verdict: Verdict[Twist] | Verdict[Vector]
+    motion: Motion
+    limited_by: str = ""
+    """The constraint that the best candidate came too near to, if any."""
+    is_steered: bool = False
+
+
+class StepResult(NamedTuple):
+    """What each stage answered at one step."""
+
+    predicted: PredictedState
+    world: Snapshot
+    reference: Reference
+    desired: DesiredVelocity
+    safe: SafeCommand

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-import math
-from typing import NamedTuple, cast
+import traceback
+from pathlib import Path
+from typing import NamedTuple
 
-from hs_controller.geometry.vectors import Vector
-from hs_controller.stages import Account
+from hs_controller.constraints.base import UndefinedError
+from hs_controller.stages import Objective, SafeCommand, StepResult
 from hs_controller.world.world import World
 
 _RELAXED = 0.01  # a ρₛʳ worth mentioning
@@ -19,42 +20,46 @@ class Status(NamedTuple):
     text: str
 
 
-def describe(world: World, known: Status | None, last: Account | None, relaxation: float) -> Status:
-    """Return the status after a step. `known` is why it did not pursue its task, if it did not."""
-    if last is None or (known and known.mode == "stopped"):
-        return cast(Status, known)
-    moment, aim, want, verdict = last
-    t, x = moment.t, moment.x
-    nearest = ".".join(["hard", *world.hard_for(moment.pose.heading).tightest(t, x)])
-    if want.hard[0] <= 0.0 and aim.soft:
+def describe(world: World, result: StepResult | None, relaxation: float) -> Status:
+    """Return the status after a step."""
+    assert result is not None
+    predicted, snapshot, reference, desired, safe = result
+    if reference.objective is Objective.STOP:
+        return Status(reference.mode, reference.text)
+    t, x, is_nominal = predicted.t, predicted.x, reference.objective is Objective.NOMINAL
+    nearest = ".".join(["hard", *snapshot.hard.tightest(t, x)])
+    if snapshot.reading[0] <= 0.0 and not is_nominal:
         return Status("violated", f"hard constraint violated: leaving {nearest} gently")
-    if want.hard[0] <= 0.0 and world.is_touched(t, x, moment.pose):
+    if snapshot.reading[0] <= 0.0 and world.is_touched(t, x, predicted.pose):
         return Status("violated", f"hard constraint violated: {nearest}; it may only move away")
-    if known:
-        return known
-    if aim.soft is None:
-        how = "passed unchanged"
-        if verdict.is_steered or verdict.held_by:
-            how = f"bent by {nearest}" if verdict.is_steered else f"slowed by {verdict.held_by}"
-        if verdict.is_steered and verdict.held_by not in ("", nearest):
-            how += f", and slowed by {verdict.held_by}"
-        return Status("filtering", f"filtering: the command is {how}")
-    held = f", held back by {verdict.held_by}" if verdict.held_by else ""
-    if aim.mode:
-        return Status(aim.mode, aim.text.replace("{nearest}", verdict.held_by or nearest))
-    if want.alpha_soft > 0.0:
+    cause = safe.limited_by or nearest
+    if reference.mode:
+        return Status(reference.mode, reference.text.replace("{nearest}", cause))
+    if is_nominal:
+        return Status("filtering", f"filtering: the command is {_filtered(safe, nearest)}")
+    held = f", held back by {safe.limited_by}" if safe.limited_by else ""
+    if desired.alpha_soft > 0.0:
         return Status("tracking", f"tracking: inside the soft set{held}")
     target = world.culprit("soft", t, x)
     if relaxation <= _RELAXED:
         return Status("approaching", f"tracking: approaching {target}{held}")
-    if want.is_bent or verdict.held_by:
-        return Status("relaxing", f"relaxing {target} because of {verdict.held_by or nearest}")
+    if desired.is_bent or safe.limited_by:
+        return Status("relaxing", f"relaxing {target} because of {cause}")
     return Status("recovering", f"recovering: returning to {target}")
 
 
-def undefined(world: World, t: float, x: Vector) -> str:
-    """Say why a step had no finite answer."""
-    for section, constraint in (("hard", world.hard), ("soft", world.soft)):
-        if constraint.peek(t, x)[0] == -math.inf:
-            return f"{world.culprit(section, t, x)} is undefined at the robot's position"
-    return "the law has no finite value here; is robot.kinematics singular?"
+def _filtered(safe: SafeCommand, nearest: str) -> str:
+    if not safe.is_steered:
+        return f"slowed by {safe.limited_by}" if safe.limited_by else "passed unchanged"
+    if safe.limited_by in ("", nearest):
+        return f"bent by {nearest}"
+    return f"bent by {nearest}, and slowed by {safe.limited_by}"
+
+
+def explain(error: Exception) -> str:
+    """Say why a step failed."""
+    if isinstance(error, UndefinedError):
+        return str(error)
+    frames = traceback.extract_tb(error.__traceback__)
+    where = f" in {Path(frames[-1].filename).name}, line {frames[-1].lineno}" if frames else ""
+    return f"{type(error).__name__}{where}: {error}".rstrip(": ")

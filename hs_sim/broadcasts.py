@@ -107,6 +107,6 @@ def _goal(goal: Goal, t: float, body: Pose) -> Sample:
 
 def _sightings(tracks: Tracks, t: float, body: Pose) -> Sightings:
     discs = tracks.discs(t)
-    radii = (discs.radii - discs.margin).tolist()
+    radii = discs.radii.tolist()
     rows = zip(discs.names, discs.centers_at(t).tolist(), radii, strict=True)
     return Sightings([Sighting(*row) for row in rows], complete=True)

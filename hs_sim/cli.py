@@ -53,10 +53,10 @@ def _parser() -> argparse.ArgumentParser:
         command.add_argument("--no-plot", action="store_true", help="write no plot.png")
     for command in (run, simulate):
         command.add_argument("--animate", action="store_true", help="also write animation.gif")
-    ways = simulate.add_mutually_exclusive_group()
-    ways.add_argument("--continuous", action="store_true", help="solve the paper's ODE")
-    ways.add_argument("--live", action="store_true", help="drive it by hand, in a window")
-    for group in (run, ways):
+    modes = simulate.add_mutually_exclusive_group()
+    modes.add_argument("--continuous", action="store_true", help="solve the paper's ODE")
+    modes.add_argument("--live", action="store_true", help="drive it by hand, in a window")
+    for group in (run, modes):
         group.add_argument("--bag", action="store_true", help="also write a rosbag2, as DIR/bag")
     run.add_argument(
         "--pace",

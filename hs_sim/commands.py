@@ -6,8 +6,8 @@ import sys
 from argparse import Namespace
 from pathlib import Path
 
+from hs_controller.cautions import cautions
 from hs_controller.ros.interrupts import Interrupts
-from hs_controller.scenario.cautions import cautions
 from hs_controller.scenario.files import ScenarioError, bundled_folder, bundled_names
 from hs_controller.scenario.loading import Scenario, load_scenario, parse_overrides
 from hs_controller.scenario.schema import published

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 
 from hs_controller.geometry.poses import State
-from hs_controller.robots.base import Numbers
 from hs_controller.scenario.loading import Scenario
+from hs_controller.stages import Numbers
 from hs_controller.world.world import World
 from hs_sim.report.trace import MAX_ROWS, Trace
 from hs_sim.simulation import Simulation

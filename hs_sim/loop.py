@@ -42,9 +42,9 @@ def _run(fleet: Fleet, controllers: list[Controller]) -> Iterator[float]:
             if state is not None:
                 heard[i] = t
                 member.apply(controller.step(t, state))
-            elif t - heard[i] > controller.clock.patience.timeout:
+            elif t - heard[i] > controller.clock.timeout.seconds:
                 heard[i] = math.inf
                 member.apply(controller.stop(t, None, "odometry is lost"))
-            member.note_way(controller.way)
+            member.note_path(controller.path)
             fleet.trace.add(member.row(controller.relaxation, controller.soft_bound))
         yield t

@@ -12,9 +12,9 @@ import numpy as np
 
 from hs_controller.geometry.poses import ORIGIN, State
 from hs_controller.geometry.vectors import Vector, components, vector
-from hs_controller.robots.base import Numbers
 from hs_controller.scenario.loading import Scenario
 from hs_controller.scenario.settings import coordinates, is_mobile, vcp_offset
+from hs_controller.stages import Numbers
 from hs_controller.world.values import Observation
 from hs_controller.world.world import World
 from hs_sim.broadcasts import Broadcast, plan_broadcasts
@@ -54,11 +54,11 @@ class Simulation:
         self._zeros = [0.0] * len(self.plant.inputs)
         self._command: Numbers = self._zeros
         self._input: Sequence[float] = self._zeros
-        self._in_flight: deque[tuple[float, Sequence[float]]] = deque()
+        self._queue: deque[tuple[float, Sequence[float]]] = deque()
         self._heard = 0.0  # when the last command came
         self._soft_feeds = [feed for feed in self.truth.feeds if feed.is_soft]
-        self.ways: list[tuple[float, np.ndarray]] = []
-        """Each way that the guide chose, and when."""
+        self.paths: list[tuple[float, np.ndarray]] = []
+        """Each path that the planner chose, and when."""
         self.tell_mounts(self.truth)
         self._require_safe_start()
 
@@ -68,10 +68,10 @@ class Simulation:
             if broadcast.mount:
                 world.frames.receive(0.0, broadcast.transform())
 
-    def note_way(self, way: np.ndarray) -> None:
-        """Keep the guide's way, if it is a new one, to be drawn."""
-        if not self.ways or way is not self.ways[-1][1]:
-            self.ways.append((self.t, way))
+    def note_path(self, path: np.ndarray) -> None:
+        """Keep the planner's path, if it is a new one, to be drawn."""
+        if not self.paths or path is not self.paths[-1][1]:
+            self.paths.append((self.t, path))
 
     def seat(self) -> State:
         """Return the true state of what carries the sensors."""
@@ -129,15 +129,15 @@ class Simulation:
         """Send a command to the actuators. One that is not finite is ignored."""
         if math.isfinite(sum(command)):
             self._command, self._heard = command, self.t
-            self._in_flight.append((self.t + self._delay, self.plant.saturate(command)))
+            self._queue.append((self.t + self._delay, self.plant.saturate(command)))
 
     def advance(self, until: float) -> None:
         """Move on to a later time. Raises `Diverged`."""
-        flight, plant = self._in_flight, self.plant
+        queue, plant = self._queue, self.plant
         while self.t < until - _INSTANT:
-            while flight and flight[0][0] <= self.t + _INSTANT:
-                self._input = flight.popleft()[1]
-            end = flight[0][0] if flight and flight[0][0] < until - _INSTANT else until
+            while queue and queue[0][0] <= self.t + _INSTANT:
+                self._input = queue.popleft()[1]
+            end = queue[0][0] if queue and queue[0][0] < until - _INSTANT else until
             if self.t - self._heard > self._timeout + self._delay and isinstance(
                 plant, MobilePlant
             ):
@@ -170,7 +170,7 @@ class Simulation:
         for feed in self._soft_feeds:
             if feed.heard == -math.inf:
                 alpha_soft = math.nan
-            elif t - feed.heard > feed.timeout:
+            elif t - feed.heard > feed.timeout.seconds:
                 feed.receiver.forget()
         row = [t, *self.y, *components(x)] if self.is_mobile else [t, *self.y]
         row += (alpha_hard, alpha_soft, relaxation, bound, *self._command)

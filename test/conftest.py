@@ -28,6 +28,25 @@ def pytest_configure(config):
     os.environ.update(environment)
 
 
+def _plain_module(file, parent, **where):
+    """launch_testing imports every module to look for a launch description, and one module's
+    importorskip then skips them all. So it is shown the launch tests alone."""
+    is_launch_test = Path(file).name == "test_launch.py"
+    return None if is_launch_test else pytest.Module.from_parent(parent, **where)
+
+
+if int(pytest.__version__.split(".")[0]) >= 7:
+
+    @pytest.hookimpl(tryfirst=True)
+    def pytest_pycollect_makemodule(module_path, parent):
+        return _plain_module(module_path, parent, path=module_path)
+else:
+
+    @pytest.hookimpl(tryfirst=True)
+    def pytest_pycollect_makemodule(path, parent):
+        return _plain_module(path, parent, fspath=path)
+
+
 @pytest.fixture
 def data():
     """The folder of third-party data that HS_SIM_DATA names."""

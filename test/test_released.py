@@ -1,4 +1,4 @@
-"""What was written against the first release keeps working. The files in released/ never change."""
+"""What was written against a release keeps working. The files in released/ never change."""
 
 import shlex
 import shutil
@@ -10,27 +10,37 @@ import hs_controller
 from benchmarks.running import simulate
 from hs_controller import Controller, State, Twist, Wrench, load_scenario
 
-RELEASED = Path(__file__).parent / "released"
+FIRST, SECOND = (Path(__file__).parent / "released" / name for name in ("aa31451", "202f962"))
 NEVER_ARRIVE = ("example3", "turtlebot3")  # the paper's deadlock, and a robot with no goal
+LONG = ("maze", "playground")
+SCENARIOS = sorted(FIRST.glob("config/*.yaml")) + [
+    file
+    for file in sorted(SECOND.glob("config/*.yaml"))
+    if not (first := FIRST / "config" / file.name).exists()
+    or first.read_bytes() != file.read_bytes()
+]
 
 
-@pytest.mark.parametrize("file", sorted(RELEASED.glob("config/*.yaml")), ids=lambda file: file.stem)
+@pytest.mark.parametrize("file", SCENARIOS, ids=lambda file: f"{file.parts[-3]}-{file.stem}")
 def test_a_released_scenario_runs_safely_and_arrives(file):
-    summary = simulate(file, {"duration": min(load_scenario(file)["duration"], 16)}).summary
+    summary = simulate(
+        file, {"duration": min(load_scenario(file)["duration"], 40 if file.stem in LONG else 16)}
+    ).summary
     assert summary["min_alpha_hard"] > 0
     assert summary.get("min_clearance", 1) > 0
     assert (summary["soft_reached"] is None) == (file.stem in NEVER_ARRIVE)
 
 
-def test_the_released_programs_run():
+@pytest.mark.parametrize("release", [FIRST, SECOND], ids=lambda folder: folder.name)
+def test_the_released_programs_run(release):
     names = {}
-    exec((RELEASED / "docs/programs.txt").read_text("utf-8"), names)
+    exec((release / "docs/programs.txt").read_text("utf-8"), names)
     assert names["controller"].status.mode == "blocked"
 
 
 def test_the_released_commands_run(hs, tmp_path):
-    shutil.copytree(RELEASED / "docs", tmp_path, dirs_exist_ok=True)
-    for line in (RELEASED / "docs/commands.txt").read_text("utf-8").splitlines():
+    shutil.copytree(FIRST / "docs", tmp_path, dirs_exist_ok=True)
+    for line in (FIRST / "docs/commands.txt").read_text("utf-8").splitlines():
         _, *arguments = shlex.split(line, comments=True)
         status, out, _ = hs(*arguments, *["--no-plot"] * ("simulate" in arguments))
         assert status == 0
@@ -45,6 +55,12 @@ def test_the_released_names_and_fields_remain():
     assert Twist._fields == State._fields[3:]
     assert Wrench._fields == ("force", "torque", "side_force")
     assert hs_controller.Status._fields == ("mode", "text")
+    assert {"Grid", "Obstacle", "Range", "Scan", "Transform"} <= set(hs_controller.__all__)
+    controller = Controller("maze")
+    controller.step(0, State(0, 0, 0), late=0.01)
+    controller.think()
+    controller.overrule()
+    assert controller.way is controller.path
 
 
 def test_a_file_with_a_radius_keeps_its_defaults():

@@ -30,7 +30,7 @@ class LidarQP:
             machine.mount,
         )
         self._limits = np.array([machine.speed, machine.turn_rate])
-        self._cost = np.diag([1.0, machine.swing**2])
+        self._cost = np.diag([1.0, machine.circumscribed_radius**2])
         self._points, self._beams = np.empty(0, complex), np.empty(0, complex)
 
     def observe(self, topic: str, t: float, scan: Scan, state: State) -> None:

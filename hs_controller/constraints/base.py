@@ -18,6 +18,11 @@ Timeline: TypeAlias = Callable[[float], tuple[Sequence[float], Sequence[float]]]
 UNDEFINED = (ArithmeticError, ValueError)
 """What mathematics raises outside its domain."""
 
+
+class UndefinedError(ArithmeticError):
+    """A step has no finite answer. The message says why, in words for the status."""
+
+
 FAR = 100.0
 """The value of a set with nothing in it to avoid. Finite, so that it can be plotted."""
 
@@ -27,6 +32,9 @@ class Constraint(ABC, Generic[V]):
 
     is_still_distance = False
     """Whether ψ changes no faster than x does, and not with t: a ball of radius ψ is then safe."""
+
+    is_empty = False
+    """Whether it holds everywhere, as a group with no parts does."""
 
     @abstractmethod
     def read(self, t: float, x: V) -> Reading[V]:

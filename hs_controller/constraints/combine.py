@@ -42,6 +42,7 @@ class AllOf(Constraint[V]):
         self.parts = dict(parts)
         self.smoothing = smoothing
         self.is_still_distance = all(part.is_still_distance for part in parts.values())
+        self.is_empty = not parts
         self._readers = [part.read for part in parts.values()]
         if len(parts) == 1:
             self.read = self._readers[0]  # type: ignore[method-assign]

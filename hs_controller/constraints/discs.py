@@ -26,7 +26,7 @@ _Listed = Sequence[tuple[complex, float]]  # centres and radii
 
 
 class Discs(Solid):
-    """The smooth minimum of ψⱼ = ‖x − cⱼ − vⱼ t‖ − rⱼ − margin. Points are complex numbers."""
+    """The smooth minimum of ψⱼ = ‖x − cⱼ − vⱼ t‖ − rⱼ. Points are complex numbers."""
 
     def __init__(
         self,
@@ -35,13 +35,12 @@ class Discs(Solid):
         smoothing: float,
         velocities: ArrayLike | None = None,
         names: Sequence[str] = (),
-        margin: float = 0.0,
         least_speed: float = 0.0,
         is_lasting: bool = True,
     ) -> None:
         self.centers = np.asarray(centers, dtype=complex)
-        self.radii = np.full(len(self.centers), margin) + np.asarray(radii, dtype=float)
-        self.margin, self._least_speed = margin, least_speed
+        self.radii = np.zeros(len(self.centers)) + np.asarray(radii, dtype=float)
+        self._least_speed = least_speed
         self.velocities = None if velocities is None else np.asarray(velocities, dtype=complex)
         self.smoothing = smoothing
         self.names = names
@@ -105,7 +104,7 @@ class Discs(Solid):
         weights = self.radii - distances
         nearest = weights.argmax()
         least = -weights.item(nearest)
-        if least <= 0.0 and not distances.all():  # at a centre, any way out will do
+        if least <= 0.0 and not distances.all():  # at a centre, any direction will do
             offsets[distances == 0.0], distances[distances == 0.0] = 1.0, 1.0
         weights += least
         weights *= self.smoothing
@@ -118,7 +117,7 @@ class Discs(Solid):
         return least - log(total) / self.smoothing, complex(offsets.dot(weights)) / total, rate
 
     def near(self, t: float, center: complex, reach: float, time: float) -> Obstacles | None:
-        everything = Obstacles(self.centers_at(t), self.radii - self.margin)
+        everything = Obstacles(self.centers_at(t), self.radii)
         if self.velocities is not None:
             speeds = np.maximum(np.abs(self.velocities), self._least_speed)
             everything = everything._replace(speeds=speeds, velocities=self.velocities)

@@ -17,7 +17,7 @@ from hs_controller.constraints.base import UNDEFINED, Constraint, Reading, Timel
 from hs_controller.constraints.calculus import CONSTANTS, FUNCTIONS, OPERATORS, SQUARE, Operation
 from hs_controller.constraints.syntax import FormulaError, parse
 from hs_controller.geometry.vectors import Column, Vector
-from hs_controller.scenario.spelling import suggest
+from hs_controller.spelling import suggest
 
 _TIME = -1  # the direction of differentiation that is not a coordinate
 _BUILTINS = {op.function.__name__: op.function for op in (*FUNCTIONS.values(), OPERATORS["Pow"])}

@@ -24,14 +24,14 @@ class Function(Constraint[Vector]):
 
     def read(self, t: float, x: Vector) -> Reading[Vector]:
         point = np.array(components(x))
-        value, *given = self._call(t, point)
-        if not given:
+        value, *derivatives = self._call(t, point)
+        if not derivatives:
             steps = _STEP * np.eye(len(point))
             rises = [self._call(t, point + s)[0] - self._call(t, point - s)[0] for s in steps]
-            given.append(np.array(rises) / (2 * _STEP))
-        if len(given) == 1:
-            given.append((self._call(t + _STEP, point)[0] - value) / _STEP)
-        return float(value), vector(np.reshape(given[0], len(point))), float(given[1])
+            derivatives.append(np.array(rises) / (2 * _STEP))
+        if len(derivatives) == 1:
+            derivatives.append((self._call(t + _STEP, point)[0] - value) / _STEP)
+        return float(value), vector(np.reshape(derivatives[0], len(point))), float(derivatives[1])
 
     def _call(self, t: float, point: np.ndarray) -> tuple[Any, ...]:
         result = self._function(t, point)

@@ -11,15 +11,15 @@ from hs_controller.geometry.vectors import V, dot
 _LEAST_STRIDE = 0.05
 _MOST_PROBES = 40
 _MOST_SECANTS = 6
-_LEVEL = 0.2  # of the first slope: with less fall than this, the crest is as good as found
+_LEVEL = 0.2  # of the first slope: with less fall than this, the maximum is as good as found
 
 
-def steps_to_crest(constraint: Constraint[V], t: float, x: V, step: V, rise: float) -> float:
-    """Return how far off the constraint's crest is, in uphill steps: below 1, this one passes it.
+def steps_to_maximum(constraint: Constraint[V], t: float, x: V, step: V, rise: float) -> float:
+    """Return the uphill steps to the constraint's local maximum: below 1, this one passes it.
 
-    `rise` is ∇ψ · step at x. Past a crest (a goal's centre, a corridor's middle) the gradient
+    `rise` is ∇ψ · step at x. Past a maximum (a goal's centre, a corridor's middle) the gradient
     turns round, and a robot that overshoots it every period rattles. One secant finds a round
-    crest; a sharp one, as in the middle of a box, takes a few.
+    maximum; a sharp one, as in the middle of a box, takes a few.
     """
     fall = -dot(constraint.peek(t, x + step)[1], step)
     steps = rise / (rise + fall) if rise + fall > 0.0 else math.inf
@@ -49,10 +49,10 @@ def first_obstacle(
     length = speed * time
     share, (value, gradient, rate) = 0.0, now
     while share < 1.0:
-        room = value - floor
-        if hard.is_still_distance and room >= (1.0 - share) * length:
+        slack = value - floor
+        if hard.is_still_distance and slack >= (1.0 - share) * length:
             return None
-        stride = max(room / max(abs(gradient), 1.0), _LEAST_STRIDE, length / _MOST_PROBES)
+        stride = max(slack / max(abs(gradient), 1.0), _LEAST_STRIDE, length / _MOST_PROBES)
         further = min(share + stride / (length + abs(rate) * time + 1e-12), 1.0)
         there = hard.peek(t + further * time, course(further * time))
         if there[0] < floor:

@@ -13,15 +13,15 @@ class Extruded(Constraint[Column]):
     """A planar constraint on the first two coordinates, whatever the others are."""
 
     def __init__(self, planar: Constraint[complex]) -> None:
-        self._planar = planar
+        self.planar = planar
         self.is_still_distance = planar.is_still_distance
 
     def read(self, t: float, x: Column) -> Reading[Column]:
-        value, gradient, rate = self._planar.read(t, complex(*x.items[:2]))
+        value, gradient, rate = self.planar.read(t, complex(*x.items[:2]))
         return value, Column([gradient.real, gradient.imag] + [0.0] * len(x.items[2:])), rate
 
     def tightest(self, t: float, x: Column) -> Iterator[str]:
-        return self._planar.tightest(t, complex(*x.items[:2]))
+        return self.planar.tightest(t, complex(*x.items[:2]))
 
 
 class Section(Constraint[complex]):

@@ -13,14 +13,13 @@ from hs_controller.geometry.body import Body
 class Rounded(Constraint[complex]):
     """The gap between solids and the discs inside a body that has one heading, read at its VCP.
 
-    With its true corners a body would be told only to slow down at a door's jamb. Rounded, it is
-    steered in; the guard looks after the corners. The solids' margin is the widest disc's radius.
+    With its true corners a body would only be slowed at a door's jamb. Rounded, it is
+    steered in; the guard looks after the corners.
     """
 
     def __init__(self, solids: AllOf[complex], body: Body, offset: float, heading: float) -> None:
         self._solids, self._probes, self._offset = solids, body.probes, offset
         self._axis = rect(1.0, heading)
-        self._widest = max(probe.radius for probe in body.probes)
 
     def read(self, t: float, x: complex) -> Reading[complex]:
         axis, offset, readings = self._axis, self._offset, []
@@ -31,7 +30,7 @@ class Rounded(Constraint[complex]):
                 own = gradient / axis
                 turning = lever * own.imag - center.imag / offset * own.real
                 gradient = complex(own.real, turning) * axis
-            readings.append((value + self._widest - radius, gradient, rate))
+            readings.append((value - radius, gradient, rate))
         return smooth_min(readings, self._solids.smoothing)
 
     def tightest(self, t: float, x: complex) -> Iterator[str]:

@@ -1,4 +1,4 @@
-"""Constraints that are things in the plane, which the whole body must keep clear of."""
+"""Constraints that are physical obstacles in the plane, which the whole body must keep clear of."""
 
 from __future__ import annotations
 
@@ -9,12 +9,15 @@ import numpy as np
 
 from hs_controller.constraints.base import Constraint
 
+UNSEEN = "unseen space"
+"""The name of the edge of seen space, as an obstacle source."""
+
 GRAIN = 0.01
 """Metres between the discs that cover a shape's outline."""
 
 
 class Obstacles(NamedTuple):
-    """Discs at their true size, with no margin for the robot."""
+    """Discs at their true size."""
 
     centers: np.ndarray
     radii: np.ndarray | float = 0.0
@@ -32,7 +35,7 @@ class Obstacles(NamedTuple):
         return Obstacles._make(part[kept] if type(part) is np.ndarray else part for part in self)
 
 
-class Thing(Protocol):
+class ObstacleSource(Protocol):
     """A solid, or the edge of seen space."""
 
     def near(self, t: float, center: complex, reach: float, time: float) -> Obstacles | None:
@@ -40,12 +43,11 @@ class Thing(Protocol):
 
 
 class Solid(Constraint[complex]):
-    """Its ψ is the distance to it, less `margin`."""
+    """Its ψ is the distance to it."""
 
-    margin = 0.0
     has_inside = False
     """Whether `near` gives only the edge of a region."""
 
     @abstractmethod
     def near(self, t: float, center: complex, reach: float, time: float) -> Obstacles | None:
-        """As for any `Thing`."""
+        """As for any `ObstacleSource`."""

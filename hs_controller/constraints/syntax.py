@@ -49,8 +49,8 @@ def parse(text: str) -> ast.expr:
     source = plain(text)
     if re.search("[<>=≤≥]", source):
         raise FormulaError("has a comparison where none can stand; a constraint may be a < b")
-    if stray := re.search(r"[^\w .,()+\-*/^]", source):
-        raise FormulaError(f"has the character {stray[0]!r}, which no formula uses")
+    if foreign := re.search(r"[^\w .,()+\-*/^]", source):
+        raise FormulaError(f"has the character {foreign[0]!r}, which no formula uses")
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")

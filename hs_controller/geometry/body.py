@@ -32,9 +32,9 @@ class Body:
         self.lengths = np.abs(backs)
         self.unturns = backs.conj() / (self.lengths + 1e-300)
         """Of the side that leads back from each corner: its length, and what turns it onto x."""
-        self.sway = float(np.abs(self.corners).max())
+        self.lever_arm = float(np.abs(self.corners).max())
         """The farthest that a radian of turn moves the outline."""
-        self.swing = self.sway + radius
+        self.circumscribed_radius = self.lever_arm + radius
         """The radius of the circle that it turns in."""
         xs, ys = self.corners.real, self.corners.imag
         low, high = complex(xs.min(), ys.min()), complex(xs.max(), ys.max())

@@ -96,6 +96,14 @@ class State(NamedTuple):
         return complex(self.speed, self.side_speed) * rect(1.0, self.heading)
 
 
+class Track(NamedTuple):
+    """Where something was, at increasing times."""
+
+    times: np.ndarray
+    positions: np.ndarray
+    headings: np.ndarray
+
+
 ORIGIN, STILL = Pose(), Twist()
 
 

@@ -49,6 +49,12 @@ class Column:
     def __abs__(self) -> float:
         return math.hypot(*self.items)
 
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Column) and self.items == other.items
+
+    def __hash__(self) -> int:
+        return hash(self.items)
+
 
 def vector(items: Iterable[float]) -> Vector:
     """Return the vector with these components."""

@@ -31,7 +31,7 @@ class Agility:
     stride: float = math.inf
     """The farthest that x₁ may travel in one h."""
     settling: float = 1.0
-    """Horizons in which x₁ may close on the soft set's crest. Any fewer, and it would ring."""
+    """Horizons in which x₁ may close on the soft set's maximum. Any fewer, and it would ring."""
 
     def top_speed(self, delay: float) -> float:
         """Return the most that may be asked for, at this h."""

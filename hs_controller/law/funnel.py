@@ -54,7 +54,7 @@ class Funnel:
         return self.initial is not None and all(abs(error) < width for error, width in pairs)
 
     def around(self, errors: Sequence[float]) -> Funnel:
-        """Return this funnel with ϑ⁰ chosen to hold these first errors with room to spare."""
+        """Return this funnel with ϑ⁰ chosen to hold these first errors with a margin."""
         pairs = zip(errors, self.final, strict=True)
         return replace(self, initial=[max(2.0, 2.0 * abs(error), final) for error, final in pairs])
 

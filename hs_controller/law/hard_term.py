@@ -1,13 +1,13 @@
-"""The sampled hard term u_h: it bends any wanted velocity into one that the robot can stop from."""
+"""The sampled hard term u_h: it bends a velocity into one that the robot can stop from."""
 
 from __future__ import annotations
 
 from hs_controller.constraints.base import Constraint, Reading
-from hs_controller.constraints.lookahead import steps_to_crest
+from hs_controller.constraints.lookahead import steps_to_maximum
 from hs_controller.geometry.vectors import Vector, basis, components, dot
 from hs_controller.law.agility import Agility
 from hs_controller.law.gains import Gains
-from hs_controller.stages import Moment
+from hs_controller.stages import PredictedState
 
 RETREAT = 0.3
 """The speed at which a robot leaves a place where it should not be, in units of x₁ a second."""
@@ -27,34 +27,30 @@ class HardTerm:
         """Retreat gently until the law's own push is gentle: a start may be anywhere."""
         self._is_retreating = True
 
-    def take_over(self, other: HardTerm) -> None:
-        """Carry on from a term with other gains."""
-        self._is_retreating = other._is_retreating
-
     def push(
         self,
         hard: Constraint[Vector],
-        moment: Moment,
+        predicted: PredictedState,
         reading: Reading[Vector],
-        wanted: Vector,
+        requested: Vector,
         horizon: float,
-        rest: float,
+        farthest: float,
     ) -> tuple[Vector, float, float]:
-        """Return the unit vector along ∇α_h, the speed to add to `wanted` along it, and α_h ahead.
+        """Return ∇α_h's direction, the speed to add to `requested` along it, and α_h ahead.
 
         That is φ_h k_h ε_h² ∇α_h, with α_h taken where the sum leads by the time that the robot
-        could stop. It pushes the robot no farther from the boundary than α_h = `rest`.
+        could stop. It pushes the robot no farther from the boundary than α_h = `farthest`.
         """
-        t, x, velocity = moment.t, moment.x, moment.velocity
+        t, x, velocity = predicted.t, predicted.x, predicted.velocity
         gains = self.gains
         alpha, gradient, rate = reading
         slope = abs(gradient)
-        if slope < 1e-12:  # deep inside there is nothing to do; outside, any way out will do
+        if slope < 1e-12:  # deep inside there is nothing to do; outside, any direction will do
             return basis(len(components(x)))[0], RETREAT if alpha <= 0.0 else 0.0, alpha
         normal, own = gradient / slope, -rate / slope  # the boundary comes on at speed `own`
         closing = own - dot(normal, velocity)
         time = horizon + closing / (2.0 * self.agility.braking) if closing > 0.0 else horizon
-        outward = dot(normal, wanted)
+        outward = dot(normal, requested)
         free = alpha + time * slope * (outward - own)
         if free >= gains.hard_band:
             self._is_retreating = False
@@ -62,15 +58,15 @@ class HardTerm:
 
         reach = time * gains.hard_gain * slope * slope
         ahead = gains.barrier.ahead(free, reach, gains.hard_band)
-        parting = (min(ahead, max(alpha, rest)) - alpha) / (time * slope)
+        parting = (min(ahead, max(alpha, farthest)) - alpha) / (time * slope)
         gentle = RETREAT if alpha <= 0.0 else RETREAT + _RETREAT_STRIDE / horizon
         self._is_retreating = alpha <= 0.0 or (self._is_retreating and parting > gentle)
         if self._is_retreating:
             parting = gentle
         speed = own + parting
         step = speed * time
-        is_far_from_crest = hard.is_still_distance and slope > 0.99 and step < 0.02
-        if speed > outward and step > 1e-3 and not is_far_from_crest:
-            steps = steps_to_crest(hard, t + time, x, normal * step, step * slope)
+        is_far_from_maximum = hard.is_still_distance and slope > 0.99 and step < 0.02
+        if speed > outward and step > 1e-3 and not is_far_from_maximum:
+            steps = steps_to_maximum(hard, t + time, x, normal * step, step * slope)
             speed *= min(steps, 1.0)
         return normal, speed - outward if speed > outward else 0.0, ahead

@@ -4,19 +4,19 @@ from __future__ import annotations
 
 import math
 
-from hs_controller.constraints.base import Constraint, Reading
+from hs_controller.constraints.base import Constraint, Reading, UndefinedError
 from hs_controller.geometry.vectors import Vector, dot, shorten
 from hs_controller.law.agility import Agility
 from hs_controller.law.gains import Gains
 from hs_controller.law.hard_term import HardTerm
 from hs_controller.law.soft_term import SoftTerm
-from hs_controller.stages import Aim, Moment, Want
+from hs_controller.stages import DesiredVelocity, Objective, PredictedState, Reference, Snapshot
 
 URGENCY = 3.0
 """Horizons before a crossing, at the measured velocity, from which the funnel must be stiff."""
 
 BLEND = 0.3
-"""Seconds over which the wanted velocity changes over, when the task does."""
+"""Seconds over which the requested velocity changes over, when the task does."""
 
 LEAP = 0.3
 """x₁ has jumped if it moves this much more in one step than `_SLACK` times its speed explains."""
@@ -26,108 +26,116 @@ _CARRIED = 0.1  # by which the velocity that is blended from may exceed the robo
 
 
 class SampledLaw:
-    """G₁ s₁ = uₛ + φ_h u_h, within the robot's limits. The soft term gives way to the hard one."""
+    """G₁ s₁ = uₛ + φ_h u_h, within the robot's limits. The soft term yields to the hard one."""
 
     def __init__(self, gains: Gains, agility: Agility) -> None:
-        self._hard, self.soft = HardTerm(gains, agility), SoftTerm(gains, agility.settling)
+        self._hard, self.soft = HardTerm(gains, agility), SoftTerm(gains, agility)
         self._gains, self._agility = gains, agility
-        self._has_started = False
+        self._has_started = self._has_moved = False
         self._alpha_soft = math.nan
         self.restart()
 
+    def configure(self, gains: Gains, agility: Agility) -> None:
+        """Take other gains, and blend over from the velocity that the old ones asked for."""
+        self._hard.gains = self.soft.gains = self._gains = gains
+        self._hard.agility = self.soft.agility = self._agility = agility
+        self._task = Objective.STOP
+
     def restart(self) -> None:
         """Begin afresh at the next step, as after a stop or a jump of the pose."""
-        self._task = ""
+        self._task = Objective.STOP
         self._x: Vector | None = None
-        self._wanted: Vector | None = None
+        self._requested: Vector | None = None
         self._carried: Vector | None = None
         self._hard.restart()
 
-    def take_over(self, other: SampledLaw) -> None:
-        """Carry on from a law with other gains, blending from the velocity that it wanted."""
-        self._has_started, self._wanted = other._has_started, other._wanted
-        self._alpha_soft = other._alpha_soft
-        self._hard.take_over(other._hard)
-
-    def step(self, moment: Moment, hard: Constraint[Vector], aim: Aim) -> Want:
-        """Return the velocity to ask for. Raises one of `UNDEFINED` where a set has no value."""
-        t, dt, delay, x, velocity, slip = moment[:6]
-        if self._x is not None and abs(x - self._x) > LEAP + _SLACK * dt * abs(velocity):
+    def velocity(
+        self, predicted: PredictedState, world: Snapshot, reference: Reference
+    ) -> DesiredVelocity:
+        """Return the velocity to ask for. Raises `UndefinedError` if the soft set has no value."""
+        t, dt, x, last = predicted.t, predicted.dt, predicted.x, predicted.velocity
+        if reference.objective is Objective.STOP:
+            self.restart()
+            return DesiredVelocity(last * 0.0, self._alpha_soft, is_urgent=True)
+        if self._x is not None and abs(x - self._x) > LEAP + _SLACK * dt * abs(last):
             self.restart()
         self._x, agility = x, self._agility
-        horizon, top_speed = agility.horizon(delay), agility.top_speed(delay)
-        reading = _finite(hard.read(t, x))
-        alpha, gradient, rate = reading
-        is_urgent = slip is not None and (
-            alpha <= 0.0
-            or alpha + URGENCY * horizon * (rate + dot(gradient, velocity + slip)) < 0.0
-        )
+        horizon, top_speed = agility.horizon(predicted.delay), agility.top_speed(predicted.delay)
+        alpha, gradient, rate = world.reading
+        closing = rate + dot(gradient, last + predicted.velocity_error)
+        is_urgent = alpha <= 0.0 or alpha + URGENCY * horizon * closing < 0.0
 
-        if aim.soft is None:
-            assert aim.velocity is not None
-            self._task, wanted = "nominal", aim.velocity
+        is_nominal = reference.objective is Objective.NOMINAL
+        opens_funnel = not (is_nominal or self._has_started or self._has_moved)
+        if is_nominal:
+            self._task, requested = Objective.NOMINAL, reference.velocity
+            self._has_moved = self._has_moved or abs(requested) > 0.0
         else:
-            soft = _finite(aim.soft.read(t, x))
-            wanted = self._pursue(moment, aim, alpha <= 0.0, soft, horizon, top_speed)
-        if alpha <= 0.0 and dot(wanted, gradient) <= 0.0:
-            wanted = wanted * 0.0
+            soft = _soft_reading(reference.soft, t, x)
+            requested = self._pursue(predicted, reference, alpha <= 0.0, soft, horizon, top_speed)
+        if alpha <= 0.0 and dot(requested, gradient) <= 0.0:
+            requested = requested * 0.0
 
-        rest = aim.rest * self._gains.hard_band
-        normal, push, ahead = self._hard.push(hard, moment, reading, wanted, horizon, rest)
-        if aim.soft is not None:
+        farthest = reference.repulsion * self._gains.hard_band
+        normal, push, ahead = self._hard.push(
+            world.hard, predicted, world.reading, requested, horizon, farthest
+        )
+        if not is_nominal:
             agreement = dot(soft[1], normal) if push else 0.0
             gamma = agreement * abs(gradient) / ahead if push else 0.0
             self.soft.advance(dt, soft, -agreement * push, gamma)
-        elif wanted is aim.velocity and not push:
-            return Want(wanted, reading, self._alpha_soft, False, is_urgent)
 
-        first, result = (normal, wanted + normal * push) if push else (None, wanted)
+        first, result = (normal, requested + normal * push) if push else (None, requested)
         if abs(result) > top_speed:
             result = shorten(result, top_speed, first)
-        if abs(result - velocity) > (reach := agility.acceleration * dt):
-            result = velocity + shorten(result - velocity, reach, first)
-        return Want(result, reading, self._alpha_soft, push > 0.0 or alpha <= 0.0, is_urgent)
+        if abs(result - last) > (reach := agility.acceleration * dt):
+            result = last + shorten(result - last, reach, first)
+        if not abs(result) < math.inf:
+            raise UndefinedError("the law has no finite value here")
+        is_bent = push > 0.0 or alpha <= 0.0
+        return DesiredVelocity(result, self._alpha_soft, is_bent, is_urgent, opens_funnel)
 
     def _pursue(
         self,
-        moment: Moment,
-        aim: Aim,
+        predicted: PredictedState,
+        reference: Reference,
         is_violated: bool,
         reading: Reading[Vector],
         horizon: float,
         top_speed: float,
     ) -> Vector:
         """Return the velocity that the task asks for: the soft term's, or a detour's."""
-        assert aim.soft
-        soft, dt, velocity = self.soft, moment.dt, moment.velocity
+        soft, dt, velocity = self.soft, predicted.dt, predicted.velocity
         self._alpha_soft = reading[0]
-        task = "violated" if is_violated else "soft" if aim.velocity is None else "detour"
+        task = Objective.STOP if is_violated else reference.objective
         is_new = task != self._task or soft.has_jumped(reading, 2.0 * abs(velocity) * dt)
         if not self._has_started:
             soft.start(reading[0])
             self._has_started = True
-        elif is_new or task != "soft":
+        elif is_new or task is not Objective.SOFT_SET:
             soft.restart(reading[0])
         if is_violated:
-            wanted = velocity * 0.0
-        elif aim.velocity is None:
-            wanted = soft.velocity(aim.soft, moment, reading, horizon, top_speed)
+            requested = velocity * 0.0
+        elif task is Objective.SOFT_SET:
+            requested = soft.velocity(reference.soft, predicted, reading, horizon, top_speed)
         else:
-            wanted = aim.velocity
+            requested = reference.velocity
 
-        if is_new and self._wanted is not None:
-            before = shorten(self._wanted, abs(velocity) + _CARRIED)
-            self._carried = (velocity if self._task == "nominal" else before) - wanted
+        if is_new and self._requested is not None:
+            before = shorten(self._requested, abs(velocity) + _CARRIED)
+            self._carried = (velocity if self._task is Objective.NOMINAL else before) - requested
         if self._carried is not None:
-            wanted = wanted + self._carried
+            requested = requested + self._carried
             self._carried = (
                 self._carried * math.exp(-dt / BLEND) if abs(self._carried) > 1e-4 else None
             )
-        self._task, self._wanted = task, wanted
-        return wanted
+        self._task, self._requested = task, requested
+        return requested
 
 
-def _finite(reading: Reading[Vector]) -> Reading[Vector]:
-    if not math.isfinite(reading[0] + abs(reading[1]) + reading[2]):
-        raise ArithmeticError
+def _soft_reading(soft: Constraint[Vector], t: float, x: Vector) -> Reading[Vector]:
+    reading = soft.peek(t, x)
+    if reading[0] == -math.inf:
+        name = ".".join(["soft", *soft.tightest(t, x)])
+        raise UndefinedError(f"{name} is undefined at the robot's position")
     return reading

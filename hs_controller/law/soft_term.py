@@ -5,11 +5,12 @@ from __future__ import annotations
 import math
 
 from hs_controller.constraints.base import Constraint, Reading
-from hs_controller.constraints.lookahead import steps_to_crest
+from hs_controller.constraints.lookahead import steps_to_maximum
 from hs_controller.geometry.vectors import Vector, dot
+from hs_controller.law.agility import Agility
 from hs_controller.law.gains import Gains
 from hs_controller.law.switches import gentle_bound, nominal_bound, shift, switch
-from hs_controller.stages import Moment
+from hs_controller.stages import PredictedState
 
 EAGERNESS = 3.0
 """The soft term may ask for this many times the top speed. The hard term takes most of that away
@@ -22,15 +23,15 @@ JUMP = 0.2
 class SoftTerm:
     """Pulls toward the soft set, and relaxes rather than ask for more than the robot has."""
 
-    def __init__(self, gains: Gains, settling: float) -> None:
-        self.gains, self._settling = gains, settling
+    def __init__(self, gains: Gains, agility: Agility) -> None:
+        self.gains, self.agility = gains, agility
         self.relaxation = 0.0  # ρₛʳ
         self.bound = 0.0  # ρₛ
         self.age = 0.0  # seconds since the deadline was set
-        self._crest_due = 0.0  # the age before which a crest that was seen far off cannot be near
+        self._maximum_due = 0.0  # the age before which a distant maximum cannot be near
         self._initial_bound = 0.0
         self._settling_time: float | None = None
-        self._expected = -math.inf  # the αₛ that the last step foresaw, had the robot stood still
+        self._expected = -math.inf  # the αₛ that the last step predicted, had the robot stood still
 
     def start(self, alpha: float) -> None:
         """Set the first deadline. A ρ₀ that does not fit this start is replaced."""
@@ -43,7 +44,7 @@ class SoftTerm:
     def restart(self, alpha: float) -> None:
         """Set a new deadline, from wherever the robot is."""
         self._initial_bound = self.bound = gentle_bound(alpha)
-        self.age = self.relaxation = self._crest_due = 0.0
+        self.age = self.relaxation = self._maximum_due = 0.0
         self._settling_time, self._expected = None, -math.inf
 
     def has_jumped(self, reading: Reading[Vector], travel: float) -> bool:
@@ -53,13 +54,13 @@ class SoftTerm:
     def velocity(
         self,
         soft: Constraint[Vector],
-        moment: Moment,
+        predicted: PredictedState,
         reading: Reading[Vector],
         horizon: float,
         top_speed: float,
     ) -> Vector:
         """Return kₛ εₛ² ∇αₛ, with εₛ taken where that very velocity leads within the horizon."""
-        gains, t, x, slip = self.gains, moment.t, moment.x, moment.slip
+        gains, t, x = self.gains, predicted.t, predicted.x
         alpha, gradient, rate = reading
         nominal, nominal_rate, eta, eta_rate = 0.0, 0.0, 1.0, 0.0
         if self.age < gains.deadline:
@@ -73,8 +74,8 @@ class SoftTerm:
 
         slope = abs(gradient)
         drift = eta * rate + eta_rate * alpha - nominal_rate - gains.recovery_rate * self.relaxation
-        if eta < 1.0 and slip is not None:  # the funnel is wide open, and the robot lags
-            drift += eta * dot(gradient, slip)
+        if eta < 1.0:  # the funnel is wide open, and the robot lags
+            drift += eta * dot(gradient, predicted.velocity_error)
         free = margin + horizon * drift
         reach = horizon * eta * gains.soft_gain * slope * slope
         ahead = gains.barrier.ahead(free, reach, math.inf)
@@ -83,11 +84,11 @@ class SoftTerm:
             pull = EAGERNESS * top_speed / slope
         self.bound = nominal - self.relaxation
 
-        if self.age >= self._crest_due:
-            time = self._settling * horizon
+        if self.age >= self._maximum_due:
+            time = self.agility.settling * horizon
             step = gradient * (pull * time)
-            steps = steps_to_crest(soft, t + time, x, step, abs(step) * slope)
-            self._crest_due = self.age + horizon / 2 if steps > 2.0 else self.age
+            steps = steps_to_maximum(soft, t + time, x, step, abs(step) * slope)
+            self._maximum_due = self.age + horizon / 2 if steps > 2.0 else self.age
             pull *= min(steps, 1.0)
         return gradient * pull
 

@@ -26,7 +26,9 @@ class Tracker:
     def __init__(
         self, funnel: Funnel, masses: Sequence[float], limits: Sequence[float], least_gain: float
     ) -> None:
-        self._funnel, self._masses, self._limits = funnel, masses, limits
+        self._has_initial = funnel.initial is not None
+        self._funnel = funnel if self._has_initial else funnel.around([0.0] * len(masses))
+        self._masses, self._limits = masses, limits
         self._stiffness = funnel.gain * funnel.transformation.center_slope
         self._widest = math.sqrt(self._stiffness / least_gain) if least_gain else math.inf
         self._integrals = [0.0] * len(masses)
@@ -38,7 +40,7 @@ class Tracker:
     def open(self, error: Vector, settling_time: float | None) -> None:
         """Start the funnel at ϑ⁰. One that does not hold this first error is widened."""
         errors, funnel = components(error), self._funnel
-        if funnel.initial is None or (settling_time is None and not funnel.holds(errors)):
+        if not self._has_initial or (settling_time is None and not funnel.holds(errors)):
             self._funnel = funnel.around(errors)
         self._age, self._settling_time, self._narrow_at = 0.0, settling_time, 0.0
 
@@ -56,8 +58,8 @@ class Tracker:
         self._resize([min(width, final) for final in self._funnel.final])
         self._age, self._narrow_at = _OLD, _OLD + 1e-6
 
-    def take_over(self, other: Tracker) -> None:
-        """Carry on from another tracker, with this one's gains."""
+    def resume(self, other: Tracker) -> None:
+        """Carry on with the integrals of a tracker that had other gains."""
         self._integrals = other._integrals
 
     def step(self, error: Vector, axes: Sequence[Vector], dt: float, delay: float) -> list[float]:
@@ -69,7 +71,7 @@ class Tracker:
             self._tune(delay)
         self._age += dt
         depth = abs(error) / self._width
-        room = 1.0 - depth * depth if depth < _DEEPEST else 1.0 - _DEEPEST**2
+        slack = 1.0 - depth * depth if depth < _DEEPEST else 1.0 - _DEEPEST**2
         pace, efforts = dt / (INTEGRAL_TIME * delay), []
         for i, cap, leak, limit, is_linear in self._tunings:
             if is_linear:
@@ -79,7 +81,7 @@ class Tracker:
             effort = within + beyond + self._integrals[i]
             is_free = -limit < effort < limit
             if is_free or beyond * effort < 0.0:
-                self._integrals[i] += (beyond - leak * room * self._integrals[i]) * pace
+                self._integrals[i] += (beyond - leak * slack * self._integrals[i]) * pace
             efforts.append(effort if is_free else clip(effort, limit))
         return efforts
 

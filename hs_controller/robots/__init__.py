@@ -1,1 +1,1 @@
-"""What the controller may know of a machine: its control point, G₁, and its limits."""
+"""One model for each kind of base, and one class for each kind of command."""

@@ -10,73 +10,62 @@ from hs_controller.geometry.poses import STILL, State, Twist
 from hs_controller.geometry.vectors import Vector
 from hs_controller.law.agility import Agility
 from hs_controller.law.continuous import Chain
-from hs_controller.robots.base import BRAKING, Limits, Numbers, Robot
-from hs_controller.robots.flight import Flight
-from hs_controller.robots.mobile import Brakes, MobileBase
-from hs_controller.stages import Axes, Moment
+from hs_controller.robots.base import BRAKING
+from hs_controller.robots.command_queue import CommandQueue
+from hs_controller.robots.mobile import MobileBase
+from hs_controller.robots.planar import Dynamics
+from hs_controller.scenario.loading import Scenario
+from hs_controller.scenario.settings import limits_of
+from hs_controller.stages import Axes, DesiredVelocity, Numbers, PredictedState
 
 
 class TwistBase(MobileBase):
     """A base whose own loop follows a twist.
 
-    With a limit on its turn acceleration, each axis is ramped apart by the guard. Without, the law
-    holds the VCP's whole acceleration to the linear limit.
+    With a limit on its turn acceleration, the model ramps each axis by itself. Without one, the
+    law holds the control point's whole acceleration to the linear limit.
     """
 
     idle = STILL
 
-    def __init__(self, offset: float, limits: Limits, latency: float) -> None:
-        super().__init__(offset, limits, latency)
-        sure = Axes(limits.acceleration, limits.turn_acceleration)
-        self.brakes = Brakes(sure, Axes(BRAKING * sure.linear, BRAKING * sure.angular), False)
-        acceleration = sure.linear if sure.angular == math.inf else math.inf
-        self.agility = Agility(limits.speed, acceleration, BRAKING * sure.linear)
-        self._flight = Flight(latency, sure, Axes(limits.speed, limits.turn_rate))
+    def __init__(self, scenario: Scenario) -> None:
+        self._queue = CommandQueue()
+        self.configure(scenario)
+
+    def configure(self, scenario: Scenario) -> None:
+        limits, latency = limits_of(scenario), scenario["controller"]["latency"]
+        acceleration = Axes(limits.acceleration, limits.turn_acceleration)
+        braking = Axes(BRAKING * acceleration.linear, BRAKING * acceleration.angular)
+        whole = acceleration.linear if acceleration.angular == math.inf else math.inf
+        agility = Agility(limits.speed, whole, braking.linear)
+        self._build_model(scenario, Dynamics(agility, latency, acceleration, braking))
+        self._queue.configure(latency, acceleration, Axes(limits.speed, limits.turn_rate))
+
+    def predict(
+        self, t: float, state: Numbers, dt: float, period: float, late: float = 0.0
+    ) -> PredictedState:
+        model, hold = self.model, period + late
+        pose, twist, lag, drift = self._queue.predict(t, cast(State, state))
+        axis = rect(1.0, pose.heading)
+        velocity = model.point_velocity(twist) * axis * rect(1.0, -twist.turn_rate * hold / 2)
+        x, latency = pose.position + model.offset * axis, model.latency
+        point = t + latency, dt, hold + latency, state, x, velocity, 0j
+        return PredictedState(*point, pose, twist, hold, axis, hold / 2, lag, drift)
+
+    def command(self, predicted: PredictedState, desired: DesiredVelocity, motion: Twist) -> Twist:
+        self._queue.send(predicted.t, motion)
+        return motion
+
+    def command_idle(self, t: float) -> Twist:
+        if not math.isnan(t):
+            self._queue.send(t + self.model.latency, STILL)
+        return STILL
+
+    def restart(self) -> None:
+        self._queue.restart()
 
     def chain(self, t: float, state: Numbers) -> Chain:
         return Chain([self.locate(state)], lambda velocity: velocity)
 
-    def command(self, state: Numbers, u: Vector) -> Twist:
-        own = cast(complex, u) * rect(1.0, -state[2])
-        return (
-            Twist(own.real, own.imag / self.offset)
-            if self.offset
-            else Twist(own.real, 0.0, own.imag)
-        )
-
-    def foresee(self, t: float, state: Numbers, dt: float, delay: float) -> Moment:
-        pose, twist, lag, drift = self._flight.foresee(t, cast(State, state))
-        turn = twist.turn_rate * (delay - self.latency) / 2
-        velocity = self.in_body(twist) * rect(1.0, pose.heading - turn)
-        x = pose.position + rect(self.offset, pose.heading)
-        return Moment(t + self.latency, dt, delay, x, velocity, None, pose, twist, lag, drift)
-
-    def velocity(self, moment: Moment, motion: Twist) -> complex:
-        """The mean over a period."""
-        turn = motion.turn_rate * (moment.delay - self.latency) / 2
-        return self.in_body(motion) * rect(1.0, moment.pose.heading + turn)
-
-    def motion(self, moment: Moment, velocity: Vector, turn_rate: float) -> Twist:
-        """Were the turn within the period ignored, a fast robot would weave."""
-        own = cast(complex, velocity) * rect(1.0, -moment.pose.heading)
-        lever = self.offset + max(own.real, 0.0) * (moment.delay - self.latency) / 2
-        return self.steering(own, lever, turn_rate)
-
-    def act(
-        self, moment: Moment, state: Numbers, motion: Twist, is_told: bool, is_urgent: bool
-    ) -> Twist:
-        self._flight.send(moment.t, motion)
-        return motion
-
-    def brake(
-        self, t: float, state: Numbers | None, dt: float, delay: float, plan: Twist | None
-    ) -> Twist:
-        if not math.isnan(t):
-            self._flight.send(t + self.latency, plan or STILL)
-        return plan or STILL
-
-    def restart(self) -> None:
-        self._flight.restart()
-
-    def take_over(self, other: Robot[Twist]) -> None:
-        self._flight.take_over(cast(TwistBase, other)._flight)
+    def continuous_command(self, state: Numbers, u: Vector) -> Twist:
+        return self.model.twist_for(cast(complex, u) * rect(1.0, -state[2]))

@@ -6,18 +6,21 @@ import math
 from cmath import rect
 from typing import cast
 
-from hs_controller.geometry.poses import STILL, State, Twist, Wrench
+from hs_controller.geometry.poses import State, Twist, Wrench
 from hs_controller.geometry.vectors import Vector, clip
 from hs_controller.law.agility import FORCE_BRAKING, force_driven
 from hs_controller.law.continuous import Chain
-from hs_controller.law.gains import Gains
+from hs_controller.law.gains import build_gains
 from hs_controller.law.tracker import CAP, Tracker
-from hs_controller.robots.base import Limits, Numbers, Robot
-from hs_controller.robots.mobile import Brakes, MobileBase
-from hs_controller.stages import Axes, Moment
+from hs_controller.robots.base import require_finite
+from hs_controller.robots.mobile import MobileBase
+from hs_controller.robots.planar import Dynamics
+from hs_controller.scenario.loading import Scenario
+from hs_controller.scenario.settings import limits_of, spread, vcp_offset
+from hs_controller.stages import Axes, DesiredVelocity, Numbers, PredictedState
 
 STRIDE = 0.4
-"""The most of L that a unicycle may travel in one h. Any farther, and its heading swings."""
+"""The most of L that a unicycle may travel in one h. Any farther, and its heading oscillates."""
 
 _SPIN_GAIN = 20.0  # per second, at most: a holonomic base's heading is no part of x₁
 
@@ -27,92 +30,74 @@ class WrenchBase(MobileBase):
 
     idle = Wrench()
 
-    def __init__(
-        self,
-        offset: float,
-        limits: Limits,
-        latency: float,
-        gains: Gains,
-        mass: float,
-        inertia: float,
-    ) -> None:
-        super().__init__(offset, limits, latency)
-        masses = (mass, inertia / offset**2 if offset else mass)
-        forces = (limits.force, limits.torque / offset) if offset else (limits.force / 2**0.5,) * 2
-        self.agility, stiffness = force_driven(
-            masses, forces, limits.speed, limits.acceleration, STRIDE * offset or math.inf
-        )
-        turning = FORCE_BRAKING * min(limits.torque / inertia, limits.turn_acceleration)
-        self.brakes = Brakes(Axes(math.inf, math.inf), Axes(self.agility.braking, turning), True)
-        self._tracker = Tracker(gains.funnels[0], masses, forces, stiffness)
-        self._settling_time, self._inertia = gains.settling_time, inertia
-        self._is_new = True
-        self._last: tuple[complex, Twist] | None = None  # asked for: the VCP's velocity, the twist
-        self._axis = 1 + 0j  # the heading in mid-command
+    def __init__(self, scenario: Scenario) -> None:
+        self._last: tuple[complex, Twist] | None = None  # the VCP's velocity, and the twist
+        self._tracker = self._build(scenario)
 
-    def chain(self, t: float, state: Numbers) -> Chain:
-        velocity = self.in_body(Twist(*state[3:])) * rect(1.0, state[2])
-        return Chain([self.locate(state), velocity], lambda velocity: velocity)
+    def configure(self, scenario: Scenario) -> None:
+        before, self._tracker = self._tracker, self._build(scenario)
+        self._tracker.resume(before)
 
-    def command(self, state: Numbers, u: Vector) -> Wrench:
-        own = cast(complex, u) * rect(1.0, -state[2])
-        if self.offset:
-            return Wrench(own.real, own.imag * self.offset)
-        return Wrench(own.real, 0.0, own.imag)
-
-    def foresee(self, t: float, state: Numbers, dt: float, delay: float) -> Moment:
-        state, latency = cast(State, state), self.latency
-        measured, pose = state.twist, state.pose
-        self._axis = rect(1.0, state.heading + state.turn_rate * (latency + delay) * 0.5)
-        velocity, x = self.in_body(measured) * self._axis, self.locate(state)
+    def predict(
+        self, t: float, state: Numbers, dt: float, period: float, late: float = 0.0
+    ) -> PredictedState:
+        state, model, latency = cast(State, state), self.model, self.model.latency
+        measured, pose, delay = state.twist, state.pose, period + latency + late
+        axis = rect(1.0, state.heading + state.turn_rate * (latency + delay) * 0.5)
+        velocity, x = model.point_velocity(measured) * axis, model.locate(state)
         if latency:
             x, pose = x + velocity * latency, pose.moved(measured, latency)
         last, twist = self._last or (velocity, measured)
-        return Moment(t + latency, dt, delay, x, last, velocity - last, pose, twist)
+        point = t + latency, dt, delay, state, x, last, velocity - last
+        return PredictedState(*point, pose, twist, model.agility.horizon(delay), axis)
 
-    def velocity(self, moment: Moment, motion: Twist) -> complex:
-        return self.in_body(motion) * self._axis
-
-    def motion(self, moment: Moment, velocity: Vector, turn_rate: float) -> Twist:
-        return self.steering(cast(complex, velocity) / self._axis, self.offset, turn_rate)
-
-    def act(
-        self, moment: Moment, state: Numbers, motion: Twist, is_told: bool, is_urgent: bool
-    ) -> Wrench:
-        measured = cast(State, state).twist
-        reference = self.in_body(motion) * self._axis
-        error = self.in_body(measured) * self._axis - reference
-        if self._is_new and not is_told:
+    def command(self, predicted: PredictedState, desired: DesiredVelocity, motion: Twist) -> Wrench:
+        model, axis, delay = self.model, predicted.axis, predicted.delay
+        reference = model.point_velocity(motion) * axis
+        error = cast(complex, predicted.velocity + predicted.velocity_error) - reference
+        if desired.opens_funnel:
             self._tracker.open(error, self._settling_time)
-        elif self._is_new or self._last is None:
-            self._tracker.close()
-        if is_urgent:
-            self._tracker.stiffen(moment.delay)
-        self._is_new = self._is_new and is_told and motion == measured == STILL
-        self._last, spin = (reference, motion), measured.turn_rate - motion.turn_rate
-        return self._track(error, self._axis, spin, moment.dt, moment.delay)
+        if desired.is_urgent:
+            self._tracker.stiffen(delay)
+        self._last = reference, motion
+        along, across = self._tracker.step(error, (axis, 1j * axis), predicted.dt, delay)
+        require_finite(along + across)
+        if model.offset:
+            return Wrench(along, clip(across * model.offset, model.limits.torque))
+        spin = cast(State, predicted.measured).turn_rate - motion.turn_rate
+        torque = -spin * self._inertia * min(CAP / delay, _SPIN_GAIN)
+        return Wrench(along, clip(torque, model.limits.torque), across)
 
-    def brake(
-        self, t: float, state: Numbers | None, dt: float, delay: float, plan: Twist | None
-    ) -> Wrench:
-        self._last = None
-        if state is None:
-            return Wrench()
-        axis, measured = rect(1.0, state[2]), Twist(*state[3:])
-        self._tracker.stiffen(delay)
-        return self._track(self.in_body(measured) * axis, axis, measured.turn_rate, dt, delay)
+    def command_idle(self, t: float) -> Wrench:
+        self.restart()
+        return Wrench()
 
     def restart(self) -> None:
         self._last = None
+        self._tracker.close()
 
-    def take_over(self, other: Robot[Twist]) -> None:
-        assert isinstance(other, WrenchBase)
-        self._last, self._is_new = other._last, other._is_new
-        self._tracker.take_over(other._tracker)
+    def chain(self, t: float, state: Numbers) -> Chain:
+        velocity = self.model.point_velocity(Twist(*state[3:])) * rect(1.0, state[2])
+        return Chain([self.locate(state), velocity], lambda velocity: velocity)
 
-    def _track(self, error: complex, axis: complex, spin: float, dt: float, delay: float) -> Wrench:
-        along, across = self._tracker.step(error, (axis, 1j * axis), dt, delay)
-        if self.offset:
-            return Wrench(along, clip(across * self.offset, self.limits.torque))
-        torque = -spin * self._inertia * min(CAP / delay, _SPIN_GAIN)
-        return Wrench(along, clip(torque, self.limits.torque), across)
+    def continuous_command(self, state: Numbers, u: Vector) -> Wrench:
+        own, offset = cast(complex, u) * rect(1.0, -state[2]), self.model.offset
+        return Wrench(own.real, own.imag * offset) if offset else Wrench(own.real, 0.0, own.imag)
+
+    def _build(self, scenario: Scenario) -> Tracker:
+        """Build the model, and return the funnel that tracks its twists."""
+        keys, gains = scenario["robot"], build_gains(scenario)
+        limits, offset = limits_of(scenario), vcp_offset(scenario)
+        (mass,) = spread(scenario, ("robot", "mass_guess"), keys["mass_guess"] or 2.9, 1)
+        radius = scenario.body.circumscribed_radius
+        self._inertia = inertia = keys["inertia_guess"] or mass * (radius**2 / 2 or 0.011)
+        masses = (mass, inertia / offset**2 if offset else mass)
+        forces = (limits.force, limits.torque / offset) if offset else (limits.force / 2**0.5,) * 2
+        agility, stiffness = force_driven(
+            masses, forces, limits.speed, limits.acceleration, STRIDE * offset or math.inf
+        )
+        turning = FORCE_BRAKING * min(limits.torque / inertia, limits.turn_acceleration)
+        instant, braking = Axes(math.inf, math.inf), Axes(agility.braking, turning)
+        latency, self._settling_time = scenario["controller"]["latency"], gains.settling_time
+        self._build_model(scenario, Dynamics(agility, latency, instant, braking))
+        return Tracker(gains.funnels[0], masses, forces, stiffness)

@@ -14,6 +14,7 @@ from rclpy.parameter import Parameter
 from std_msgs.msg import String
 from std_srvs.srv import SetBool
 
+from hs_controller.cautions import cautions
 from hs_controller.controller import Controller
 from hs_controller.ros.decoding import nanoseconds
 from hs_controller.ros.driver import BYPASS_TIME, WATCH_PERIOD, Driver
@@ -26,7 +27,6 @@ from hs_controller.ros.reports import Reports
 from hs_controller.ros.running import run_node
 from hs_controller.ros.subscriptions import Subscriptions
 from hs_controller.ros.watchdog_node import HEARTBEAT
-from hs_controller.scenario.cautions import cautions
 from hs_controller.scenario.files import ScenarioError
 
 _REVIEW_PERIOD = 0.1  # seconds between looks at the status and at the frames
@@ -55,7 +55,7 @@ class ControllerNode(ScenarioNode):
         self._reports, robot = Reports(self, driver), scenario["robot"]
         self._output, self._stamp = Output(self, robot["command"]), 0
         request = robot["input_command"] or robot["command"].replace("wrench", "twist")
-        self._requests = Requests(self, request, driver.lead.request)
+        self._requests = Requests(self, request, driver.priority.request)
         self._odometry = OdometrySource(self, self._is_lockstep, self._on_odometry)
         self._heartbeats = self.create_publisher(String, "~/heartbeat", RELIABLE)
         self.create_service(SetBool, "~/enable", self._on_enable)

@@ -11,9 +11,9 @@ from typing import Any
 
 import numpy as np
 
+from hs_controller.geometry.grid import Grid
 from hs_controller.geometry.poses import Pose, State, Twist, yaw
 from hs_controller.world.frames import Transform
-from hs_controller.world.maps import Grid
 from hs_controller.world.sensors.depth import Cloud, stride
 from hs_controller.world.sensors.lidar import Scan
 from hs_controller.world.sensors.ranger import Range
@@ -171,12 +171,19 @@ def _goal(message: Any) -> Sample:
     return Sample((point.real, point.imag, heading))
 
 
+def _polygon(message: Any) -> np.ndarray:
+    """Read a ``Polygon`` or a ``PolygonStamped``."""
+    points = getattr(message, "polygon", message).points
+    return np.array([complex(point.x, point.y) for point in points], complex)
+
+
 READERS: dict[str, Callable[[Any], Observation]] = {
     "Float64": lambda message: Sample((message.data,)),
     "PointStamped": lambda message: Sample((message.point.x, message.point.y)),
     "PoseStamped": _goal,
     "Odometry": odometry,
     "Path": path,
+    "Polygon": _polygon,
     "OccupancyGrid": grid,
     "LaserScan": scan,
     "PointCloud2": cloud,

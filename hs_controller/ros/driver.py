@@ -10,7 +10,7 @@ from hs_controller.controller import Controller
 from hs_controller.geometry.poses import STILL, State, Twist, Wrench
 from hs_controller.ros import decoding
 from hs_controller.ros.inputs import Inputs
-from hs_controller.ros.lead import Lead
+from hs_controller.ros.priority import CommandPriority
 from hs_controller.status import Status
 from hs_controller.world.odometer import BASELINE, Odometer
 
@@ -32,9 +32,13 @@ class Driver:
     """Every ``now`` is in seconds on a steady clock, which no simulator can pause."""
 
     def __init__(self, controller: Controller, has_threads: bool = True) -> None:
-        self.controller, self.odometer, self.lead = controller, Odometer(), Lead()
+        self.controller, self.odometer, self.priority = controller, Odometer(), CommandPriority()
         self.inputs = Inputs(
-            controller.world, self.odometer, self._lead_time, self.lead.pursue, has_threads
+            controller.world,
+            self.odometer,
+            self._stamp_tolerance,
+            self.priority.note_goal,
+            has_threads,
         )
         self._is_wrench = controller.scenario["robot"]["command"] == "wrench"
         self.idle: Twist | Wrench = Wrench() if self._is_wrench else Twist()
@@ -60,21 +64,21 @@ class Driver:
         if status.mode != "filtering":
             return status
         again = "; send the goal again to resume" if self.controller.scenario["soft"] else ""
-        if self.lead.is_stale:
+        if self.priority.is_stale:
             return Status("waiting", f"waiting for cmd_vel_in, which has gone quiet{again}")
-        return status._replace(text=f"{status.text}; cmd_vel_in leads") if again else status
+        return status._replace(text=f"{status.text}; cmd_vel_in has priority") if again else status
 
     def enable(self, is_enabled: bool) -> None:
-        """Let the robot move, or hold it still. Either way the soft set leads again."""
+        """Let the robot move, or hold it still. In both cases the task has priority again."""
         self._is_enabled = is_enabled
-        self.lead.release()
+        self.priority.release()
 
     def bypass(self, now: float, is_on: bool) -> None:
         """Let slow commands pass with no regard for the hard set, as a dock needs; or end that."""
         self._bypass, self._bypass_until = None, now + BYPASS_TIME
         if is_on:
             scenario = self.controller.scenario
-            turn_rate = BYPASS_SPEED / max(scenario.body.sway, 0.2)
+            turn_rate = BYPASS_SPEED / max(scenario.body.lever_arm, 0.2)
             limits = scenario["robot"]["limits"]
             slow = {
                 f"robot.limits.{name}": min(limits[name] or most, most)
@@ -115,7 +119,7 @@ class Driver:
         A node that falls behind is later than its latency says, and must lower its gains.
         """
         controller = self.controller
-        if queued > controller.clock.patience.timeout:
+        if queued > controller.clock.timeout.seconds:
             return self.refuse("odom waited too long to be read; is this computer overloaded?")
         self._backlog = max(queued - 0.5 * controller.clock.expected, _FADING * self._backlog)
         if not abs(sum(state)) < 1e11:
@@ -151,7 +155,7 @@ class Driver:
 
         A zero wrench only coasts. It is sent once, so that the base's own timeout can brake.
         """
-        timeout = self.controller.clock.patience.timeout
+        timeout = self.controller.clock.timeout.seconds
         if now - self._heard < timeout - WATCH_PERIOD:
             return None
         if self._is_blind and (self._is_wrench or abs(now - self._reminded) < _REMINDER):
@@ -161,7 +165,7 @@ class Driver:
 
     def _step(self, t: float, state: State) -> object:
         controller = self.controller
-        nominal = self.lead.nominal(t, controller.scenario["controller"]["input_timeout"])
+        nominal = self.priority.nominal(t, controller.scenario["controller"]["input_timeout"])
         if not self._is_enabled:
             return controller.stop(t, state, "disabled")
         if contradiction := self.odometer.contradiction:
@@ -174,6 +178,6 @@ class Driver:
             return self._bypass.step(t, state, nominal or STILL, late=late)
         return controller.step(t, state, nominal, late=late)
 
-    def _lead_time(self) -> float:
+    def _stamp_tolerance(self) -> float:
         latency = self.controller.scenario["controller"]["latency"]
         return max(latency, _TRANSPORT) + 1.5 * self.controller.clock.period

@@ -22,8 +22,8 @@ COMMANDS = {
 """The topic and the message of each ``robot.command``."""
 
 _NAMES = {
-    "geometry_msgs": "Point PointStamped PoseStamped TransformStamped Twist TwistStamped"
-    " WrenchStamped",
+    "geometry_msgs": "Point PointStamped Polygon PolygonStamped PoseStamped TransformStamped"
+    " Twist TwistStamped WrenchStamped",
     "nav_msgs": "OccupancyGrid Odometry Path",
     "sensor_msgs": "LaserScan PointCloud2 PointField Range",
     "std_msgs": "Float64 Header",

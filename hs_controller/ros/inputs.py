@@ -35,18 +35,23 @@ class _Sent(NamedTuple):
 class Inputs:
     """A message waits if it needs odometry that has not come: for its frame, its time or its pose.
 
-    `lead` gives the seconds by which a sensor's stamp can be ahead of the odometry's.
+    `tolerance` gives the seconds by which a sensor's stamp can be ahead of the odometry's.
     """
 
     def __init__(
         self,
         world: World,
         odometer: Odometer,
-        lead: Callable[[], float] = lambda: 0.25,
+        tolerance: Callable[[], float] = lambda: 0.25,
         on_goal: Callable[[], None] = lambda: None,
         has_threads: bool = True,
     ) -> None:
-        self._world, self._odometer, self._lead, self._on_goal = world, odometer, lead, on_goal
+        self._world, self._odometer, self._tolerance, self._on_goal = (
+            world,
+            odometer,
+            tolerance,
+            on_goal,
+        )
         self.feeds = {feed.topic: feed for feed in reversed(world.feeds)}
         self._waiting: deque[tuple[str, Any]] = deque(maxlen=1000)
         self._readings: dict[str, deque[Any]] = {}
@@ -69,7 +74,7 @@ class Inputs:
         elif math.isnan(self._odometer.time):  # keep each topic's latest
             self._waiting = deque((w for w in self._waiting if w[0] != topic), maxlen=1000)
             self._waiting.append((topic, message))
-        elif self._time(message) is None:
+        elif kind != "Polygon" and self._time(message) is None:
             self._waiting.append((topic, message))
         else:
             self._take(topic, message)
@@ -92,7 +97,9 @@ class Inputs:
             self._take(*self._waiting.popleft())
         for topic in self._readings:
             feed = self.feeds[topic]
-            if not abs(self._odometer.time - feed.heard) <= feed.timeout:  # the step needs it
+            if (
+                not abs(self._odometer.time - feed.heard) <= feed.timeout.seconds
+            ):  # the step needs it
                 self._take_readings(feed)
 
     def settle(self) -> None:
@@ -114,12 +121,12 @@ class Inputs:
     def _is_early(self, message: Any) -> bool:
         """Whether the odometry is about to reach a message's stamp."""
         t = self._time(message)
-        return t is not None and 1e-6 < t - self._odometer.time <= self._lead()
+        return t is not None and 1e-6 < t - self._odometer.time <= self._tolerance()
 
     def _take(self, topic: str, message: Any) -> None:
         feed, now, frame = self.feeds[topic], self._odometer.time, decoding.header(message)[1]
         is_goal = feed.type in GOALS and not feed.is_hard
-        t = None if is_goal else self._time(message)
+        t = None if is_goal or feed.type == "Polygon" else self._time(message)
         try:
             if feed.type == "MarkerArray":
                 value: Observation = decoding.sightings(
@@ -153,7 +160,7 @@ class Inputs:
         feed = self.feeds[topic]
         self._retries.pop(topic, None)
         if feed.refusal and (
-            feed.type == "OccupancyGrid" or (feed.type in GOALS and not feed.is_hard)
+            feed.type in ("OccupancyGrid", "Polygon") or (feed.type in GOALS and not feed.is_hard)
         ):
             self._retries[topic] = value, frame
 
@@ -168,7 +175,7 @@ class Inputs:
         while readings and not math.isnan(now) and not self._is_early(readings[0]):
             t = self._time(message := readings.popleft())
             ahead = 0.0 if t is None else t - now
-            if ahead > 1e-6 or ahead < -feed.timeout:
+            if ahead > 1e-6 or ahead < -feed.timeout.seconds:
                 cure = "set both computers' clocks by one source, and use_sim_time alike"
                 self._refuse(feed.topic, f"its stamp is {ahead:+.1f} s from the odometry's; {cure}")
             else:

@@ -21,7 +21,7 @@ try:
 except ImportError:
     FollowPath = SpeedLimit = None
 
-PATIENCE = 5.0
+PROGRESS_TIMEOUT = 5.0
 """Seconds for which the robot may be blocked or stopped, before the action fails."""
 
 _HELD_UP = ("blocked", "stopped", "waiting", "disabled")
@@ -80,7 +80,7 @@ class PathServer:
             self._end(goal.canceled)
         elif mode == "tracking" and self._route.arc is not None:
             self._end(goal.succeed)
-        elif mode in _HELD_UP and now > self._well + PATIENCE:
+        elif mode in _HELD_UP and now > self._well + PROGRESS_TIMEOUT:
             is_placed = "transform" not in text
             self._end(goal.abort, "FAILED_TO_MAKE_PROGRESS" if is_placed else "TF_ERROR", text)
         else:
@@ -105,7 +105,7 @@ class PathServer:
         else:
             course = Course(points, decoding.pose(path.poses[-1].pose).heading)
             driver.inputs.offer(self._name, course, path.header.frame_id)
-            driver.lead.pursue()
+            driver.priority.note_goal()
 
     def _end(self, how: Any, code: str = "", text: str = "", stands: bool = True) -> None:
         if stands:

@@ -8,11 +8,11 @@ from typing import Any
 from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.node import Node
 
-from hs_controller.controller import is_tunable
 from hs_controller.ros.subscriptions import node_frames
 from hs_controller.scenario.files import ScenarioError
 from hs_controller.scenario.forms import Schema
 from hs_controller.scenario.loading import Scenario, load_scenario, parse_overrides
+from hs_controller.scenario.retuning import is_tunable
 from hs_controller.scenario.schema import SCENARIO
 from hs_controller.scenario.settings import require_mobile
 from hs_controller.world.frames import Frames

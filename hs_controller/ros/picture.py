@@ -9,11 +9,11 @@ import numpy as np
 
 from hs_controller.constraints.contours import Window, contour, extent
 from hs_controller.constraints.planar import planar
-from hs_controller.geometry.poses import ORIGIN, Pose, State
-from hs_controller.guard.plan import drawn_plan
+from hs_controller.geometry.poses import ORIGIN, Pose, State, Twist
+from hs_controller.robots.building import planar_model
+from hs_controller.robots.planar import PlanarModel
 from hs_controller.scenario.document import dotted
-from hs_controller.scenario.loading import Scenario
-from hs_controller.scenario.settings import build_base
+from hs_controller.scenario.loading import Bounds, Scenario
 from hs_controller.world.goal import Goal
 from hs_controller.world.maps import Map
 from hs_controller.world.route import Route
@@ -33,7 +33,7 @@ _WITNESSES = 24  # places at which the hard set is read, to tell whether it has 
 
 
 class Mark(NamedTuple):
-    """One thing to draw, in the odometry's frame. Lines have their ends two by two."""
+    """One item to draw, in the odometry's frame. Lines have their ends two by two."""
 
     name: str
     kind: int
@@ -48,12 +48,14 @@ class Picture:
     """All of a picture is of one instant. The hard set is traced anew only if it changed."""
 
     def __init__(self, scenario: Scenario, world: World, has_sensed_boundary: bool = True) -> None:
-        self._world, self._body, self._robot = world, scenario.body, build_base(scenario)
+        self._world, self._robot = world, planar_model(scenario)
         self._band = scenario["controller"]["hard_band"]
         self._delay = 1.0 / scenario["controller"]["rate"] + self._robot.latency
         is_sensed = any(isinstance(source, Sensor | Map) for source in world.sources.values())
-        is_traced = not is_sensed or (has_sensed_boundary and not scenario.has_footprint)
-        self._hard = planar(world.hard) if is_traced else world.formulas
+        is_traced = not is_sensed or (
+            has_sensed_boundary and scenario.bounds is not Bounds.FOOTPRINT
+        )
+        self._is_traced = is_traced
         self._boundaries: list[Mark] = []
         self._witnessed: tuple[Window, list[complex], list[float]] | None = None
         self._whole: Window | None = None
@@ -68,15 +70,15 @@ class Picture:
         return [*self._machine(state), *sets, *self._surroundings(window)]
 
     def _machine(self, state: State) -> Iterator[Mark]:
-        body, pose, offset = self._body, state.pose, self._robot.offset
-        outline, size = body.outline(), 2 * body.swing or 0.3
+        body, pose, offset = self._world.scenario.body, state.pose, self._robot.offset
+        outline, size = body.outline(), 2 * body.circumscribed_radius or 0.3
         if body.is_round:
             yield Mark("robot", CYLINDER, BLUE, (size, size, 0.1), pose=pose)
         else:
             yield _lines("robot", BLUE, 0.025, _segments(pose.place(outline)))
-        plan = drawn_plan(self._robot, self._delay, pose, state.twist)
+        poses = stopping_poses(self._robot, self._delay, pose, state.twist)
         yield _lines(
-            "stop_plan", CYAN, 0.01, [p for at in plan for p in _segments(at.place(outline))]
+            "stop_plan", CYAN, 0.01, [p for at in poses for p in _segments(at.place(outline))]
         )
         yield Mark("heading", ARROW, BLUE, (size / 2 + offset + 0.1, 0.03, 0.03), pose=pose)
         yield Mark("vcp", SPHERE, ORANGE, (0.08, 0.08, 0.08), pose=Pose(pose.place(offset)), z=0.08)
@@ -94,7 +96,7 @@ class Picture:
         yield Mark("target", SPHERES, GREEN, (0.2, 0.2, 0.2), points, z=0.3)
 
     def _trace_hard(self, t: float, near: Window, x: complex) -> None:
-        hard = self._hard
+        hard = planar(self._world.hard) if self._is_traced else self._world.formulas
         if self._witnessed:
             window, places, values = self._witnessed
             is_same = all(hard.peek(t, at)[0] == v for at, v in zip(places, values, strict=True))
@@ -142,6 +144,12 @@ class Picture:
 
     def _is_soft_known(self) -> bool:
         return all(feed.heard > -np.inf for feed in self._world.feeds if feed.is_soft)
+
+
+def stopping_poses(model: PlanarModel, delay: float, pose: Pose, twist: Twist) -> list[Pose]:
+    """Return three poses of the stop trajectory of a base that has a twist now; none at rest."""
+    duration = delay + model.braking_time(twist) / 2
+    return [pose.moved(twist, duration * i / 3) for i in (1, 2, 3)] if any(twist) else []
 
 
 def _segments(points: np.ndarray) -> list[complex]:

@@ -16,7 +16,7 @@ from hs_controller.scenario.document import KeyPath, dotted
 
 PLOTTED = ("alpha_hard", "alpha_soft", "relaxation", "soft_bound")
 PLOT_PERIOD = 0.02  # seconds of the odometry's time
-DIAGNOSTIC_PERIOD = 0.5  # seconds; a change is told sooner
+DIAGNOSTIC_PERIOD = 0.5  # seconds; a change is published sooner
 
 _LEVELS = dict.fromkeys(
     ("waiting", "relaxing", "blocked", "disabled", "bypassed"), DiagnosticStatus.WARN
@@ -36,7 +36,8 @@ class Reports:
         self._plotted = self._diagnosed = -math.inf
         self._text = ""
         self._frames: dict[KeyPath, str] = {}  # of each map file, as last logged
-        self._ways, self._way = node.create_publisher(Path, "~/way", LATCHED), driver.controller.way
+        self._path = driver.controller.path
+        self._paths = [node.create_publisher(Path, name, LATCHED) for name in ("~/path", "~/way")]
 
     def plot(self) -> None:
         """Publish the numbers that someone listens to, if they are due."""
@@ -47,9 +48,11 @@ class Reports:
                 value = getattr(self._driver.controller, name)
                 if publisher.get_subscription_count() and math.isfinite(value):
                     publisher.publish(Float64(data=float(value)))
-            if (way := self._driver.controller.way) is not self._way:
-                self._way = way
-                self._ways.publish(as_path(way, self._driver.controller.world.frames.fixed))
+            if (path := self._driver.controller.path) is not self._path:
+                self._path = path
+                message = as_path(path, self._driver.controller.world.frames.fixed)
+                for publisher in self._paths:
+                    publisher.publish(message)
 
     def diagnose(self, now: float, remarks: list[str]) -> None:
         """Publish the status, if it has changed or is due."""

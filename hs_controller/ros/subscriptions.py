@@ -22,6 +22,8 @@ except ImportError:
 _QUALITIES = {  # where writers differ, a second subscription matches the other kind
     "OccupancyGrid": [LATCHED],
     "Path": [LATCHED, STREAM],
+    "Polygon": [LATCHED, STREAM],
+    "PolygonStamped": [LATCHED, STREAM],
     "PoseStamped": [RELIABLE, STREAM],
     "PointStamped": [RELIABLE, STREAM],
     "LaserScan": [STREAM],
@@ -50,12 +52,13 @@ class Subscriptions:
         topics: Iterable[str],
         rename: Callable[[str], str] = str,
     ) -> None:
-        self._node, self._world, self._inputs = node, world, inputs
+        self._node, self._world, self._inputs, self._rename = node, world, inputs, rename
+        self._polygons: list[str] = []  # topics whose type is known only once they are published
         for topic in topics:
-            kind = inputs.feeds[topic].type
-            for quality in _QUALITIES.get(kind, [STREAM]):
-                callback = partial(inputs.arrive, topic)
-                node.create_subscription(message_class(kind), rename(topic), callback, quality)
+            if (kind := inputs.feeds[topic].type) == "Polygon":
+                self._polygons.append(topic)
+            else:
+                self._subscribe(topic, kind)
         self._moving: Subscription | None = None
         self._lookups, self._needed = 0, -_UNUSED
         if TFMessage and (world.feeds or world.anchors):
@@ -67,6 +70,13 @@ class Subscriptions:
     def review(self, now: float) -> None:
         """Call now and then."""
         world = self._world
+        for topic in list(self._polygons):
+            name = self._node.resolve_topic_name(self._rename(topic))
+            kinds = {end.topic_type for end in self._node.get_publishers_info_by_topic(name)}
+            for kind in ("Polygon", "PolygonStamped"):
+                if f"geometry_msgs/msg/{kind}" in kinds and topic in self._polygons:
+                    self._polygons.remove(topic)
+                    self._subscribe(topic, kind)
         is_guessing = any(anchor.guess for _, anchor in world.anchors)
         if is_guessing or world.frames.moving_lookups != self._lookups:
             self._lookups, self._needed = world.frames.moving_lookups, now
@@ -77,3 +87,8 @@ class Subscriptions:
         elif self._moving and now >= self._needed + _UNUSED:
             self._node.destroy_subscription(self._moving)
             self._moving = None
+
+    def _subscribe(self, topic: str, kind: str) -> None:
+        callback, name = partial(self._inputs.arrive, topic), self._rename(topic)
+        for quality in _QUALITIES.get(kind, [STREAM]):
+            self._node.create_subscription(message_class(kind), name, callback, quality)

@@ -89,7 +89,7 @@ class VizNode(ScenarioNode):
         self._inputs.flush()
         self._inputs.settle()
         self._state, vcp = state, state.pose.place(self._offset)
-        self._world.trouble(self._odometer.time)
+        self._world.update(self._odometer.time)
         self._world.advance(self._odometer.time, vcp, state.pose)
         if not self._trail or abs(decoding.pose(self._trail[-1].pose).position - vcp) > 0.05:
             self._trail.append(PoseStamped(header=message.header))

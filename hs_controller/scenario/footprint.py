@@ -47,29 +47,29 @@ def path_width(body: Body) -> float:
     return _rounded(max(6.0 * body.half_width, 1.0))
 
 
-def derive(data: Mapping[str, Any], body: Body, given: set[str]) -> dict[str, float]:
+def derive(data: Mapping[str, Any], body: Body, explicit: set[str]) -> dict[str, float]:
     """Return each length and gain by its dotted key. docs/guard.md gives the reasons."""
     robot, controller = data["robot"], data["controller"]
-    is_tracked = robot["command"] == "wrench"
-    rate = controller["rate"] if is_tracked or "controller.rate" in given else USUAL_RATE
+    is_wrench = robot["command"] == "wrench"
+    rate = controller["rate"] if is_wrench or "controller.rate" in explicit else USUAL_RATE
     speed = robot["limits"]["speed"] or 1.0
     gap, stride = robot["clearance"] or clearance(body), speed * (1 / rate + controller["latency"])
     nose = body.probes[-1].center.real
-    is_guided = any(
+    is_planned = any(
         isinstance(spec, dict) and (spec.get("along") == "path" or "reach" in spec)
         for spec in data["soft"].values()
     )
     settings = {
         "robot.clearance": gap,
-        "robot.vcp_offset": max(nose, body.half_width / 2, (2.5 if is_tracked else 1.5) * stride),
+        "robot.vcp_offset": max(nose, body.half_width / 2, (2.5 if is_wrench else 1.5) * stride),
         "controller.rate": rate,
         "controller.smoothing": 3.0 / gap,
         "controller.hard_band": max(body.overhang + 3.0 * gap, stride),
         "controller.hard_gain": speed * (1.5 * gap) ** 2,
-        "controller.soft_gain": 100.0 * speed if is_guided else speed * max(speed, 1.0),
+        "controller.soft_gain": 100.0 * speed if is_planned else speed * max(speed, 1.0),
         "controller.escape_speed": speed,
     }
-    return {key: _rounded(value) for key, value in settings.items() if key not in given}
+    return {key: _rounded(value) for key, value in settings.items() if key not in explicit}
 
 
 def _rounded(value: float) -> float:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from enum import Enum, auto
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,17 @@ from hs_controller.scenario.files import ScenarioError, find_scenario, read_text
 from hs_controller.scenario.footprint import clearance, derive, path_width, read_footprint
 from hs_controller.scenario.schema import SCENARIO
 from hs_controller.scenario.validation import MAX_CONSTRAINTS, Fault, complete, count_constraints
+
+
+class Bounds(Enum):
+    """What a solid, such as a shape or a scan, bounds. A formula bounds the control point."""
+
+    POINT = auto()
+    """The control point, as in the paper."""
+    DISC = auto()
+    """A disc of ``robot.radius``. The law sees it as a margin about the control point."""
+    FOOTPRINT = auto()
+    """The polygon or disc of ``robot.footprint``, from which the gains are derived."""
 
 
 class Scenario:
@@ -39,17 +51,23 @@ class Scenario:
             count = count_constraints(data.get("hard")) + count_constraints(data.get("soft"))
             if count > MAX_CONSTRAINTS:
                 raise Fault((), f"has {count} constraints; the limit is {MAX_CONSTRAINTS}")
-            self._given, self._data = data, complete(SCENARIO, data)
+            self._overridden, self._data = data, complete(SCENARIO, data)
         except Fault as fault:
             raise self.error(fault.path, fault.cause) from None
         self.warnings: list[str] = []
         """About the files that it names, once they are read."""
         self.derived: dict[str, float] = {}
         """What follows from the footprint, by dotted key."""
-        self.has_footprint = self["robot"]["footprint"] is not None
-        self.body = Body(radius=self["robot"]["radius"])
-        if self.has_footprint:
+        robot = self["robot"]
+        self.body, self.bounds = Body(radius=robot["radius"]), Bounds.POINT
+        if robot["footprint"] is not None:
+            self.bounds = Bounds.FOOTPRINT
             self._derive()
+        elif robot["footprint_topic"]:
+            cause = "needs robot.footprint, which holds until the first message"
+            raise self.error(("robot", "footprint_topic"), cause)
+        elif robot["radius"] and robot["model"] != "general":
+            self.bounds = Bounds.DISC
         if self["robot"]["clearance"] is None:
             self["robot"]["clearance"] = clearance(self.body)
 
@@ -63,16 +81,16 @@ class Scenario:
             self.body = body
         elif "robot.radius" not in self._overrides:  # which replaces the file's footprint
             raise self.error(("robot", "radius"), "cannot stand beside footprint; keep one")
-        given = {
+        explicit = {
             f"{section}.{name}"
             for section in ("robot", "controller")
             for name in self[section]
-            if self.is_given((section, name))
+            if self.is_explicit((section, name))
         }
-        self.derived = derive(self._data, self.body, given)
+        self.derived = derive(self._data, self.body, explicit)
         for name, spec in self["soft"].items():
             is_path = isinstance(spec, dict) and spec.get("along") == "path"
-            if is_path and not self.is_given(("soft", name, "width")):
+            if is_path and not self.is_explicit(("soft", name, "width")):
                 spec["width"] = self.derived[f"soft.{name}.width"] = path_width(self.body)
         for key, value in self.derived.items():
             section, _, name = key.partition(".")
@@ -83,9 +101,9 @@ class Scenario:
         """Return the value under a key, or None if there is no such key."""
         return _found(self._data, key)
 
-    def is_given(self, key: KeyPath) -> bool:
+    def is_explicit(self, key: KeyPath) -> bool:
         """Whether a key's value was written, and is no default."""
-        return _found(self._given, key) is not None
+        return _found(self._overridden, key) is not None
 
     def warner(self, key: KeyPath) -> Callable[[str], None]:
         """Return a function that notes a warning about a key."""

@@ -10,11 +10,11 @@ from typing import Any
 
 import numpy as np
 
+from hs_controller.geometry.grid import MAX_CELLS, Grid
 from hs_controller.scenario import forms
 from hs_controller.scenario.document import MAX_BYTES, Document, dotted
 from hs_controller.scenario.files import ScenarioError, read_text
 from hs_controller.scenario.validation import Fault, complete
-from hs_controller.world.maps import MAX_CELLS, Grid
 
 _UNMAPPED = 205  # the shade that map_saver gives to unknown cells
 

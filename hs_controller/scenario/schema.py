@@ -4,8 +4,6 @@ from __future__ import annotations
 
 import json
 
-from hs_controller.law.barriers import BARRIERS
-from hs_controller.law.funnel import TRANSFORMATIONS
 from hs_controller.scenario.constraint_schema import (
     CONSTRAINT,
     FRAMED,
@@ -55,6 +53,9 @@ ROBOT = section(
     footprint=key(
         _FOOTPRINT, None, "The body about the axle's middle, in metres. Keys marked † follow it."
     ),
+    footprint_topic=key(
+        TEXT, None, "A `Polygon` or `PolygonStamped` in the body frame, which replaces `footprint`."
+    ),
     clearance=key(POSITIVE, None, "The gap that the guard keeps. Default: 0.03 to 0.1 m, by size."),
     vcp_offset=key(between(0.001, 100), 0.2, "† L: metres from a unicycle's axle to its VCP."),
     radius=key(NOT_NEGATIVE, 0, "In place of `footprint`: a disc that derives no settings."),
@@ -79,7 +80,7 @@ FUNNEL = section(
     final=key(per_axis(POSITIVE), 0.1, "ϑ^∞."),
     decay=key(per_axis(POSITIVE), 1, "l, per second."),
     gain=key(POSITIVE, 1, "k."),
-    transformation=key(one_of(*TRANSFORMATIONS), "log", "𝒯."),
+    transformation=key(one_of("log", "tan"), "log", "𝒯."),
 )
 
 CONTROLLER = section(
@@ -100,7 +101,7 @@ CONTROLLER = section(
     recovery_rate=key(POSITIVE, 1.5, "k_ρ: how fast a relaxed soft set shrinks back, per second."),
     settling_time=key(POSITIVE, None, "T_s: a number selects the global scheme."),
     soft_floor=key(POSITIVE, 0.05, "The least e_s; the soft set is relaxed to keep it."),
-    barrier=key(one_of(*BARRIERS), "reciprocal", "The form of ε_h and ε_s."),
+    barrier=key(one_of("reciprocal", "log"), "reciprocal", "The form of ε_h and ε_s."),
     funnel=key(FUNNEL, {}, "The funnel of step 2, and of later steps that have none of their own."),
     later_funnels=key(list_of(FUNNEL, 0), [], "Funnels for steps 3 to r, with the same keys."),
     escape_deadlocks=key(FLAG, True, "Whether to follow the hard boundary out of a stall."),
@@ -109,7 +110,9 @@ CONTROLLER = section(
         one_of("steer", "slow"), "steer", "Whether a command's curve may change, or only its pace."
     ),
     when_idle=key(
-        one_of("stand", "evade"), "stand", "Whether a base told zero gives way to what approaches."
+        one_of("stand", "evade"),
+        "stand",
+        "Whether a base that is sent zero evades what approaches.",
     ),
     odometry_timeout=key(
         POSITIVE,

@@ -1,27 +1,29 @@
-"""From a scenario's ``robot`` and ``controller`` sections to the objects that they describe."""
+"""From a scenario's ``robot`` and ``controller`` sections to the numbers that they imply."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import fields
-from typing import Any, cast
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from hs_controller.constraints.formula import Program, Scope
 from hs_controller.geometry.vectors import vector
-from hs_controller.law.barriers import BARRIERS
-from hs_controller.law.funnel import TRANSFORMATIONS, Funnel
-from hs_controller.law.gains import Gains
-from hs_controller.robots.base import Limits, Robot
-from hs_controller.robots.general import GeneralRobot
-from hs_controller.robots.mobile import MobileBase
-from hs_controller.robots.twist import TwistBase
-from hs_controller.robots.wrench import WrenchBase
 from hs_controller.scenario.document import KeyPath
-from hs_controller.scenario.loading import Scenario
-from hs_controller.world.feeds import Patience
+from hs_controller.scenario.loading import Bounds, Scenario
+
+
+class Limits(NamedTuple):
+    """In SI units. Infinite means unlimited."""
+
+    speed: float = math.inf
+    turn_rate: float = math.inf
+    acceleration: float = math.inf
+    force: float = math.inf
+    torque: float = math.inf
+    turn_acceleration: float = math.inf
+    reverse_speed: float = math.inf
 
 
 def is_mobile(scenario: Scenario) -> bool:
@@ -57,28 +59,9 @@ def vcp_reach(scenario: Scenario) -> float:
 
 def body_margin(scenario: Scenario) -> float:
     """Return what the law takes off its distance to a solid."""
-    if scenario.has_footprint:
+    if scenario.bounds is Bounds.FOOTPRINT:
         return max(probe.radius for probe in scenario.body.probes)
     return vcp_reach(scenario)
-
-
-def sight(scenario: Scenario) -> float:
-    """Return how far from its centre the robot must see, to stop from its top speed."""
-    robot, keys = build_robot(scenario, build_gains(scenario)), scenario["controller"]
-    delay = 1.0 / keys["rate"] + keys["latency"]
-    speed = robot.agility.top_speed(delay)
-    if speed == math.inf:
-        return scenario.body.swing
-    stop = speed * (robot.agility.horizon(delay) + speed / (2.0 * robot.agility.braking))
-    return scenario.body.swing + scenario["robot"]["clearance"] + stop
-
-
-def odometry_patience(scenario: Scenario) -> Patience:
-    """Return how long odometry may be silent."""
-    keys = scenario["controller"]
-    if scenario.is_given(("controller", "odometry_timeout")):
-        return Patience(keys["odometry_timeout"])
-    return Patience(keys["odometry_timeout"], False, 1.0 / keys["rate"])
 
 
 def order(scenario: Scenario) -> int:
@@ -99,32 +82,9 @@ def build_limits(keys: Mapping[str, float | None]) -> Limits:
     return Limits(**{name: math.inf if value is None else value for name, value in keys.items()})
 
 
-def build_gains(scenario: Scenario) -> Gains:
-    """Return the law's constants."""
-    keys = scenario["controller"]
-    if keys["settling_time"] is not None and keys["settling_time"] > keys["deadline"]:
-        raise scenario.error(("controller", "settling_time"), "must not be later than the deadline")
-    specs = [(keys["funnel"], ("controller", "funnel"))] * (order(scenario) - 1)
-    for i, later in enumerate(keys["later_funnels"][: max(len(specs) - 1, 0)]):
-        specs[i + 1] = later, ("controller", "later_funnels", i)  # type: ignore[assignment]
-    special = {
-        "initial_bound": None if keys["initial_bound"] == "auto" else keys["initial_bound"],
-        "barrier": BARRIERS[keys["barrier"]],
-        "funnels": [_funnel(scenario, spec, key) for spec, key in specs],
-    }
-    return Gains(**{field.name: (keys | special)[field.name] for field in fields(Gains)})
-
-
-def _funnel(scenario: Scenario, spec: Mapping[str, Any], key: KeyPath) -> Funnel:
-    size = len(coordinates(scenario))
-    initial, final, decay = (
-        spread(scenario, (*key, name), spec[name], size) for name in ("initial", "final", "decay")
-    )
-    is_auto = spec["initial"] == "auto"
-    if not is_auto and any(first < last for first, last in zip(initial, final, strict=True)):
-        raise scenario.error((*key, "initial"), "must not be below final")
-    transformation = TRANSFORMATIONS[spec["transformation"]]
-    return Funnel(None if is_auto else initial, final, decay, spec["gain"], transformation)
+def limits_of(scenario: Scenario) -> Limits:
+    """Return the limits that the controller is to keep to."""
+    return build_limits(scenario["robot"]["limits"])
 
 
 def build_kinematics(scenario: Scenario) -> Callable[[float, np.ndarray], Any] | None:
@@ -140,24 +100,3 @@ def build_kinematics(scenario: Scenario) -> Callable[[float, np.ndarray], Any] |
             program.add(formula)
     entries = program.values()
     return lambda t, x: np.reshape(entries(t, vector(x)), (len(names), len(names)))
-
-
-def build_robot(scenario: Scenario, gains: Gains) -> Robot[Any]:
-    """Return what the controller knows of the machine."""
-    keys, offset = scenario["robot"], vcp_offset(scenario)
-    limits, guess = build_limits(keys["limits"]), ("robot", "mass_guess")
-    latency = scenario["controller"]["latency"]
-    if not is_mobile(scenario):
-        masses = spread(scenario, guess, keys["mass_guess"] or 1.0, len(coordinates(scenario)))
-        kinematics, sign = build_kinematics(scenario), keys["input_sign"]
-        return GeneralRobot(gains, limits, latency, masses, keys["lag_guess"], kinematics, sign)
-    if keys["command"] != "wrench":
-        return TwistBase(offset, limits, latency)
-    (mass,) = spread(scenario, guess, keys["mass_guess"] or 2.9, 1)
-    inertia = keys["inertia_guess"] or mass * (scenario.body.swing**2 / 2 or 0.011)
-    return WrenchBase(offset, limits, latency, gains, mass, inertia)
-
-
-def build_base(scenario: Scenario) -> MobileBase:
-    """Return the same, for a scenario that is known to be of a mobile base."""
-    return cast(MobileBase, build_robot(scenario, build_gains(scenario)))

@@ -36,11 +36,11 @@ def read_table(
         raise ScenarioError(f"{path}: has too many rows; the limit is {MAX_ROWS}")
     lines = [(n, line) for n, line in enumerate(text.split("\n"), 1) if line.strip(' \t,;"\xa0')]
     first, delimiter, names = _layout(path, lines, required)
-    wanted = [name for name in (*required, *optional) if name in names]
-    for name in wanted:
+    expected = [name for name in (*required, *optional) if name in names]
+    for name in expected:
         if names.count(name) > 1:
             raise ScenarioError(f"{path}: has two columns named {name}")
-    columns: dict[str, list[Any]] = {name: [] for name in (*wanted, "line")}
+    columns: dict[str, list[Any]] = {name: [] for name in (*expected, "line")}
     for number, line in lines[first:]:
         if _COMMENT.match(line):
             continue
@@ -51,7 +51,7 @@ def read_table(
         cells += [""] * (len(names) - len(cells))
         if [_name(cell)[0] for cell in cells[:1]] == names[:1] and _number(cells[0]) is None:
             continue  # the header again, where two files were joined
-        for name in wanted:
+        for name in expected:
             cell = cells[names.index(name)]
             value = identity(cell) or None if name == "id" else _number(cell)
             if value is None and name == "id":

@@ -12,7 +12,7 @@ from jsonschema import Draft7Validator
 from hs_controller.scenario.constraint_schema import CONSTRAINT, FRAMED, GROUPS, KINDS, SIGNAL
 from hs_controller.scenario.document import MAX_NESTING, KeyPath, as_number
 from hs_controller.scenario.forms import FORMULA, Schema
-from hs_controller.scenario.spelling import suggest
+from hs_controller.spelling import suggest
 
 MAX_CONSTRAINTS = 12_000
 

@@ -58,11 +58,11 @@ class Anchored(Constraint[complex]):
 
 
 class AnchoredSolid(Anchored, Solid):
-    """The same, for a thing."""
+    """The same, for a solid."""
 
     def __init__(self, inner: Solid, anchor: Anchor) -> None:
         super().__init__(inner, anchor)
-        self._solid, self.margin, self.has_inside = inner, inner.margin, inner.has_inside
+        self._solid, self.has_inside = inner, inner.has_inside
 
     def near(self, t: float, center: complex, reach: float, time: float) -> Obstacles | None:
         pose = self.anchor.pose

@@ -18,26 +18,26 @@ from hs_controller.constraints.syntax import inequalities
 from hs_controller.geometry.vectors import Vector
 from hs_controller.scenario.document import KeyPath
 from hs_controller.scenario.loading import Scenario
+from hs_controller.world.context import BuildContext
 from hs_controller.world.kinds import KINDS, shape, signal
-from hs_controller.world.stock import Stock
 
 Part = Constraint[Vector]
 
 
-def build(scenario: Scenario, topics: bool) -> tuple[Stock, AllOf[Vector], AllOf[Vector]]:
+def build(scenario: Scenario, topics: bool) -> tuple[BuildContext, AllOf[Vector], AllOf[Vector]]:
     """Return the hard and the soft set, and all that is behind them."""
-    stock = Stock(scenario, topics)
+    context = BuildContext(scenario, topics)
     for name, spec in scenario["signals"].items():
-        stock.signals[name] = signal(stock, spec, ("signals", name))
-    hard, soft = (_all_of(stock, scenario[each], (each,), None) for each in ("hard", "soft"))
-    return stock, hard, soft
+        context.signals[name] = signal(context, spec, ("signals", name))
+    hard, soft = (_all_of(context, scenario[each], (each,), None) for each in ("hard", "soft"))
+    return context, hard, soft
 
 
 def _all_of(
-    stock: Stock, specs: Mapping[str, Any], key: KeyPath, frame: str | None
+    context: BuildContext, specs: Mapping[str, Any], key: KeyPath, frame: str | None
 ) -> AllOf[Vector]:
     """Still circles are gathered into one array, which gives the same α faster."""
-    parts = {name: _part(stock, spec, (*key, name), frame) for name, spec in specs.items()}
+    parts = {name: _part(context, spec, (*key, name), frame) for name, spec in specs.items()}
     circles = {
         name: part.shape
         for name, part in cast("dict[str, object]", parts).items()
@@ -46,50 +46,50 @@ def _all_of(
     if len(circles) > 1:
         centers = [circle.center for circle in circles.values()]
         radii = [circle.radius for circle in circles.values()]
-        discs = Discs(centers, radii, stock.smoothing, None, list(circles), stock.margin(key))
+        discs = Discs(centers, radii, context.smoothing, None, list(circles))
         parts = {name: part for name, part in parts.items() if name not in circles}
         parts[""] = cast(Part, discs)
-    return AllOf(parts, stock.smoothing)
+    return AllOf(parts, context.smoothing)
 
 
-def _part(stock: Stock, spec: Any, key: KeyPath, frame: str | None) -> Part:
+def _part(context: BuildContext, spec: Any, key: KeyPath, frame: str | None) -> Part:
     """A group's frame goes for each of its parts that names none."""
-    with stock.scenario.blaming(*key):
+    with context.scenario.blaming(*key):
         if not key[-1]:
             raise ValueError("needs a name")
         if not isinstance(spec, dict):
             spec = {"formula": spec, "frame": None}
         spec = spec | {"frame": spec.get("frame") or frame}
         if "formula" in spec:
-            return _formula(stock, spec, key)
+            return _formula(context, spec, key)
         if "all_of" in spec:
-            return _all_of(stock, spec["all_of"], (*key, "all_of"), spec["frame"])
+            return _all_of(context, spec["all_of"], (*key, "all_of"), spec["frame"])
         if "any_of" in spec:
             parts = {
-                name: _part(stock, inner, (*key, "any_of", name), spec["frame"])
+                name: _part(context, inner, (*key, "any_of", name), spec["frame"])
                 for name, inner in spec["any_of"].items()
             }
-            return AnyOf(parts, stock.smoothing)
-        if len(stock.coordinates) < 2:
+            return AnyOf(parts, context.smoothing)
+        if len(context.coordinates) < 2:
             raise ValueError("needs a robot with two coordinates or more")
         kind = next(spec[word] for word in ("inside", "outside", "along", "reach") if word in spec)
-        planar = (shape if kind in SHAPES else KINDS[kind])(stock, spec, key)
-        return cast(Part, planar if len(stock.coordinates) == 2 else Extruded(planar))
+        planar = (shape if kind in SHAPES else KINDS[kind])(context, spec, key)
+        return cast(Part, planar if len(context.coordinates) == 2 else Extruded(planar))
 
 
-def _formula(stock: Stock, spec: Mapping[str, Any], key: KeyPath) -> Part:
-    formula, anchor = spec["formula"], stock.anchor(key, spec["frame"])
+def _formula(context: BuildContext, spec: Mapping[str, Any], key: KeyPath) -> Part:
+    formula, anchor = spec["formula"], context.anchor(key, spec["frame"])
     parts: list[Part] = []
     if callable(formula):
         parts.append(Function(formula))
     else:
         for side in inequalities(formula) if isinstance(formula, str) else [formula]:
-            program = Program(stock.scope(stock.coordinates, anchor)).add(side)
-            stock.depend(program.signals_used, key)
+            program = Program(context.scope(context.coordinates, anchor)).add(side)
+            context.depend(program.signals_used, key)
             parts.append(Formula(program))
     whole = parts[0]
     if len(parts) > 1:
-        whole = AllOf({str(i + 1): part for i, part in enumerate(parts)}, stock.smoothing)
-    if anchor and len(stock.coordinates) != 2:
+        whole = AllOf({str(i + 1): part for i, part in enumerate(parts)}, context.smoothing)
+    if anchor and len(context.coordinates) != 2:
         raise ValueError("has a frame, which needs a robot with two coordinates")
-    return cast(Part, stock.anchored(cast("Constraint[complex]", whole), anchor))
+    return cast(Part, context.anchored(cast("Constraint[complex]", whole), anchor))

@@ -1,4 +1,4 @@
-"""Rates of change for things that report only where they are."""
+"""Rates of change of values that are reported without them."""
 
 from __future__ import annotations
 

@@ -3,17 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections import deque
 from dataclasses import dataclass, field
 from typing import Generic, Protocol, TypeVar
 
+from hs_controller.clock import Timeout
 from hs_controller.scenario.document import KeyPath
 from hs_controller.world.anchors import Anchor
 
 Value = TypeVar("Value", contravariant=True)
-
-_PERIODS = 2.5  # of silence that make a stream stale: one lost message does not
-_STRETCH = 5.0  # times the default, beyond which no timeout follows a slow stream
 
 
 class Receiver(Protocol[Value]):
@@ -24,24 +21,6 @@ class Receiver(Protocol[Value]):
 
     def forget(self) -> None:
         """Drop whatever can grow old."""
-
-
-class Patience:
-    """How long a stream may be silent. Unless that `is_given`, it follows the stream's pace."""
-
-    def __init__(self, timeout: float, is_given: bool = True, period: float = 0.0) -> None:
-        self.timeout = self._least = timeout
-        self._is_given = is_given
-        self._gaps: deque[float] = deque(maxlen=5)
-        self.note(period)
-
-    def note(self, gap: float) -> None:
-        """Take in the time between two messages."""
-        if not self._is_given and 0.0 < gap < _STRETCH * self._least:
-            self._gaps.append(gap)
-            if gap * _PERIODS > self._least or self.timeout > self._least:
-                usual = sorted(self._gaps)[(len(self._gaps) - 1) // 2]
-                self.timeout = min(max(self._least, _PERIODS * usual), _STRETCH * self._least)
 
 
 @dataclass(eq=False)
@@ -55,7 +34,7 @@ class Feed(Generic[Value]):
     receiver: Receiver[Value]
     anchor: Anchor | None = None
     """Of the frame that the receiver keeps its numbers in. A sensor has none."""
-    patience: Patience = field(default_factory=lambda: Patience(math.inf))
+    timeout: Timeout = field(default_factory=lambda: Timeout(math.inf))
     is_hard: bool = False
     is_soft: bool = False
     heard: float = -math.inf
@@ -63,18 +42,13 @@ class Feed(Generic[Value]):
     refusal: str = ""
     """Why the last message was refused, if it was."""
 
-    @property
-    def timeout(self) -> float:
-        """Seconds of silence after which it is stale."""
-        return self.patience.timeout
-
     def is_overtaken(self, t: float) -> bool:
         """Whether a message of this time comes after a newer one."""
-        return t < self.heard < t + self.timeout < math.inf
+        return t < self.heard < t + self.timeout.seconds < math.inf
 
     def accept(self, t: float) -> None:
         """Note a good message."""
-        self.patience.note(t - self.heard)
+        self.timeout.note(t - self.heard)
         self.heard, self.refusal = t, ""
 
     def refuse(self, cause: str, discredits: bool = False) -> None:
@@ -90,7 +64,7 @@ class Feed(Generic[Value]):
 
     def forget(self) -> None:
         """Drop what cannot outlive a jump of the clock. A soft input keeps its last value."""
-        if self.timeout < math.inf:
+        if self.timeout.seconds < math.inf:
             self.receiver.forget()
             self.heard = -math.inf if self.is_hard or self.heard == -math.inf else -1e9
 
@@ -100,4 +74,4 @@ class Feed(Generic[Value]):
             return f"{self.topic} is refused: {self.refusal}"
         if self.heard == -math.inf:
             return f"waiting for {self.topic}"
-        return f"nothing current on {self.topic} for over {self.timeout:.2g} s"
+        return f"nothing current on {self.topic} for over {self.timeout.seconds:.2g} s"

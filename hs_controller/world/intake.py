@@ -1,18 +1,23 @@
-"""The one way into the world: each value is placed in time and space, and given to its feeds."""
+"""The world's one entry point: each value is placed in time and space, and handed to its feeds."""
 
 from __future__ import annotations
 
 import math
 from typing import Any
 
-from hs_controller.geometry.poses import STILL, Pose, State
-from hs_controller.scenario.spelling import suggest
+import numpy as np
+
+from hs_controller.geometry.poses import ORIGIN, STILL, Pose, State
+from hs_controller.spelling import suggest
+from hs_controller.stages import Numbers
 from hs_controller.world.anchors import Anchor
+from hs_controller.world.context import BuildContext
 from hs_controller.world.feeds import Feed
+from hs_controller.world.footprint import FootprintReceiver
 from hs_controller.world.frames import Frames, Transform
 from hs_controller.world.history import POSE_JUMP, History
+from hs_controller.world.route import Course
 from hs_controller.world.sensors.base import Contradiction, Measured, Sensor
-from hs_controller.world.stock import Stock
 from hs_controller.world.tracks import LiveTracks
 from hs_controller.world.values import Observation, moved, understood
 
@@ -22,16 +27,16 @@ _SLACK = 3.0  # times its speed that a robot may seem to move at, before its pos
 class Intake:
     """It also follows the robot's poses, as they place what its sensors see."""
 
-    def __init__(self, stock: Stock, frames: Frames) -> None:
-        self._feeds, self._seen, self._frames = stock.feeds, stock.seen, frames
-        self._offered = {offer.topic for offer in stock.offers}
-        self._top_speed = stock.scenario["robot"]["limits"]["speed"] or 0.0
-        self._history, self._is_following = History(), bool(stock.feeds)
+    def __init__(self, context: BuildContext, frames: Frames) -> None:
+        self._feeds, self._seen, self._frames = context.feeds, context.seen, frames
+        self._offered = {offer.topic for offer in context.offers}
+        self._top_speed = context.scenario["robot"]["limits"]["speed"] or 0.0
+        self._history, self._is_following = History(), bool(context.feeds)
         self._stepped = -math.inf
         self._last: tuple[float, State] | None = None
         self._early: dict[str, tuple[float, Observation, str]] = {}  # came before any pose
 
-    def follow(self, t: float, state: State, may_rewind: bool = False) -> None:
+    def follow(self, t: float, state: Numbers, may_rewind: bool = False) -> None:
         """Note the robot's state. After a jump of the pose, the sensors' points are misplaced.
 
         Only a step `may_rewind` the clock: a state that comes with a measurement may well be old.
@@ -40,7 +45,7 @@ class Intake:
             self._rewind(t)
         if may_rewind:
             self._stepped = t
-        if not self._is_following:
+        if not (self._is_following and isinstance(state, State)):
             return
         if self._last:
             then, before = self._last
@@ -63,7 +68,7 @@ class Intake:
         self._history.clear()
         self._frames.forget()
         for feed in self._feeds:
-            if feed.heard > t + feed.timeout:
+            if feed.heard > t + feed.timeout.seconds:
                 feed.forget()
 
     def observe(
@@ -85,7 +90,7 @@ class Intake:
                 plain = understood(value, feed.type, isinstance(feed.receiver, LiveTracks))
             except TypeError as error:
                 raise TypeError(f"{topic} takes {error}, not {type(value).__name__}") from None
-            if feed.anchor is None and state is None and not self._history:
+            if isinstance(feed.receiver, Sensor) and state is None and not self._history:
                 self._early[topic] = t, value, frame
             elif math.isfinite(t) and not feed.is_overtaken(t):
                 self._deliver(feed, t, plain, state, frame)
@@ -95,7 +100,9 @@ class Intake:
     ) -> None:
         frames, anchor = self._frames, feed.anchor
         try:
-            if anchor is None:
+            if isinstance(feed.receiver, FootprintReceiver):
+                feed.receiver.receive(t, self._in_body_frame(t, value, frame))
+            elif anchor is None:
                 assert isinstance(feed.receiver, Sensor)
                 mount = feed.receiver.setting.mount or frames.mount_of(frame, t)
                 measured = Measured(frame, mount, lambda later: self._pose(t, later, state))
@@ -109,6 +116,15 @@ class Intake:
         else:
             feed.accept(t)
 
+    def _in_body_frame(self, t: float, value: object, frame: str) -> np.ndarray:
+        assert isinstance(value, Course)
+        frames = self._frames
+        if not frame or not frames.body or frame.lstrip("/") == frames.body:
+            return value.points
+        if frames.is_on_body(frame) and (mount := frames.mount_of(frame, t)):
+            return mount.sensor(ORIGIN).place(value.points)
+        raise ValueError(f"it is in the frame {frame}, and must be in the body's, {frames.body}")
+
     def _deliver_anchored(
         self,
         feed: Feed[Any],
@@ -118,8 +134,8 @@ class Intake:
         state: State | None,
         frame: str,
     ) -> None:
-        """A value is kept in its own frame. One in a frame of the robot's is meant as that was at
-        the time, and a tracker's reports add up, so they all go to the frame of its first."""
+        """A value is kept in its own frame. One in a frame of the robot's is transformed at its
+        timestamp. A tracker's reports add up, so they all go to the frame of its first."""
         frames, is_heard = self._frames, feed.heard > -math.inf
         seat = frames.mount_of(frame, t) if frames.is_on_body(frame) else None
         pose = seat.sensor(self._pose(t, 0.0, state)) if seat else frames.pose_of(frame, t)
@@ -150,7 +166,7 @@ class Intake:
         if self._seen:
             self._seen.forget()
         for feed in self._feeds:
-            if feed.anchor is None:
+            if isinstance(feed.receiver, Sensor):
                 feed.forget()
 
     def _unknown(self, topic: str) -> str:

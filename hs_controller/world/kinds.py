@@ -11,23 +11,25 @@ from hs_controller.constraints.formula import Program, Scope, Signal
 from hs_controller.constraints.shapes import SHAPES
 from hs_controller.constraints.shapes.base import ShapeConstraint
 from hs_controller.constraints.shapes.circle import Circle
+from hs_controller.robots.building import stopping_range
 from hs_controller.scenario.document import KeyPath
+from hs_controller.scenario.loading import Bounds
 from hs_controller.scenario.maps import read_map
 from hs_controller.scenario.recordings import read_path, read_track, read_tracks
-from hs_controller.scenario.settings import is_mobile, sight
-from hs_controller.scenario.spelling import suggest
+from hs_controller.scenario.settings import is_mobile
+from hs_controller.spelling import suggest
 from hs_controller.world.anchors import AnchoredSignal
+from hs_controller.world.context import BuildContext
 from hs_controller.world.frames import Mount
 from hs_controller.world.goal import Goal
 from hs_controller.world.maps import Map
-from hs_controller.world.route import Course, Route
+from hs_controller.world.route import Course, MovingDisc, PlannedPath
 from hs_controller.world.sensors.base import Sensor, Setting
 from hs_controller.world.sensors.depth import Depth
 from hs_controller.world.sensors.lidar import Lidar, Quirks
 from hs_controller.world.sensors.ranger import Ranger
 from hs_controller.world.signals import FIELDS, ComputedSignal, LiveSignal, replay
-from hs_controller.world.stock import Stock
-from hs_controller.world.tracks import Build, LiveTracks, RecordedTracks
+from hs_controller.world.tracks import LiveTracks, RecordedTracks, TrackSettings
 
 Spec: TypeAlias = Mapping[str, Any]
 Planar: TypeAlias = Constraint[complex]
@@ -37,10 +39,10 @@ WALKING = 1.5
 """m/s that a tracked person may take up at any moment."""
 
 
-def signal(stock: Stock, spec: Spec, key: KeyPath) -> Signal:
+def signal(context: BuildContext, spec: Spec, key: KeyPath) -> Signal:
     """Return a signal, in the odometry's frame."""
-    name, scenario, value = str(key[-1]), stock.scenario, spec["value"]
-    if not name.isidentifier() or name in ("t", "pi", *stock.coordinates):
+    name, scenario, value = str(key[-1]), context.scenario, spec["value"]
+    if not name.isidentifier() or name in ("t", "pi", *context.coordinates):
         raise scenario.error(key, "must be a name that formulas can use, and not yet taken")
     formulas = [] if value is None else value if isinstance(value, list) else [value]
     size = len(formulas) or {"Float64": 1, "PointStamped": 2}.get(spec["type"], 3)
@@ -50,10 +52,10 @@ def signal(stock: Stock, spec: Spec, key: KeyPath) -> Signal:
     with scenario.blaming(*key, "value"):
         program = _program(formulas)
     own: Signal
-    if stock.is_live(key, spec, kind):
-        own, anchor = LiveSignal(FIELDS[size]), stock.moving_anchor(key, spec["frame"])
-        stock.listen(key, spec["topic"], kind, own, anchor)
-        stock.sources[key] = own
+    if context.is_live(key, spec, kind):
+        own, anchor = LiveSignal(FIELDS[size]), context.moving_anchor(key, spec["frame"])
+        context.listen(key, spec["topic"], kind, own, anchor)
+        context.sources[key] = own
         return AnchoredSignal(own, anchor)
     if value is None:
         with scenario.blaming(*key, "file"):
@@ -61,7 +63,7 @@ def signal(stock: Stock, spec: Spec, key: KeyPath) -> Signal:
         own = ComputedSignal(FIELDS[3], replay(track))
     else:
         own = ComputedSignal(FIELDS[size], program.timeline())
-    stock.sources[key], frame = own, stock.anchor(key, spec["frame"])
+    context.sources[key], frame = own, context.anchor(key, spec["frame"])
     return AnchoredSignal(own, frame) if frame else own
 
 
@@ -72,162 +74,168 @@ def _program(formulas: list[Any]) -> Program:
     return program
 
 
-def shape(stock: Stock, spec: Spec, key: KeyPath) -> Planar:
+def shape(context: BuildContext, spec: Spec, key: KeyPath) -> Planar:
     """Return the constraint to stay inside, or outside, a shape."""
-    kind, anchor = spec.get("inside") or spec["outside"], stock.anchor(key, spec["frame"])
-    program = Program(stock.scope((), anchor))
+    kind, anchor = spec.get("inside") or spec["outside"], context.anchor(key, spec["frame"])
+    program = Program(context.scope((), anchor))
     for name, (form, _, _) in SHAPES[kind].keys.items():
-        with stock.scenario.blaming(*key, name):
+        with context.scenario.blaming(*key, name):
             for item in spec[name] if form == "pairs" else [spec[name]]:
                 if form != "number" and isinstance(item, str):
                     item = [f"{item}.x", f"{item}.y"]
                 for formula in [item] if form == "number" else item:
                     program.add(formula)
-    stock.depend(program.signals_used, key)
-    numbers, margin = program.constants() or program.timeline(), stock.margin(key)
+    context.depend(program.signals_used, key)
+    numbers = program.constants() or program.timeline()
     try:
-        own = ShapeConstraint(SHAPES[kind], numbers, "inside" in spec, margin, stock.smoothing)
+        own = ShapeConstraint(SHAPES[kind], numbers, "inside" in spec, context.smoothing)
     except ValueError as error:
         raise ValueError(f"is no {kind}: {error}") from None
-    return stock.anchored(own, anchor)
+    return context.anchored(own, anchor)
 
 
 def _sensor(
-    stock: Stock, spec: Spec, key: KeyPath, kind: str, make: Callable[[Setting], Sensor[Any]]
+    context: BuildContext,
+    spec: Spec,
+    key: KeyPath,
+    kind: str,
+    make: Callable[[Setting], Sensor[Any]],
 ) -> Planar:
     """Every sensor marks seen space, if any of them says that unseen space is blocked."""
-    scenario = stock.scenario
+    scenario = context.scenario
     is_wary = is_mobile(scenario) and any(
         isinstance(each, dict) and each.get("unseen") == "blocked"
         for each in (spec, *scenario["hard"].values())
     )
-    seen = stock.seen_space() if is_wary and key[0] == "hard" else None
+    seen = context.seen_space() if is_wary and key[0] == "hard" else None
     mount = Mount(**spec["mount"]) if spec["mount"] else None
-    setting = Setting(
-        scenario.body, stock.margin(key), mount, spec["memory"], seen, sight(scenario)
-    )
-    sensor = stock.sources[key] = make(setting)
-    stock.listen(key, spec["topic"], kind, sensor, None)
+    setting = Setting(scenario.body, mount, spec["memory"], seen, stopping_range(scenario))
+    sensor = context.sources[key] = make(setting)
+    context.listen(key, spec["topic"], kind, sensor, None)
     return sensor
 
 
-def _scan(stock: Stock, spec: Spec, key: KeyPath) -> Planar:
+def _scan(context: BuildContext, spec: Spec, key: KeyPath) -> Planar:
     quirks = Quirks(*(spec[name] for name in Quirks._fields))
-    return _sensor(stock, spec, key, "LaserScan", lambda setting: Lidar(setting, quirks))
+    return _sensor(context, spec, key, "LaserScan", lambda setting: Lidar(setting, quirks))
 
 
-def _cloud(stock: Stock, spec: Spec, key: KeyPath) -> Planar:
+def _cloud(context: BuildContext, spec: Spec, key: KeyPath) -> Planar:
     low, high = spec["heights"]
     if low >= high:
-        raise stock.scenario.error((*key, "heights"), "must have the lower height first")
+        raise context.scenario.error((*key, "heights"), "must have the lower height first")
     return _sensor(
-        stock, spec, key, "PointCloud2", lambda own: Depth(own, (low, high), spec["range_min"])
+        context, spec, key, "PointCloud2", lambda own: Depth(own, (low, high), spec["range_min"])
     )
 
 
-def _range(stock: Stock, spec: Spec, key: KeyPath) -> Planar:
-    return _sensor(stock, spec, key, "Range", Ranger)
+def _range(context: BuildContext, spec: Spec, key: KeyPath) -> Planar:
+    return _sensor(context, spec, key, "Range", Ranger)
 
 
-def _map(stock: Stock, spec: Spec, key: KeyPath) -> Planar:
-    walls = stock.sources[key] = Map(spec["unknown"] == "free", stock.margin(key))
-    if stock.is_live(key, spec, "OccupancyGrid"):
-        anchor = stock.moving_anchor(key, spec["frame"])
-        stock.listen(key, spec["topic"], "OccupancyGrid", walls, anchor)
+def _map(context: BuildContext, spec: Spec, key: KeyPath) -> Planar:
+    walls = context.sources[key] = Map(spec["unknown"] == "free")
+    if context.is_live(key, spec, "OccupancyGrid"):
+        anchor = context.moving_anchor(key, spec["frame"])
+        context.listen(key, spec["topic"], "OccupancyGrid", walls, anchor)
     else:
-        anchor = stock.moving_anchor(key, spec["frame"], guess="map")
-        warn = None if walls.unknown_is_free else stock.scenario.warner(key)
-        walls.receive(0.0, read_map(stock.scenario.file(spec["file"]), warn))
-    return stock.anchored(walls, anchor)
+        anchor = context.moving_anchor(key, spec["frame"], guess="map")
+        warn = None if walls.unknown_is_free else context.scenario.warner(key)
+        walls.receive(0.0, read_map(context.scenario.file(spec["file"]), warn))
+    return context.anchored(walls, anchor)
 
 
-def _tracks(stock: Stock, spec: Spec, key: KeyPath) -> Planar:
+def _tracks(context: BuildContext, spec: Spec, key: KeyPath) -> Planar:
     are_robots = spec["type"] == "Odometry"
     speed = spec["speed"] if spec["speed"] is not None else 0.0 if are_robots else WALKING
     radius = TRACK_RADIUS if spec["radius"] is None else spec["radius"]
-    build = Build(radius, stock.margin(key), stock.smoothing, speed)
-    if not stock.is_live(key, spec, spec["type"]):
-        recorded = stock.sources[key] = RecordedTracks(read_tracks(stock.scenario, key), build)
-        return stock.anchored(recorded, stock.anchor(key, spec["frame"]))
+    settings = TrackSettings(radius, context.smoothing, speed)
+    if not context.is_live(key, spec, spec["type"]):
+        recorded = context.sources[key] = RecordedTracks(
+            read_tracks(context.scenario, key), settings
+        )
+        return context.anchored(recorded, context.anchor(key, spec["frame"]))
     parts = {}
     for topic in spec["topic"] if isinstance(spec["topic"], list) else [spec["topic"]]:
-        if topic != f"/{stock.scenario.namespace}/odom":  # a robot is no obstacle to itself
-            own = build if are_robots else build._replace(radius=spec["radius"])
+        if topic != f"/{context.scenario.namespace}/odom":  # a robot is no obstacle to itself
+            own = settings if are_robots else settings._replace(radius=spec["radius"])
             tracks, anchor = (
                 LiveTracks(own, spec["memory"]),
-                stock.moving_anchor(key, spec["frame"]),
+                context.moving_anchor(key, spec["frame"]),
             )
-            stock.listen(key, topic, spec["type"], tracks, anchor)
-            parts[topic] = stock.anchored(tracks, anchor)
-    everyone = stock.sources[key] = AllOf(parts, stock.smoothing)
+            context.listen(key, topic, spec["type"], tracks, anchor)
+            parts[topic] = context.anchored(tracks, anchor)
+    everyone = context.sources[key] = AllOf(parts, context.smoothing)
     return everyone
 
 
-def _is_guidable(stock: Stock, key: KeyPath) -> bool:
-    """The guide leads a mobile base to one task, which stands directly under ``soft``."""
+def _may_be_task(context: BuildContext, key: KeyPath) -> bool:
+    """The planner leads a mobile base to one task, which stands directly under ``soft``."""
     is_first = not any(
-        isinstance(source, Goal) or (isinstance(source, Route) and source.is_guided)
-        for source in stock.sources.values()
+        isinstance(source, Goal | PlannedPath) for source in context.sources.values()
     )
-    return is_first and is_mobile(stock.scenario) and key[:-1] == ("soft",)
+    return is_first and is_mobile(context.scenario) and key[:-1] == ("soft",)
 
 
-def _path(stock: Stock, spec: Spec, key: KeyPath) -> Planar:
-    scenario = stock.scenario
+def _path(context: BuildContext, spec: Spec, key: KeyPath) -> Planar:
+    scenario = context.scenario
     if key[0] == "hard":
         raise ValueError("follows a path, which only a soft constraint can")
     speed = spec["speed"] or scenario["robot"]["limits"]["speed"] or 1.0
-    is_guided = bool(scenario.has_footprint or spec["action"]) and _is_guidable(stock, key)
-    if spec["action"] and (spec["topic"] or spec["file"] or not is_guided):
+    is_planned = bool(scenario.bounds is Bounds.FOOTPRINT or spec["action"]) and _may_be_task(
+        context, key
+    )
+    if spec["action"] and (spec["topic"] or spec["file"] or not is_planned):
         raise ValueError("has an action, so it takes no topic or file, and must be the only task")
-    route = Route(spec["width"], speed, stock.moving_anchor(key, spec["frame"]), is_guided)
+    kind = PlannedPath if is_planned else MovingDisc
+    route = kind(spec["width"], speed, context.moving_anchor(key, spec["frame"]))
     if spec["action"]:
-        stock.listen(key, spec["action"], "Path", route, route.anchor)
-    elif stock.is_live(key, spec, "Path"):
-        stock.listen(key, spec["topic"], "Path", route, route.anchor)
+        context.listen(key, spec["action"], "Path", route, route.anchor)
+    elif context.is_live(key, spec, "Path"):
+        context.listen(key, spec["topic"], "Path", route, route.anchor)
     else:
         route.receive(0.0, Course(read_path(scenario.file(spec["file"]))))
-    stock.sources[key] = route
+    context.sources[key] = route
     return route
 
 
-def _track(stock: Stock, spec: Spec, key: KeyPath) -> Planar:
-    at = replay(read_track(stock.scenario, key))
+def _track(context: BuildContext, spec: Spec, key: KeyPath) -> Planar:
+    at = replay(read_track(context.scenario, key))
 
     def disc(t: float) -> tuple[list[float], list[float]]:
         pose, rates = at(t)
         return [*pose[:2], spec["width"] / 2], [*rates[:2], 0.0]
 
-    own = ShapeConstraint(Circle, disc, True, stock.margin(key), stock.smoothing)
-    return stock.anchored(own, stock.anchor(key, spec["frame"]))
+    own = ShapeConstraint(Circle, disc, True, context.smoothing)
+    return context.anchored(own, context.anchor(key, spec["frame"]))
 
 
-def _goal(stock: Stock, spec: Spec, key: KeyPath) -> Planar:
-    if not _is_guidable(stock, key):
+def _goal(context: BuildContext, spec: Spec, key: KeyPath) -> Planar:
+    if not _may_be_task(context, key):
         raise ValueError("must be a mobile base's only goal or path, directly under soft")
     place: Signal
     live = None
     if isinstance(name := spec["at"], str):
-        if name not in stock.signals or len(stock.signals[name].fields) < 2:
-            cause = f"is no signal with an x and a y; {suggest(name, stock.signals)}"
-            raise stock.scenario.error((*key, "at"), cause)
-        stock.depend([name], key)
-        place, source = stock.signals[name], stock.sources["signals", name]
+        if name not in context.signals or len(context.signals[name].fields) < 2:
+            cause = f"is no signal with an x and a y; {suggest(name, context.signals)}"
+            raise context.scenario.error((*key, "at"), cause)
+        context.depend([name], key)
+        place, source = context.signals[name], context.sources["signals", name]
         live = source if isinstance(source, LiveSignal) else None
-    elif stock.is_live(key, spec, "PoseStamped"):
-        live, anchor = LiveSignal(FIELDS[3]), stock.moving_anchor(key, spec["frame"])
-        stock.listen(key, spec["topic"], "PoseStamped", live, anchor)
+    elif context.is_live(key, spec, "PoseStamped"):
+        live, anchor = LiveSignal(FIELDS[3]), context.moving_anchor(key, spec["frame"])
+        context.listen(key, spec["topic"], "PoseStamped", live, anchor)
         place = AnchoredSignal(live, anchor)
     else:
-        with stock.scenario.blaming(*key, "at"):
+        with context.scenario.blaming(*key, "at"):
             place = ComputedSignal(FIELDS[len(spec["at"])], _program(spec["at"]).timeline())
-        frame = stock.anchor(key, spec["frame"])
+        frame = context.anchor(key, spec["frame"])
         place = AnchoredSignal(place, frame) if frame else place
-    goal = stock.sources[key] = Goal(place, live, spec["tolerance"], spec["heading_tolerance"])
+    goal = context.sources[key] = Goal(place, live, spec["tolerance"], spec["heading_tolerance"])
     return goal
 
 
-KINDS: dict[str, Callable[[Stock, Spec, KeyPath], Planar]] = {
+KINDS: dict[str, Callable[[BuildContext, Spec, KeyPath], Planar]] = {
     "scan": _scan,
     "cloud": _cloud,
     "range": _range,

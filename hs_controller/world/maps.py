@@ -4,41 +4,15 @@ from __future__ import annotations
 
 import cmath
 import math
-from typing import NamedTuple
 
 import numpy as np
 
 from hs_controller.constraints.base import FAR, Reading
 from hs_controller.constraints.solid import Obstacles, Solid
-from hs_controller.geometry.poses import Pose
-
-MAX_CELLS = 25_000_000
-OCCUPIED = 65
-"""Occupancy, of 100, from which a cell is an obstacle: map_server's usual threshold."""
+from hs_controller.geometry.grid import MAX_CELLS, Grid
 
 _COARSEST = 0.0501  # metres; a larger cell is covered by several discs
 _BORDER = 2  # cells added all round, for the spline to stand on
-
-
-class Grid(NamedTuple):
-    """As in ``nav_msgs/OccupancyGrid``: ``cells[row, column]`` is 0 to 100, or −1 for unknown.
-
-    `origin` is the x, y and heading of the corner of ``cells[0, 0]``.
-    """
-
-    cells: np.ndarray
-    resolution: float
-    origin: tuple[float, float, float] = (0.0, 0.0, 0.0)
-
-    @property
-    def frame(self) -> Pose:
-        """The origin as a pose."""
-        return Pose(complex(*self.origin[:2]), sum(self.origin[2:]))
-
-    def blocked(self, unknown_is_free: bool) -> np.ndarray:
-        """Return which cells are obstacles."""
-        cells = np.asarray(self.cells)
-        return (cells >= OCCUPIED) | ((cells < 0) & (not unknown_is_free))
 
 
 class DistanceField:
@@ -116,12 +90,12 @@ def _spline(s: float, before: float, here: float, after: float) -> tuple[float, 
 
 
 class Map(Solid):
-    """Stay `margin` metres from every occupied cell."""
+    """Stay clear of every occupied cell."""
 
     is_still_distance = has_inside = True
 
-    def __init__(self, unknown_is_free: bool, margin: float) -> None:
-        self.unknown_is_free, self.margin = unknown_is_free, margin
+    def __init__(self, unknown_is_free: bool) -> None:
+        self.unknown_is_free = unknown_is_free
         self.field: DistanceField | None = None
 
     def prepare(self, grid: Grid) -> DistanceField:
@@ -139,7 +113,7 @@ class Map(Solid):
         if self.field is None:
             return FAR, 0j, 0.0
         value, gradient = self.field.distance(x)
-        return value - self.margin, gradient, 0.0
+        return value, gradient, 0.0
 
     def near(self, t: float, center: complex, reach: float, time: float) -> Obstacles | None:
         if (

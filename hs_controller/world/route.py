@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 import math
+from abc import abstractmethod
 from cmath import rect
 from typing import NamedTuple
 
 import numpy as np
 
 from hs_controller.constraints.base import Constraint, Reading
+from hs_controller.constraints.planar import Section
 from hs_controller.constraints.shapes.circle import Circle
 from hs_controller.geometry.polygons import Polyline
-from hs_controller.geometry.vectors import dot
+from hs_controller.geometry.poses import Pose
+from hs_controller.geometry.vectors import Vector, components, dot
 from hs_controller.world.anchors import Anchor
 
 _LONGEST_STEP = 0.5  # seconds by which the disc moves on at once
@@ -26,29 +29,28 @@ class Course(NamedTuple):
 
 
 class Route(Constraint[complex]):
-    """Stay in a disc `width` across whose centre runs along a path at up to `speed`.
+    """Stay in a disc `width` across, whose centre is on a path that is driven at up to `speed`."""
 
-    The centre slows as the robot falls back to the disc's rim, and stops there. It does not wait
-    inside an obstacle, where the robot could never join it. If the route `is_guided`, the guide
-    does the leading, and the disc only marks how far the robot has come.
-    """
-
-    def __init__(self, width: float, speed: float, anchor: Anchor, is_guided: bool = False) -> None:
-        self.radius, self.speed, self.anchor, self.is_guided = width / 2, speed, anchor, is_guided
+    def __init__(self, width: float, speed: float, anchor: Anchor) -> None:
+        self.radius, self.speed, self.anchor = width / 2, speed, anchor
         self.path: Polyline | None = None
         """In the anchor's frame."""
         self.heading: float | None = None
         self.arc: float | None = None
         self._disc = Circle(0.0, 0.0, self.radius)
-        self._time, self._pace, self._velocity, self._lead = 0.0, 0.0, 0j, 0.0
+        self._time, self._pace, self._velocity, self._ahead = 0.0, 0.0, 0j, 0.0
 
     def receive(self, t: float, course: Course) -> None:
         """Take in a path. It is joined where the robot is; an empty one stops the robot."""
-        points = course.points
-        if not len(points) and self.path and not self.is_guided:
-            points = np.array([self.anchor.pose.local(self.center)])
-        self.path = None if self.is_guided and not len(points) else Polyline(points)
-        self.heading, self.arc = course.heading, None
+        self.path, self.heading, self.arc = self._line(course.points), course.heading, None
+
+    @abstractmethod
+    def _line(self, points: np.ndarray) -> Polyline | None:
+        """Return the path through some points, of which there may be none."""
+
+    @abstractmethod
+    def advance(self, t: float, x: Vector, pose: Pose, hard: Constraint[Vector]) -> None:
+        """Move the disc on to time t, for a robot with this control point and pose."""
 
     @property
     def remaining(self) -> float:
@@ -67,37 +69,62 @@ class Route(Constraint[complex]):
         """Put the disc somewhere, standing."""
         self._disc, self._velocity = Circle(center.real, center.imag, self.radius), 0j
 
-    def advance(self, t: float, x: complex, hard: Constraint[complex]) -> None:
-        """Move the disc on to time t, given where the robot is."""
+    def read(self, t: float, x: complex) -> Reading[complex]:
+        value, gradient = self._disc.depth(x - self._velocity * (t - self._time), math.inf)
+        return value, gradient, -dot(gradient, self._velocity)
+
+
+class PlannedPath(Route):
+    """A path that the planner follows. The disc only marks how far the robot has come."""
+
+    def _line(self, points: np.ndarray) -> Polyline | None:
+        return Polyline(points) if len(points) else None
+
+    def advance(self, t: float, x: Vector, pose: Pose, hard: Constraint[Vector]) -> None:
         if self.path is None:
             return
-        frame = self.anchor.pose
+        local = self.anchor.pose.local(pose.position)
         if self.arc is None:
-            self.arc = self.path.nearest(frame.local(x), self.radius) + self._lead
-        elif self.is_guided:
-            ahead = self.arc + _SEARCHED * self.radius + 2.0 * abs(x - self.center)
-            self.arc = self.path.nearest(frame.local(x), self.radius / 2, self.arc, ahead)
+            self.arc = self.path.nearest(local, self.radius)
+        else:
+            last = self.arc + _SEARCHED * self.radius + 2.0 * abs(pose.position - self.center)
+            self.arc = self.path.nearest(local, self.radius / 2, self.arc, last)
+        self.rest_at(self.anchor.pose.place(self.path.at(self.arc)[0]))
+
+
+class MovingDisc(Route):
+    """A path that the law follows, as the disc runs along it.
+
+    The centre slows as the robot falls back to the disc's rim, and stops there. It does not wait
+    inside an obstacle, where the robot could never join it.
+    """
+
+    def _line(self, points: np.ndarray) -> Polyline:
+        if not len(points) and self.path:
+            points = np.array([self.anchor.pose.local(self.center)])
+        return Polyline(points)
+
+    def advance(self, t: float, x: Vector, pose: Pose, hard: Constraint[Vector]) -> None:
+        if self.path is None:
+            return
+        frame, point = self.anchor.pose, complex(*components(x)[:2])
+        if self.arc is None:
+            self.arc = self.path.nearest(frame.local(point), self.radius) + self._ahead
         else:
             self.arc += self._pace * min(max(t - self._time, 0.0), _LONGEST_STEP)
         center, direction = self.path.at(self.arc)
         center, direction = frame.place(center), direction * rect(1.0, frame.heading)
         self.rest_at(center)
-        if self.is_guided:
-            return
-        behind = dot(center - x, direction)
-        self._lead = min(max(behind, 0.0), self.radius)
-        share = min(max(2.0 - 2.0 * abs(center - x) / self.radius, 0.0), 1.0)
-        has_passed = behind < 0.0 and abs(center - x) < 2 * self.radius
-        if share < 1.0 and (has_passed or self._is_blocked(t, x, center, hard)):
+        behind = dot(center - point, direction)
+        self._ahead = min(max(behind, 0.0), self.radius)
+        share = min(max(2.0 - 2.0 * abs(center - point) / self.radius, 0.0), 1.0)
+        has_passed = behind < 0.0 and abs(center - point) < 2 * self.radius
+        if share < 1.0 and (has_passed or self._is_blocked(t, point, center, Section(hard, x))):
             share = 1.0
         self._time, self._pace = t, self.speed * share
         self._velocity = direction * self._pace
 
     def _is_blocked(self, t: float, x: complex, center: complex, hard: Constraint[complex]) -> bool:
         """Whether the centre is outside the hard set, or too near its edge for the robot."""
-        room = hard.peek(t, x)[0] - self.radius / 2
-        return hard.peek(t, center)[0] < min(max(room, 0.0), self.radius)
-
-    def read(self, t: float, x: complex) -> Reading[complex]:
-        value, gradient = self._disc.depth(x - self._velocity * (t - self._time), math.inf)
-        return value, gradient, -dot(gradient, self._velocity)
+        clearance = hard.peek(t, x)[0] - self.radius / 2
+        return hard.peek(t, center)[0] < min(max(clearance, 0.0), self.radius)

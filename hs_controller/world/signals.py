@@ -10,9 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from hs_controller.constraints.base import Timeline
-from hs_controller.geometry.poses import wrap
+from hs_controller.geometry.poses import Track, wrap
 from hs_controller.world.drift import Drift
-from hs_controller.world.tracks import Track
 
 FIELDS = {1: ("",), 2: ("x", "y"), 3: ("x", "y", "heading")}
 """Of a number, a point and a pose, by how many values each has."""

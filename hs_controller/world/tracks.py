@@ -14,15 +14,8 @@ import numpy as np
 from hs_controller.constraints.base import Reading
 from hs_controller.constraints.discs import Discs
 from hs_controller.constraints.solid import Obstacles, Solid
+from hs_controller.geometry.poses import Track
 from hs_controller.world.drift import Drift
-
-
-class Track(NamedTuple):
-    """Where something was, at increasing times."""
-
-    times: np.ndarray
-    positions: np.ndarray
-    headings: np.ndarray
 
 
 class Sighting(NamedTuple):
@@ -45,11 +38,10 @@ class Sightings(NamedTuple):
     cleared: tuple[str, ...] = ()
 
 
-class Build(NamedTuple):
+class TrackSettings(NamedTuple):
     """What a scenario says of its tracked obstacles."""
 
     radius: float | None
-    margin: float
     smoothing: float
     speed: float
     """That each could take up at any moment, in any direction."""
@@ -58,12 +50,12 @@ class Build(NamedTuple):
 class Tracks(Solid):
     """Discs that each move at their own velocity."""
 
-    def __init__(self, build: Build) -> None:
-        self._radius, self.margin, self.smoothing, self._speed = build
+    def __init__(self, settings: TrackSettings) -> None:
+        self._radius, self.smoothing, self._speed = settings
 
     @abstractmethod
     def discs(self, t: float) -> Discs:
-        """Return the obstacles that are present at a time, grown by the robot's margin."""
+        """Return the obstacles that are present at a time."""
 
     def read(self, t: float, x: complex) -> Reading[complex]:
         return self.discs(t).read(t, x)
@@ -81,7 +73,7 @@ class Tracks(Solid):
         velocities: list[complex],
         names: list[str],
     ) -> Discs:
-        return Discs(centers, radii, self.smoothing, velocities, names, self.margin, self._speed)
+        return Discs(centers, radii, self.smoothing, velocities, names, self._speed)
 
     def tightest(self, t: float, x: complex) -> Iterator[str]:
         return self.discs(t).tightest(t, x)
@@ -90,8 +82,8 @@ class Tracks(Solid):
 class RecordedTracks(Tracks):
     """Obstacles from a file: each is present from its first row to its last."""
 
-    def __init__(self, tracks: Mapping[str, Track], build: Build) -> None:
-        super().__init__(build)
+    def __init__(self, tracks: Mapping[str, Track], settings: TrackSettings) -> None:
+        super().__init__(settings)
         self._tracks = tracks
         self._times = np.unique(np.concatenate([track.times for track in tracks.values()])).tolist()
         self._interval = lru_cache(maxsize=32)(self._between)
@@ -124,8 +116,8 @@ class _Followed(NamedTuple):
 class LiveTracks(Tracks):
     """Obstacles from a tracker. One that it stops mentioning is kept for `memory` seconds."""
 
-    def __init__(self, build: Build, memory: float) -> None:
-        super().__init__(build)
+    def __init__(self, settings: TrackSettings, memory: float) -> None:
+        super().__init__(settings)
         self._memory = memory
         self.forget()
 

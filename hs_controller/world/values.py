@@ -8,10 +8,11 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
+from hs_controller.geometry.grid import Grid
 from hs_controller.geometry.poses import Pose, State
 from hs_controller.world.anchors import placed, turned
 from hs_controller.world.frames import Transform
-from hs_controller.world.maps import DistanceField, Grid
+from hs_controller.world.maps import DistanceField
 from hs_controller.world.route import Course
 from hs_controller.world.sensors.depth import Cloud
 from hs_controller.world.sensors.lidar import Scan
@@ -68,7 +69,7 @@ def understood(value: object, kind: str, is_tracker: bool) -> object:
         return value
     if is_tracker:
         return _sightings(value)
-    return _path(value) if kind == "Path" else _sample(value, kind)
+    return _path(value) if kind in ("Path", "Polygon") else _sample(value, kind)
 
 
 def moved(value: object, pose: Pose) -> object:
@@ -90,11 +91,11 @@ def moved(value: object, pose: Pose) -> object:
     return value
 
 
-def _numbers(value: object, wanted: str) -> np.ndarray:
+def _numbers(value: object, expected: str) -> np.ndarray:
     try:
         return np.array(value, dtype=complex if np.iscomplexobj(value) else float)  # type: ignore[arg-type]
     except (TypeError, ValueError):
-        raise TypeError(wanted) from None
+        raise TypeError(expected) from None
 
 
 def _path(value: object) -> Course:
@@ -113,10 +114,10 @@ def _sample(value: object, kind: str) -> Sample:
         return value
     if isinstance(value, State):
         return Sample(value[:3], (value.velocity.real, value.velocity.imag, value.turn_rate))
-    wanted = "a number" if kind == "Float64" else "(x, y) or (x, y, heading)"
-    numbers = _numbers(value, wanted).real.ravel().tolist()
+    expected = "a number" if kind == "Float64" else "(x, y) or (x, y, heading)"
+    numbers = _numbers(value, expected).real.ravel().tolist()
     if len(numbers) not in ((1,) if kind == "Float64" else (2, 3)):
-        raise TypeError(wanted)
+        raise TypeError(expected)
     return Sample(numbers)
 
 

@@ -3,77 +3,112 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any, cast
 
-from hs_controller.constraints.base import FAR, Constraint
+from hs_controller.constraints.base import FAR, Constraint, Reading
 from hs_controller.constraints.combine import AllOf
-from hs_controller.constraints.planar import Section
+from hs_controller.constraints.inflation import Inflated, inflated
 from hs_controller.constraints.rounded import Rounded
-from hs_controller.constraints.solid import Solid, Thing
+from hs_controller.constraints.solid import UNSEEN, ObstacleSource, Solid
 from hs_controller.geometry.poses import ORIGIN, Pose, State
-from hs_controller.geometry.vectors import Vector, components
+from hs_controller.geometry.vectors import Vector
+from hs_controller.robots.building import stopping_range
 from hs_controller.scenario.document import KeyPath, dotted
-from hs_controller.scenario.loading import Scenario
-from hs_controller.scenario.settings import is_mobile, vcp_offset
+from hs_controller.scenario.loading import Bounds, Scenario
+from hs_controller.scenario.retuning import retuned
+from hs_controller.scenario.settings import body_margin, is_mobile, vcp_offset, vcp_reach
+from hs_controller.stages import PredictedState, Snapshot
 from hs_controller.world.building import build
 from hs_controller.world.feeds import Feed
+from hs_controller.world.footprint import FootprintReceiver
 from hs_controller.world.frames import Frames
 from hs_controller.world.goal import Goal
 from hs_controller.world.intake import Intake
-from hs_controller.world.route import Route
+from hs_controller.world.route import PlannedPath, Route
 from hs_controller.world.sensors.base import Sensor
-
-UNSEEN = "unseen space"
 
 
 class World:
-    """`hard` and `soft` are α_h and α_s at a point. The hard set is also split into `solids`,
-    which bound the whole body, and `formulas`, which bound the VCP."""
+    """`hard` and `soft` are α_h and α_s at a point. The hard set is also split into `solids`, at
+    their true size, and `formulas`.
+
+    `on_footprint` takes the corners that come on ``robot.footprint_topic``.
+    """
 
     def __init__(
-        self, scenario: Scenario, topics: bool = False, frames: Frames | None = None
+        self,
+        scenario: Scenario,
+        topics: bool = False,
+        frames: Frames | None = None,
+        on_footprint: Callable[[list[list[float]]], None] | None = None,
     ) -> None:
-        stock, self.hard, self.soft = build(scenario, topics)
-        self.feeds, self.offers, self.sources = stock.feeds, stock.offers, stock.sources
-        self.signals, self.followed, self.seen = stock.signals, stock.followed, stock.seen
-        self.frames, self.anchors = frames or Frames(), stock.anchors
-        self._scenario, self.has_footprint = scenario, scenario.has_footprint
-        self._offset, self._needed = (
-            vcp_offset(scenario),
-            [f for f in self.feeds if f.is_hard or f.is_soft],
-        )
-        self.has_sensors = any(isinstance(each, Sensor) for each in self.sources.values())
-        self.intake = Intake(stock, self.frames)
-
-        leaves = dict(_leaves(cast("AllOf[complex]", self.hard), ""))
-        solids = {name: part for name, part in leaves.items() if isinstance(part, Solid)}
-        others = {name: part for name, part in leaves.items() if name not in solids}
-        self.solids, self.formulas = (AllOf(each, stock.smoothing) for each in (solids, others))
-        self.things: dict[str, Thing] = {f"hard.{n}".rstrip("."): s for n, s in solids.items()}
-        if self.seen:
-            self.things[UNSEEN] = self.seen
-        robots = [f.topic for f in self.feeds if f.type == "Odometry" and f.key[0] == "hard"]
-        peers = {name: part for name, part in solids.items() if name.endswith(tuple(robots))}
-        self.peers = AllOf(peers, stock.smoothing)
-
+        context, self._written, self.soft = build(scenario, topics)
+        if topic := scenario["robot"]["footprint_topic"]:
+            receiver = FootprintReceiver(on_footprint or self._set_footprint)
+            context.listen(("robot", "footprint_topic"), topic, "Polygon", receiver, None)
+        self.feeds, self.offers, self.sources = context.feeds, context.offers, context.sources
+        self.signals, self.followed, self.seen = context.signals, context.followed, context.seen
+        self.frames, self.anchors = frames or Frames(), context.anchors
+        self.intake = Intake(context, self.frames)
+        self._needed = [feed for feed in self.feeds if feed.is_hard or feed.is_soft]
+        self._reading: Reading[Vector] = math.nan, 0j, 0.0
         self.routes = [each for each in self.sources.values() if isinstance(each, Route)]
-        self.task: tuple[str, Goal | Route] | None = None
-        """What the guide leads to, with its name under ``soft``."""
+        self.task: tuple[str, Goal | PlannedPath] | None = None
+        """What the planner leads to, with its name under ``soft``."""
         for key, source in self.sources.items():
-            if isinstance(source, Goal) or (isinstance(source, Route) and source.is_guided):
+            if isinstance(source, Goal | PlannedPath):
                 self.task = str(key[-1]), source
+        self.configure(scenario)
 
-    def trouble(self, t: float) -> tuple[bool, str] | None:
-        """Bring the frames up to date, and return the first thing that the robot cannot drive
-        without, after whether it must stop for that and not only wait. Stale soft inputs hold."""
-        missing = None
+    def configure(self, scenario: Scenario) -> None:
+        """Take a scenario's body and smoothing, and keep all that has been received."""
+        self.scenario, smoothing = scenario, scenario["controller"]["smoothing"]
+        self._written.resmooth(smoothing)
+        self.soft.resmooth(smoothing)
+        self.hard = inflated(self._written, body_margin(scenario), vcp_reach(scenario))
+        leaves = dict(_leaves(cast("AllOf[complex]", self.hard), ""))
+        bare = {n: part.solid if isinstance(part, Inflated) else part for n, part in leaves.items()}
+        solids = {name: part for name, part in bare.items() if isinstance(part, Solid)}
+        self.solids = AllOf(solids, smoothing)
+        self.formulas = AllOf({n: p for n, p in leaves.items() if n not in solids}, smoothing)
+        robots = tuple(f.topic for f in self.feeds if f.type == "Odometry" and f.key[0] == "hard")
+        self.peers = AllOf({n: leaves[n] for n in solids if n.endswith(robots)}, smoothing)
+        self.obstacles: dict[str, ObstacleSource] = {
+            f"hard.{name}".rstrip("."): solid for name, solid in solids.items()
+        }
+        if self.seen:
+            self.obstacles[UNSEEN] = self.seen
+        for sensor in self.sources.values():
+            if isinstance(sensor, Sensor):
+                sensor.resize(scenario.body, stopping_range(scenario))
+        self._assign_bounds(scenario)
+
+    def snapshot(self, t: float, predicted: PredictedState) -> Snapshot:
+        """Return the world for the step whose state was measured at time t."""
+        fault, missing = self.update(t)
+        hard, bound = self._hard_at(predicted.pose.heading), self._point_bound
+        if not fault:
+            reading = hard.peek(predicted.t, predicted.x)
+            if reading[0] > -math.inf:
+                self._reading = reading
+            else:
+                culprit = self.culprit("hard", predicted.t, predicted.x)
+                fault = f"{culprit} is undefined at the robot's position"
+        is_same = fault or bound is hard or bound.is_empty
+        point_reading = self._reading if is_same else bound.peek(predicted.t, predicted.x)
+        return Snapshot(hard, self._reading, bound, point_reading, self._body_bound, fault, missing)
+
+    def update(self, t: float) -> tuple[str, str]:
+        """Bring the frames up to date. Return why the robot must stop, and what the soft set is
+        waiting for; either may be "". A stale soft input keeps its last value."""
+        missing = ""
         for feed in self._needed:
-            if feed.heard == -math.inf or abs(t - feed.heard) > feed.timeout:
+            if feed.heard == -math.inf or abs(t - feed.heard) > feed.timeout.seconds:
                 if feed.is_hard:
-                    return True, feed.trouble()
+                    return feed.trouble(), missing
                 if feed.heard == -math.inf:
-                    missing = False, feed.trouble()
+                    missing = feed.trouble()
                 else:
                     feed.receiver.forget()
         for key, anchor in self.anchors:
@@ -83,35 +118,46 @@ class World:
             except ValueError as error:
                 trouble = f"{dotted(key)} cannot be placed: {error}"
                 if key[0] == "hard" or any(f.is_hard and f.key == key for f in self.feeds):
-                    return True, trouble
-                missing = missing or (False, trouble)
-        return missing
+                    return trouble, missing
+                missing = missing or trouble
+        return "", missing
 
     def advance(self, t: float, x: Vector, pose: Pose = ORIGIN) -> None:
         """Move on the sets that travel with the robot."""
         for route in self.routes:
-            place = pose.position if route.is_guided else complex(*components(x)[:2])
-            route.advance(t, place, Section(self.hard, x))
+            route.advance(t, x, pose, self.hard)
 
-    def hard_for(self, heading: float) -> Constraint[Vector]:
-        """Return the hard set that the law steers by, when the body has this heading."""
-        if not (self.has_footprint and self.solids.parts):
-            return self.hard
-        hard: Constraint[complex] = Rounded(self.solids, self._scenario.body, self._offset, heading)
+    def _assign_bounds(self, scenario: Scenario) -> None:
+        """Decide what the law steers by, and what the guard holds the point and the body to."""
+        self._hard_at: Callable[[float], Constraint[Vector]] = lambda heading: self.hard
+        self._point_bound = cast("Constraint[Vector]", self.formulas)
+        self._body_bound = self.obstacles
+        if scenario.bounds is Bounds.FOOTPRINT and self.solids.parts:
+            self._hard_at, self._offset = self._rounded, vcp_offset(scenario)
+        elif scenario.bounds is Bounds.POINT or not self.solids.parts:
+            is_exact = self.hard.is_still_distance and not any(f.is_hard for f in self.feeds)
+            self._point_bound = self.hard
+            self._body_bound = {} if is_exact or not is_mobile(scenario) else self.obstacles
+
+    def _rounded(self, heading: float) -> Constraint[Vector]:
+        hard: Constraint[complex] = Rounded(self.solids, self.scenario.body, self._offset, heading)
         if self.formulas.parts:
             hard = AllOf({"": hard} | self.formulas.parts, self.formulas.smoothing)
         return cast("Constraint[Vector]", hard)
 
+    def _set_footprint(self, corners: list[list[float]]) -> None:
+        self.configure(retuned(self.scenario, {"robot.footprint": corners}))
+
     def alphas(self, t: float, x: Vector, state: State | None) -> tuple[float, float]:
         """Return the true α_h and α_s: of the whole body, where there is a footprint or a goal."""
-        if state and self.has_footprint:
+        if state and self.scenario.bounds is Bounds.FOOTPRINT:
             hard = min(self.formulas.peek(t, cast(complex, x))[0], self.gap(t, state.pose))
         else:
             hard = self.hard.peek(t, x)[0]
         return hard, self.alpha_soft(t, x, state.pose if state else ORIGIN)
 
     def alpha_soft(self, t: float, x: Vector, pose: Pose) -> float:
-        """Return α_s. A goal, or a guided path, is measured at the axle's middle."""
+        """Return α_s. A goal, or a planned path, is measured at the axle's middle."""
         if self.task is None:
             return self.soft.peek(t, x)[0]
         name, task = self.task
@@ -120,18 +166,18 @@ class World:
 
     def is_touched(self, t: float, x: Vector, pose: Pose) -> bool:
         """Whether the body itself touches a solid, or x₁ is outside a formula."""
-        if not self.solids.parts or not is_mobile(self._scenario):
+        if not self.solids.parts or not is_mobile(self.scenario):
             return self.hard.peek(t, x)[0] <= 0.0
         return min(self.formulas.peek(t, cast(complex, x))[0], self.gap(t, pose)) <= 0.0
 
     def gap(self, t: float, pose: Pose) -> float:
         """Return the distance between the body and the nearest solid."""
-        body, least = self._scenario.body, FAR
+        body, least = self.scenario.body, FAR
         for solid in cast("dict[str, Solid]", self.solids.parts).values():
-            distance = solid.peek(t, pose.position)[0] + solid.margin
-            if distance - body.swing < least and distance < FAR:
+            distance = solid.peek(t, pose.position)[0]
+            if distance - body.circumscribed_radius < least and distance < FAR:
                 found = distance > 0.0 and solid.near(
-                    t, pose.position, distance + 2 * body.swing, 0
+                    t, pose.position, distance + 2 * body.circumscribed_radius, 0
                 )
                 if found and len(found.centers):
                     distance = float((body.gaps(pose.local(found.centers)) - found.radii).min())
@@ -146,11 +192,6 @@ class World:
             if isinstance(feed.receiver, Sensor):
                 yield from (f"{feed.topic} {each}" for each in feed.receiver.remarks.values())
 
-    def resmooth(self, smoothing: float) -> None:
-        """Change ν throughout."""
-        for part in (self.hard, self.soft, self.solids, self.formulas):
-            part.resmooth(smoothing)
-
     def culprit(self, section: str, t: float, x: Vector) -> str:
         """Return the dotted name of the constraint that decides α_h, or α_s, here."""
         return ".".join([section, *(self.hard if section == "hard" else self.soft).tightest(t, x)])
@@ -160,10 +201,10 @@ class World:
         for section, alpha in zip(("hard", "soft"), self.alphas(0.0, x, state), strict=True):
             culprit = self.culprit(section, 0.0, x)
             if alpha == -math.inf:
-                raise self._scenario.error(tuple(culprit.split(".")), "is undefined at the start")
+                raise self.scenario.error(tuple(culprit.split(".")), "is undefined at the start")
             if alpha <= 0.0 and section == "hard":
                 cause = f"is outside the hard set: {culprit} gives α_h = {alpha:.3g}"
-                raise self._scenario.error(key, cause if key else f"the start {cause}")
+                raise self.scenario.error(key, cause if key else f"the start {cause}")
 
     def feed(self, topic: str) -> Feed[Any] | None:
         """Return the first feed of a topic, if it has one."""

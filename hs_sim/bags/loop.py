@@ -36,7 +36,7 @@ def taped_loop(fleet: Fleet, controllers: list[Controller], tape: Tape) -> Itera
                     if (topic := f"/{wiring.topic('odom')}") in other.inputs.feeds:
                         other.inputs.arrive(topic, odometry)
             controller = driver.controller
-            member.note_way(controller.way)
+            member.note_path(controller.path)
             if command is not None:
                 member.apply(command)
                 tape.answer(wiring, stamp, command, controller.soft_bound)

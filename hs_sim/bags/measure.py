@@ -36,12 +36,12 @@ Warn = Callable[[str], None]
 
 def measure(arguments: Namespace, warn: Warn) -> int:
     """Print the scenario, and return the exit status."""
-    given = None
+    declared = None
     if arguments.footprint:
         try:
             value = Document(arguments.footprint, "--footprint").data
             robot = {"footprint": value}
-            given = load_scenario({"hard": {"a": 1}, "soft": {}, "robot": robot}).body
+            declared = load_scenario({"hard": {"a": 1}, "soft": {}, "robot": robot}).body
         except ScenarioError as error:
             raise ScenarioError(
                 str(error).replace("scenario: robot.footprint", "--footprint")
@@ -50,7 +50,7 @@ def measure(arguments: Namespace, warn: Warn) -> int:
         survey = Survey(bag, arguments.odom, arguments.commands)
     for remark in _remarks(survey):
         warn(remark)
-    lines = [*_head(survey), *_hard(survey), *_robot(survey, given, warn), *_controller(survey)]
+    lines = [*_head(survey), *_hard(survey), *_robot(survey, declared, warn), *_controller(survey)]
     print(*lines, sep="\n")
     if count := sum("# GUESS" in line for line in lines):
         warn(f"{count} of the values are guesses, each marked GUESS; check them before driving")
@@ -100,14 +100,14 @@ def _hard(survey: Survey) -> Iterator[str]:
     yield from ("", "soft:", "  goal: {reach: goal, topic: goal_pose}", "")
 
 
-def _robot(survey: Survey, given: Body | None, warn: Warn) -> Iterator[str]:
+def _robot(survey: Survey, declared: Body | None, warn: Warn) -> Iterator[str]:
     yield "robot:"
     if survey.commands:
         is_stamped = survey.bag.types[survey.commands] == "TwistStamped"
         yield f"  command: {'twist_stamped' if is_stamped else 'twist'}"
     else:
         yield _line("  command: twist", "GUESS: the bag has no commands")
-    yield _line(*_footprint(survey, given, warn))
+    yield _line(*_footprint(survey, declared, warn))
     yield "  limits:"
     names = ("speed", "acceleration"), ("turn_rate", "turn_acceleration")
     axes = [survey.response.axis(i) for i in (0, 1)]
@@ -131,8 +131,8 @@ def _robot(survey: Survey, given: Body | None, warn: Warn) -> Iterator[str]:
     yield ""
 
 
-def _footprint(survey: Survey, given: Body | None, warn: Warn) -> tuple[str, str]:
-    body, source = (given, "as given") if given else _recorded_body(survey, warn)
+def _footprint(survey: Survey, declared: Body | None, warn: Warn) -> tuple[str, str]:
+    body, source = (declared, "as given") if declared else _recorded_body(survey, warn)
     own = np.empty(0, complex)
     if survey.travel > _ROAMED and survey.turn > _ROAMED:
         parts = [skin.points(survey.mounts.get(t, Mount())) for t, skin in survey.skins.items()]

@@ -75,15 +75,15 @@ class Bag:
         return [topic for topic, kind in self.types.items() if kind in kinds and self.counts[topic]]
 
     def choose(
-        self, kinds: tuple[str, ...], names: tuple[str, ...], given: str | None, flag: str
+        self, kinds: tuple[str, ...], names: tuple[str, ...], chosen: str | None, flag: str
     ) -> str | None:
-        """Return the topic that was given, or one with a usual name, or the only one that fits."""
+        """Return the topic that was chosen, or one with a usual name, or the only one that fits."""
         fitting = self.of_type(*kinds)
         listed = ", ".join(fitting) or "none"
-        if given:
-            if (topic := "/" + given.lstrip("/")) in fitting:
+        if chosen:
+            if (topic := "/" + chosen.lstrip("/")) in fitting:
                 return topic
-            raise ScenarioError(f"{self.path}: has no {kinds[0]} on {given}; it has {listed}")
+            raise ScenarioError(f"{self.path}: has no {kinds[0]} on {chosen}; it has {listed}")
         for name in names:
             named = [topic for topic in fitting if topic.endswith(f"/{name}")]
             if f"/{name}" in named or len(named) == 1:
@@ -116,9 +116,9 @@ class Bag:
     def _raw(
         self, file: Path, reader: Any, topics: Collection[str]
     ) -> Iterator[tuple[Any, int, bytes]]:
-        wanted = [c for c in reader.connections if "/" + c.topic.lstrip("/") in topics]
+        expected = [c for c in reader.connections if "/" + c.topic.lstrip("/") in topics]
         try:
-            yield from reader.messages(wanted) if wanted else ()
+            yield from reader.messages(expected) if expected else ()
         except Exception as error:
             self._warn(f"{file} is cut short or damaged, and is read up to there: {error}")
 

@@ -79,16 +79,17 @@ class Replay:
             self._inputs[topic] = name
         output = COMMANDS[scenario["robot"]["command"]][0]
         self._is_ours = is_ours = any(topic.endswith(OURS) for topic in bag.types)
-        self._given = bag.choose((*TWISTS, "WrenchStamped"), (output,), commands, "--commands")
+        self._recorded = bag.choose((*TWISTS, "WrenchStamped"), (output,), commands, "--commands")
         requests = [topic for topic in bag.of_type(*TWISTS) if topic.endswith("/cmd_vel_in")]
         self._asked = requests[0] if requests and not commands else None
-        if not (self._asked or is_ours) and bag.types.get(self._given or "") in TWISTS:
-            self._asked = self._given
+        if not (self._asked or is_ours) and bag.types.get(self._recorded or "") in TWISTS:
+            self._asked = self._recorded
         self._asks_itself = not (self._asked or is_ours)
 
     def _topic_of(self, name: str, kind: str) -> str | None:
         name = name.replace("~", "hs_controller").lstrip("/")
-        named = [topic for topic in self._bag.of_type(kind) if topic.endswith(f"/{name}")]
+        kinds = (kind, "PolygonStamped") if kind == "Polygon" else (kind,)
+        named = [topic for topic in self._bag.of_type(*kinds) if topic.endswith(f"/{name}")]
         if named:
             return min(named, key=len)
         return self._bag.choose((kind,), (), None, "") if kind in SENSORS else None
@@ -96,14 +97,14 @@ class Replay:
     def rows(self) -> Iterator[Row]:
         """Yield each step, once the command that the base got in answer has been read too."""
         driver, recorded, asked, reviewed = self.driver, (math.nan,) * 3, STILL, -math.inf
-        topics = {self._odometry, self._given, self._asked, *self._inputs, *self._tf}
+        topics = {self._odometry, self._recorded, self._asked, *self._inputs, *self._tf}
         first, row = None, None
         for time, topic, message in self._bag.records([topic for topic in topics if topic]):
             first = time if first is None else first
             now, command = (time - first) / 1e9, None
             if topic == self._odometry:
                 if self._asks_itself:
-                    driver.lead.request(asked := decoding.odometry(message).twist)
+                    driver.priority.request(asked := decoding.odometry(message).twist)
                 if not self._is_ours:
                     driver.controller.overrule()
                 command = driver.take(now, message)
@@ -113,8 +114,8 @@ class Replay:
             elif topic in self._tf:
                 driver.inputs.transforms(message, topic.endswith("_static"))
             if topic == self._asked:
-                driver.lead.request(asked := decoding.twist(message))
-            if topic == self._given:
+                driver.priority.request(asked := decoding.twist(message))
+            if topic == self._recorded:
                 linear, angular = command_parts(message)
                 recorded = linear.x, angular.z, linear.y
             if now > reviewed + _REVIEW:
@@ -172,7 +173,7 @@ def replay(scenario: Scenario, arguments: Namespace, warn: Callable[[str], None]
                 sources = run.driver.controller.world.sources.values()
                 points = [each.points.places for each in sources if isinstance(each, Sensor)]
                 plot(tally.kept, points, scenario, stage / "plot.png")
-    print(tally.verdict(), f"results: {arguments.out}", sep="\n")
+    print(tally.conclusion(), f"results: {arguments.out}", sep="\n")
     sys.stdout.flush()
     return VIOLATED if tally.modes["violated"] else INTERRUPTED if interrupts.is_set() else DONE
 
@@ -215,7 +216,7 @@ class Tally:
             "causes": dict(sorted(self._causes.items(), key=lambda item: -item[1])[:10]),
         }
 
-    def verdict(self) -> str:
+    def conclusion(self) -> str:
         """Return the same in a few lines."""
         total = sum(self.modes.values()) or 1.0
         modes = sorted(self.modes.items(), key=lambda item: -item[1])

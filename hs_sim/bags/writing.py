@@ -15,9 +15,9 @@ from rosbags.typesys import Stores, get_typestore
 
 from hs_controller.constraints.base import UNDEFINED
 from hs_controller.geometry.poses import State
-from hs_controller.robots.base import Numbers
 from hs_controller.ros.encoding import COMMANDS, PACKAGES, as_markers, as_path
 from hs_controller.ros.picture import Picture
+from hs_controller.stages import Numbers
 from hs_controller.world.signals import Sample
 from hs_sim.messages import as_command, as_message
 from hs_sim.wiring import Post, Wiring
@@ -115,15 +115,15 @@ class Tape:
             self._pictures[wiring] = Picture(member.scenario, member.truth), 0.0, None
         picture, due, drawn = self._pictures[wiring]
         if member.t >= due - 1e-9:
-            way = member.ways[-1][1] if member.ways else None
-            self._pictures[wiring] = picture, member.t + PICTURE_PERIOD, way
+            path = member.paths[-1][1] if member.paths else None
+            self._pictures[wiring] = picture, member.t + PICTURE_PERIOD, path
             posts.append(Post(OURS, "Float64", as_message("Float64", Sample([bound]), 0, "", kit)))
             with suppress(*UNDEFINED):
                 marks = picture.marks(member.t, State(*member.y), bound)
                 posts.append(Post("markers", "MarkerArray", as_markers(marks, wiring.frame, kit)))
-            if way is not None and way is not drawn:
+            if path is not None and path is not drawn:
                 posts.append(
-                    Post("hs_controller/way", "Path", as_path(way, wiring.frame, kit), True)
+                    Post("hs_controller/way", "Path", as_path(path, wiring.frame, kit), True)
                 )
         for post in posts:
             self.write(wiring, post, stamp)

@@ -4,21 +4,21 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
+from hs_controller.cautions import cautions
+from hs_controller.constraints.base import UndefinedError
 from hs_controller.law.continuous import ContinuousLaw, StartError
 from hs_controller.law.gains import Gains
 from hs_controller.robots.base import Robot
-from hs_controller.scenario.cautions import cautions
 from hs_controller.scenario.settings import order
 from hs_sim.check.findings import Finding
 from hs_sim.plants.mobile import ForcedBase
 from hs_sim.simulation import Simulation
 
 
-def at_start(member: Simulation, gains: Gains, robot: Robot[Any]) -> Iterator[Finding]:
+def at_start(member: Simulation, gains: Gains, robot: Robot) -> Iterator[Finding]:
     """Yield the gain that does not fit the start, if there is one."""
     try:
         ContinuousLaw(
@@ -26,13 +26,13 @@ def at_start(member: Simulation, gains: Gains, robot: Robot[Any]) -> Iterator[Fi
         )
     except StartError as error:
         yield Finding("gain unfit for the start", f"it {error}", f"controller.{error.key}")
-    except np.linalg.LinAlgError:
+    except UndefinedError:
         yield Finding("singular kinematics", "G₁ has no inverse", "robot.kinematics", is_fault=True)
 
 
-def braking(member: Simulation, robot: Robot[Any], width: float) -> Iterator[Finding]:
+def braking(member: Simulation, robot: Robot, width: float) -> Iterator[Finding]:
     """Yield what keeps the robot from stopping in time. `width` is the hard set's least extent."""
-    scenario, agility = member.scenario, robot.agility
+    scenario, agility = member.scenario, robot.model.agility
     keys, plant = scenario["controller"], scenario["plant"]
     for kind, key, text in cautions(scenario):
         yield Finding(f"{kind} ({key})", f"it {text}", key)
@@ -51,17 +51,17 @@ def braking(member: Simulation, robot: Robot[Any], width: float) -> Iterator[Fin
     speed = agility.top_speed(delay)
     distance = speed * (agility.horizon(delay) + speed / (2.0 * agility.braking))
     sight = (
-        plant["lidar"]["range"] - scenario.body.swing
+        plant["lidar"]["range"] - scenario.body.circumscribed_radius
         if any(b.type == "LaserScan" for b in member.broadcasts)
         else math.inf
     )
     if agility.speed < math.inf and distance > min(width, sight):
-        room = (
+        available = (
             f"the lidar sees {sight:.3g} m beyond the body"
             if sight < width
             else f"the hard set is {width:.3g} m across"
         )
-        text = f"stopping from {speed:.3g} m/s takes {distance:.3g} m, but {room}"
+        text = f"stopping from {speed:.3g} m/s takes {distance:.3g} m, but {available}"
         yield Finding("long stop", text, "robot.limits.speed", is_fault=distance > sight)
     if order(scenario) > 1:
         yield from _strength(member)

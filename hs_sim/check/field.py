@@ -54,7 +54,7 @@ class Field:
             inside, outside = (middle, outside) if self.read(middle)[0] > 0 else (inside, middle)
         return inside
 
-    def crest(self, a: np.ndarray, b: np.ndarray) -> np.ndarray:
+    def maximum(self, a: np.ndarray, b: np.ndarray) -> np.ndarray:
         """Return the highest point between two whose gradients face each other."""
         along = b - a
         for _ in range(_HALVINGS // 2):
@@ -62,7 +62,7 @@ class Field:
             a, b = (middle, b) if self.read(middle)[1] @ along > 0 else (a, middle)
         return a
 
-    def way_out(self, center: np.ndarray) -> np.ndarray | None:
+    def unbounded_direction(self, center: np.ndarray) -> np.ndarray | None:
         """Return a direction in which the set goes on for ever, if there seems to be one."""
 
         def depth(direction: np.ndarray) -> float:

@@ -34,12 +34,12 @@ class Geometry:
         if t and self._world.hard.is_still_distance:
             return
         field, box = Field(self._world.hard, t), self._start + [[-_ENDLESS_REACH], [_ENDLESS_REACH]]
-        if (way := field.way_out(self._start)) is None:
+        if (direction := field.unbounded_direction(self._start)) is None:
             box = field.box(field.climb(self._start, _ENDLESS_REACH)[1])
             self.width = min(self.width, np.ptp(box, axis=0).min() / 1.4)
         elif not self._is_sensed:
-            text = "the hard set has no end this way; add a wall or a room"
-            yield Finding("unbounded hard set", text, "hard", t, self._start + 100 * way)
+            text = "the hard set has no end in this direction; add a wall or a room"
+            yield Finding("unbounded hard set", text, "hard", t, self._start + 100 * direction)
         self._points = points = lattice(box, POINTS)
         values, gradients = field.on(points)
         height, top = field.climb(points[np.unravel_index(values.argmax(), values.shape)], 100.0)
@@ -69,9 +69,9 @@ class Geometry:
         if height <= 0.0:
             text = f"nothing meets the soft constraints: α_s is at most {height:.3g}"
             yield Finding("empty soft set", text, self._blame("soft", t, top), t, top)
-        elif (way := field.way_out(top)) is not None:
-            text = "the soft set has no end this way, so its pull never lets up; close it"
-            yield Finding("unbounded soft set", text, "soft", t, self._start + 100 * way)
+        elif (direction := field.unbounded_direction(top)) is not None:
+            text = "the soft set has no end in this direction, so its pull never lets up; close it"
+            yield Finding("unbounded soft set", text, "soft", t, self._start + 100 * direction)
         hard = Field(self._world.hard, t)
         for value, place in summits:
             if value < min(height - 1e-3, 0.0) and hard.read(place)[0] > 0.0:
@@ -119,8 +119,8 @@ class Geometry:
                 yield Finding("fast obstacle", text, "robot.limits.speed", field.t, x, True)
 
     def _gaps(self, field: Field, values: np.ndarray, gradients: np.ndarray) -> Iterator[Finding]:
-        """A gap is a crest where the gradients of the two sides cancel."""
-        crests: list[tuple[np.ndarray, ...]] = []
+        """A gap is a local maximum where the gradients of the two sides cancel."""
+        maxima: list[tuple[np.ndarray, ...]] = []
         for axis, a, b in neighbours(values.ndim):
             facing = (gradients[a][..., axis] > 0.0) & (gradients[b][..., axis] < 0.0)
             facing &= (values[a] <= 0.0) & (values[b] <= 0.0)
@@ -129,9 +129,9 @@ class Geometry:
                 self._points[a][facing],
                 self._points[b][facing],
             )
-            crests += zip(*ends, strict=True)
-        for _, *pair in sorted(crests, key=lambda crest: -crest[0])[: 3 * _MOST_PROBES]:
-            x = field.crest(*pair)
+            maxima += zip(*ends, strict=True)
+        for _, *pair in sorted(maxima, key=lambda maximum: -maximum[0])[: 3 * _MOST_PROBES]:
+            x = field.maximum(*pair)
             (value, gradient, _), sharp = field.read(x), Field(self._sharp.hard, field.t).read(x)
             slopes = [np.linalg.norm(field.read(end)[1]) for end in pair] + [
                 np.linalg.norm(sharp[1])

@@ -7,8 +7,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from hs_controller.geometry.vectors import components
+from hs_controller.law.gains import build_gains
+from hs_controller.robots.building import build_robot
 from hs_controller.scenario.loading import Scenario
-from hs_controller.scenario.settings import build_gains, build_robot, coordinates
+from hs_controller.scenario.settings import coordinates
 from hs_sim.check import dynamics
 from hs_sim.check.findings import Finding
 from hs_sim.check.geometry import Geometry
@@ -16,7 +18,7 @@ from hs_sim.fleet import Fleet
 from hs_sim.report.recorder import DONE, VIOLATED
 from hs_sim.simulation import Simulation
 
-MOMENTS = 25
+SAMPLE_TIMES = 25
 
 
 def check(scenario: Scenario) -> int:
@@ -50,12 +52,12 @@ def examine(member: Simulation) -> Iterator[Finding]:
     """Yield every finding about one robot."""
     scenario, feeds = member.scenario, member.truth.feeds
     gains = build_gains(scenario)
-    robot = build_robot(scenario, gains)
-    geometry = Geometry(scenario, np.array(components(member.locate())), robot.agility.speed)
+    robot = build_robot(scenario)
+    geometry = Geometry(scenario, np.array(components(member.locate())), robot.model.agility.speed)
     if not any(feed.is_hard and feed.key[0] == "signals" for feed in feeds):
         has_soft = bool(scenario["soft"]) and not any(feed.is_soft for feed in feeds)
-        has_soft = has_soft and not member.truth.task  # the guide places that soft set
-        for t in np.linspace(0.0, scenario["duration"], MOMENTS).tolist():
+        has_soft = has_soft and not member.truth.task  # the planner places that soft set
+        for t in np.linspace(0.0, scenario["duration"], SAMPLE_TIMES).tolist():
             yield from geometry.hard(t)
             yield from geometry.soft(t) if has_soft else ()
         yield from dynamics.at_start(member, gains, robot) if has_soft else ()

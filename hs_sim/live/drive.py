@@ -6,7 +6,7 @@ import math
 
 from hs_controller.controller import Controller
 from hs_controller.geometry.poses import STILL, State, Twist
-from hs_controller.ros.lead import Lead
+from hs_controller.ros.priority import CommandPriority
 from hs_controller.scenario.loading import Scenario
 from hs_controller.scenario.settings import require_mobile
 from hs_controller.world.goal import Goal
@@ -33,7 +33,7 @@ class Drive:
             scenario.changed({"duration": min(LONGEST, 1e6 / rate)} if is_endless else {})
         )
         (self.member,), (self.controller,) = self.fleet.members, controllers_of(self.fleet)
-        self._times, self._lead = self.fleet.times(), Lead()
+        self._times, self._lead = self.fleet.times(), CommandPriority()
         self._sent_to: complex | None = None
         self._stick, self.asked = (0.0, 0.0), STILL
         self.command: tuple[float, ...] = STILL
@@ -59,7 +59,7 @@ class Drive:
                 broadcast.due = 0.0
         self._sent_to = place
         self.controller.observe(_GOAL, self.member.t, (place.real, place.imag))
-        self._lead.pursue()
+        self._lead.note_goal()
 
     def drag(self, place: complex) -> None:
         """Move the pillar that is held, unless that would put it on the robot."""
@@ -92,7 +92,7 @@ class Drive:
         if state is not None:
             self.command = controller.step(t, State(*state), self._lead.nominal(t, math.inf))
             member.apply(self.command)
-        member.note_way(controller.way)
+        member.note_path(controller.path)
         self.fleet.trace.add(member.row(controller.relaxation, controller.soft_bound))
         return True
 

@@ -25,7 +25,7 @@ WIDTH, HEIGHT, BAR = 900, 700, 84
 HELP = "arrows: drive     click: goal     drag a round obstacle     Esc: quit"
 
 _UNSEEN, _SEEN, _WALL, _STOOL = (214, 217, 222), (255, 255, 255), (77, 86, 86), (146, 104, 64)
-_RETURNS, _ASKED, _SENT, _WAY = (230, 126, 34), (200, 60, 160), (31, 78, 156), (30, 132, 73)
+_RETURNS, _ASKED, _SENT, _PATH = (230, 126, 34), (200, 60, 160), (31, 78, 156), (30, 132, 73)
 _PREVIEW = 1.0  # seconds of a command that are drawn
 
 
@@ -79,7 +79,7 @@ class View:
         with suppress(*UNDEFINED):
             for mark in self._picture[1].marks(member.t, state, drive.controller.soft_bound)[::-1]:
                 self._mark(pen, mark)
-        pen.line(self.pixels(drive.controller.way), _WAY, 2)
+        pen.line(self.pixels(drive.controller.path), _PATH, 2)
         self._arc(pen, state.pose, drive.asked, _ASKED, 5)
         if isinstance(drive.command, Twist):
             self._arc(pen, state.pose, drive.command, _SENT, 3)

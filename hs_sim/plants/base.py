@@ -11,7 +11,7 @@ from hs_controller.constraints.base import UNDEFINED
 from hs_controller.constraints.formula import Program, Scope
 from hs_controller.scenario.loading import Scenario
 from hs_controller.scenario.settings import build_limits, spread
-from hs_controller.scenario.spelling import suggest
+from hs_controller.spelling import suggest
 
 LONGEST_STEP = 0.005
 """Seconds. A longer period is integrated in several steps."""
@@ -69,8 +69,8 @@ class Plant(ABC):
 
     def damping(self, default: Sequence[float]) -> list[float]:
         """Return ``plant.damping``, with as many entries as the default."""
-        given = list(default) if self.keys["damping"] is None else self.keys["damping"]
-        return spread(self._scenario, ("plant", "damping"), given, len(default))
+        damping = list(default) if self.keys["damping"] is None else self.keys["damping"]
+        return spread(self._scenario, ("plant", "damping"), damping, len(default))
 
     def formulas(self, key: str, size: int) -> Callable[[float], Sequence[float]]:
         """Return the function of time that a list of formulas gives; an empty one gives zeros."""

@@ -8,11 +8,11 @@ from typing import TypeAlias
 import numpy as np
 
 from hs_controller.geometry.body import Body
+from hs_controller.geometry.grid import Grid
 from hs_controller.geometry.poses import Pose
 from hs_controller.scenario.loading import Scenario
 from hs_controller.scenario.maps import read_map
 from hs_controller.scenario.recordings import read_discs
-from hs_controller.world.maps import Grid
 
 _FLIGHT = 20  # cells that the beams are followed for at a time
 
@@ -40,7 +40,7 @@ class Pillars:
         """Return the distance from a body to the nearest."""
         local = pose.local(self.centers)
         reaches = np.abs(local) - self.radii
-        near = reaches <= reaches.min(initial=math.inf) + 2 * body.sway
+        near = reaches <= reaches.min(initial=math.inf) + 2 * body.lever_arm
         return float(np.min(body.gaps(local[near]) - self.radii[near], initial=math.inf))
 
     def cast(self, sensor: Pose, angles: np.ndarray, reach: float) -> np.ndarray:
@@ -80,7 +80,7 @@ class Walls:
         if self._is_blocked(np.array([pose.position / self.grid.resolution]))[0]:
             return -body.radius
         center = pose.position.real, pose.position.imag
-        reach = self._tree.query(center)[0] + 2 * (body.sway + half)
+        reach = self._tree.query(center)[0] + 2 * (body.lever_arm + half)
         centers = self._centers[self._tree.query_ball_point(center, reach)]
         corners = (centers[:, None] + half * np.array([1 + 1j, 1 - 1j, -1 + 1j, -1 - 1j])).ravel()
         offsets = centers[:, None] - pose.place(body.corners)

@@ -1,4 +1,4 @@
-"""Seeing a run through: progress, the output folder, the verdict and the exit status."""
+"""Seeing a run through: progress, the output folder, the conclusion and the exit status."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from typing import Any, TypeAlias
 from hs_controller.scenario.files import ScenarioError
 from hs_sim.fleet import Fleet
 from hs_sim.report.folder import BAG, staged
-from hs_sim.report.summary import is_safe, summarise, verdict
+from hs_sim.report.summary import conclusion, is_safe, summarise
 from hs_sim.simulation import Diverged
 
 DONE, VIOLATED, BAD_INPUT, BROKEN, INTERRUPTED = 0, 1, 2, 3, 130
@@ -76,7 +76,7 @@ class Recorder:
         if not len(fleet.trace):
             return status
         summary = {"scenario": fleet.scenario.name, "complete": is_whole} | summarise(fleet.trace)
-        print("" if is_whole else "stopped early\n", verdict(summary), sep="", flush=True)
+        print("" if is_whole else "stopped early\n", conclusion(summary), sep="", flush=True)
         if stage:
             self._flush(stage)
             (stage / "summary.json").write_text(json.dumps(summary, indent=2) + "\n")

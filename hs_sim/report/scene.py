@@ -14,12 +14,14 @@ from matplotlib.transforms import Affine2D
 from hs_controller.constraints.contours import Window, extent, sample
 from hs_controller.constraints.planar import Section
 from hs_controller.geometry.body import Body
+from hs_controller.geometry.grid import OCCUPIED, Grid
 from hs_controller.geometry.poses import State
 from hs_controller.geometry.vectors import Vector, vector
-from hs_controller.guard.plan import drawn_plan
-from hs_controller.scenario.settings import build_base, coordinates
+from hs_controller.robots.building import planar_model
+from hs_controller.ros.picture import stopping_poses
+from hs_controller.scenario.settings import coordinates
 from hs_controller.world.goal import Goal
-from hs_controller.world.maps import OCCUPIED, Grid, Map
+from hs_controller.world.maps import Map
 from hs_controller.world.sensors.base import Sensor
 from hs_controller.world.tracks import RecordedTracks
 from hs_sim.fleet import Fleet
@@ -115,7 +117,7 @@ class Scene:
                 _cells(axes, source.field.grid)
             elif isinstance(source, RecordedTracks):
                 discs = source.discs(t)
-                _discs(axes, discs.centers_at(t), discs.radii - discs.margin)
+                _discs(axes, discs.centers_at(t), discs.radii)
             elif isinstance(source, Sensor):
                 points = source.points.places
                 axes.plot(points.real, points.imag, ".", color=RETURNS, ms=1.5, zorder=4)
@@ -125,8 +127,8 @@ class Scene:
         for path in (route.path for route in truth.routes if route.path):
             axes.plot(path.points.real, path.points.imag, color=SOFT, lw=0.7, alpha=0.7)
         t = float(own["t"][row])
-        for way in [way for then, way in self._fleet.members[index].ways if then <= t][-1:]:
-            axes.plot(way.real, way.imag, "--", color=SOFT, lw=1.2, zorder=5)
+        for path in [path for then, path in self._fleet.members[index].paths if then <= t][-1:]:
+            axes.plot(path.real, path.imag, "--", color=SOFT, lw=1.2, zorder=5)
         if truth.task and isinstance(goal := truth.task[1], Goal):
             place = goal.at(t)[0]
             axes.plot(place.real, place.imag, "*", color=SOFT, ms=10, zorder=5)
@@ -144,10 +146,12 @@ class Scene:
         member = self._fleet.members[index]
         if member.is_mobile:
             state, scenario = State(*member.y), member.scenario
-            outline = (scenario.body if scenario.body.swing else Body(radius=0.15)).outline()
-            base = build_base(scenario)
+            outline = (
+                scenario.body if scenario.body.circumscribed_radius else Body(radius=0.15)
+            ).outline()
+            base = planar_model(scenario)
             delay = 1.0 / scenario["controller"]["rate"] + base.latency
-            for pose in drawn_plan(base, delay, state.pose, state.twist)[-1:]:
+            for pose in stopping_poses(base, delay, state.pose, state.twist)[-1:]:
                 stop = pose.place(outline)
                 axes.plot(stop.real, stop.imag, color=PLAN, lw=0.8, zorder=5)
             edge, nose = (

@@ -24,7 +24,7 @@ def is_safe(summary: dict[str, Any]) -> bool:
     return summary["min_alpha_hard"] > 0.0 and summary.get("min_clearance", 1.0) > 0.0
 
 
-def verdict(summary: dict[str, Any]) -> str:
+def conclusion(summary: dict[str, Any]) -> str:
     """Return two lines: on the hard constraints, and on the soft ones."""
     hard = f"held for {summary['duration']:g} s" if is_safe(summary) else "VIOLATED"
     least = f"least α_h {summary['min_alpha_hard']:.3g}"

@@ -49,33 +49,36 @@ def describe(scenario: str | None, simulate: bool = True) -> LaunchDescription:
 
 
 def _actions(simulate: bool, context: Any) -> list[Any]:
-    given = context.launch_configurations
-    settings = [setting for setting in given["set"].split(";") if setting.strip()]
-    scenario = load_scenario(given["scenario"], parse_overrides(settings))
+    arguments = context.launch_configurations
+    settings = [setting for setting in arguments["set"].split(";") if setting.strip()]
+    scenario = load_scenario(arguments["scenario"], parse_overrides(settings))
     if simulate:
-        plan, remappings = simulated(scenario, settings, given["pace"], out=given["out"]), []
+        plan, remappings = (
+            simulated(scenario, settings, arguments["pace"], out=arguments["out"]),
+            [],
+        )
     else:
-        plan = on_robot(scenario, settings, use_sim_time=_is_true(given["use_sim_time"]))
-        remappings = [(topic, given[topic]) for topic in ("odom", "cmd_vel", "cmd_vel_in")]
-        if _is_true(given["own_tf"]):
+        plan = on_robot(scenario, settings, use_sim_time=_is_true(arguments["use_sim_time"]))
+        remappings = [(topic, arguments[topic]) for topic in ("odom", "cmd_vel", "cmd_vel_in")]
+        if _is_true(arguments["own_tf"]):
             remappings += [("/tf", "tf"), ("/tf_static", "tf_static")]
 
-    actions, has_window = [], _is_true(given["rviz"]) and bool(shutil.which("rviz2"))
+    actions, has_window = [], _is_true(arguments["rviz"]) and bool(shutil.which("rviz2"))
     if has_window:
         config = bundled_folder() / ("fleet.rviz" if scenario["fleet"] else "hs_sim.rviz")
         window = {
-            "arguments": ["-d", str(config), "-f", given.get("frame", "odom")],
-            "parameters": [{"use_sim_time": simulate or _is_true(given["use_sim_time"])}],
+            "arguments": ["-d", str(config), "-f", arguments.get("frame", "odom")],
+            "parameters": [{"use_sim_time": simulate or _is_true(arguments["use_sim_time"])}],
             "remappings": remappings,
         }
         actions.append(
-            Node(package="rviz2", executable="rviz2", namespace=given["namespace"], **window)
+            Node(package="rviz2", executable="rviz2", namespace=arguments["namespace"], **window)
         )
-    elif _is_true(given["rviz"]):
+    elif _is_true(arguments["rviz"]):
         actions.append(LogInfo(msg="rviz2 is not installed: going on without it"))
     for start in plan:
         ends_all = start.executable == "hs_sim" and not has_window
-        actions.append(_node(start, given["namespace"], remappings, ends_all))
+        actions.append(_node(start, arguments["namespace"], remappings, ends_all))
     return actions
 
 

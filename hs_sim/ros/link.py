@@ -63,7 +63,7 @@ class Link:
         for name in ("relaxation", "soft_bound"):
             topic = self._topic(f"hs_controller/{name}")
             node.create_subscription(Float64, topic, partial(self._on_number, name), NEWEST)
-        node.create_subscription(Path, self._topic("hs_controller/way"), self._on_way, LATCHED)
+        node.create_subscription(Path, self._topic("hs_controller/path"), self._on_path, LATCHED)
 
         known = [*known, *(each.topic for each in member.broadcasts)]
         foreign = {feed.topic for feed in member.truth.feeds} - set(known)
@@ -124,8 +124,8 @@ class Link:
         self.is_back |= not self.is_live
         self.is_awaited, self.is_live = self.is_awaited and 0 < stamp < self._stamp, True
 
-    def _on_way(self, message: Path) -> None:
-        self.member.note_way(decoding.path(message))
+    def _on_path(self, message: Path) -> None:
+        self.member.note_path(decoding.path(message))
 
     def _on_number(self, name: str, message: Float64) -> None:
         setattr(self, name, message.data)

@@ -33,7 +33,7 @@ _PR_SET_PDEATHSIG = 1
 def run(scenario: Scenario, arguments: Namespace) -> int:
     """Run a scenario through the real nodes, and return the exit status."""
     require_mobile(scenario)
-    for member in Fleet(scenario).members:  # bad input is told once, before anything starts
+    for member in Fleet(scenario).members:  # bad input is reported once, before anything starts
         Controller(member.scenario, topics=True)
     if importlib.util.find_spec("rclpy") is None:
         remedy = (

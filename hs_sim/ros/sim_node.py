@@ -23,7 +23,7 @@ from hs_sim.ros.link import Link
 
 PACES = ("lockstep", "free", "fast")
 DISCOVERY = 0.5  # seconds given to DDS to match every topic, once the controller is seen
-PATIENCE = 1.0  # seconds that lockstep waits for a command, before and after asking again
+COMMAND_TIMEOUT = 1.0  # seconds that lockstep waits for a command, before and after asking again
 BACKLOG = 0.15  # seconds in which a controller that returns answers the odometry that it has queued
 
 
@@ -108,11 +108,11 @@ class SimNode(ScenarioNode):
             if link.is_back:  # were its backlog taken for answers, every command would be late
                 self._spin_until(time.monotonic() + BACKLOG)
                 link.is_back = False
-        if not self._spin_until(time.monotonic() + PATIENCE, self._are_answered):
+        if not self._spin_until(time.monotonic() + COMMAND_TIMEOUT, self._are_answered):
             for link in self._links:
                 if link.is_awaited:
                     link.send_odometry()
-            self._spin_until(time.monotonic() + PATIENCE, self._are_answered)
+            self._spin_until(time.monotonic() + COMMAND_TIMEOUT, self._are_answered)
             self._spin_until(time.monotonic() + 0.05)  # a second answer belongs to this step too
             for link in self._links:
                 link.is_live = not link.is_awaited

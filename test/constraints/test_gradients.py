@@ -10,7 +10,8 @@ from hs_controller.constraints.calculus import FUNCTIONS
 from hs_controller.constraints.discs import Discs
 from hs_controller.constraints.function import Function
 from hs_controller.constraints.shapes import SHAPES
-from hs_controller.world.maps import Grid, Map
+from hs_controller.geometry.grid import Grid
+from hs_controller.world.maps import Map
 from hs_controller.world.world import World
 
 MOVING = {
@@ -43,7 +44,7 @@ def everything():
         centers = chance.uniform(-5, 5, count) + 1j * chance.uniform(-5, 5, count)
         yield f"{count} discs", Discs(centers, 0.2, 10.0)
         yield f"{count} moving discs", Discs(centers, 0.2, 10.0, 0.1j * centers)
-    walls, lidar = Map(False, 0.1), Controller({"hard": {"it": {"outside": "scan"}}, "soft": {}})
+    walls, lidar = Map(False), Controller({"hard": {"it": {"outside": "scan"}}, "soft": {}})
     walls.receive(0, Grid(100 * (chance.random((50, 50)) > 0.97), 0.1, (-2, -3, 0.3)))
     lidar.observe("scan", 0, Scan(-2, 0.01, 0.1, 10, chance.uniform(2, 2.5, 400)), State(0, 0, 0))
     yield from (("map", walls), ("scan", lidar.world.hard))

@@ -37,9 +37,9 @@ def generate_test_description(name, arguments):
 
 
 class TestRun(unittest.TestCase):
-    def test_the_verdict_is_printed(self, proc_output, duration):
-        verdict = f"hard constraints: held for {duration} s"
-        proc_output.assertWaitFor(verdict, timeout=120, stream="stdout")
+    def test_the_conclusion_is_printed(self, proc_output, duration):
+        conclusion = f"hard constraints: held for {duration} s"
+        proc_output.assertWaitFor(conclusion, timeout=120, stream="stdout")
         proc_output.assertWaitFor("results:", timeout=120, stream="stdout")
 
 

@@ -5,7 +5,7 @@ import pytest
 
 pytest.importorskip("rclpy", reason="ROS is not installed; nor is the ros extra")
 
-from geometry_msgs.msg import PoseStamped, TwistStamped
+from geometry_msgs.msg import Point32, Polygon, PolygonStamped, PoseStamped, TwistStamped
 from nav_msgs.msg import OccupancyGrid, Path
 from rcl_interfaces.srv import DescribeParameters, GetParameters, SetParameters
 from rclpy.parameter import Parameter
@@ -16,9 +16,9 @@ from visualization_msgs.msg import MarkerArray
 
 from benchmarks.laser_log import SPEED, TURN_RATE, replay
 from hs_controller import Scan
+from hs_controller.geometry.grid import Grid
 from hs_controller.ros.decoding import nanoseconds
 from hs_controller.ros.qos import LATCHED
-from hs_controller.world.maps import Grid
 from hs_controller.world.route import Course
 from hs_controller.world.tracks import Sighting, Sightings
 from hs_sim.messages import as_message
@@ -153,3 +153,20 @@ def test_a_real_robots_log(data):
     assert (np.abs(commands) <= [SPEED, TURN_RATE]).all()
     assert commands.any()
     assert status == 0
+
+
+@pytest.mark.parametrize("kind", [Polygon, PolygonStamped])
+def test_a_footprint_on_its_topic_replaces_the_files(robot, kind):
+    keys = {"command": "twist_stamped", "footprint": 0.2, "footprint_topic": "footprint"}
+    robot = robot({"robot": keys | {"limits": {"speed": 1, "turn_rate": 2}}})
+    publisher = robot.rig.node.create_publisher(kind, "footprint", LATCHED)
+
+    def publish(corners):
+        polygon = Polygon(points=[Point32(x=float(x), y=float(y)) for x, y in corners])
+        publisher.publish(polygon if kind is Polygon else PolygonStamped(polygon=polygon))
+
+    assert robot.drives()
+    publish([(-1.5, -1.5), (1.5, -1.5), (1.5, 1.5), (-1.5, 1.5)])
+    robot.says("hard constraint violated")
+    publish([(0, 0), (1, 0)])
+    assert "violated" in robot.says("footprint is refused: it has fewer than three").message

@@ -66,13 +66,13 @@ def test_a_goal_sent_again_counts_beside_an_idle_joystick(robot):
     goals, goal = robot.rig.offer(PoseStamped, "goal_pose"), PoseStamped()
     goal.pose.position.y, stick = 4.0, stream(robot, 0.0)
     for _ in range(2):
-        robot.says("cmd_vel_in leads")
+        robot.says("cmd_vel_in has priority")
         assert robot.ask() == (0, 0)
         goals.publish(goal)
         robot.says("on the way to soft.goal")
         assert robot.drives()
         stick.twist.linear.x = 0.1
-        robot.says("cmd_vel_in leads")
+        robot.says("cmd_vel_in has priority")
         stick.twist.linear.x = 0.0
         robot.rig.until(lambda: robot.ask() == (0, 0))
 

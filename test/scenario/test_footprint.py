@@ -40,7 +40,7 @@ def test_a_bad_footprint_is_refused_with_the_cause(footprint, cause):
 @given(st.text("[], .0123-e", max_size=40))
 def test_any_text_is_a_body_or_a_clear_error(text):
     try:
-        assert with_footprint(text).body.swing > 0
+        assert with_footprint(text).body.circumscribed_radius > 0
     except ScenarioError as error:
         assert "robot.footprint" in str(error)
 

@@ -38,7 +38,7 @@ FAULTS = ("empty hard set", "fast obstacle", "too little torque")
 
 @pytest.fixture(autouse=True)
 def fewer_moments(monkeypatch):
-    monkeypatch.setattr("hs_sim.check.report.MOMENTS", 5)
+    monkeypatch.setattr("hs_sim.check.report.SAMPLE_TIMES", 5)
 
 
 @pytest.mark.parametrize("kind", CASES)
@@ -67,7 +67,7 @@ def test_an_unsafe_start_is_bad_input(hs):
 
 
 def test_example_1_is_sound_and_example_4_is_flat(hs, monkeypatch):
-    monkeypatch.setattr("hs_sim.check.report.MOMENTS", 25)
+    monkeypatch.setattr("hs_sim.check.report.SAMPLE_TIMES", 25)
     assert hs("check", "example1")[:2] == (0, "example1: all checks passed\n")
     status, out, _ = hs("check", "example4")
     assert (status, out[:22]) == (0, "warning: flat boundary")

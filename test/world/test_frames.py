@@ -59,7 +59,7 @@ def test_shapes_formulas_and_signals_follow_their_frame(wall):
     for t, x in enumerate((1, 2)):
         controller.observe("tf", t, shift(x, 0, 1.0))
         assert alpha(controller, t) == pytest.approx(3 - x)
-        assert controller.account.want.hard[1:] == pytest.approx((-np.exp(-1j), 0))
+        assert controller.result.world.reading[1:] == pytest.approx((-np.exp(-1j), 0))
 
 
 def test_a_map_file_is_in_map_wherever_tf_knows_that():
@@ -101,10 +101,10 @@ def test_a_correction_is_not_an_obstacles_velocity():
         controller.observe("tf", step / 10, shift(step // 5))
         controller.observe("people", step / 10, [Obstacle("one", 3, 0, 0.5)], frame="map")
         assert alpha(controller, step / 10) == pytest.approx(2.5 - step // 5)
-        assert controller.account.want.hard[2] == pytest.approx(0)
+        assert controller.result.world.reading[2] == pytest.approx(0)
 
 
-def test_what_is_given_in_a_frame_of_the_robot_stays_where_it_was_then():
+def test_what_is_explicit_in_a_frame_of_the_robot_stays_where_it_was_then():
     controller = point_robot({"people": {"outside": "tracks", "topic": "people"}})
     controller.observe("tf", 0, shift(0.5, parent="base_link", child="camera", is_static=True))
     for step in range(5):
@@ -112,7 +112,7 @@ def test_what_is_given_in_a_frame_of_the_robot_stays_where_it_was_then():
         person = Obstacle("one", 2.5 - state.x, 0, 0.5)
         controller.observe("people", step / 10, [person], state, "camera")
         assert alpha(controller, step / 10, state) == pytest.approx(2.5 - state.x)
-    assert controller.account.want.hard[2] == pytest.approx(0, abs=1e-9)
+    assert controller.result.world.reading[2] == pytest.approx(0, abs=1e-9)
 
 
 def test_what_the_lidar_has_seen_stays_in_odom():

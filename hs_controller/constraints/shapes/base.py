@@ -59,7 +59,7 @@ class Shape(ABC):
 
 
 class ShapeConstraint(Solid):
-    """Stay `margin` metres inside, or outside, a shape whose numbers may change with time."""
+    """Stay inside, or outside, a shape whose numbers may change with time."""
 
     has_inside = True
 
@@ -68,22 +68,21 @@ class ShapeConstraint(Solid):
         kind: type[Shape],
         numbers: Sequence[float] | Timeline,
         inside: bool,
-        margin: float,
         smoothing: float,
     ) -> None:
-        self._kind, self.inside, self.margin, self.smoothing = kind, inside, margin, smoothing
+        self._kind, self.inside, self.smoothing = kind, inside, smoothing
         self.shape = numbers if callable(numbers) else kind(*numbers)  # or its numbers in time
         self.is_still_distance = not callable(numbers)
 
     def read(self, t: float, x: complex) -> Reading[complex]:
         if isinstance(self.shape, Shape):
             value, gradient = self._measure(self.shape, x)
-            return value - self.margin, gradient, 0.0
+            return value, gradient, 0.0
         numbers, rates = self.shape(t)
         value, gradient = self._measure(self._kind(*numbers), x)
         soon = [number + rate * _INSTANT for number, rate in zip(numbers, rates, strict=True)]
         rate = (self._measure(self._kind(*soon), x)[0] - value) / _INSTANT
-        return value - self.margin, gradient, rate
+        return value, gradient, rate
 
     def near(self, t: float, center: complex, reach: float, time: float) -> Obstacles | None:
         """A shape that moves is taken to come, from any side, as fast as its nearest part does."""

@@ -16,9 +16,9 @@ class Polygon(Shape):
     keys = {"vertices": Key("pairs", "The corners in order, either way round, in metres.")}
 
     def __init__(self, *numbers: float) -> None:
-        given = [complex(x, y) for x, y in zip(numbers[::2], numbers[1::2], strict=True)]
+        vertices = [complex(x, y) for x, y in zip(numbers[::2], numbers[1::2], strict=True)]
         try:
-            self._corners = corners = anticlockwise(given)
+            self._corners = corners = anticlockwise(vertices)
         except ValueError as error:
             raise ValueError(f"it {error}") from None
         sides = zip(corners, corners[1:] + corners[:1], strict=True)

@@ -37,7 +37,6 @@ class Setting(NamedTuple):
     """What a scenario says of any sensor."""
 
     body: Body
-    margin: float
     mount: Mount | None
     memory: float
     seen: Seen | None
@@ -46,10 +45,10 @@ class Setting(NamedTuple):
 
 
 class Sensor(Solid, ABC, Generic[Message]):
-    """Stay `margin` metres from every return, and from those that no beam has since seen gone."""
+    """Stay clear of every return, until ray tracing clears it."""
 
     def __init__(self, setting: Setting) -> None:
-        self.setting, self.margin = setting, setting.margin
+        self.setting = setting
         self.remarks: dict[str, str] = {}
         """What its owner should know, by kind."""
         self._frames: dict[str, float] = {}  # each frame on the topic, and when it last came
@@ -62,6 +61,11 @@ class Sensor(Solid, ABC, Generic[Message]):
     def velocities(self, t: float, view: View) -> np.ndarray | None:
         """Return the velocity of each of a view's points, or None if none is known to move."""
         return None
+
+    def resize(self, body: Body, sight: float) -> None:
+        """Take another footprint and stopping range, and keep what has been seen."""
+        self.setting = self.setting._replace(body=body, sight=sight)
+        self.points.resize(body.circumscribed_radius, sight)
 
     def forget(self) -> None:
         """Drop every point: after a jump of the pose or the clock they are misplaced."""
@@ -98,14 +102,14 @@ class Sensor(Solid, ABC, Generic[Message]):
     def gaps(self, local: np.ndarray) -> np.ndarray:
         """Return how far points in the body frame are outside it; inf for those well clear."""
         body, gaps = self.setting.body, np.full(len(local), math.inf)
-        (close,) = (np.abs(local) < body.swing + 10 * SKIN).nonzero()
+        (close,) = (np.abs(local) < body.circumscribed_radius + 10 * SKIN).nonzero()
         if len(close):
             gaps[close] = body.gaps(local[close])
         return gaps
 
     def _no_points(self) -> Points:
         setting = self.setting
-        return Points(self.margin, setting.memory, setting.body.swing, setting.sight)
+        return Points(setting.memory, setting.body.circumscribed_radius, setting.sight)
 
     def _require_one_frame(self, t: float, frame: str) -> None:
         """Two sensors under one mount would put what is behind the robot ahead of it."""

@@ -64,12 +64,12 @@ class Depth(Sensor[Cloud]):
         self._is_covered = np.zeros(_COLUMNS * _ROWS, bool)  # the rays that have ever returned
 
     def view(self, message: Cloud, mount: Mount, measured: Measured) -> View:
-        given = np.asarray(message.points)
-        step = stride(given.size // 3, given.ndim == 3)
-        given = (given[::step, ::step] if given.ndim == 3 else given[::step]).reshape(-1, 3)
-        size = np.abs(given).sum(axis=1)
-        x, y, rises = mount.rotation() @ given[(size > 0.0) & (size < 1e6)].T  # NaN is neither
-        if len(given) and not len(x):
+        raw = np.asarray(message.points)
+        step = stride(raw.size // 3, raw.ndim == 3)
+        raw = (raw[::step, ::step] if raw.ndim == 3 else raw[::step]).reshape(-1, 3)
+        size = np.abs(raw).sum(axis=1)
+        x, y, rises = mount.rotation() @ raw[(size > 0.0) & (size < 1e6)].T  # NaN is neither
+        if len(raw) and not len(x):
             raise ValueError("none of its points is valid")
         local, seat = x + 1j * y, complex(mount.x, mount.y)
         is_outside = self.gaps(local + seat) >= SKIN

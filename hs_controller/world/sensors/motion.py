@@ -1,6 +1,6 @@
 """Which of a lidar's returns move, and how fast.
 
-A thing has moved only if it now stands where an earlier sweep saw through, or if this sweep sees
+A cluster has moved only if it now stands where an earlier sweep saw through, or if this sweep sees
 through where it stood. Noise, a turn of the robot and a wall that comes into view do neither.
 """
 
@@ -18,16 +18,16 @@ BASELINE = 0.5
 """Seconds between the two sweeps that are compared."""
 
 SLOWEST, FASTEST = 0.2, 3.0
-"""m/s. Anything slower is taken to stand, and anything faster to be two things."""
+"""m/s. Anything slower is taken to stand, and anything faster to be two clusters."""
 
 _DOUBT, _DOUBT_A_METRE = 0.06, 0.012  # by which a beam must pass a point, for noise and heading
 _SWAY = 0.02  # radians by which the heading may be off between two sweeps
-_JOIN = 0.12  # metres, besides three gaps between beams, within which returns are one thing
+_JOIN = 0.12  # metres, besides three gaps between beams, within which returns are one cluster
 _LARGEST = 5.0  # metres across; anything larger has no outline that could be matched
-_SAMPLES = 9  # returns of each thing that are matched
+_SAMPLES = 9  # returns of each cluster that are matched
 _SHARES = np.linspace(0.0, 1.0, _SAMPLES)
 _ROUNDS = 2
-_FRONT = 4  # returns in space that was free, that show a part of a thing to advance
+_FRONT = 4  # returns in space that was free, that show a part of a cluster to advance
 _TRUST = 0.05  # of the shift of its middle, against one matched return
 
 
@@ -52,7 +52,7 @@ class Motion:
         if np.count_nonzero(has_come) + np.count_nonzero(has_gone) < 2:
             return None
 
-        now, before = _Things(view), _Things(old)
+        now, before = _Clusters(view), _Clusters(old)
         apart = np.abs(now.middles[:, None] - before.middles)
         partners = apart.argmin(axis=1)
         signs = now.sums(has_come) + before.sums(has_gone)[partners]
@@ -70,7 +70,7 @@ class Motion:
         return velocities if velocities.any() else None
 
 
-class _Things:
+class _Clusters:
     """A sweep's points, in runs that hang together."""
 
     def __init__(self, view: View) -> None:
@@ -112,12 +112,12 @@ def _advances(points: np.ndarray, old: np.ndarray) -> np.ndarray:
 
 
 def _shifts(
-    now: _Things, suspects: np.ndarray, before: _Things, partners: np.ndarray
+    now: _Clusters, suspects: np.ndarray, before: _Clusters, partners: np.ndarray
 ) -> np.ndarray:
     """Slide each old outline onto the new one, by point-to-line ICP from the shift of its middle.
 
     Only the parts that both sweeps show count, so a change of viewpoint is no motion. The middle
-    says nothing of a thing whose outline has changed by more, as when it is half out of view.
+    says nothing of a cluster whose outline has changed by more, as when it is half out of view.
     """
     new, old = now.outlines(suspects), before.outlines(partners)
     guesses = now.middles[suspects] - before.middles[partners]

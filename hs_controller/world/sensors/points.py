@@ -1,4 +1,4 @@
-"""The points that a sensor has seen, each kept until a beam could have seen it gone."""
+"""The points that a sensor has seen, each kept until ray tracing clears it."""
 
 from __future__ import annotations
 
@@ -35,8 +35,8 @@ class Points:
     lay between them.
     """
 
-    def __init__(self, margin: float, memory: float, reach: float, sight: float) -> None:
-        self._margin, self._memory, self._reach = margin, memory, reach
+    def __init__(self, memory: float, reach: float, sight: float) -> None:
+        self._memory, self._reach = memory, reach
         self._listed = sight + reach
         self._still, self._moving = np.empty(0, complex), np.empty(0, complex)
         self._radii, self._heights, self._times = np.empty(0), np.empty(0), np.empty(0)
@@ -52,6 +52,11 @@ class Points:
     def places(self) -> np.ndarray:
         """Of all, at the latest view."""
         return np.append(self._still, self._moving)
+
+    def resize(self, reach: float, sight: float) -> None:
+        """Take another circumscribed radius and stopping range."""
+        self._reach, self._listed = reach, sight + reach
+        self._list(self._origin, np.abs(self._still - self._origin))
 
     def add(self, t: float, view: View, velocities: np.ndarray | None = None) -> None:
         """Take in a view, with the velocity of each of its points if any moves."""
@@ -82,7 +87,7 @@ class Points:
         self._list(view.origin, np.concatenate([ranges, distances[kept]]))
 
     def read(self, t: float, x: complex) -> Reading[complex]:
-        """Return the smooth distance to the points, less the margin."""
+        """Return the smooth distance to the points."""
         if abs(x - self._origin) <= self._reach + _AROUND:
             still = self._nearest.read(t, x)
         else:
@@ -92,7 +97,7 @@ class Points:
             return still
         if self._movers is None:
             starts = self._moving - self._velocities * self._time
-            self._movers = Discs(starts, 0.0, SMOOTHING, self._velocities, (), self._margin)
+            self._movers = Discs(starts, 0.0, SMOOTHING, self._velocities)
         return smooth_min([still, self._movers.read(t, x)], SMOOTHING)
 
     def _list(self, origin: complex, distances: np.ndarray) -> None:
@@ -104,9 +109,7 @@ class Points:
         self._nearest = self._as_discs(self._still[distances < reach])
 
     def _as_discs(self, places: np.ndarray) -> Discs:
-        return Discs(
-            places[_one_a_cell(places, CELL)], 0.0, SMOOTHING, None, (), self._margin, 0.0, False
-        )
+        return Discs(places[_one_a_cell(places, CELL)], 0.0, SMOOTHING, None, (), 0.0, False)
 
     def near(self, t: float, center: complex, reach: float, time: float) -> Obstacles | None:
         """Return the points that could come within reach of a centre in some time."""

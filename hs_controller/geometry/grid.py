@@ -1,0 +1,34 @@
+"""An occupancy grid."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hs_controller.geometry.poses import Pose
+
+MAX_CELLS = 25_000_000
+OCCUPIED = 65
+"""Occupancy, of 100, from which a cell is an obstacle: map_server's usual threshold."""
+
+
+class Grid(NamedTuple):
+    """As in ``nav_msgs/OccupancyGrid``: ``cells[row, column]`` is 0 to 100, or −1 for unknown.
+
+    `origin` is the x, y and heading of the corner of ``cells[0, 0]``.
+    """
+
+    cells: np.ndarray
+    resolution: float
+    origin: tuple[float, float, float] = (0.0, 0.0, 0.0)
+
+    @property
+    def frame(self) -> Pose:
+        """The origin as a pose."""
+        return Pose(complex(*self.origin[:2]), sum(self.origin[2:]))
+
+    def blocked(self, unknown_is_free: bool) -> np.ndarray:
+        """Return which cells are obstacles."""
+        cells = np.asarray(self.cells)
+        return (cells >= OCCUPIED) | ((cells < 0) & (not unknown_is_free))

@@ -1,0 +1,148 @@
+"""Whether the body keeps clear of the obstacles on a stop trajectory."""
+
+from __future__ import annotations
+
+import math
+from cmath import rect
+from collections.abc import Mapping
+
+import numpy as np
+
+from hs_controller.constraints.solid import Obstacles, ObstacleSource, Solid
+from hs_controller.geometry.body import Body
+from hs_controller.geometry.poses import ORIGIN
+from hs_controller.guard.arcs import free_times
+from hs_controller.robots.model import NO_MOTION, StopTrajectory
+from hs_controller.stages import PredictedState
+
+_SPARE = 1.2  # times what a trajectory needs is gathered, so that the next one finds it there
+_HAIR = 1e-6  # metres; to keep one's distance exactly is not to come nearer
+
+
+class CollisionChecker:
+    """The body keeps `clearance` from each obstacle, and more from one that could come toward it.
+
+    Where it is nearer than that already, it may do whatever brings it no nearer. A checker serves
+    one step.
+    """
+
+    def __init__(
+        self,
+        sources: Mapping[str, ObstacleSource],
+        body: Body,
+        clearance: float,
+        predicted: PredictedState,
+    ) -> None:
+        self.sources, self._body, self._clearance = sources, body, clearance
+        self._t, self._pose = predicted.t, predicted.pose
+        self._reach = self._time = -1.0
+        self._found: list[tuple[str, Obstacles]] = []
+
+    def collision(self, trajectory: StopTrajectory, ignored: str = "") -> str:
+        """Return the name of a source that a trajectory comes too near to, or ""."""
+        if trajectory is NO_MOTION:
+            return ""
+        body, clearance = self._body, self._clearance
+        margin = trajectory.error_bound + clearance
+        reach = (
+            body.circumscribed_radius
+            + abs(trajectory.twist.velocity) * trajectory.duration
+            + margin
+        )
+        if reach > self._reach or trajectory.time > self._time:
+            self._gather(_SPARE * reach, _SPARE * trajectory.time)
+        if not self._found:
+            return ""
+        middle, half = _swept_box(body, trajectory)
+        for name, (points, radii, speeds, _) in self._found:
+            if name == ignored:
+                continue
+            offsets = np.abs((points - middle).view(float))  # x and y by turns
+            beyond = np.maximum(offsets[::2] + (half.imag - half.real), offsets[1::2])
+            (near,) = (beyond < radii + (speeds * trajectory.time + margin + half.imag)).nonzero()
+            if len(near):
+                radii, speeds = (p[near] if type(p) is np.ndarray else p for p in (radii, speeds))
+                if (point := self._first_met(trajectory, points[near], radii, speeds)) is not None:
+                    return self._name(name, point)
+        return ""
+
+    def _first_met(
+        self,
+        trajectory: StopTrajectory,
+        points: np.ndarray,
+        radii: np.ndarray | float,
+        speeds: np.ndarray | float,
+    ) -> complex | None:
+        """Return the centre of one of some discs that a trajectory comes too near to."""
+        body, clearance = self._body, self._clearance
+        outside = body.gaps(points)
+        gaps = outside - radii
+        is_counted = outside + body.radius > 2 * _HAIR  # no point inside can come nearer
+        least = float(gaps.min())  # along a wall that it is too near, it may keep that gap
+        least = min(max(least, clearance / 2), clearance)
+        kept = np.minimum(gaps, speeds * trajectory.time + least)
+        if trajectory.error_bound:
+            kept = np.maximum(kept, trajectory.error_bound + np.minimum(kept, least) / 2)
+            if (is_within := (kept > gaps) & (gaps > 0.0)).any():
+                return complex(points[is_within.argmax()])
+            kept = np.minimum(kept, gaps)
+        distances = kept + (radii - _HAIR)
+        at_end = body.gaps(ORIGIN.moved(trajectory.twist, trajectory.duration).local(points))
+        if (is_met := (at_end < distances) & is_counted).any():  # most refusals, and far cheaper
+            return complex(points[is_met.argmax()])
+        times = free_times(body, trajectory.twist, points, distances)
+        times[~is_counted] = math.inf
+        first = times.argmin()
+        return complex(points[first]) if times[first] < trajectory.duration else None
+
+    def _gather(self, reach: float, time: float) -> None:
+        """Find each source's discs, in the body frame."""
+        self._reach, self._time, self._found = reach, time, []
+        for name, source in self.sources.items():
+            found = source.near(self._t, self._pose.position, reach, time)
+            if found is None:
+                continue
+            found = Obstacles(self._pose.local(found.centers), found.radii, found.speeds)
+            if isinstance(source, Solid) and source.has_inside:
+                value, uphill, _ = source.peek(self._t, self._pose.position)
+                close = found.centers[np.abs(found.centers) < self._body.circumscribed_radius]
+                if value <= 0.0 or (len(close) and self._body.gaps(close).min() <= 0.0):
+                    found = self._point_within(uphill)
+            if found:
+                self._found.append((name, found))
+
+    def _point_within(self, uphill: complex) -> Obstacles | None:
+        """For a body that overlaps a region: one point, deeper in, that it may come no nearer."""
+        if abs(uphill) < 1e-9:
+            return None
+        deeper = self._pose.position - uphill / abs(uphill) * (
+            self._body.circumscribed_radius + 1.0
+        )
+        return Obstacles(self._pose.local(np.array([deeper])), 0.0, 1e9)
+
+    def _name(self, name: str, point: complex) -> str:
+        source = self.sources[name]
+        parts = (
+            source.tightest(self._t, self._pose.place(point)) if isinstance(source, Solid) else ()
+        )
+        return ".".join([name, *parts])
+
+
+def _swept_box(body: Body, trajectory: StopTrajectory) -> tuple[complex, complex]:
+    """Return the middle and the half size of a box, in the body frame, about all that is swept."""
+    twist, duration = trajectory.twist, trajectory.duration
+    turn, travel = abs(twist.turn_rate) * duration, abs(twist.velocity) * duration
+    if turn > 2.0:
+        return 0j, complex(1, 1) * (body.circumscribed_radius + travel)
+    position, heading = ORIGIN.moved(twist, duration)
+    axis, (start, size) = rect(1.0, heading), body.box
+    end, cos, sin = position + axis * start, abs(axis.real), abs(axis.imag)
+    x, y = cos * size.real + sin * size.imag, sin * size.real + cos * size.imag
+    left = min(start.real - size.real, end.real - x)
+    right = max(start.real + size.real, end.real + x)
+    low = min(start.imag - size.imag, end.imag - y)
+    high = max(start.imag + size.imag, end.imag + y)
+    bulge = (travel + turn * (abs(start) + abs(size))) * turn / 8  # of an arc over its chord
+    pad = bulge + body.radius
+    middle = complex(left + right, low + high) / 2
+    return middle, complex((right - left) / 2 + pad, (high - low) / 2 + pad)

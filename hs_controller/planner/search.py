@@ -1,0 +1,205 @@
+"""The shortest path that a body of some width can take, by Dijkstra's method on a lattice.
+
+The lattice is coarse, so that a whole floor is quick. Each node near a wall slides away from it
+within its cell, so a door still has a node in its very middle. The work comes in pieces: each
+function yields how much it has done, and its caller may pause there.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Generator
+from typing import NamedTuple, TypeAlias, TypeVar
+
+import numpy as np
+from scipy.sparse import csr_matrix
+from scipy.sparse.csgraph import connected_components, dijkstra
+
+from hs_controller.constraints.contours import Window
+from hs_controller.geometry.body import Body
+from hs_controller.geometry.polygons import Polyline
+from hs_controller.planner.clearance import ClearanceMap
+
+Result = TypeVar("Result")
+Work: TypeAlias = Generator[int, None, Result]
+"""Yields the number of places looked at since it last did."""
+
+MOST_NODES = 40_000
+WALL_COST = 2.0
+"""A metre with no clearance to spare costs as much as this many more."""
+
+_PIECE = 4000  # places looked at between two pauses
+_CELL = 0.8  # of the body's radius: the finest lattice
+_CHECK = 0.6  # of the body's radius: how often an edge near a wall is checked
+_ROUNDS = (4, 2, 1, 2, 1, 1)  # the strides with which a path is smoothed
+
+
+class Inflation(NamedTuple):
+    """The body, as the search sees it."""
+
+    radius: float
+    """Half its width, and the clearance."""
+    falloff: float
+    """The clearance beyond that, from which a wall costs nothing."""
+
+    @staticmethod
+    def of(body: Body, clearance: float) -> Inflation:
+        """Return a body's inflation. With its falloff, it has clearance to turn on the spot."""
+        half_width = max(body.half_width, 0.05)
+        turning = body.circumscribed_radius - body.half_width
+        return Inflation(half_width + clearance, turning + max(2.0 * clearance, half_width / 3))
+
+
+class Found(NamedTuple):
+    """A path, which ends at the nearest place that can be reached if it is not whole."""
+
+    points: np.ndarray
+    is_whole: bool
+    could_be_longer: bool
+    """Whether a wider window might make it whole."""
+
+
+def clearances_at(
+    space: ClearanceMap, inflation: Inflation, places: np.ndarray, most: float
+) -> Work[tuple[np.ndarray, np.ndarray]]:
+    """Return `ClearanceMap.clearance` for many places."""
+    parts = []
+    for first in range(0, max(len(places), 1), _PIECE):
+        parts.append(space.clearances(places[first : first + _PIECE], most, inflation.radius))
+        yield len(parts[-1][0]) * (4 if space.is_open_ended else 1)
+    clearances, aways = zip(*parts, strict=True)
+    return np.concatenate(clearances), np.concatenate(aways)
+
+
+def shortest_path(
+    space: ClearanceMap,
+    inflation: Inflation,
+    window: Window,
+    ends: tuple[complex, complex],
+    cost: Callable[[np.ndarray], np.ndarray],
+) -> Work[Found]:
+    """Search a window. `cost` gives what a metre costs at some places, beyond its length."""
+    size = window.high - window.low
+    cell = max(_CELL * inflation.radius, math.sqrt(size.real * size.imag / MOST_NODES))
+    columns, rows = int(size.real / cell) + 2, int(size.imag / cell) + 2
+    lattice = window.low + cell * (np.arange(columns) + 1j * np.arange(rows)[:, None])
+    nodes, clearances = yield from _nodes(space, inflation, lattice.ravel(), cell)
+    end_clearances = space.clearances(np.array(ends), inflation.falloff, inflation.radius)[0]
+    start, goal, ids = len(nodes), len(nodes) + 1, np.arange(len(nodes)).reshape(rows, columns)
+
+    pairs = [(ids[:, :-1], ids[:, 1:]), (ids[:-1], ids[1:])]
+    pairs += [(ids[:-1, :-1], ids[1:, 1:]), (ids[:-1, 1:], ids[1:, :-1])]
+    for end, place, clearance in zip((start, goal), ends, end_clearances, strict=True):
+        (near,) = (np.abs(nodes - place) < 2.5 * cell - min(clearance, 0.0)).nonzero()
+        pairs.append((np.full(len(near), end), near))
+    if abs(ends[1] - ends[0]) < 2.5 * cell:
+        pairs.append((np.array([start]), np.array([goal])))
+    a, b = (np.concatenate([side.ravel() for side in sides]) for sides in zip(*pairs, strict=True))
+    nodes, clearances = np.append(nodes, ends), np.append(clearances, end_clearances)
+    is_open = np.append(clearances[:-2] >= 0.0, [True, clearances[-1] > -inflation.radius / 4])
+    a, b = a[is_open[a] & is_open[b]], b[is_open[a] & is_open[b]]
+    lengths = np.abs(nodes[a] - nodes[b]) + 1e-9
+    is_free = yield from _are_free(space, inflation, nodes, clearances, a, b, lengths)
+    a, b, lengths = a[is_free], b[is_free], lengths[is_free]
+
+    extra_costs = cost(nodes)
+    prices = (
+        1.0 + extra_costs + WALL_COST * (1.0 - clearances / inflation.falloff).clip(0.0, 1.0) ** 2
+    )
+    graph = csr_matrix((lengths * (prices[a] + prices[b]) / 2, (a, b)), (len(nodes),) * 2)
+    yield len(nodes) // 2
+    costs, before = dijkstra(graph, False, start, return_predecessors=True)
+    yield len(nodes) // 2
+    last, could_be_longer = goal, False
+    if costs[goal] == math.inf:
+        distances = np.abs(nodes - ends[1]) + inflation.radius * (prices - 1.0) / WALL_COST
+        distances[start] -= cell  # a robot that is near enough stays where it is
+        last = int(np.argmin(np.where(costs < math.inf, distances, math.inf)))
+        labels = connected_components(graph, False)[1]
+        rim = set(labels[np.concatenate([ids[0], ids[-1], ids[:, 0], ids[:, -1]])].tolist())
+        could_be_longer = labels[start] in rim and labels[goal] in rim
+    chain = [last]
+    while chain[-1] != start:
+        chain.append(before[chain[-1]])
+    return Found(nodes[chain[::-1]], last == goal, could_be_longer)
+
+
+def smoothed(
+    space: ClearanceMap,
+    inflation: Inflation,
+    points: np.ndarray,
+    cost: Callable[[np.ndarray], np.ndarray],
+) -> Work[np.ndarray]:
+    """Pull a path taut where that costs no clearance, and push it to the middle of tight places."""
+    line = Polyline(points)
+    points = line.between(0.0, line.length, inflation.radius / 2)
+    clearances, aways = yield from clearances_at(space, inflation, points, inflation.falloff)
+    ids, extra_costs = np.arange(len(points)), cost(points)
+    for i, stride in enumerate(_ROUNDS):
+        spans = np.minimum(np.minimum(ids, ids[::-1]), stride)
+        before, after = points[ids - spans], points[ids + spans]
+        across = 1j * (after - before) / (np.abs(after - before) + 1e-12)
+        push = (inflation.falloff - clearances).clip(0.0, inflation.radius / 2 ** (1 + i))
+        pushed = points + across * push * np.sign((aways * across.conj()).real)
+        pulled = (before + after) / 4 + points / 2
+        for tried in (pushed, pulled) if push.any() else (pulled,):
+            slack = 0.0 if tried is pushed else clearances.clip(0.0) / 10
+            new_clearances, new_aways = yield from clearances_at(
+                space, inflation, tried, inflation.falloff
+            )
+            new_costs = cost(tried)
+            is_better = (new_clearances >= clearances - slack) & (new_costs <= extra_costs + 0.1)
+            points, clearances = (
+                np.where(is_better, tried, points),
+                np.where(is_better, new_clearances, clearances),
+            )
+            aways, extra_costs = (
+                np.where(is_better, new_aways, aways),
+                np.where(is_better, new_costs, extra_costs),
+            )
+    return points
+
+
+def _nodes(
+    space: ClearanceMap, inflation: Inflation, places: np.ndarray, cell: float
+) -> Work[tuple[np.ndarray, np.ndarray]]:
+    """Return each node and its clearance. Halving steps take it to the middle between two walls."""
+    most = max(inflation.falloff, cell)
+    clearances, aways = yield from clearances_at(space, inflation, places, most)
+    (tight,) = ((clearances > -0.7 * cell) & (clearances < cell / 4)).nonzero()
+    tried, aways, step = places[tight], aways[tight], cell / 2
+    while step > min(0.02, cell / 5):
+        tried = tried + step * aways
+        new_clearances, aways = yield from clearances_at(space, inflation, tried, most)
+        is_better = new_clearances > clearances[tight]
+        places[tight[is_better]], clearances[tight[is_better]] = (
+            tried[is_better],
+            new_clearances[is_better],
+        )
+        is_tight = clearances[tight] < cell / 4
+        tight, tried, aways, step = tight[is_tight], tried[is_tight], aways[is_tight], step / 2
+    return places, clearances
+
+
+def _are_free(
+    space: ClearanceMap,
+    inflation: Inflation,
+    nodes: np.ndarray,
+    clearances: np.ndarray,
+    a: np.ndarray,
+    b: np.ndarray,
+    lengths: np.ndarray,
+) -> Work[np.ndarray]:
+    """Return which edges are clear; or, from an end that is not, no tighter than that end."""
+    reach = inflation.radius + np.minimum(clearances[a], clearances[b])
+    (unsure,) = (reach * reach - lengths * lengths / 4 < inflation.radius**2).nonzero()
+    counts = np.ceil(lengths[unsure] / (_CHECK * inflation.radius)).astype(int) - 1
+    edge = np.repeat(unsure, counts)
+    shares = np.arange(len(edge)) - np.repeat(counts.cumsum() - counts, counts) + 1.0
+    shares /= np.repeat(counts + 1, counts)
+    places = nodes[a[edge]] + shares * (nodes[b[edge]] - nodes[a[edge]])
+    found = (yield from clearances_at(space, inflation, places, inflation.falloff))[0]
+    floors = np.minimum(np.minimum(clearances[a[edge]], clearances[b[edge]]), 0.0)
+    is_free = np.ones(len(a), bool)
+    is_free[edge[found < floors - 1e-3]] = False
+    return is_free

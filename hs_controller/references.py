@@ -1,0 +1,167 @@
+"""The sources of a reference, and the candidates that each proposes to the guard."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from hs_controller.constraints.base import Constraint
+from hs_controller.geometry.vectors import Vector
+from hs_controller.robots.model import MotionModel
+from hs_controller.scenario.loading import Scenario
+from hs_controller.scenario.settings import is_mobile, vcp_offset
+from hs_controller.stages import (
+    Candidate,
+    DesiredVelocity,
+    Motion,
+    Objective,
+    PredictedState,
+    Reference,
+)
+
+
+class Stop(Reference):
+    """The robot must come to rest, because of a fault."""
+
+    objective, mode = Objective.STOP, "stopped"
+
+    def __init__(self, model: MotionModel, cause: str) -> None:
+        self._model, self.text = model, f"stopped: {cause}"
+
+    def candidates(
+        self, predicted: PredictedState, desired: DesiredVelocity
+    ) -> Iterator[Candidate]:
+        yield Candidate(self._model.still)
+
+
+class SoftSet(Reference):
+    """The law pursues a soft set. `turn_rate` is for a base whose heading the law leaves open."""
+
+    objective = Objective.SOFT_SET
+
+    def __init__(
+        self,
+        model: MotionModel,
+        soft: Constraint[Vector],
+        mode: str = "",
+        text: str = "",
+        turn_rate: float = 0.0,
+    ) -> None:
+        self._model, self._turn_rate = model, turn_rate
+        self.soft, self.mode, self.text = soft, mode, text
+
+    def candidates(
+        self, predicted: PredictedState, desired: DesiredVelocity
+    ) -> Iterator[Candidate]:
+        model = self._model
+        motion = model.motion(predicted, desired.velocity, self._turn_rate)
+        yield from map(Candidate, model.toward(predicted, motion))
+        yield from _toward_each(model, predicted, model.alternatives(predicted, motion), False)
+
+
+class Detour(SoftSet):
+    """The law follows a velocity that leads round an obstacle to the soft set."""
+
+    objective = Objective.DETOUR
+
+    def __init__(
+        self, model: MotionModel, soft: Constraint[Vector], velocity: Vector, text: str
+    ) -> None:
+        super().__init__(model, soft, "escaping", text)
+        self.velocity = velocity
+
+
+class DirectCommand(Reference):
+    """The planner's own motion, such as a turn on the spot. It is slowed, but never steered."""
+
+    objective, is_direct = Objective.SOFT_SET, True
+
+    def __init__(
+        self, model: MotionModel, soft: Constraint[Vector], motion: Motion, mode: str, text: str
+    ) -> None:
+        self._model, self._motion = model, motion
+        self.soft, self.mode, self.text = soft, mode, text
+
+    def candidates(
+        self, predicted: PredictedState, desired: DesiredVelocity
+    ) -> Iterator[Candidate]:
+        model, motion = self._model, self._motion
+        return map(
+            Candidate, model.toward(predicted, motion) if motion != model.still else [motion]
+        )
+
+
+class FilterSettings(NamedTuple):
+    """How a nominal command may be changed."""
+
+    steers: bool
+    evades: bool
+    """Whether a robot that is asked to stand evades what approaches."""
+    preview: float
+    """Metres beyond its stop. If that much is clear, a command is not steered yet."""
+
+
+def filter_settings(scenario: Scenario) -> FilterSettings:
+    """Return a scenario's. A general machine has no body to stand in, so the law always steers it."""
+    keys = scenario["controller"]
+    if not is_mobile(scenario):
+        return FilterSettings(True, True, 0.0)
+    preview = keys["hard_band"] + 2.0 * vcp_offset(scenario)
+    return FilterSettings(keys["filter"] == "steer", keys["when_idle"] == "evade", preview)
+
+
+class NominalCommand(Reference):
+    """An operator's command, which passes unchanged wherever it is safe."""
+
+    objective = Objective.NOMINAL
+
+    def __init__(
+        self,
+        model: MotionModel,
+        settings: FilterSettings,
+        predicted: PredictedState,
+        motion: Motion,
+        waiting_for: str = "",
+    ) -> None:
+        self._model, self._settings, self._motion = model, settings, motion
+        self.velocity = model.velocity(predicted, motion)
+        self.repulsion = 0.5 if settings.evades else 0.0
+        self.mode, self.text = "waiting" if waiting_for else "", waiting_for
+
+    def candidates(
+        self, predicted: PredictedState, desired: DesiredVelocity
+    ) -> Iterator[Candidate]:
+        model, settings, nominal = self._model, self._settings, self._motion
+        is_idle = nominal == model.still
+        may_steer = settings.evades if is_idle else settings.steers and model.can_steer(nominal)
+        if may_steer and desired.is_bent:
+            if settings.preview and not is_idle:
+                yield Candidate(nominal, preview=settings.preview)
+            yield from self._steered(predicted, desired)
+            return
+        yield Candidate(nominal)
+        if may_steer and not is_idle:
+            options = nominal, *model.alternatives(predicted, nominal)
+            yield from _toward_each(model, predicted, options, False)
+        elif not is_idle:
+            yield from map(Candidate, model.slower(predicted, nominal))
+
+    def _steered(self, predicted: PredictedState, desired: DesiredVelocity) -> Iterator[Candidate]:
+        """Propose the law's motion, and then whatever part of either motion can be had."""
+        model, nominal = self._model, self._motion
+        steered = model.motion(predicted, desired.velocity, model.turn_rate(nominal))
+        options = [steered]
+        if model.may_switch(predicted):
+            options += (
+                [nominal, *model.alternatives(predicted, nominal)] if nominal != model.still else []
+            )
+            options += model.alternatives(predicted, steered)
+        return _toward_each(model, predicted, options, True)
+
+
+def _toward_each(
+    model: MotionModel, predicted: PredictedState, options: Iterable[Motion], is_steered: bool
+) -> Iterator[Candidate]:
+    for option in options:
+        for motion in model.toward(predicted, option):
+            yield Candidate(motion, is_steered)

@@ -1,0 +1,28 @@
+"""A base that can move in any direction, such as one on mecanum wheels."""
+
+from __future__ import annotations
+
+from typing import cast
+
+from hs_controller.geometry.poses import Twist
+from hs_controller.geometry.vectors import Vector
+from hs_controller.robots.planar import PlanarModel
+from hs_controller.stages import PredictedState
+
+
+class HolonomicModel(PlanarModel):
+    """Its control point is its centre, and the law leaves its heading open."""
+
+    def point_velocity(self, twist: Twist) -> complex:
+        return complex(twist.speed, twist.side_speed)
+
+    def twist_for(self, velocity: complex) -> Twist:
+        return Twist(velocity.real, 0.0, velocity.imag)
+
+    def motion(self, predicted: PredictedState, velocity: Vector, turn_rate: float) -> Twist:
+        own = cast(complex, velocity) / predicted.axis
+        speed = max(own.real, -self.limits.reverse_speed)
+        return self.within_limits(Twist(speed, turn_rate, own.imag))
+
+    def can_steer(self, motion: Twist) -> bool:
+        return motion.speed > 0.0 or bool(motion.side_speed)

@@ -1,0 +1,52 @@
+# The paper's Example 3: a deadlock behind a pillar, by perfect symmetry.
+# yaml-language-server: $schema=scenario.schema.json
+version: 1
+duration: 20
+
+signals:
+  drone:
+    value: [4, 0]
+    topic: drone/odom
+
+hard:                     # each must stay positive at the VCP (x, y)
+  east_wall: 7 - x
+  west_wall: x + 7
+  north_wall: 4 - y
+  south_wall: y + 4
+  pillar: tanh(0.7*(x^2 + y^2 - 1.2^2))
+
+soft:
+  under_drone: 1 - (x - drone.x)^2 - (y - drone.y)^2
+
+robot:                    # all that the controller knows of the machine
+  model: unicycle
+  vcp_offset: 0.2
+  radius: 0
+  command: wrench         # or twist, twist_stamped
+  mass_guess: 2.9         # rough on purpose; the continuous law uses neither
+  inertia_guess: 0.032
+  limits: {}              # speed, turn_rate, acceleration, force, torque
+
+controller:
+  rate: 200
+  latency: 0
+  smoothing: 10           # ν
+  deadline: 4             # T
+  deadline_shape: 0.3     # β
+  initial_bound: -80      # ρ₀, or auto
+  hard_gain: 1            # k_h
+  soft_gain: 1            # k_s
+  hard_band: 0.5          # δ_h
+  conflict_band: 10       # δ_γ
+  recovery_rate: 1.5      # k_ρ
+  funnel: {initial: 2, final: 0.1, decay: 1, gain: 1}
+  settling_time: null     # T_s; a number selects the global scheme
+  escape_deadlocks: false # the paper has no escape
+
+plant:                    # the simulator's alone
+  mass: 3.6
+  inertia: 0.0405
+  damping: [0.3, 0.04]
+  start: {x: -4.2, y: 0, heading: 0}
+  delay: 0
+  noise: {position: 0, heading: 0, velocity: 0, seed: 0}

@@ -1,0 +1,43 @@
+"""The tracking error bound, against a simulated base."""
+
+import numpy as np
+from hypothesis import given
+from hypothesis import strategies as st
+
+from hs_controller import State, Twist, load_scenario
+from hs_controller.geometry.poses import ORIGIN
+from hs_controller.robots.building import build_robot
+
+speeds = st.just(0.0) | st.floats(0.01, 2) | st.floats(-2, -0.01)
+twists = st.builds(Twist, speeds, speeds, st.just(0.0))
+ACCELERATIONS, LEVER_ARM = (1.0, 3.0), 0.6
+
+
+@given(
+    twists,
+    twists,
+    st.sampled_from([0.02, 0.05, 0.1]),
+    st.tuples(st.sampled_from([1, 2, 1000]), st.sampled_from([1, 2, 1000])),
+)
+def test_a_base_stays_within_the_error_bound_of_its_stop_trajectory(last, twist, period, brisk):
+    """Each axis follows at its declared acceleration, or at any higher one."""
+    limits = dict(zip(("acceleration", "turn_acceleration"), ACCELERATIONS, strict=True))
+    footprint = [[LEVER_ARM, 0], [0, 0.2], [0, -0.2]]
+    keys = {"command": "twist", "footprint": footprint, "limits": limits}
+    robot = build_robot(load_scenario({"hard": {"wall": "x"}, "soft": {}, "robot": keys}))
+    predicted = robot.predict(0, State(0, 0, 0, *last), period, period)
+    if not any(twist) and not (last.speed and last.turn_rate):
+        return  # it keeps to the last trajectory, which is not this test's
+    trajectory = robot.model.stop_trajectory(predicted, twist)
+    arc = [ORIGIN.moved(trajectory.twist, s) for s in np.linspace(0, trajectory.duration, 1500)]
+    centers, headings = np.array([p.position for p in arc]), np.array([p.heading for p in arc])
+    pose, real, elapsed, dt = ORIGIN, np.array(last[:2]), 0.0, period / 20
+    while any(twist) or real.any():
+        for _ in range(20):
+            most = np.multiply(ACCELERATIONS, brisk) * dt
+            before, real = real, real + np.clip(twist[:2] - real, -most, most)
+            pose = pose.moved(Twist(*(real + (before if max(brisk) < 9 else real)) / 2), dt)
+        errors = np.abs(centers - pose.position) + LEVER_ARM * np.abs(headings - pose.heading)
+        assert errors.min() <= trajectory.error_bound + 0.012
+        twist, elapsed = robot.model.brake(predicted._replace(twist=twist)), elapsed + period
+    assert elapsed <= trajectory.time + 2 * period
