@@ -102,7 +102,7 @@ class FilterSettings(NamedTuple):
 
 
 def filter_settings(scenario: Scenario) -> FilterSettings:
-    """Return a scenario's. A general machine has no body to stand in, so the law always steers it."""
+    """Return a scenario's. A general machine has no body, so the law always steers it."""
     keys = scenario["controller"]
     if not is_mobile(scenario):
         return FilterSettings(True, True, 0.0)

@@ -31,11 +31,6 @@ class CommandPriority:
         """Give the task priority, whatever was asked."""
         self._has_priority = False
 
-    @property
-    def has_priority(self) -> bool:
-        """Whether ``cmd_vel_in`` has priority."""
-        return self._has_priority
-
     def nominal(self, t: float, timeout: float) -> Twist | None:
         """Return the command for the step at time t, or None if the task has priority."""
         if not self.is_stale:

@@ -127,8 +127,8 @@ class Scene:
         for path in (route.path for route in truth.routes if route.path):
             axes.plot(path.points.real, path.points.imag, color=SOFT, lw=0.7, alpha=0.7)
         t = float(own["t"][row])
-        for path in [path for then, path in self._fleet.members[index].paths if then <= t][-1:]:
-            axes.plot(path.real, path.imag, "--", color=SOFT, lw=1.2, zorder=5)
+        for points in [each for then, each in self._fleet.members[index].paths if then <= t][-1:]:
+            axes.plot(points.real, points.imag, "--", color=SOFT, lw=1.2, zorder=5)
         if truth.task and isinstance(goal := truth.task[1], Goal):
             place = goal.at(t)[0]
             axes.plot(place.real, place.imag, "*", color=SOFT, ms=10, zorder=5)
