@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 export OPENBLAS_NUM_THREADS := 1
 
-.PHONY: setup demo test bench docs
+.PHONY: setup demo test bench gazebo docs
 
 setup: .venv/.ready
 
@@ -24,6 +24,20 @@ test: setup
 bench: setup
 	$(BIN)/pip install --quiet --use-pep517 --editable '.[bench]'
 	$(BIN)/python -m benchmarks.compare $(ARGS)
+
+GAZEBO := $(abspath $(or $(HS_SIM_GAZEBO),.gazebo))
+
+gazebo: setup $(GAZEBO)/hs_sim/liblockstep.so
+	$(BIN)/python -m benchmarks.gazebo $(if $(HS_SIM_DATA),--data $(HS_SIM_DATA)) $(ARGS)
+
+$(GAZEBO)/bin/gz:
+	micromamba create --yes --quiet --prefix $(GAZEBO) --override-channels -c conda-forge gz-sim8
+
+$(GAZEBO)/hs_sim/liblockstep.so: benchmarks/gazebo/lockstep.cc | $(GAZEBO)/bin/gz
+	mkdir -p $(@D)
+	$(CXX) -std=c++17 -O1 -shared -fPIC -w $< -o $@ -I$(GAZEBO)/include \
+	  $$(printf -- '-I%s ' $(GAZEBO)/include/gz/*/ $(GAZEBO)/include/eigen3) \
+	  -L$(GAZEBO)/lib -Wl,-rpath,$(GAZEBO)/lib -lgz-sim8 -lgz-transport13 -lgz-msgs10
 
 docs: setup
 	$(BIN)/hs schema > config/scenario.schema.json

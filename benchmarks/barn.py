@@ -10,8 +10,8 @@ from pathlib import Path
 from statistics import mean
 from typing import Any, NamedTuple
 
+from benchmarks.machines import Machine, rectangle
 from benchmarks.running import simulate
-from benchmarks.testbed import Machine, rectangle
 
 GOAL = complex(-2.25, 13)
 ROBOT = Machine(rectangle(0.21, 0.21, 0.33), 2, 4, 4, 8)
@@ -44,11 +44,26 @@ def scenario(folder: Path, world: int, has_path: bool) -> dict[str, Any]:
 def attempt(folder: Path, has_path: bool, world: int, optimal_time: float) -> Outcome:
     """Drive one world, and score it as the challenge does."""
     task = scenario(folder, world, has_path)
-    summary = simulate(task, until=lambda center: abs(center - GOAL) < 1).summary
-    time, clearance = summary["duration"], summary["min_clearance"]
+    run = simulate(task, until=lambda center: abs(center - GOAL) < 1).summary
+    time, clearance = run["duration"], run["min_clearance"]
     arrived = time < 100 and clearance > 0
-    score = arrived * optimal_time / min(max(time, 2 * optimal_time), 8 * optimal_time)
-    return Outcome(world, arrived, score, clearance)
+    return Outcome(world, arrived, arrived * score(time, optimal_time), clearance)
+
+
+def score(time: float, optimal_time: float) -> float:
+    """Return the challenge's score for an arrival."""
+    return optimal_time / min(max(time, 2 * optimal_time), 8 * optimal_time)
+
+
+def summary(outcomes: list[Outcome]) -> str:
+    """Return the contacts, the arrivals and the mean score, and the worlds that went badly."""
+    _, arrived, scores, clearances = zip(*outcomes, strict=True)
+    poor = {each.world: round(each.score, 2) for each in outcomes if each.score < 0.4}
+    return (
+        f"{len(outcomes)} worlds, {sum(clearance <= 0 for clearance in clearances)} contacts,"
+        f" {sum(arrived)} arrivals, score {mean(scores):.3f},"
+        f" least clearance {min(clearances):.3f} m; scores below 0.4: {poor}"
+    )
 
 
 def worlds(folder: Path) -> list[tuple[int, float]]:
@@ -68,14 +83,7 @@ def main() -> None:
         with Pool() as pool:
             chosen = worlds(folder)[:: arguments.every]
             outcomes = pool.starmap(partial(attempt, folder, has_path), chosen, 2)
-        _, arrived, scores, clearances = zip(*outcomes, strict=True)
-        print(
-            f"{'with the path' if has_path else 'no path given'}: {len(outcomes)} worlds,"
-            f" {sum(clearance <= 0 for clearance in clearances)} contacts, {sum(arrived)} arrivals,"
-            f" score {mean(scores):.3f}, least clearance {min(clearances):.3f} m"
-        )
-        poor = {each.world: round(each.score, 2) for each in outcomes if each.score < 0.4}
-        print("  scores below 0.4:", poor)
+        print("with the path:" if has_path else "no path given:", summary(outcomes))
 
 
 if __name__ == "__main__":

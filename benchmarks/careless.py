@@ -13,7 +13,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import shapely
 
-from benchmarks.testbed import Machine, Pilot, Testbed, controller_for, furnished, rectangle
+from benchmarks.machines import Flaws, Machine, rectangle
+from benchmarks.testbed import Pilot, Testbed, controller_for, furnished
 from hs_controller import State, Twist
 
 SECONDS = 30.0
@@ -48,6 +49,40 @@ def random_machine(chance: random.Random) -> Machine:
     return Machine(footprint, *limits, view, rate, chance.randint(0, 2), brisk=brisk)
 
 
+def with_random_flaws(machine: Machine, chance: random.Random) -> Machine:
+    """Return a robot with one flaw, or with each at even odds, at a random size."""
+    uniform = chance.uniform
+    choices: list[dict[str, Any]] = [
+        {"lag": uniform(0, 0.15)},
+        {"shares_speed": True},
+        {"shares_acceleration": True},
+        {"jerk_time": uniform(0.01, 0.2)},
+        {"wheel_deadband": uniform(0, 0.02)},
+        {"min_speed": uniform(0, 0.1), "min_turn_rate": uniform(0, 0.4)},
+        {"turn_gain": uniform(0.6, 1.5)},
+        {"turn_gain": uniform(0.7, 1), "has_gyro": False},
+        {"side_slip": uniform(0, 0.1)},
+        {"odometry_scale": uniform(0.98, 1.02)},
+        {"twist_filter": uniform(0, 0.2)},
+        {"jitter": uniform(0, 0.08)},
+        {"scan_delay": uniform(0.01, 0.1), "scan_rate": 5},
+        {
+            "range_noise": uniform(0, 0.02),
+            "lost_beams": uniform(0, 0.05),
+            "veiling": uniform(0, 0.5),
+        },
+        {"late": machine.late + round(uniform(0, 0.2) * machine.rate)},
+        {"latency": uniform(0, 0.33)},
+    ]
+    chosen = [each for each in choices if chance.random() < 0.5]
+    keys = {
+        k: v for each in chance.choice([chosen, [chance.choice(choices)]]) for k, v in each.items()
+    }
+    late, overstated = keys.pop("late", machine.late), keys.pop("latency", 0.0)
+    scan_rate, latency = keys.pop("scan_rate", machine.scan_rate), late / machine.rate + overstated
+    return machine._replace(late=late, scan_rate=scan_rate, latency=latency, flaws=Flaws(**keys))
+
+
 def careless(machine: Machine, chance: random.Random) -> Pilot:
     """Return a pilot who holds each twist, reverse included, for 0.5 to 4 s."""
     held, until = Twist(), -1.0
@@ -73,13 +108,23 @@ def testbed(machine: Machine, chance: random.Random, noise: float = 0.0) -> Test
 
 
 def run(
-    seed: int, machine: Machine | None = None, make: Callable[[Machine], Any] = controller_for
+    seed: int,
+    machine: Machine | None = None,
+    make: Callable[[Machine], Any] = controller_for,
+    has_flaws: bool = False,
 ) -> Outcome:
     """Drive one run, on a random robot unless one is given."""
     chance = random.Random(seed)
     machine = machine or random_machine(chance)
-    bed = testbed(machine, chance)
-    steps = list(bed.drive(make(machine), SECONDS, careless(machine, chance)))
+    if has_flaws:
+        machine = with_random_flaws(machine, chance)
+    return drive(testbed(machine, chance), make(machine), chance)
+
+
+def drive(bed: Testbed, controller: Any, chance: random.Random) -> Outcome:
+    """Drive one run in a testbed."""
+    machine = bed.machine
+    steps = list(bed.drive(controller, SECONDS, careless(machine, chance)))
     pace = np.mean([abs(step.state.speed) for step in steps]) / min(machine.speed, FAST)
     unchanged = np.mean([step.sent == step.asked for step in steps])
     return Outcome(steps[-1].gap, float(pace), float(unchanged))
@@ -97,10 +142,12 @@ def main() -> int:
     parser.add_argument("--count", type=int, default=1000)
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     parser.add_argument("--filter", choices=("steer", "slow"), default="steer")
+    parser.add_argument("--flaws", action="store_true", help="give each base random flaws")
     arguments = parser.parse_args()
     seeds = range(arguments.first, arguments.first + arguments.count)
     with Pool() as pool:
-        outcomes = pool.map(partial(run, make=partial(filtered, arguments.filter)), seeds, 5)
+        make = partial(filtered, arguments.filter)
+        outcomes = pool.map(partial(run, make=make, has_flaws=arguments.flaws), seeds, 5)
     gaps, paces, unchanged = np.transpose(outcomes)
     touched = [seed for seed, gap in zip(seeds, gaps, strict=True) if gap <= 0.0]
     print(f"contact in {len(touched)} of {len(seeds)} runs {touched or ''}")

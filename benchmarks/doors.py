@@ -5,7 +5,8 @@ from __future__ import annotations
 import numpy as np
 import shapely
 
-from benchmarks.testbed import BODIES, Machine, Pilot, Testbed, controller_for, room
+from benchmarks.machines import BODIES, Machine
+from benchmarks.testbed import Pilot, Testbed, controller_for, room
 from hs_controller import State, Twist
 
 OFFSETS = (-0.1, 0.0, 0.1)

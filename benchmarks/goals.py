@@ -18,7 +18,7 @@ from scipy.ndimage import distance_transform_edt, label
 from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import dijkstra
 
-from benchmarks.testbed import BODIES, Machine
+from benchmarks.machines import BODIES, Machine
 from hs_controller import load_scenario
 from hs_controller.scenario.maps import read_map
 from hs_sim.fleet import Fleet

@@ -12,8 +12,9 @@ import numpy as np
 import shapely
 
 from benchmarks import careless
+from benchmarks.machines import BODIES, Machine
 from benchmarks.peers.lidar import LidarQP
-from benchmarks.testbed import BODIES, Machine, controller_for
+from benchmarks.testbed import controller_for
 from hs_controller import State, Twist
 from hs_controller.geometry.poses import Pose
 

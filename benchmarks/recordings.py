@@ -14,8 +14,9 @@ from statistics import mean
 from typing import Any
 
 from benchmarks import careless
-from benchmarks.testbed import BODIES, Machine, controller_for
-from hs_controller import Controller, Scan, State, Transform, load_scenario
+from benchmarks.machines import BODIES, Machine
+from benchmarks.testbed import Pilot, Testbed, controller_for
+from hs_controller import Controller, Scan, State, Transform, Twist, load_scenario
 from hs_controller.scenario.document import Document
 from hs_sim.bags.measure import measure
 from hs_sim.bags.writing import Tape, taping
@@ -61,12 +62,47 @@ def record(
 ) -> Path:
     """Write a bag of a careless drive. `spoil` may change each message on its way in."""
     chance = random.Random(1)
-    bed = careless.testbed(machine, chance)
+    bed, pilot = careless.testbed(machine, chance), careless.careless(machine, chance)
+    return _record(folder, bed, controller_for(machine), seconds, pilot, spoil)
+
+
+def record_steps(folder: Path, bed: Testbed) -> Path:
+    """Write a bag of the drive that docs/robot.md asks for: sudden commands, with no controller."""
+    machine = bed.machine
+    seconds = 1.0 + max(
+        machine.speed / machine.acceleration, machine.turn_rate / machine.turn_acceleration
+    )
+    shares = [(1, 0), (-1, 0), (0, 1), (0, -1), (0.5, 0), (-0.5, 0), (0, 0.5), (0.3, -0.3)]
+
+    def pilot(t: float, state: State) -> Twist:
+        index, is_driven = divmod(int(t / seconds), 2)
+        speed, turn_rate = shares[index % len(shares)]
+        return Twist(speed * machine.speed, turn_rate * machine.turn_rate).scaled(is_driven)
+
+    return _record(folder, bed, _Unguarded(), (2 * len(shares) + 1) * seconds, pilot, lambda p: p)
+
+
+class _Unguarded:
+    def observe(self, *arguments: Any) -> None:
+        """It looks at nothing."""
+
+    def step(self, t: float, state: State, nominal: Twist) -> Twist:
+        return nominal
+
+
+def _record(
+    folder: Path,
+    bed: Testbed,
+    controller: Any,
+    seconds: float,
+    pilot: Pilot,
+    spoil: Callable[[Post], Post],
+) -> Path:
     with taping(folder) as tape:
-        recording = _Recording(controller_for(machine), tape, spoil)
-        mount = Transform("base_link", "laser", (machine.mount, 0.0, 0.2))
+        recording = _Recording(controller, tape, spoil)
+        mount = Transform("base_link", "laser", (bed.machine.mount, 0.0, 0.2))
         recording.write("tf_static", "TFMessage", as_tf([mount], 0, Tape.kit), 0.0)
-        for _ in bed.drive(recording, seconds, careless.careless(machine, chance)):
+        for _ in bed.drive(recording, seconds, pilot):
             pass
     return folder
 

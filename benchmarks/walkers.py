@@ -8,7 +8,8 @@ from multiprocessing import Pool
 
 import shapely
 
-from benchmarks.testbed import BODIES, Testbed, controller_for, room
+from benchmarks.machines import BODIES
+from benchmarks.testbed import Testbed, controller_for, room
 
 PERSON, GOAL = 0.25, 10.0  # metres: of radius, and from the start
 RUNS = 60

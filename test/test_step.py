@@ -9,7 +9,8 @@ import shapely
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from benchmarks.testbed import BODIES, Testbed, controller_for, rectangle, room
+from benchmarks.machines import BODIES, rectangle
+from benchmarks.testbed import Testbed, controller_for, room
 from hs_controller import Controller, ScenarioError, State, Twist, Wrench, load_scenario
 
 ROVER, HALL = BODIES["rover"], room(-3, -3, 30, 3)

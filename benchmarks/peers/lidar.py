@@ -12,7 +12,7 @@ import daqp
 import numpy as np
 import shapely
 
-from benchmarks.testbed import Machine
+from benchmarks.machines import Machine
 from hs_controller import Scan, State, Twist
 
 REACH, CELL, CLEARANCE = 2.0, 0.04, 0.05

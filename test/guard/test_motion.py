@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 import shapely
 
+from benchmarks.machines import BODIES, Machine, rectangle
 from benchmarks.running import simulate
-from benchmarks.testbed import BODIES, Machine, Testbed, controller_for, rectangle, room
+from benchmarks.testbed import Testbed, controller_for, room
 from hs_controller import Controller, Obstacle, Scan, State, Twist, load_scenario
 
 ROUND = Machine(0.25, 1, 1.5, 0.5, 3)

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from benchmarks import careless, doors
-from benchmarks.testbed import BODIES
+from benchmarks.machines import BODIES
 
 
 @pytest.mark.parametrize("word", ["steer", "slow"])

@@ -7,8 +7,9 @@ import pytest
 import shapely
 
 from benchmarks import goals, walkers
+from benchmarks.machines import BODIES
 from benchmarks.running import simulate
-from benchmarks.testbed import BODIES, Testbed, controller_for, room
+from benchmarks.testbed import Testbed, controller_for, room
 
 HALL = room(-8, -6, 8, 6)
 

@@ -8,7 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.spatial.transform import Rotation
 
-from benchmarks.testbed import BODIES, Testbed, controller_for, room
+from benchmarks.machines import BODIES
+from benchmarks.testbed import Testbed, controller_for, room
 from hs_controller import Controller, Grid, Obstacle, Scan, State, Transform, Twist
 from hs_controller.scenario.files import bundled_folder
 from hs_controller.world.frames import Frames, Mount

@@ -8,8 +8,9 @@ import pytest
 import shapely
 
 from benchmarks import careless
+from benchmarks.machines import BODIES
 from benchmarks.running import simulate
-from benchmarks.testbed import BODIES, Testbed, controller_for, room
+from benchmarks.testbed import Testbed, controller_for, room
 from hs_controller import Controller, Range, Scan, State, Twist
 from hs_controller.world.sensors import points
 

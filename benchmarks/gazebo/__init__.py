@@ -1,0 +1,1 @@
+"""The benchmarks on Gazebo's physics. ``make gazebo`` installs it and runs them."""

@@ -1,0 +1,87 @@
+"""A lidar among Shapely's polygons, with any of the flaws of real ones."""
+
+from __future__ import annotations
+
+import math
+from collections import deque
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import shapely
+
+from benchmarks.machines import Machine
+from hs_controller import Scan, State
+
+_STEP = math.radians(0.5)
+_SECTORS = 8  # parts of a sweep that takes time, each cast from the pose at its own middle
+_EDGE = 0.3  # metres between two neighbouring returns, from which a veiling point can lie between
+
+
+class PlanarLidar:
+    """It sees 10 m."""
+
+    def __init__(self, machine: Machine, chance: np.random.Generator) -> None:
+        self._machine, self._chance, self._count = machine, chance, 0
+        beams = int(2 * machine.view) + (machine.view < 360)
+        self._angles = np.radians(np.arange(beams) / 2 - machine.view / 2)
+        self._poses: deque[tuple[float, ...]] = deque(maxlen=round(machine.rate) + 2)
+
+    def furnish(self, obstacles: Any) -> None:
+        """Replace the obstacles."""
+        rings = shapely.get_rings(shapely.get_parts(obstacles))
+        ends = [shapely.get_coordinates(ring) @ [1, 1j] for ring in rings]
+        self._starts = np.concatenate([each[:-1] for each in ends])
+        self._ends = np.concatenate([each[1:] for each in ends])
+
+    def scans(self, t: float, state: State) -> Iterator[tuple[float, Scan]]:
+        """Yield the sweep that arrives in this period, if one does, after its stamp."""
+        rate, delay = self._machine.scan_rate, self._machine.flaws.scan_delay
+        self._poses.append((t, *state[:3]))
+        if not rate or t * rate < self._count - 1e-6:
+            return
+        self._count = int(t * rate + 1e-6) + 1
+        if not delay:
+            yield t, self.scan(state)
+        elif (stamp := t - delay - 1 / rate) >= self._poses[0][0]:
+            times, *pose = np.transpose(self._poses)
+            ranges = np.empty(len(self._angles))
+            for beams in np.array_split(np.arange(len(ranges)), _SECTORS):
+                then = stamp + beams.mean() / len(ranges) / rate
+                ranges[beams] = self._cast(State(*(np.interp(then, times, p) for p in pose)))[beams]
+            yield stamp, self._spoiled(ranges)._replace(time_increment=1 / rate / len(ranges))
+
+    def scan(self, state: State) -> Scan:
+        """Return a sweep that takes no time."""
+        return self._spoiled(self._cast(state))
+
+    def _cast(self, state: State) -> np.ndarray:
+        axis, angles = np.exp(1j * state.heading), self._angles
+        origin = complex(*state[:2]) + self._machine.mount * axis
+        a, b = (self._starts - origin) / axis, (self._ends - origin) / axis
+        turn = np.angle(b / a)
+        first = np.ceil((np.angle(a) + np.minimum(turn, 0) - angles[0]) / _STEP).astype(int)
+        last = np.floor((np.angle(a) + np.maximum(turn, 0) - angles[0]) / _STEP).astype(int)
+        counts = last - first + 1
+        side = np.repeat(np.arange(len(a)), counts)
+        beam = (np.arange(len(side)) + np.repeat(first - counts.cumsum() + counts, counts)) % 720
+        side, beam = side[beam < len(angles)], beam[beam < len(angles)]
+        along = (b - a)[side].conj()
+        hits = (a[side] * along).imag / ((np.exp(1j * angles[beam]) * along).imag + 1e-300)
+        ranges = np.full(len(angles), np.inf)
+        np.minimum.at(ranges, beam, np.abs(hits))
+        return ranges
+
+    def _spoiled(self, ranges: np.ndarray) -> Scan:
+        flaws, chance, least = self._machine.flaws, self._chance, self._machine.range_min
+        if flaws.veiling:
+            steps = np.diff(np.minimum(ranges, 10.0))
+            is_edge = (np.abs(steps) > _EDGE) & np.isfinite(ranges[1:] + ranges[:-1])
+            (edges,) = (is_edge & (chance.random(len(steps)) < flaws.veiling)).nonzero()
+            farther = edges + (steps[edges] > 0)
+            ranges[farther] -= np.abs(steps[edges]) * chance.random(len(edges))
+        ranges += chance.normal(0.0, flaws.range_noise, len(ranges))
+        ranges[ranges < least] = 0.0
+        if flaws.lost_beams:
+            ranges[chance.random(len(ranges)) < flaws.lost_beams] = 0.0
+        return Scan(self._angles[0], _STEP, least, 10.0, ranges)
