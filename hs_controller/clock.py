@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import deque
+from typing import NamedTuple
 
 from hs_controller.scenario.loading import Scenario
 
@@ -35,6 +36,15 @@ def odometry_timeout(scenario: Scenario) -> Timeout:
     keys = scenario["controller"]
     is_explicit = scenario.is_explicit(("controller", "odometry_timeout"))
     return Timeout(keys["odometry_timeout"], is_explicit, 1.0 / keys["rate"])
+
+
+class Timing(NamedTuple):
+    """Of one step, in seconds."""
+
+    dt: float
+    """Since the last step."""
+    period: float
+    """Until the next, at the most, and whatever the state is later than usual."""
 
 
 class Clock:

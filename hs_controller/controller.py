@@ -11,7 +11,7 @@ from typing import Any, overload
 
 import numpy as np
 
-from hs_controller.clock import Clock
+from hs_controller.clock import Clock, Timing
 from hs_controller.geometry.poses import State, Twist, Wrench
 from hs_controller.guard.guard import Guard
 from hs_controller.law.gains import build_gains
@@ -27,6 +27,7 @@ from hs_controller.stages import (
     Numbers,
     PredictedState,
     Reference,
+    SafeCommand,
     Snapshot,
     StepResult,
 )
@@ -94,16 +95,16 @@ class Controller:
             return self.stop(t, None, "the state is not finite")
         if t == self.clock.time and self._is_driving:
             return self._command
-        dt, late = self._tick(t, state), min(late, _LATEST) if late > 0.0 else 0.0
+        state, timing = self._tick(t, state, min(late, _LATEST) if late > 0.0 else 0.0)
         try:
-            predicted = self.robot.predict(t, state, dt, self.clock.period, late)
+            predicted = self.robot.predict(t, state, timing, self.world.odometry_error)
             world = self.world.snapshot(t, predicted)
             reference = self._reference(predicted, world, nominal)
             desired = self.law.velocity(predicted, world, reference)
             safe = self.guard.first_safe(predicted, world, reference.candidates(predicted, desired))
-            self._command = self.robot.command(predicted, desired, safe.motion)
+            self._command = self.robot.command(predicted, desired, safe)
         except Exception as error:
-            return self._recover(t, state, dt, error)
+            return self._recover(t, state, timing, error)
         self.result = StepResult(predicted, world, reference, desired, safe)
         self._interruption = None
         return self._command
@@ -133,7 +134,7 @@ class Controller:
     def stop(self, t: float, state: Numbers | None, reason: str) -> Command:
         """Return the command that stops the robot: a braking one, if its state is not None."""
         if state is not None and _is_finite(t, *(state := self.robot.parse(state))):
-            return self._interrupt(reason, self._braking(t, state, self._tick(t, state), True))
+            return self._interrupt(reason, self._braking(t, *self._tick(t, state), True))
         return self._interrupt(reason, self.robot.command_idle(self.clock.time))
 
     def retune(self, overrides: Mapping[str, Any]) -> None:
@@ -221,29 +222,32 @@ class Controller:
     def _set_footprint(self, corners: list[list[float]]) -> None:
         self.retune({"robot.footprint": corners})
 
-    def _tick(self, t: float, state: Numbers) -> float:
+    def _tick(self, t: float, state: Numbers, late: float = 0.0) -> tuple[Numbers, Timing]:
+        """Move on to a time. Return the state with any outlier mended, and the timing."""
         dt, is_continuous = self.clock.tick(t)
         if not is_continuous:
             self.robot.restart()
             self.planner.restart()
             self.law.restart()
-        self.world.intake.follow(t, state, may_rewind=True)
-        return dt
+        state = self.world.intake.follow(t, state, may_rewind=True)
+        if self.world.intake.outliers.has_jumped:
+            self.robot.relocate()
+        return state, Timing(dt, self.clock.period + late)
 
-    def _recover(self, t: float, state: Numbers, dt: float, error: Exception) -> Command:
+    def _recover(self, t: float, state: Numbers, timing: Timing, error: Exception) -> Command:
         """Stop along the last stop trajectory, after a stage has failed."""
         cause, self._deferred = explain(error), None
         if cause != self._logged:
             self._logged = cause
             _log.error("The robot is stopped: %s", cause, exc_info=error)
-        return self._interrupt(cause, self._braking(t, state, dt, False))
+        return self._interrupt(cause, self._braking(t, state, timing, False))
 
-    def _braking(self, t: float, state: Numbers, dt: float, is_abrupt: bool) -> Command:
+    def _braking(self, t: float, state: Numbers, timing: Timing, is_abrupt: bool) -> Command:
         with suppress(Exception):
-            robot, predicted = self.robot, self.robot.predict(t, state, dt, self.clock.period)
+            robot, predicted = self.robot, self.robot.predict(t, state, timing)
             motion = robot.model.still if is_abrupt else robot.model.halt(predicted)
             urgent = DesiredVelocity(predicted.velocity * 0.0, math.nan, is_urgent=True)
-            return robot.command(predicted, urgent, motion)
+            return robot.command(predicted, urgent, SafeCommand(motion))
         return self.robot.command_idle(t)
 
     def _interrupt(self, reason: str, command: Command) -> Command:

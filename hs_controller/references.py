@@ -136,10 +136,10 @@ class NominalCommand(Reference):
         may_steer = settings.evades if is_idle else settings.steers and model.can_steer(nominal)
         if may_steer and desired.is_bent:
             if settings.preview and not is_idle:
-                yield Candidate(nominal, preview=settings.preview)
+                yield Candidate(nominal, preview=settings.preview, is_verbatim=True)
             yield from self._steered(predicted, desired)
             return
-        yield Candidate(nominal)
+        yield Candidate(nominal, is_verbatim=True)
         if may_steer and not is_idle:
             options = nominal, *model.alternatives(predicted, nominal)
             yield from _toward_each(model, predicted, options, False)

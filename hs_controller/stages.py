@@ -13,6 +13,7 @@ from hs_controller.constraints.base import Constraint, Reading
 from hs_controller.constraints.solid import ObstacleSource
 from hs_controller.geometry.poses import ORIGIN, STILL, Pose, Twist
 from hs_controller.geometry.vectors import Vector
+from hs_controller.tracking_error import PERFECT, Tracking
 
 Numbers: TypeAlias = Sequence[float] | np.ndarray
 
@@ -56,7 +57,10 @@ class PredictedState(NamedTuple):
     lag: Axes = ZERO
     """The most by which the true twist can differ from `twist`."""
     drift: Axes = ZERO
-    """The most by which the true position and heading can differ from `pose`."""
+    """The most by which the true travel and heading can differ from `pose`."""
+    slide: float = 0.0
+    """The same, sideways."""
+    tracking: Tracking = PERFECT
 
 
 class Snapshot(NamedTuple):
@@ -108,6 +112,8 @@ class Candidate(NamedTuple):
     """Whether it is the law's correction of a nominal command."""
     preview: float = 0.0
     """Metres beyond its stop that must be clear too."""
+    is_verbatim: bool = False
+    """Whether it is a nominal command, which must reach the base just as it is."""
 
 
 class Reference(ABC):
@@ -139,6 +145,7 @@ class SafeCommand(NamedTuple):
     limited_by: str = ""
     """The constraint that the best candidate came too near to, if any."""
     is_steered: bool = False
+    is_verbatim: bool = False
 
 
 class StepResult(NamedTuple):

@@ -13,6 +13,7 @@ LAYERS = [
     "constraints",
     "scenario",
     "clock",
+    "tracking_error",
     "stages",
     "law",
     "robots",

@@ -8,6 +8,7 @@ import random
 import signal
 import subprocess
 import tempfile
+from cmath import rect
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -35,7 +36,7 @@ class GazeboBase:
         self.sweeps: list[tuple[float, np.ndarray]] = []
         """The lidar's, each with its age in seconds when it came."""
         self._last = self._read()
-        self.state = self.odometry = State(*self._last[1:4])
+        self.state = self.odometry = State(*self._last[1:4].tolist())
         for _ in range(_SETTLING):
             list(self.advance(Twist()))
         self.sweeps.clear()
@@ -44,9 +45,13 @@ class GazeboBase:
         """Send the command of one period ago, and yield the true state a period later."""
         print(*self._pending[:2], file=self._writer, flush=True)
         before, self._last, self._pending = self._last, self._read(), command
-        model, dt, (_, dx, dy, turn, left, right) = self._model, self._dt, self._last - before
+        model, dt, (_, dx, dy, turn, left, right) = (
+            self._model,
+            self._dt,
+            (self._last - before).tolist(),
+        )
         turn = math.remainder(turn, math.tau)
-        own = complex(dx, dy) * np.exp(-1j * (self.state.heading + turn / 2)) / dt
+        own = complex(dx, dy) * rect(1.0, -self.state.heading - turn / 2) / dt
         x, y = self._last[1:3].tolist()
         self.state = State(x, y, self.state.heading + turn, own.real, turn / dt, own.imag)
         travel = float(model.wheel_radius * (left + right) / 2)
@@ -65,7 +70,7 @@ class GazeboBase:
         if len(numbers) < 6:
             raise RuntimeError("Gazebo has ended; has make gazebo installed it?")
         if len(numbers) > 6:
-            self.sweeps.append((numbers[0] - numbers[6], numbers[7:]))
+            self.sweeps.append((float(numbers[0] - numbers[6]), numbers[7:]))
         return numbers[:6]
 
 

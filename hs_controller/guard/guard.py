@@ -32,7 +32,7 @@ class Guard:
             obstacle = self._point_violation(predicted, world, candidate)
             obstacle = obstacle or self._body_collision(predicted, checker, candidate)
             if not obstacle:
-                return SafeCommand(candidate.motion, limited_by, is_steered)
+                return SafeCommand(candidate.motion, limited_by, is_steered, candidate.is_verbatim)
             if not (limited_by or candidate.preview):
                 limited_by = obstacle
         return SafeCommand(self._model.brake(predicted), limited_by, is_steered)

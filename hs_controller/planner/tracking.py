@@ -33,6 +33,7 @@ class MotionLimits(NamedTuple):
     """Metres ahead of the axle of the point that keeps to the path."""
     look: float
     """The least distance ahead of that, of the point that it steers for."""
+    lateral_acceleration: float
 
     @staticmethod
     def of(model: PlanarModel, speed: float) -> MotionLimits:
@@ -42,7 +43,15 @@ class MotionLimits(NamedTuple):
         turn_rate = model.limits.turn_rate
         turn_rate = _UNLIMITED_TURN_RATE if turn_rate == math.inf else turn_rate
         nose, look = max(body.probes[-1].center.real, 0.0), max(body.half_width, _LEAST_LOOK)
-        return MotionLimits(speed, turn_rate, *model.braking, nose, look)
+        return MotionLimits(
+            speed,
+            turn_rate,
+            model.braking.braking,
+            model.braking.angular,
+            nose,
+            look,
+            model.limits.lateral_acceleration,
+        )
 
     @property
     def cornering(self) -> float:
@@ -146,7 +155,8 @@ class PathTracker:
         bends = np.abs(np.angle((ahead - points) * (points - behind).conj() + 1e-12)) + 1e-9
         by_rate = _RESERVE * limits.turn_rate * span / bends
         by_acceleration = span * np.sqrt(limits.turn_braking / bends)
-        speeds = np.minimum(np.minimum(by_rate, by_acceleration), limits.speed)
+        by_cornering = np.sqrt(_RESERVE * limits.lateral_acceleration * span / bends)
+        speeds = np.minimum.reduce([by_rate, by_acceleration, by_cornering]).clip(max=limits.speed)
         if limits.braking == math.inf:
             return speeds
         gains = 2.0 * _RESERVE * limits.braking * arcs

@@ -8,18 +8,17 @@ from typing import TypeAlias
 
 import numpy as np
 
+from hs_controller.clock import Timing
 from hs_controller.constraints.base import UndefinedError
 from hs_controller.geometry.poses import Twist, Wrench
 from hs_controller.geometry.vectors import Vector
 from hs_controller.law.continuous import Chain
 from hs_controller.robots.model import MotionModel
 from hs_controller.scenario.loading import Scenario
-from hs_controller.stages import DesiredVelocity, Motion, Numbers, PredictedState
+from hs_controller.stages import DesiredVelocity, Numbers, PredictedState, SafeCommand
+from hs_controller.tracking_error import UNCHECKED, OdometryError
 
 Command: TypeAlias = Twist | Wrench | np.ndarray
-
-BRAKING = 0.7
-"""The share of a declared acceleration that stop trajectories count on. The rest is a reserve."""
 
 
 class Robot(ABC):
@@ -43,15 +42,15 @@ class Robot(ABC):
 
     @abstractmethod
     def predict(
-        self, t: float, state: Numbers, dt: float, period: float, late: float = 0.0
+        self, t: float, state: Numbers, timing: Timing, odometry: OdometryError = UNCHECKED
     ) -> PredictedState:
         """Return the robot as it will be once the commands already sent have acted."""
 
     @abstractmethod
     def command(
-        self, predicted: PredictedState, desired: DesiredVelocity, motion: Motion
+        self, predicted: PredictedState, desired: DesiredVelocity, safe: SafeCommand
     ) -> Command:
-        """Return the command that makes a motion, for one period."""
+        """Return the command that makes a safe motion, for one period."""
 
     @abstractmethod
     def command_idle(self, t: float) -> Command:
@@ -60,6 +59,9 @@ class Robot(ABC):
     @abstractmethod
     def restart(self) -> None:
         """Go by the next measurement alone, as after a pause."""
+
+    def relocate(self) -> None:  # noqa: B027
+        """Note that the pose has jumped, though the base has not moved."""
 
     @abstractmethod
     def chain(self, t: float, state: Numbers) -> Chain:

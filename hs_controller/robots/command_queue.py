@@ -4,85 +4,135 @@ from __future__ import annotations
 
 import math
 from collections import deque
+from typing import NamedTuple
 
-from hs_controller.geometry.poses import STILL, Pose, State, Twist
+import numpy as np
+
+from hs_controller.geometry.poses import STILL, Pose, Twist
+from hs_controller.robots.dynamics import Accelerations, closing, difference
 from hs_controller.stages import ZERO, Axes
 
 _INSTANT = 1e-6
+_FILTER = 0.3  # seconds by which a reported twist may be older than its pose
+_NOTHING = (0.0,) * 3
 
 
-def difference(a: Twist, b: Twist) -> Axes:
-    """Return how far apart two twists are."""
-    return Axes(math.hypot(a[0] - b[0], a[2] - b[2]), abs(a[1] - b[1]))
+class _Sent(NamedTuple):
+    """A command, and the envelope of a base with no latency at the time that it was sent.
 
+    The envelope holds every base that is at least as quick as declared. The totals are integrals
+    up to that time, so that any stretch is a difference. All are in the order of a `Twist`.
+    """
 
-def closing(lag: float, acceleration: float, time: float) -> tuple[float, float]:
-    """Return what is left of a lag after some time, and the travel that it has cost by then."""
-    if acceleration == math.inf:
-        return 0.0, 0.0
-    left = max(lag - acceleration * max(time, 0.0), 0.0)
-    return left, (lag * lag - left * left) / (2.0 * acceleration)
+    t: float
+    twist: Twist
+    low: tuple[float, ...]
+    high: tuple[float, ...]
+    total: tuple[float, ...]
+    total_below: tuple[float, ...]
+    total_above: tuple[float, ...]
 
 
 class CommandQueue:
-    """Each change of command adds to the lag, and the base works that off at its acceleration.
-
-    A measured twist can only widen the lag: some odometry merely echoes the command.
-    """
+    """It keeps the commands of the last `memory` seconds."""
 
     def __init__(self) -> None:
-        self._sent: deque[tuple[float, Twist]] = deque(maxlen=10_000)  # and when each takes effect
-        self._time, self._twist, self._lag = math.nan, STILL, ZERO
-
-    def configure(self, latency: float, acceleration: Axes, top_speeds: Axes) -> None:
-        """Take the base's latency and limits."""
-        self._latency, self._acceleration, self._most = latency, acceleration, top_speeds
+        self._sent: deque[_Sent] = deque(maxlen=20_000)
+        self.accelerations, self.memory = Accelerations(), 1.0
 
     def restart(self) -> None:
         """Take the next measured twist for the one in effect."""
         self._sent.clear()
-        self._time = math.nan
+
+    def begin(self, t: float, measured: Twist) -> None:
+        """After a restart, take a twist to have been commanded for long."""
+        if not self._sent:
+            self._sent.append(_Sent(t - self.memory, *[measured] * 3, *[_NOTHING] * 3))
 
     def send(self, t: float, twist: Twist) -> None:
-        """Note a command that takes effect at time t."""
-        self._sent.append((t, twist))
+        """Note a command. Before the first measurement there is nothing to note it against."""
+        sent = self._sent
+        if not sent:
+            return
+        _, _, low, high, *totals = self._carried_on(t)
+        sent.append(_Sent(t, twist, (*map(min, low, twist),), (*map(max, high, twist),), *totals))
+        while len(sent) > 2 and sent[1].t < t - self.memory:
+            sent.popleft()
 
-    def predict(self, t: float, state: State) -> tuple[Pose, Twist, Axes, Axes]:
-        """Return the pose after the latency, the last twist, and the lag and the drift by then."""
-        measured, sent = state.twist, self._sent
-        if math.isnan(self._time):
-            self._time, self._twist, self._lag = t, measured, ZERO
-        now, twist, lag = self._time, self._twist, self._lag
-        while sent and sent[0][0] < t - _INSTANT:
-            begins, following = sent.popleft()
-            lag = self._widened(self._closed(lag, begins - now)[0], twist, following)
-            now, twist = begins, following
-        lag = self._closed(lag, t - now)[0]
-        if measured not in (twist, STILL):  # odometry without a twist also says STILL
-            lag = Axes(*map(max, lag, difference(measured, twist)))
-        self._time, self._twist, self._lag = t, twist, lag
-
-        now, pose, travel, turn = t, state.pose, 0.0, 0.0
-        for begins, following in (*sent, (t + self._latency, sent[-1][1] if sent else twist)):
-            if begins > now + _INSTANT:
-                pose = pose.moved(twist, begins - now)
-                lag, cost = self._closed(lag, begins - now)
-                now, travel, turn = begins, travel + cost.linear, turn + cost.angular
-            lag, twist = self._widened(lag, twist, following), following
-        return pose, twist, lag, Axes(travel, turn)
-
-    def _closed(self, lag: Axes, time: float) -> tuple[Axes, Axes]:
-        if lag is ZERO or time <= 0.0:
-            return lag, ZERO
-        linear, travel = closing(lag.linear, self._acceleration.linear, time)
-        angular, turn = closing(lag.angular, self._acceleration.angular, time)
-        return Axes(linear, angular) if linear or angular else ZERO, Axes(travel, turn)
-
-    def _widened(self, lag: Axes, before: Twist, after: Twist) -> Axes:
-        if before == after:
-            return lag
-        change, most = difference(before, after), self._most
-        return Axes(
-            min(lag.linear + change.linear, max(2.0 * most.linear, change.linear)),
-            min(lag.angular + change.angular, max(2.0 * most.angular, change.angular)),
+    def predict(
+        self, t: float, pose: Pose, latency: float, turn_gain: float
+    ) -> tuple[Pose, Twist, Twist, Axes, Axes]:
+        """Return the pose after the latency, the twist that is in effect now, the last one sent,
+        and the lag and the drift by then."""
+        now, start, pending = self._carried_on(t), t - latency, []
+        for oldest in reversed(self._sent):
+            pending.append(oldest)
+            if oldest.t <= start + _INSTANT:
+                break
+        for sent, following in zip(pending[::-1], [*pending[-2::-1], now], strict=True):
+            if (time := following.t - max(sent.t, start)) > _INSTANT:
+                speed, turn_rate, side_speed = sent.twist
+                pose = pose.moved(Twist(speed, turn_rate * turn_gain, side_speed), time)
+        drift = ZERO
+        if latency and now[-2:] != oldest[-2:]:
+            drift = _largest(
+                now.total_below, oldest.total_below, now.total_above, oldest.total_above
+            )
+        return (
+            pose,
+            oldest.twist,
+            now.twist,
+            _largest(now.twist, now.low, now.high, now.twist),
+            drift,
         )
+
+    def excess(self, t: float, measured: Twist, latency: float) -> Axes:
+        """Return how far a measured twist is from all that the recent commands can explain."""
+        if measured == STILL:  # which is also what odometry without a twist says
+            return ZERO
+        low, high = self._sent[-1][2:4]
+        for sent in reversed(self._sent):
+            low, high = (*map(min, low, sent.low),), (*map(max, high, sent.high),)
+            nearest = (*map(min, high, map(max, low, measured)),)
+            if nearest == measured or sent.t < t - latency - _FILTER:
+                break
+        return difference(measured, Twist(*nearest))
+
+    def displacements(self, t: float, window: float, delays: np.ndarray) -> np.ndarray:
+        """Return the least and the most motion in the window before t, by axis and by delay."""
+        rows = (*self._sent, self._carried_on(t))
+        table = np.array([(s.t, *s.total, *s.total_below, *s.total_above) for s in rows]).T
+        times, total = np.concatenate([t - delays, t - window - delays]), table[1:4]
+        bounds = np.concatenate([total - table[4:7], total + table[7:]])
+        at = np.array([np.interp(times, table[0], row) for row in bounds])
+        return (at[:, : len(delays)] - at[:, len(delays) :]).reshape(2, 3, -1)
+
+    def _carried_on(self, t: float) -> _Sent:
+        """Return the last command's entry as it stands at a later time."""
+        then, twist, low, high, total, below, above = self._sent[-1]
+        time = max(t - then, 0.0)
+        total = (*(each + rate * time for each, rate in zip(total, twist, strict=True)),)
+        if low == high:
+            return _Sent(t, twist, low, high, total, below, above)
+        limits = self.accelerations
+        linear = min(
+            limits.linear(ends[i], twist[i]) if ends[i] != twist[i] else math.inf
+            for ends in (low, high)
+            for i in (0, 2)
+        )
+        linear, angular = limits.shared(_largest(twist, low, high, twist), linear)
+        axes = []
+        for i, rate in enumerate((linear, angular, linear)):
+            under, lost = closing(twist[i] - low[i], rate, time)
+            over, gained = closing(high[i] - twist[i], rate, time)
+            axes.append((twist[i] - under, twist[i] + over, below[i] + lost, above[i] + gained))
+        low, high, below, above = zip(*axes, strict=True)
+        return _Sent(t, twist, low, high, total, below, above)
+
+
+def _largest(
+    a: tuple[float, ...], b: tuple[float, ...], c: tuple[float, ...], d: tuple[float, ...]
+) -> Axes:
+    """Return the larger of a − b and c − d on each axis."""
+    forward, sideways = max(a[0] - b[0], c[0] - d[0]), max(a[2] - b[2], c[2] - d[2])
+    return Axes(math.hypot(forward, sideways), max(a[1] - b[1], c[1] - d[1]))

@@ -41,7 +41,7 @@ class DifferentialModel(PlanarModel):
         turn_rate = across / (self.offset + max(own.real, 0.0) * predicted.turn_time)
         if self.limits.turn_acceleration < math.inf:
             turn_rate = clip(turn_rate, math.sqrt(2.0 * self.braking.angular * abs(phase(own))))
-        return self.within_limits(Twist(speed, turn_rate))
+        return self.within_limits(Twist(speed, turn_rate / predicted.tracking.turn_gain))
 
     def alternatives(self, predicted: PredictedState, motion: Twist) -> list[Twist]:
         """A base that cannot reverse to where it would go turns round instead."""

@@ -7,17 +7,20 @@ from dataclasses import replace
 
 import numpy as np
 
+from hs_controller.clock import Timing
 from hs_controller.constraints.base import UndefinedError
 from hs_controller.geometry.vectors import Vector, basis, components, vector
 from hs_controller.law.agility import Agility, force_driven
 from hs_controller.law.continuous import Chain
 from hs_controller.law.gains import build_gains
 from hs_controller.law.tracker import Tracker
-from hs_controller.robots.base import BRAKING, Robot, require_finite
+from hs_controller.robots.base import Robot, require_finite
+from hs_controller.robots.error_bound import BRAKING
 from hs_controller.robots.point import PointModel
 from hs_controller.scenario.loading import Scenario
 from hs_controller.scenario.settings import build_kinematics, coordinates, limits_of, order, spread
-from hs_controller.stages import DesiredVelocity, Numbers, PredictedState
+from hs_controller.stages import DesiredVelocity, Numbers, PredictedState, SafeCommand
+from hs_controller.tracking_error import UNCHECKED, OdometryError
 
 _SEPARATION = 3.0  # each level's loop is this many times slower than the one that serves it
 
@@ -39,13 +42,12 @@ class GeneralRobot(Robot):
         limits, lags = limits_of(scenario), [keys["lag_guess"]] * size
         self._latency, self._force = scenario["controller"]["latency"], limits.force
         self._settling_time, forces, stiffness = gains.settling_time, [limits.force] * size, 0.0
+        acceleration = min(limits.acceleration, limits.deceleration)
         if self._order == 1:
             speed = min(limits.speed, limits.force)
-            agility = Agility(speed, limits.acceleration, BRAKING * limits.acceleration)
+            agility = Agility(speed, acceleration, BRAKING * acceleration)
         else:
-            agility, stiffness = force_driven(
-                masses, forces, limits.speed, limits.acceleration, math.inf
-            )
+            agility, stiffness = force_driven(masses, forces, limits.speed, acceleration, math.inf)
             agility = replace(agility, delays=agility.delays * _SEPARATION ** (self._order - 2))
         self.model, before = PointModel(size, agility), self._trackers
         self._trackers = [
@@ -66,7 +68,7 @@ class GeneralRobot(Robot):
         return vector(self.parse(state)[: self._size])
 
     def predict(
-        self, t: float, state: Numbers, dt: float, period: float, late: float = 0.0
+        self, t: float, state: Numbers, timing: Timing, odometry: OdometryError = UNCHECKED
     ) -> PredictedState:
         x, size, latency = self.locate(state), self._size, self._latency
         velocity = self.model.still if self._last is None else self._last
@@ -74,15 +76,16 @@ class GeneralRobot(Robot):
             matrix, level = self._matrix(t, x), np.asarray(state[size : 2 * size])
             velocity = vector(level if matrix is None else matrix @ level)
         last = velocity if self._last is None else self._last
-        ahead, delay = x + velocity * latency, period + latency + late
-        return PredictedState(t + latency, dt, delay, state, ahead, last, velocity - last)
+        ahead, delay = x + velocity * latency, timing.period + latency
+        return PredictedState(t + latency, timing.dt, delay, state, ahead, last, velocity - last)
 
     def command(
-        self, predicted: PredictedState, desired: DesiredVelocity, motion: Vector
+        self, predicted: PredictedState, desired: DesiredVelocity, safe: SafeCommand
     ) -> np.ndarray:
         """Steps 2 to r of the law. To stand needs no inverse of G₁, so it can always brake."""
         (_, *levels), to_reference = self.chain(predicted.t - self._latency, predicted.measured)
-        self._last, reference = motion, to_reference(motion) if abs(motion) else motion
+        self._last = motion = safe.motion
+        reference = to_reference(motion) if abs(motion) else motion
         for i, (tracker, level) in enumerate(zip(self._trackers, levels, strict=True)):
             if desired.opens_funnel:
                 tracker.open(level - reference, self._settling_time)

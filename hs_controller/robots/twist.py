@@ -4,19 +4,27 @@ from __future__ import annotations
 
 import math
 from cmath import rect
+from operator import add
 from typing import cast
 
+from hs_controller.clock import Timing
 from hs_controller.geometry.poses import STILL, State, Twist
 from hs_controller.geometry.vectors import Vector
 from hs_controller.law.agility import Agility
 from hs_controller.law.continuous import Chain
-from hs_controller.robots.base import BRAKING
 from hs_controller.robots.command_queue import CommandQueue
+from hs_controller.robots.deadband import Deadband
+from hs_controller.robots.dynamics import Accelerations, difference
+from hs_controller.robots.error_bound import BRAKING
 from hs_controller.robots.mobile import MobileBase
+from hs_controller.robots.monitor import EXTRA_LATENCY, WINDOW, TrackingMonitor
 from hs_controller.robots.planar import Dynamics
 from hs_controller.scenario.loading import Scenario
-from hs_controller.scenario.settings import limits_of
-from hs_controller.stages import Axes, DesiredVelocity, Numbers, PredictedState
+from hs_controller.scenario.settings import half_track, limits_of
+from hs_controller.stages import Axes, DesiredVelocity, Numbers, PredictedState, SafeCommand
+from hs_controller.tracking_error import UNCHECKED, OdometryError, Shares, Tracking, slip_rate
+
+_OLDEST_SCAN = 0.5  # seconds; a lidar that is silent for longer has stopped the robot
 
 
 class TwistBase(MobileBase):
@@ -29,43 +37,101 @@ class TwistBase(MobileBase):
     idle = STILL
 
     def __init__(self, scenario: Scenario) -> None:
-        self._queue = CommandQueue()
+        self._queue, self._deadband = CommandQueue(), Deadband()
+        self._monitor = TrackingMonitor(scenario["controller"]["latency"])
         self.configure(scenario)
 
     def configure(self, scenario: Scenario) -> None:
         limits, latency = limits_of(scenario), scenario["controller"]["latency"]
-        acceleration = Axes(limits.acceleration, limits.turn_acceleration)
-        braking = Axes(BRAKING * acceleration.linear, BRAKING * acceleration.angular)
-        whole = acceleration.linear if acceleration.angular == math.inf else math.inf
-        agility = Agility(limits.speed, whole, braking.linear)
-        self._build_model(scenario, Dynamics(agility, latency, acceleration, braking))
-        self._queue.configure(latency, acceleration, Axes(limits.speed, limits.turn_rate))
+        sure = Accelerations(
+            limits.acceleration, limits.deceleration, limits.turn_acceleration, half_track(scenario)
+        )
+        whole = min(sure.forward, sure.braking) if sure.angular == math.inf else math.inf
+        agility = Agility(limits.speed, whole, BRAKING * sure.braking)
+        self._build_model(scenario, Dynamics(agility, latency, sure, sure.scaled(BRAKING)))
+        self._queue.accelerations, self._queue.memory = sure, latency + EXTRA_LATENCY + 2 * WINDOW
+        self._deadband.configure(limits)
+        if latency != self._monitor.declared:
+            self._monitor = TrackingMonitor(latency)
 
     def predict(
-        self, t: float, state: Numbers, dt: float, period: float, late: float = 0.0
+        self, t: float, state: Numbers, timing: Timing, odometry: OdometryError = UNCHECKED
     ) -> PredictedState:
-        model, hold = self.model, period + late
-        pose, twist, lag, drift = self._queue.predict(t, cast(State, state))
-        axis = rect(1.0, pose.heading)
-        velocity = model.point_velocity(twist) * axis * rect(1.0, -twist.turn_rate * hold / 2)
-        x, latency = pose.position + model.offset * axis, model.latency
-        point = t + latency, dt, hold + latency, state, x, velocity, 0j
-        return PredictedState(*point, pose, twist, hold, axis, hold / 2, lag, drift)
+        state, model, monitor = cast(State, state), self.model, self._monitor
+        measured = Twist(state.speed, state.turn_rate / monitor.turn_gain, state.side_speed)
+        self._queue.begin(t, measured)
+        if totals := monitor.update(t, state, self._queue):
+            self._deadband.note_motion(t, *totals, monitor.latency)
+        latency, gain, hold = (
+            monitor.latency,
+            monitor.turn_gain * odometry.turn_scale,
+            timing.period,
+        )
+        pose, acting, twist, lag, drift = self._queue.predict(t, state.pose, latency, gain)
+        excess = self._queue.excess(t, measured, latency + monitor.latency_doubt)
+        lag = Axes(lag.linear + excess.linear, lag.angular + excess.angular)
+        drift = Axes(
+            drift.linear + latency * excess.linear, drift.angular + latency * excess.angular
+        )
+        shares = Shares(*map(add, monitor.errors.shares, odometry.shares))
+        least = self._deadband.speed.least, self._deadband.turn(twist).least
+        tracking = Tracking(shares, gain, latency, monitor.latency_doubt, *least)
+        drift, slide = _pose_error(t, acting, twist, drift, tracking, odometry)
 
-    def command(self, predicted: PredictedState, desired: DesiredVelocity, motion: Twist) -> Twist:
-        self._queue.send(predicted.t, motion)
-        return motion
+        axis, turn_rate = rect(1.0, pose.heading), gain * twist.turn_rate
+        own = model.point_velocity(Twist(twist.speed, turn_rate, twist.side_speed))
+        velocity, x = (
+            own * axis * rect(1.0, -turn_rate * hold / 2),
+            pose.position + model.offset * axis,
+        )
+        point = t + latency, timing.dt, hold + latency, state, x, velocity, 0j
+        return PredictedState(
+            *point, pose, twist, hold, axis, hold / 2, lag, drift, slide, tracking
+        )
+
+    def command(
+        self, predicted: PredictedState, desired: DesiredVelocity, safe: SafeCommand
+    ) -> Twist:
+        t, motion = predicted.t - predicted.tracking.latency, safe.motion
+        sent = motion if safe.is_verbatim else self._deadband.pulsed(motion, predicted.dt)
+        self._queue.send(t, motion)
+        self._deadband.note_sent(t, sent)
+        return sent
 
     def command_idle(self, t: float) -> Twist:
-        if not math.isnan(t):
-            self._queue.send(t + self.model.latency, STILL)
+        self._queue.send(t, STILL)
+        self._deadband.restart()
         return STILL
 
     def restart(self) -> None:
         self._queue.restart()
+        self.relocate()
+
+    def relocate(self) -> None:
+        self._monitor.restart()
+        self._deadband.restart()
 
     def chain(self, t: float, state: Numbers) -> Chain:
         return Chain([self.locate(state)], lambda velocity: velocity)
 
     def continuous_command(self, state: Numbers, u: Vector) -> Twist:
         return self.model.twist_for(cast(complex, u) * rect(1.0, -state[2]))
+
+
+def _pose_error(
+    t: float, acting: Twist, last: Twist, drift: Axes, tracking: Tracking, odometry: OdometryError
+) -> tuple[Axes, float]:
+    """Return the drift and the slide of the predicted pose, with the measured errors added.
+
+    The base's errors act during the latency, and the odometry's also since the last scan.
+    """
+    speed, turn_rate = map(max, difference(acting, STILL), difference(last, STILL))
+    shares, gain, latency, doubt = tracking[:4]
+    age, change = min(max(t - odometry.checked, 0.0), _OLDEST_SCAN), difference(acting, last)
+    linear, angular, slip = (
+        latency * both + age * own for both, own in zip(shares, odometry.shares, strict=True)
+    )
+    angular += age * abs(1.0 / odometry.turn_scale - 1.0)
+    travel = drift.linear + linear * speed + doubt * change.linear
+    turn = gain * (drift.angular + angular * turn_rate + doubt * change.angular)
+    return Axes(travel, turn), slip * slip_rate(speed, gain * turn_rate)

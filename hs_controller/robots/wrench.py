@@ -6,6 +6,7 @@ import math
 from cmath import rect
 from typing import cast
 
+from hs_controller.clock import Timing
 from hs_controller.geometry.poses import State, Twist, Wrench
 from hs_controller.geometry.vectors import Vector, clip
 from hs_controller.law.agility import FORCE_BRAKING, force_driven
@@ -13,11 +14,13 @@ from hs_controller.law.continuous import Chain
 from hs_controller.law.gains import build_gains
 from hs_controller.law.tracker import CAP, Tracker
 from hs_controller.robots.base import require_finite
+from hs_controller.robots.dynamics import Accelerations
 from hs_controller.robots.mobile import MobileBase
 from hs_controller.robots.planar import Dynamics
 from hs_controller.scenario.loading import Scenario
 from hs_controller.scenario.settings import limits_of, spread, vcp_offset
-from hs_controller.stages import Axes, DesiredVelocity, Numbers, PredictedState
+from hs_controller.stages import DesiredVelocity, Numbers, PredictedState, SafeCommand
+from hs_controller.tracking_error import UNCHECKED, OdometryError
 
 STRIDE = 0.4
 """The most of L that a unicycle may travel in one h. Any farther, and its heading oscillates."""
@@ -39,20 +42,22 @@ class WrenchBase(MobileBase):
         self._tracker.resume(before)
 
     def predict(
-        self, t: float, state: Numbers, dt: float, period: float, late: float = 0.0
+        self, t: float, state: Numbers, timing: Timing, odometry: OdometryError = UNCHECKED
     ) -> PredictedState:
         state, model, latency = cast(State, state), self.model, self.model.latency
-        measured, pose, delay = state.twist, state.pose, period + latency + late
+        measured, pose, delay = state.twist, state.pose, timing.period + latency
         axis = rect(1.0, state.heading + state.turn_rate * (latency + delay) * 0.5)
         velocity, x = model.point_velocity(measured) * axis, model.locate(state)
         if latency:
             x, pose = x + velocity * latency, pose.moved(measured, latency)
         last, twist = self._last or (velocity, measured)
-        point = t + latency, dt, delay, state, x, last, velocity - last
+        point = t + latency, timing.dt, delay, state, x, last, velocity - last
         return PredictedState(*point, pose, twist, model.agility.horizon(delay), axis)
 
-    def command(self, predicted: PredictedState, desired: DesiredVelocity, motion: Twist) -> Wrench:
-        model, axis, delay = self.model, predicted.axis, predicted.delay
+    def command(
+        self, predicted: PredictedState, desired: DesiredVelocity, safe: SafeCommand
+    ) -> Wrench:
+        model, axis, delay, motion = self.model, predicted.axis, predicted.delay, safe.motion
         reference = model.point_velocity(motion) * axis
         error = cast(complex, predicted.velocity + predicted.velocity_error) - reference
         if desired.opens_funnel:
@@ -94,10 +99,14 @@ class WrenchBase(MobileBase):
         masses = (mass, inertia / offset**2 if offset else mass)
         forces = (limits.force, limits.torque / offset) if offset else (limits.force / 2**0.5,) * 2
         agility, stiffness = force_driven(
-            masses, forces, limits.speed, limits.acceleration, STRIDE * offset or math.inf
+            masses,
+            forces,
+            limits.speed,
+            min(limits.acceleration, limits.deceleration),
+            STRIDE * offset or math.inf,
         )
         turning = FORCE_BRAKING * min(limits.torque / inertia, limits.turn_acceleration)
-        instant, braking = Axes(math.inf, math.inf), Axes(agility.braking, turning)
+        braking = Accelerations(agility.braking, agility.braking, turning)
         latency, self._settling_time = scenario["controller"]["latency"], gains.settling_time
-        self._build_model(scenario, Dynamics(agility, latency, instant, braking))
+        self._build_model(scenario, Dynamics(agility, latency, Accelerations(), braking, False))
         return Tracker(gains.funnels[0], masses, forces, stiffness)

@@ -16,6 +16,10 @@ LARGEST = 20.0
 USUAL_RATE = 20.0
 """Hz of odometry on a base that takes velocities, until the real rate is known."""
 
+LATERAL_ACCELERATION = 2.0
+"""m/s² of cornering by default: under half of what rubber holds on a smooth floor."""
+
+_PREDICTED = 0.05  # seconds of latency beyond which prediction, and not a margin, makes up for it
 _PAIR = r"\[\s*([^\[\],]+?)\s*,\s*([^\[\],]+?)\s*\]"
 
 
@@ -53,7 +57,8 @@ def derive(data: Mapping[str, Any], body: Body, explicit: set[str]) -> dict[str,
     is_wrench = robot["command"] == "wrench"
     rate = controller["rate"] if is_wrench or "controller.rate" in explicit else USUAL_RATE
     speed = robot["limits"]["speed"] or 1.0
-    gap, stride = robot["clearance"] or clearance(body), speed * (1 / rate + controller["latency"])
+    latency = controller["latency"] if is_wrench else min(controller["latency"], _PREDICTED)
+    gap, stride = robot["clearance"] or clearance(body), speed * (1 / rate + latency)
     nose = body.probes[-1].center.real
     is_planned = any(
         isinstance(spec, dict) and (spec.get("along") == "path" or "reach" in spec)
@@ -69,6 +74,8 @@ def derive(data: Mapping[str, Any], body: Body, explicit: set[str]) -> dict[str,
         "controller.soft_gain": 100.0 * speed if is_planned else speed * max(speed, 1.0),
         "controller.escape_speed": speed,
     }
+    if not is_wrench and robot["limits"]["lateral_acceleration"] is None:
+        settings["robot.limits.lateral_acceleration"] = LATERAL_ACCELERATION
     return {key: _rounded(value) for key, value in settings.items() if key not in explicit}
 
 

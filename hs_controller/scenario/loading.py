@@ -94,7 +94,7 @@ class Scenario:
                 spec["width"] = self.derived[f"soft.{name}.width"] = path_width(self.body)
         for key, value in self.derived.items():
             section, _, name = key.partition(".")
-            if section != "soft":
+            if section != "soft" and "." not in name:
                 self[section][name] = value
 
     def get(self, key: KeyPath) -> Any:

@@ -24,6 +24,10 @@ class Limits(NamedTuple):
     torque: float = math.inf
     turn_acceleration: float = math.inf
     reverse_speed: float = math.inf
+    deceleration: float = math.inf
+    lateral_acceleration: float = math.inf
+    min_speed: float = 0.0
+    min_turn_rate: float = 0.0
 
 
 def is_mobile(scenario: Scenario) -> bool:
@@ -57,6 +61,11 @@ def vcp_reach(scenario: Scenario) -> float:
     return float(np.abs(body.corners - vcp_offset(scenario)).max()) + body.radius
 
 
+def half_track(scenario: Scenario) -> float:
+    """Return how far from the middle a wheel can be. Only a footprint says."""
+    return scenario.body.half_width if scenario.bounds is Bounds.FOOTPRINT else 0.0
+
+
 def body_margin(scenario: Scenario) -> float:
     """Return what the law takes off its distance to a solid."""
     if scenario.bounds is Bounds.FOOTPRINT:
@@ -79,12 +88,16 @@ def spread(scenario: Scenario, key: KeyPath, value: Any, size: int) -> list[floa
 
 def build_limits(keys: Mapping[str, float | None]) -> Limits:
     """Return limits in which what is left out is infinite."""
-    return Limits(**{name: math.inf if value is None else value for name, value in keys.items()})
+    limits = Limits(**{name: value for name, value in keys.items() if value is not None})
+    return limits if keys["deceleration"] else limits._replace(deceleration=limits.acceleration)
 
 
 def limits_of(scenario: Scenario) -> Limits:
     """Return the limits that the controller is to keep to."""
-    return build_limits(scenario["robot"]["limits"])
+    limits, default = build_limits(scenario["robot"]["limits"]), "robot.limits.lateral_acceleration"
+    return limits._replace(
+        lateral_acceleration=scenario.derived.get(default, limits.lateral_acceleration)
+    )
 
 
 def build_kinematics(scenario: Scenario) -> Callable[[float, np.ndarray], Any] | None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -15,13 +15,12 @@ from hs_controller.world.context import BuildContext
 from hs_controller.world.feeds import Feed
 from hs_controller.world.footprint import FootprintReceiver
 from hs_controller.world.frames import Frames, Transform
-from hs_controller.world.history import POSE_JUMP, History
+from hs_controller.world.history import History
+from hs_controller.world.outliers import OutlierFilter
 from hs_controller.world.route import Course
 from hs_controller.world.sensors.base import Contradiction, Measured, Sensor
 from hs_controller.world.tracks import LiveTracks
 from hs_controller.world.values import Observation, moved, understood
-
-_SLACK = 3.0  # times its speed that a robot may seem to move at, before its pose has jumped
 
 
 class Intake:
@@ -30,14 +29,14 @@ class Intake:
     def __init__(self, context: BuildContext, frames: Frames) -> None:
         self._feeds, self._seen, self._frames = context.feeds, context.seen, frames
         self._offered = {offer.topic for offer in context.offers}
-        self._top_speed = context.scenario["robot"]["limits"]["speed"] or 0.0
-        self._history, self._is_following = History(), bool(context.feeds)
+        limits = context.scenario["robot"]["limits"]
+        self.outliers = OutlierFilter(limits["speed"] or 0.0, limits["turn_rate"] or 10.0)
+        self._history = History()
         self._stepped = -math.inf
-        self._last: tuple[float, State] | None = None
         self._early: dict[str, tuple[float, Observation, str]] = {}  # came before any pose
 
-    def follow(self, t: float, state: Numbers, may_rewind: bool = False) -> None:
-        """Note the robot's state. After a jump of the pose, the sensors' points are misplaced.
+    def follow(self, t: float, state: Numbers, may_rewind: bool = False) -> Numbers:
+        """Note the robot's state, and return it with any outlier mended.
 
         Only a step `may_rewind` the clock: a state that comes with a measurement may well be old.
         """
@@ -45,26 +44,22 @@ class Intake:
             self._rewind(t)
         if may_rewind:
             self._stepped = t
-        if not (self._is_following and isinstance(state, State)):
-            return
-        if self._last:
-            then, before = self._last
-            if t <= then:
-                return
-            moved_by = math.hypot(state.x - before.x, state.y - before.y)
-            if moved_by > POSE_JUMP:
-                speed = max(self._top_speed / 2, abs(state.velocity), abs(before.velocity))
-                if moved_by > POSE_JUMP + _SLACK * speed * (t - then):
-                    self._forget_places()
-        self._last = t, state
-        self._history.add(t, state)
+        outliers = self.outliers
+        if not isinstance(state, State) or t <= outliers.time:
+            return outliers.state if t == outliers.time and state == outliers.raw else state
+        outliers.take(t, state)
+        if outliers.has_jumped:
+            self._forget_places()
+        if self._feeds:
+            self._history.add(t, outliers.state)
         while self._early:
             topic, (then, value, frame) = self._early.popitem()
             self.observe(topic, then, value, None, frame)
+        return outliers.state
 
     def _rewind(self, t: float) -> None:
         """Note that the clock has gone back to a time."""
-        self._last = None
+        self.outliers.restart()
         self._history.clear()
         self._frames.forget()
         for feed in self._feeds:
@@ -84,7 +79,7 @@ class Intake:
         if state is not None and not abs(t + sum(state)) < 1e12:
             state = None
         if state is not None:
-            self.follow(t, state)
+            state = cast(State, self.follow(t, state))
         for feed in feeds:
             try:
                 plain = understood(value, feed.type, isinstance(feed.receiver, LiveTracks))
@@ -162,6 +157,7 @@ class Intake:
             return state.pose
 
     def _forget_places(self) -> None:
+        """After a jump of the pose, the sensors' points are misplaced."""
         self._history.clear()
         if self._seen:
             self._seen.forget()

@@ -9,6 +9,7 @@ from hs_controller.geometry.poses import DATE, ORIGIN, STILL, State, Twist, wrap
 from hs_controller.geometry.vectors import dot
 from hs_controller.world.drift import Drift
 from hs_controller.world.history import POSE_JUMP
+from hs_controller.world.outliers import without_spike
 
 CLOCK_JUMP = 1.0
 """A stamp more than this many seconds before the last starts a new timeline. Less is disorder."""
@@ -30,7 +31,7 @@ class Odometer:
         self.time = math.nan  # of the newest state
         self.is_estimating = False
         self._stamp: int | None = None
-        self._origin = 0
+        self._origin, self._is_steady = 0, False
         self._last: State | None = None
         self._rest: State | None = None  # where the twist became zero
         self._drifts: tuple[Drift[complex], Drift[float]] = Drift(BASELINE), Drift(BASELINE)
@@ -62,7 +63,10 @@ class Odometer:
         if abs(step) > DATE / 2:
             self._origin = stamp if stamp > DATE * 1e9 else 0
         self._stamp, self.time = stamp, (stamp - self._origin) / 1e9
-        last, self._last = self._last or state, state
+        raw = state
+        if self._last and self._is_steady and 0.0 < step < CLOCK_JUMP:
+            state = without_spike(raw, self._last, step)
+        last, self._last, self._is_steady = self._last or state, state, state is raw
         has_twist = bool(state.speed or state.turn_rate or state.side_speed)
         self._audit.note(self.time, state, has_twist and 0.0 < step < CLOCK_JUMP)
         if has_twist and not self._audit.doubt:

@@ -19,6 +19,7 @@ from hs_controller.scenario.loading import Bounds, Scenario
 from hs_controller.scenario.retuning import retuned
 from hs_controller.scenario.settings import body_margin, is_mobile, vcp_offset, vcp_reach
 from hs_controller.stages import PredictedState, Snapshot
+from hs_controller.tracking_error import UNCHECKED, OdometryError
 from hs_controller.world.building import build
 from hs_controller.world.feeds import Feed
 from hs_controller.world.footprint import FootprintReceiver
@@ -27,6 +28,8 @@ from hs_controller.world.goal import Goal
 from hs_controller.world.intake import Intake
 from hs_controller.world.route import PlannedPath, Route
 from hs_controller.world.sensors.base import Sensor
+from hs_controller.world.sensors.lidar import Lidar
+from hs_controller.world.sensors.scan_matching import ScanMatcher
 
 
 class World:
@@ -59,7 +62,17 @@ class World:
         for key, source in self.sources.items():
             if isinstance(source, Goal | PlannedPath):
                 self.task = str(key[-1]), source
+        self._sensors = [each for each in self.sources.values() if isinstance(each, Sensor)]
+        self._matcher: ScanMatcher | None = None
+        lidars = [sensor for sensor in self._sensors if isinstance(sensor, Lidar)]
+        if lidars and is_mobile(scenario):
+            self._matcher = lidars[0].matcher = ScanMatcher(self._shift)
         self.configure(scenario)
+
+    @property
+    def odometry_error(self) -> OdometryError:
+        """What the first lidar shows of the odometry."""
+        return self._matcher.error if self._matcher else UNCHECKED
 
     def configure(self, scenario: Scenario) -> None:
         """Take a scenario's body and smoothing, and keep all that has been received."""
@@ -79,9 +92,8 @@ class World:
         }
         if self.seen:
             self.obstacles[UNSEEN] = self.seen
-        for sensor in self.sources.values():
-            if isinstance(sensor, Sensor):
-                sensor.resize(scenario.body, stopping_range(scenario))
+        for sensor in self._sensors:
+            sensor.resize(scenario.body, stopping_range(scenario))
         self._assign_bounds(scenario)
 
     def snapshot(self, t: float, predicted: PredictedState) -> Snapshot:
@@ -103,6 +115,8 @@ class World:
         """Bring the frames up to date. Return why the robot must stop, and what the soft set is
         waiting for; either may be "". A stale soft input keeps its last value."""
         missing = ""
+        if fault := self.intake.outliers.fault:
+            return fault, missing
         for feed in self._needed:
             if feed.heard == -math.inf or abs(t - feed.heard) > feed.timeout.seconds:
                 if feed.is_hard:
@@ -144,6 +158,13 @@ class World:
         if self.formulas.parts:
             hard = AllOf({"": hard} | self.formulas.parts, self.formulas.smoothing)
         return cast("Constraint[Vector]", hard)
+
+    def _shift(self, transform: Pose) -> None:
+        """Move all that the sensors remember, as the odometry has slipped against it."""
+        for sensor in self._sensors:
+            sensor.shift(transform)
+        if self.seen:
+            self.seen.shift(transform)
 
     def _set_footprint(self, corners: list[list[float]]) -> None:
         self.configure(retuned(self.scenario, {"robot.footprint": corners}))

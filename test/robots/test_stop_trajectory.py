@@ -5,8 +5,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from hs_controller import State, Twist, load_scenario
+from hs_controller.clock import Timing
 from hs_controller.geometry.poses import ORIGIN
 from hs_controller.robots.building import build_robot
+from hs_controller.stages import ZERO
+from hs_controller.tracking_error import PERFECT
 
 speeds = st.just(0.0) | st.floats(0.01, 2) | st.floats(-2, -0.01)
 twists = st.builds(Twist, speeds, speeds, st.just(0.0))
@@ -25,7 +28,8 @@ def test_a_base_stays_within_the_error_bound_of_its_stop_trajectory(last, twist,
     footprint = [[LEVER_ARM, 0], [0, 0.2], [0, -0.2]]
     keys = {"command": "twist", "footprint": footprint, "limits": limits}
     robot = build_robot(load_scenario({"hard": {"wall": "x"}, "soft": {}, "robot": keys}))
-    predicted = robot.predict(0, State(0, 0, 0, *last), period, period)
+    predicted = robot.predict(0, State(0, 0, 0, *last), Timing(period, period))
+    predicted = predicted._replace(tracking=PERFECT, drift=ZERO, slide=0)
     if not any(twist) and not (last.speed and last.turn_rate):
         return  # it keeps to the last trajectory, which is not this test's
     trajectory = robot.model.stop_trajectory(predicted, twist)

@@ -67,6 +67,10 @@ class Sensor(Solid, ABC, Generic[Message]):
         self.setting = self.setting._replace(body=body, sight=sight)
         self.points.resize(body.circumscribed_radius, sight)
 
+    def shift(self, transform: Pose) -> None:
+        """Move all that it remembers."""
+        self.points.shift(transform)
+
     def forget(self) -> None:
         """Drop every point: after a jump of the pose or the clock they are misplaced."""
         self.points = self._no_points()

@@ -8,10 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hs_controller.geometry.poses import wrap
+from hs_controller.geometry.poses import ORIGIN, Pose, wrap
 from hs_controller.world.frames import Mount
 from hs_controller.world.sensors.base import SKIN, Measured, Sensor, Setting
 from hs_controller.world.sensors.motion import Motion
+from hs_controller.world.sensors.scan_matching import ScanMatcher
 from hs_controller.world.sensors.view import UNCOVERED, View
 
 MOST_BEAMS = 100_000
@@ -49,18 +50,29 @@ class Lidar(Sensor[Scan]):
     """Each beam is placed by the pose at its own time, and projected onto the floor."""
 
     is_still_distance = True
+    matcher: ScanMatcher | None = None
 
     def __init__(self, setting: Setting, quirks: Quirks) -> None:
         super().__init__(setting)
         self._quirks = quirks
+        self._middle = 0.0, ORIGIN  # of the last sweep: seconds after its stamp, and the pose
         self._layout: tuple[float, float, int, Mount] | None = None
         self._sweeps, self._suspects, self._first_ranges = 0, np.empty(0, int), np.empty(0)
 
     def forget(self) -> None:
         super().forget()
         self._motion = Motion()
+        if self.matcher:
+            self.matcher.restart()
+
+    def shift(self, transform: Pose) -> None:
+        super().shift(transform)
+        self._motion.shift(transform)
 
     def velocities(self, t: float, view: View) -> np.ndarray | None:
+        """The odometry is checked first, so that the robot's own slide is not taken for motion."""
+        if self.matcher:
+            self.matcher.take(t + self._middle[0], view.points, self._middle[1])
         return self._motion.velocities(t, view)
 
     def view(self, message: Scan, mount: Mount, measured: Measured) -> View:
@@ -95,6 +107,10 @@ class Lidar(Sensor[Scan]):
             points = first.place(local) + travel * shares[hits]
         else:
             points = first.place(local)
+        self._middle = (
+            began + sweep / 2,
+            Pose(first.position + travel / 2, first.heading + turn / 2),
+        )
         order = slice(None, None, 1 if bearings[-1] >= bearings[0] else -1)
         origin = (first.place(seat) + last.place(seat)) / 2
         return View(origin, bearings[order], reaches[order], *message[2:4], points)

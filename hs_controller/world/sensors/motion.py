@@ -12,6 +12,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from hs_controller.geometry.polygons import pairs
+from hs_controller.geometry.poses import Pose
 from hs_controller.world.sensors.view import View
 
 BASELINE = 0.5
@@ -36,6 +37,10 @@ class Motion:
 
     def __init__(self) -> None:
         self._past: deque[tuple[float, View]] = deque(maxlen=200)
+
+    def shift(self, transform: Pose) -> None:
+        """Move the earlier sweeps."""
+        self._past = deque(((t, view.moved(transform)) for t, view in self._past), 200)
 
     def velocities(self, t: float, view: View) -> np.ndarray | None:
         """Return the velocity of each of a sweep's points, or None if nothing moves."""

@@ -8,6 +8,7 @@ from hs_controller.constraints.base import Reading
 from hs_controller.constraints.combine import smooth_min
 from hs_controller.constraints.discs import NEGLIGIBLE, Discs
 from hs_controller.constraints.solid import Obstacles
+from hs_controller.geometry.poses import Pose
 from hs_controller.world.sensors.view import View
 
 CELL = 0.04
@@ -42,7 +43,7 @@ class Points:
         self._radii, self._heights, self._times = np.empty(0), np.empty(0), np.empty(0)
         self._velocities, self._sighted = np.empty(0, complex), np.empty(0)
         self._time, self._thin_at = 0.0, 0
-        self._origin, self._least = 0j, np.inf
+        self._origin, self._least, self._is_listed = 0j, np.inf, True
         self._close = Obstacles(self._still)  # the still ones within `_listed` of the origin
         self._nearest = self._as_discs(self._still)  # those that the law needs near the origin
         self._all: Discs | None = None
@@ -57,6 +58,13 @@ class Points:
         """Take another circumscribed radius and stopping range."""
         self._reach, self._listed = reach, sight + reach
         self._list(self._origin, np.abs(self._still - self._origin))
+
+    def shift(self, transform: Pose) -> None:
+        """Move every point."""
+        self._still, self._moving = transform.place(self._still), transform.place(self._moving)
+        self._velocities = Pose(0j, transform.heading).place(self._velocities)
+        self._all = self._movers = None
+        self._origin, self._least, self._is_listed = transform.place(self._origin), 0.0, False
 
     def add(self, t: float, view: View, velocities: np.ndarray | None = None) -> None:
         """Take in a view, with the velocity of each of its points if any moves."""
@@ -88,7 +96,7 @@ class Points:
 
     def read(self, t: float, x: complex) -> Reading[complex]:
         """Return the smooth distance to the points."""
-        if abs(x - self._origin) <= self._reach + _AROUND:
+        if self._is_listed and abs(x - self._origin) <= self._reach + _AROUND:
             still = self._nearest.read(t, x)
         else:
             self._all = self._all or self._as_discs(self._still)
@@ -103,6 +111,7 @@ class Points:
     def _list(self, origin: complex, distances: np.ndarray) -> None:
         """Pick out, once for all the steps to come, the still points that are near enough."""
         self._origin, self._least = origin, float(distances.min(initial=np.inf))
+        self._is_listed = True
         (close,) = (distances < self._listed).nonzero()
         self._close = Obstacles(self._still[close], self._radii[close])
         reach = self._least + 2 * (self._reach + _AROUND) + NEGLIGIBLE / SMOOTHING
@@ -117,7 +126,7 @@ class Points:
             spare = abs(center - self._origin) + reach + 2 * _WIDEST
             if spare < self._least:
                 return None
-            if spare < self._listed:
+            if self._is_listed and spare < self._listed:
                 return self._close
             return Obstacles(self._still, self._radii).within(center, reach, time)
         places = np.append(self._still, self._moving + self._velocities * (t - self._time))

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from hs_controller.constraints.solid import Obstacles
-from hs_controller.geometry.poses import Pose
+from hs_controller.geometry.poses import ORIGIN, Pose
 from hs_controller.world.sensors.view import View
 
 _SIGHT = 48  # cells from the robot that a view marks
@@ -35,8 +35,17 @@ class Seen:
         self._corner: complex | None = None  # the middle of cell [0, 0]
         self._middle = 0j  # of the marked window
         self._least = 0.0  # metres from there to the edge, or to the window's rim
-        self.edge, self._radii = np.empty(0, complex), np.empty(0)
+        self._frame = ORIGIN  # of the grid, in the odometry's
+        self._edge, self._radii = np.empty(0, complex), np.empty(0)
+
+    @property
+    def edge(self) -> np.ndarray:
         """The middles of the unseen cells that border on seen ones."""
+        return self._edge if self._frame is ORIGIN else self._frame.place(self._edge)
+
+    def shift(self, transform: Pose) -> None:
+        """Move the whole grid."""
+        self._frame = transform.compose(self._frame)
 
     def add(self, view: View, center: complex) -> None:
         """Mark what a view covers, about the robot's centre.
@@ -45,10 +54,12 @@ class Seen:
         is an obstacle as wide as itself, but one that backs a surface is a mere point, so that it
         does not narrow a door.
         """
+        if self._frame is not ORIGIN:
+            view, center = view.moved(self._frame.inverse()), self._frame.local(center)
         is_first = self._corner is None
         if not is_first and abs(center - self._middle) < _LEEWAY * self.cell:
             center = self._middle
-            distances, reaches = view.look(self.edge)
+            distances, reaches = view.look(self._edge)
             depths = (self._radii > 0.0) * (_DEPTH * self.cell)
             if not (distances <= np.fmin(reaches, view.range_max) + depths).any():
                 return  # to see anything new, a beam must cross the edge
@@ -65,27 +76,28 @@ class Seen:
         is_seen, inner = window == _SEEN, (slice(1, -1), slice(1, -1))
         is_edge = is_seen[2:, 1:-1] | is_seen[:-2, 1:-1] | is_seen[1:-1, 2:] | is_seen[1:-1, :-2]
         is_edge &= ~is_seen[inner]
-        self.edge, self._middle = self._offsets[inner][is_edge] + middle, middle
+        self._edge, self._middle = self._offsets[inner][is_edge] + middle, middle
         self._radii = (window[inner][is_edge] == _UNSEEN) * (_COVER * self.cell)
-        self._least = float(np.abs(self.edge - middle).min(initial=_SIGHT * self.cell))
+        self._least = float(np.abs(self._edge - middle).min(initial=_SIGHT * self.cell))
 
     def cells(self) -> tuple[np.ndarray, float, Pose]:
         """Return which cells are seen, their size, and the pose of the grid's corner."""
         corner = (self._corner or 0j) - complex(self.cell, self.cell) / 2
-        return self._cells == _SEEN, self.cell, Pose(corner)
+        return self._cells == _SEEN, self.cell, self._frame.compose(Pose(corner))
 
     def near(self, t: float, center: complex, reach: float, time: float) -> Obstacles | None:
         """Return the edge, if any is within reach. Where the marked window ends, so does sight."""
         if self._corner is None:
             return None
-        reach += abs(center - self._middle) + self.cell
+        reach += abs(center - self._frame.place(self._middle)) + self.cell
         if reach < self._least:
             return None
         if reach <= _SIGHT * self.cell:
             return Obstacles(self.edge, self._radii)
         rim = np.concatenate([self._offsets[[0, -1]], self._offsets[:, [0, -1]].T]).ravel()
         return Obstacles(
-            np.append(self.edge, rim + self._middle), np.append(self._radii, np.zeros(len(rim)))
+            np.append(self.edge, self._frame.place(rim + self._middle)),
+            np.append(self._radii, np.zeros(len(rim))),
         )
 
     def _window(self, center: complex) -> tuple[np.ndarray, complex]:

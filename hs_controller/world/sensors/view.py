@@ -9,6 +9,8 @@ from functools import cached_property
 
 import numpy as np
 
+from hs_controller.geometry.poses import Pose
+
 UNCOVERED = -1.0
 """The reach in a direction that the sensor does not look in."""
 
@@ -48,6 +50,12 @@ class View:
             abs(self.bearings[i] - first - i * self.spacing) < 0.01 * self.spacing
             for i in (count // 8, count // 3)
         )
+
+    def moved(self, transform: Pose) -> View:
+        """Return the fan of beams as it is after a transform."""
+        origin, points = transform.place(self.origin), transform.place(self.points)
+        limits = self.range_min, self.range_max
+        return View(origin, self.bearings + transform.heading, self.reaches, *limits, points)
 
     def narrowed(self, angle: float) -> View:
         """Return the view in which each beam reaches no farther than any within an angle of it."""

@@ -1,0 +1,112 @@
+"""Comparing the commands with the odometry, to learn how the base really follows them."""
+
+from __future__ import annotations
+
+import math
+from cmath import rect
+from collections import deque
+
+import numpy as np
+
+from hs_controller.geometry.poses import State, wrap
+from hs_controller.robots.command_queue import CommandQueue
+from hs_controller.tracking_error import TIMING, ErrorPeaks, Shares, slip_rate
+
+WINDOW = 0.3
+"""Seconds of motion that are compared at a time."""
+
+EXTRA_LATENCY = 0.3
+"""Seconds beyond the declared latency that are tried too, as a motor's lag acts like more of it."""
+
+_EVERY = 0.1  # seconds between comparisons
+_GAINS = 1.04 ** np.arange(-18, 15)
+_LEVER = 0.3  # metres that a radian of error counts as
+_FORGETTING = 0.99  # of the evidence is kept, at each window in which the command changed
+_AS_WELL, _NOISE = 1.1, 0.004**2  # a fit within this factor of the best, plus this, is as good
+_SETTLED, _MOST_LATER = 0.03, 0.1  # seconds of doubt that are none; the most toward a later base
+
+
+class TrackingMonitor:
+    """It tries every pair of a latency and a turn gain on each window of odometry.
+
+    The declared latency and a gain of one hold until they fit worse than another pair. What the
+    chosen pair leaves unexplained is the tracking error.
+    """
+
+    def __init__(self, declared: float) -> None:
+        steps = np.arange(-min(math.floor(declared / 0.01 + 1e-9), 100), 31)
+        self.declared = self.latency = declared
+        self._delays, self._own = declared + 0.01 * steps, int(-steps[0])
+        self._linear_costs = np.zeros(len(steps))
+        self._angular_costs = np.zeros((len(_GAINS), len(steps)))
+        self.turn_gain, self.latency_doubt = 1.0, max(declared, _MOST_LATER) - _SETTLED
+        self.errors = ErrorPeaks()
+        self._samples: deque[tuple[float, complex, float]] = deque(maxlen=8)
+        self._travel, self._turn = 0j, 0.0  # totals, with the travel in the body frame
+        self._last: State | None = None
+
+    def restart(self) -> None:
+        """Compare nothing across this instant, and keep what has been learnt."""
+        self._samples.clear()
+        self._last = None
+
+    def update(self, t: float, state: State, queue: CommandQueue) -> tuple[float, float] | None:
+        """Take in a state. At each comparison, return the total travel and turn so far."""
+        last, self._last, samples = self._last or state, state, self._samples
+        half = wrap(state.heading - last.heading) / 2
+        chord = complex(state.x - last.x, state.y - last.y) * rect(1.0, -last.heading - half)
+        self._travel += chord * (half / math.sin(half) if half else 1.0)
+        self._turn += 2 * half
+        if samples and t < samples[-1][0] + _EVERY - 1e-6:
+            return None
+        samples.append((t, self._travel, self._turn))
+        for then, travel, turn in reversed(samples):
+            if t - then >= WINDOW - 1e-6:
+                self._compare(t, t - then, self._travel - travel, self._turn - turn, queue)
+                break
+        return self._travel.real, self._turn
+
+    def _compare(
+        self, t: float, window: float, travel: complex, turn: float, queue: CommandQueue
+    ) -> None:
+        if abs(travel) + _LEVER * abs(turn) < 0.002:
+            return  # a base that stands is in its deadband, or is held, and hits nothing
+        low, high = queue.displacements(t, window, self._delays)
+        along = _outside(travel.real, low[0], high[0])
+        about = _outside(turn, _GAINS[:, None] * low[1], _GAINS[:, None] * high[1])
+        changes = np.ptp(low, axis=1)
+        kept = _FORGETTING if changes[0] + _LEVER * changes[1] > 0.01 else 1.0
+        self._linear_costs = kept * self._linear_costs + along**2
+        self._angular_costs *= kept
+        if abs(turn) > 0.01:
+            self._angular_costs += (_LEVER * about) ** 2
+        gain, delay = self._choose()
+
+        across = float(_outside(travel.imag, low[2, delay], high[2, delay]))
+        near = slice(max(delay - 15, 0), delay + 15)
+        timing = np.ptp(low[:2, near], axis=1) * (TIMING / WINDOW)
+        sizes = np.maximum(np.abs(low[:2, delay]), np.abs(high[:2, delay])) * (1.0, self.turn_gain)
+        linear, angular = np.maximum(sizes, (abs(travel), abs(turn))).tolist()
+        sliding = window * slip_rate(linear / window, angular / window)
+        motion = Shares(linear + timing.item(0), angular + timing.item(1), sliding)
+        errors = Shares(along.item(delay), about.item(gain, delay), across)
+        self.errors.note(errors, motion, _EVERY / WINDOW)
+
+    def _choose(self) -> tuple[int, int]:
+        """Return the indices of the gain and the latency to go by."""
+        costs = self._linear_costs + self._angular_costs.min(axis=0)
+        (fitting,) = (costs <= _AS_WELL * costs.min() + _NOISE).nonzero()
+        first, last = int(fitting[0]), int(fitting[-1])
+        delay = self._own if first <= self._own <= last else (first + last) // 2
+        self.latency = max(self._delays.item(delay), 0.0)
+        doubt = max(0.01 * (delay - first), min(0.01 * (last - delay), _MOST_LATER))
+        self.latency_doubt = max(doubt - _SETTLED, 0.0)
+        costs = self._angular_costs[:, delay]
+        (fitting,) = (costs <= _AS_WELL * costs.min() + _NOISE).nonzero()
+        gain = int(fitting[np.abs(_GAINS[fitting] - 1.0).argmin()])
+        self.turn_gain = _GAINS.item(gain)
+        return gain, delay
+
+
+def _outside(value: float, low: np.ndarray, high: np.ndarray) -> np.ndarray:
+    return np.maximum(np.maximum(low - value, value - high), 0.0)
