@@ -55,8 +55,9 @@ class SoftSet(Reference):
     ) -> Iterator[Candidate]:
         model = self._model
         motion = model.motion(predicted, desired.velocity, self._turn_rate)
-        yield from map(Candidate, model.toward(predicted, motion))
-        yield from _toward_each(model, predicted, model.alternatives(predicted, motion), False)
+        for option in (motion, *model.alternatives(predicted, motion)):
+            for reachable in model.toward(predicted, option):
+                yield Candidate(reachable, keeps_margin=True)
 
 
 class Detour(SoftSet):

@@ -63,6 +63,13 @@ class PredictedState(NamedTuple):
     tracking: Tracking = PERFECT
 
 
+class PointBound(NamedTuple):
+    """A constraint on the control point, and its value there."""
+
+    constraint: Constraint[Vector]
+    reading: Reading[Vector]
+
+
 class Snapshot(NamedTuple):
     """The world at one step."""
 
@@ -70,9 +77,10 @@ class Snapshot(NamedTuple):
     """The hard set that the law steers by."""
     reading: Reading[Vector]
     """Its value at the control point."""
-    point_bound: Constraint[Vector]
+    point_bound: PointBound
     """What the guard holds the control point to."""
-    point_reading: Reading[Vector]
+    margin_bound: PointBound
+    """The same, and any solids that the scenario states as a margin about the control point."""
     obstacles: Mapping[str, ObstacleSource]
     """What the guard keeps the whole body clear of, by name."""
     fault: str
@@ -114,6 +122,8 @@ class Candidate(NamedTuple):
     """Metres beyond its stop that must be clear too."""
     is_verbatim: bool = False
     """Whether it is a nominal command, which must reach the base just as it is."""
+    keeps_margin: bool = False
+    """Whether it is held to the world's `margin_bound`, as the law's own motions are."""
 
 
 class Reference(ABC):

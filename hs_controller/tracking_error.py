@@ -17,6 +17,7 @@ _NOISE = (0.004, 0.008, 0.004)  # metres, radians and metres of an error that sa
 _LEAST_MOTION = (0.03, 0.08, 0.05)  # is added to each motion, so that a tiny one proves nothing
 _PRIOR = (0.15, 0.2, 0.06)  # the shares before anything is measured
 _PRIOR_FADE, _PEAK_FADE = 1.0, 8.0  # of accurate motion, over which a share falls by e
+_SAFETY = 1.3  # times the largest error that has been seen
 _MOST = (1.0, 1.0, 0.5)
 
 
@@ -48,7 +49,7 @@ class ErrorPeaks:
     def note(self, errors: Shares, motion: Shares, weight: float = 1.0) -> None:
         """Take in the errors over some motion, of which `weight` was not counted before."""
         for i, (error, size) in enumerate(zip(errors, motion, strict=True)):
-            share = min((abs(error) - _NOISE[i]) / (size + _LEAST_MOTION[i]), _MOST[i])
+            share = min(_SAFETY * (abs(error) - _NOISE[i]) / (size + _LEAST_MOTION[i]), _MOST[i])
             self._priors[i] *= math.exp(-weight * size / _PRIOR_FADE)
             self._peaks[i] = max(self._peaks[i] * math.exp(-weight * size / _PEAK_FADE), share)
         self.shares = Shares(*map(max, self._priors, self._peaks))

@@ -59,8 +59,8 @@ class Guard:
         A formula's gradient may be flat until the last moment, so its value is read along the
         rollout. It must keep half of that value or of the band, and the clearance if it has it.
         """
-        model, motion, bound = self._model, candidate.motion, world.point_bound
-        alpha, gradient, _ = reading = world.point_reading
+        bound, reading = world.margin_bound if candidate.keeps_margin else world.point_bound
+        model, motion, (alpha, gradient, _) = self._model, candidate.motion, reading
         if bound.is_empty or not (speed := abs(model.velocity(predicted, motion))):
             return ""
         time = model.agility.horizon(predicted.delay) + model.braking_time(motion) / 2

@@ -40,6 +40,7 @@ REVIEW = 0.3
 RETRY = 2.0
 """Seconds between searches, while there is no path."""
 
+_ERROR_STEP = 0.05
 _COMPANY = 3.0  # turning radii within which a mover is waited for, and not manoeuvred round
 
 
@@ -63,8 +64,9 @@ class Navigator(Planner):
         speed, lane = (
             (source.speed, source.radius) if isinstance(source, Route) else (math.inf,) * 2
         )
-        limits = self._limits = MotionLimits.of(self._model, speed)
         self._inflation = inflation = Inflation.of(self._body, self._clearance)
+        limits = MotionLimits.of(self._model, speed, self._clearance, inflation.falloff)
+        self._limits = limits
         radius = self._body.circumscribed_radius
         self._global_planner = GlobalPlanner(
             world, inflation, limits.speed, limits.cornering, radius, lane
@@ -189,6 +191,7 @@ class Navigator(Planner):
         if tracker and abs(t - self._reviewed) < REVIEW - 1e-6:
             return
         self._reviewed = t
+        self._note_error(sum(predicted.tracking.shares))
         if (
             tracker is None
             or (
@@ -210,6 +213,13 @@ class Navigator(Planner):
         is_tighter = clearances < np.minimum(planned / 2, planned - self._clearance / 2)
         if is_tighter.any() or self._global_planner.is_crossed(space, request, points).any():
             self._request(predicted, task)
+
+    def _note_error(self, share: float) -> None:
+        """Time the path anew, if the measured tracking error has changed by much."""
+        if abs(share - self._limits.error_share) > _ERROR_STEP:
+            self._limits = self._limits._replace(error_share=share)
+            if self._tracker:
+                self._tracker.retime(self._limits)
 
     def _watch(self, predicted: PredictedState, last: StepResult | None, task: Task) -> None:
         """In a stall, look for a manoeuvre that ends farther along the path, facing along it."""

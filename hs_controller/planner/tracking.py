@@ -34,9 +34,15 @@ class MotionLimits(NamedTuple):
     look: float
     """The least distance ahead of that, of the point that it steers for."""
     lateral_acceleration: float
+    clearance: float
+    """The gap that the guard keeps."""
+    falloff: float
+    """Metres beyond that, from which a path's clearance is not measured."""
+    error_share: float = 0.0
+    """The measured tracking error, as a share of the distance that it takes to stop."""
 
     @staticmethod
-    def of(model: PlanarModel, speed: float) -> MotionLimits:
+    def of(model: PlanarModel, speed: float, clearance: float, falloff: float) -> MotionLimits:
         """Return the limits of a robot that keeps below a speed. If it has no limit, one is set."""
         speed, body = min(model.limits.speed, speed), model.body
         speed = _UNLIMITED_SPEED if speed == math.inf else speed
@@ -51,6 +57,8 @@ class MotionLimits(NamedTuple):
             nose,
             look,
             model.limits.lateral_acceleration,
+            clearance,
+            falloff,
         )
 
     @property
@@ -159,5 +167,10 @@ class PathTracker:
         speeds = np.minimum.reduce([by_rate, by_acceleration, by_cornering]).clip(max=limits.speed)
         if limits.braking == math.inf:
             return speeds
+        if limits.error_share:  # it must be able to stop with its error inside the clearance
+            clearances = self.plan.clearances.clip(0.0)
+            tightness = (1.0 - (clearances / limits.falloff) ** 4).clip(1e-6)  # none in the open
+            lengths = (clearances + limits.clearance) / (limits.error_share * tightness)
+            speeds = np.minimum(speeds, np.sqrt(2.0 * limits.braking * lengths))
         gains = 2.0 * _RESERVE * limits.braking * arcs
         return np.sqrt(np.minimum.accumulate((speeds * speeds + gains)[::-1])[::-1] - gains + 1e-9)

@@ -30,13 +30,13 @@ class Accelerations(NamedTuple):
             return min(self.forward, self.braking)
         return self.forward if abs(target) > abs(speed) else self.braking
 
-    def wheel_time(self, change: Axes, linear: float) -> float:
-        """Return the seconds that the outer wheel needs for a change on both axes.
+    def wheel(self, linear: float) -> float:
+        """Return one wheel's: no more than either axis alone shows it to have."""
+        return max(linear, self.half_track * self.angular) if self.half_track else math.inf
 
-        A wheel is taken to have no more acceleration than either axis alone shows it to have.
-        """
-        wheel = max(linear, self.half_track * self.angular) if self.half_track else math.inf
-        return (change.linear + self.half_track * change.angular) / wheel
+    def wheel_time(self, change: Axes, linear: float) -> float:
+        """Return the seconds that the outer wheel needs for a change on both axes."""
+        return (change.linear + self.half_track * change.angular) / self.wheel(linear)
 
     def time(self, change: Axes, linear: float) -> float:
         """Return the seconds that a change takes, under some linear limit."""

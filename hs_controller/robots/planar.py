@@ -19,6 +19,7 @@ from hs_controller.scenario.settings import Limits
 from hs_controller.stages import ZERO, Axes, Numbers, PredictedState
 
 _CREEP = 0.002  # m/s of the outline; a base that could go no faster stands instead
+_STEERING = 0.2  # the share of a wheel's acceleration that is kept for steering while braking
 _PACES_FROM_REST = (0.125,)  # a robot may stand against a wall for long, so one more try must do
 
 
@@ -173,8 +174,12 @@ class PlanarModel(MotionModel):
             return twist
         velocity = shorten(twist.velocity - last.velocity, linear * dt)
         turn = clip(twist.turn_rate - last.turn_rate, sure.angular * dt)
-        share = dt / max(sure.wheel_time(Axes(abs(velocity), abs(turn)), linear), dt)
-        velocity, turn_rate = last.velocity + share * velocity, last.turn_rate + share * turn
+        if sure.wheel_time(Axes(abs(velocity), abs(turn)), linear) > dt:
+            wheel, half = sure.wheel(linear) * dt, sure.half_track
+            if dot(velocity, last.velocity) < 0.0:  # braking comes first, and then steering
+                turn = clip(turn, max(wheel - abs(velocity), _STEERING * wheel) / half)
+            velocity = shorten(velocity, max(wheel - half * abs(turn), 0.0))
+        velocity, turn_rate = last.velocity + velocity, last.turn_rate + turn
         return self.within_limits(Twist(velocity.real, turn_rate, velocity.imag))
 
 

@@ -18,7 +18,7 @@ from hs_controller.scenario.document import KeyPath, dotted
 from hs_controller.scenario.loading import Bounds, Scenario
 from hs_controller.scenario.retuning import retuned
 from hs_controller.scenario.settings import body_margin, is_mobile, vcp_offset, vcp_reach
-from hs_controller.stages import PredictedState, Snapshot
+from hs_controller.stages import PointBound, PredictedState, Snapshot
 from hs_controller.tracking_error import UNCHECKED, OdometryError
 from hs_controller.world.building import build
 from hs_controller.world.feeds import Feed
@@ -108,8 +108,11 @@ class World:
                 culprit = self.culprit("hard", predicted.t, predicted.x)
                 fault = f"{culprit} is undefined at the robot's position"
         is_same = fault or bound is hard or bound.is_empty
-        point_reading = self._reading if is_same else bound.peek(predicted.t, predicted.x)
-        return Snapshot(hard, self._reading, bound, point_reading, self._body_bound, fault, missing)
+        point = PointBound(
+            bound, self._reading if is_same else bound.peek(predicted.t, predicted.x)
+        )
+        margin = PointBound(hard, self._reading) if hard is self.hard else point
+        return Snapshot(hard, self._reading, point, margin, self._body_bound, fault, missing)
 
     def update(self, t: float) -> tuple[str, str]:
         """Bring the frames up to date. Return why the robot must stop, and what the soft set is

@@ -57,6 +57,7 @@ class ScanMatcher:
     def restart(self) -> None:
         """Compare nothing across this instant."""
         self._keyframe: _Keyframe | None = None
+        self._recent: list[tuple[float, ...]] = []  # each keyframe's time, errors and motion
         self._last = 0.0, Pose(), 0.0, 0.0  # the time, pose, speed and turn rate at the last sweep
 
     def take(self, t: float, points: np.ndarray, pose: Pose) -> None:
@@ -93,8 +94,11 @@ class ScanMatcher:
         self._turns *= np.exp(-abs(reported) / 10.0)
         self._turns += reported * np.array([reported + turn, reported])
         scale = min(max(self._turns.item(0) / self._turns.item(1), 0.4), 2.0)
-        errors = Shares(slide.real, turn - (scale - 1.0) * reported, slide.imag)
-        self._errors.note(errors, Shares(*keyframe.motion.tolist()))
+        errors = slide.real, turn - (scale - 1.0) * reported, slide.imag
+        recent = [each for each in self._recent if each[0] >= self._last[0] - _KEYFRAME - 1e-6]
+        self._recent = [*recent, (keyframe.t, *errors, *keyframe.motion.tolist())]
+        sums = np.sum(self._recent, axis=0).tolist()
+        self._errors.note(Shares(*sums[1:4]), Shares(*sums[4:]), 1.0 / len(self._recent))
         scale = scale if abs(scale - 1.0) > 0.03 else 1.0
         self.error = OdometryError(self._errors.shares, scale, self.error.checked)
 
