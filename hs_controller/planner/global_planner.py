@@ -88,7 +88,9 @@ class GlobalPlanner:
         while True:
             stretch = path.between(0.0, horizon, inflation.radius / 2)
             space = self.space(request, Window.about(np.append(stretch, start), self._margin(0.0)))
-            clearances = (yield from clearances_at(space, inflation, stretch, inflation.falloff))[0]
+            clearances = (
+                yield from clearances_at(space, inflation, stretch, inflation.open_space)
+            )[0]
             is_last = horizon >= path.length
             is_tight = (clearances < inflation.falloff / 2) | self.is_crossed(
                 space, request, stretch
@@ -112,7 +114,7 @@ class GlobalPlanner:
                         )
                     points = yield from smoothed(space, inflation, points, cost)
                     clearances = (
-                        yield from clearances_at(space, inflation, points, inflation.falloff)
+                        yield from clearances_at(space, inflation, points, inflation.open_space)
                     )[0]
                     return Plan(points, clearances, found.is_whole, is_last or not found.is_whole)
             horizon *= _GROWTH

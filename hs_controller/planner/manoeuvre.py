@@ -14,6 +14,7 @@ from scipy.ndimage import distance_transform_edt
 
 from hs_controller.geometry.body import Body
 from hs_controller.geometry.poses import Pose, Twist, wrap
+from hs_controller.geometry.vectors import clip
 from hs_controller.planner.search import Work
 from hs_controller.planner.tracking import MotionLimits
 from hs_controller.world.world import World
@@ -50,7 +51,7 @@ class Manoeuvre(NamedTuple):
             if abs(wrap(turn)) > math.pi / _HEADINGS / 2:
                 return Twist(0.0, limits.turn(wrap(turn), delay))
             if abs(ahead) > self.step / 4:
-                return Twist(limits.approach(-ahead, delay) / 2)
+                return Twist(clip(limits.approach(-ahead, delay), limits.speed / 2))
             self.poses.pop(0)
         return None
 

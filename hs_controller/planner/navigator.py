@@ -40,6 +40,7 @@ REVIEW = 0.3
 RETRY = 2.0
 """Seconds between searches, while there is no path."""
 
+_PURSUIT_ERROR = 0.4  # the share by which even a perfect base is off its path
 _ERROR_STEP = 0.05
 _COMPANY = 3.0  # turning radii within which a mover is waited for, and not manoeuvred round
 
@@ -65,7 +66,7 @@ class Navigator(Planner):
             (source.speed, source.radius) if isinstance(source, Route) else (math.inf,) * 2
         )
         self._inflation = inflation = Inflation.of(self._body, self._clearance)
-        limits = MotionLimits.of(self._model, speed, self._clearance, inflation.falloff)
+        limits = MotionLimits.of(self._model, speed, self._clearance)
         self._limits = limits
         radius = self._body.circumscribed_radius
         self._global_planner = GlobalPlanner(
@@ -191,7 +192,7 @@ class Navigator(Planner):
         if tracker and abs(t - self._reviewed) < REVIEW - 1e-6:
             return
         self._reviewed = t
-        self._note_error(sum(predicted.tracking.shares))
+        self._note_error(_PURSUIT_ERROR + sum(predicted.tracking.shares))
         if (
             tracker is None
             or (

@@ -42,9 +42,14 @@ class Inflation(NamedTuple):
     falloff: float
     """The clearance beyond that, from which a wall costs nothing."""
 
+    @property
+    def open_space(self) -> float:
+        """The clearance up to which a path's is measured. Beyond it, nothing limits the speed."""
+        return 4.0 * self.falloff
+
     @staticmethod
     def of(body: Body, clearance: float) -> Inflation:
-        """Return a body's inflation. With its falloff, it has clearance to turn on the spot."""
+        """Return a body's inflation. Beyond its falloff, it can turn on the spot."""
         half_width = max(body.half_width, 0.05)
         turning = body.circumscribed_radius - body.half_width
         return Inflation(half_width + clearance, turning + max(2.0 * clearance, half_width / 3))
@@ -62,7 +67,7 @@ class Found(NamedTuple):
 def clearances_at(
     space: ClearanceMap, inflation: Inflation, places: np.ndarray, most: float
 ) -> Work[tuple[np.ndarray, np.ndarray]]:
-    """Return `ClearanceMap.clearance` for many places."""
+    """Return `ClearanceMap.clearances` for many places."""
     parts = []
     for first in range(0, max(len(places), 1), _PIECE):
         parts.append(space.clearances(places[first : first + _PIECE], most, inflation.radius))

@@ -11,6 +11,7 @@ import numpy as np
 from hs_controller.geometry.polygons import Polyline
 from hs_controller.geometry.poses import Pose, Twist
 from hs_controller.planner.global_planner import Plan
+from hs_controller.planner.search import Inflation
 from hs_controller.robots.planar import PlanarModel
 
 _FACING, _ABEAM = (
@@ -36,13 +37,12 @@ class MotionLimits(NamedTuple):
     lateral_acceleration: float
     clearance: float
     """The gap that the guard keeps."""
-    falloff: float
-    """Metres beyond that, from which a path's clearance is not measured."""
+    inflation: Inflation
     error_share: float = 0.0
     """The measured tracking error, as a share of the distance that it takes to stop."""
 
     @staticmethod
-    def of(model: PlanarModel, speed: float, clearance: float, falloff: float) -> MotionLimits:
+    def of(model: PlanarModel, speed: float, clearance: float) -> MotionLimits:
         """Return the limits of a robot that keeps below a speed. If it has no limit, one is set."""
         speed, body = min(model.limits.speed, speed), model.body
         speed = _UNLIMITED_SPEED if speed == math.inf else speed
@@ -58,7 +58,7 @@ class MotionLimits(NamedTuple):
             look,
             model.limits.lateral_acceleration,
             clearance,
-            falloff,
+            Inflation.of(body, clearance),
         )
 
     @property
@@ -95,6 +95,7 @@ class PathTracker:
     def retime(self, limits: MotionLimits) -> None:
         """Work out the speed along it, for some limits."""
         self._limits = limits
+        self._clearances = self.plan.clearances.clip(max=limits.inflation.falloff)
         self._speeds = self._timed()
 
     @property
@@ -111,7 +112,7 @@ class PathTracker:
         """Return the points of the next stretch, and the clearance that each was planned with."""
         first, last = self.arcs.searchsorted([self.arc, self.arc + length])
         part = slice(min(first, len(self.arcs) - 1), last + 1)
-        return self.plan.points[part], self.plan.clearances[part]
+        return self.plan.points[part], self._clearances[part]
 
     def forecast(
         self, heading: float, speed: float, times: np.ndarray
@@ -135,7 +136,7 @@ class PathTracker:
         """
         limits, arc = self._limits, self.arc
         first, last = self.arcs.searchsorted([arc, arc + limits.nose + 3.0 * limits.look])
-        clearance = float(self.plan.clearances[max(first - 1, 0) : last + 1].min())
+        clearance = float(self._clearances[max(first - 1, 0) : last + 1].min())
         speed = max(speed, float(np.interp(arc, self.arcs, self._speeds)))  # or it would weave
         look = limits.look + min(3.0 * delay * speed, 4.0 * max(clearance, 0.0))
         nose = min(limits.nose, max(self.remaining - look, 0.0))
@@ -158,7 +159,7 @@ class PathTracker:
     def _timed(self) -> np.ndarray:
         """Return the speed at each point that its bends allow, with time to brake for them."""
         limits, arcs, points = self._limits, self.arcs, self.plan.points
-        span = limits.nose + limits.look + 2.0 * self.plan.clearances.clip(0.0)
+        span = limits.nose + limits.look + 2.0 * self._clearances.clip(0.0)
         behind, ahead = (np.interp(arcs + side * span, arcs, points) for side in (-1.0, 1.0))
         bends = np.abs(np.angle((ahead - points) * (points - behind).conj() + 1e-12)) + 1e-9
         by_rate = _RESERVE * limits.turn_rate * span / bends
@@ -169,7 +170,9 @@ class PathTracker:
             return speeds
         if limits.error_share:  # it must be able to stop with its error inside the clearance
             clearances = self.plan.clearances.clip(0.0)
-            tightness = (1.0 - (clearances / limits.falloff) ** 4).clip(1e-6)  # none in the open
+            tightness = (1.0 - (clearances / limits.inflation.open_space) ** 4).clip(
+                1e-6
+            )  # none in the open
             lengths = (clearances + limits.clearance) / (limits.error_share * tightness)
             speeds = np.minimum(speeds, np.sqrt(2.0 * limits.braking * lengths))
         gains = 2.0 * _RESERVE * limits.braking * arcs

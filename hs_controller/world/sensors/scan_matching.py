@@ -30,8 +30,10 @@ _DAMPING = 1.5  # matched points that the odometry counts as, which keeps a corr
 class _Keyframe:
     """A sweep's points in the odometry's frame, and all the motion since it was taken."""
 
-    def __init__(self, t: float, points: np.ndarray) -> None:
+    def __init__(self, t: float, points: np.ndarray, sliding: float = 0.0) -> None:
         self.t, self._raw, self.motion, self.turn = t, points, np.zeros(3), 0.0
+        self.sliding = sliding
+        """Metres that the body slid just before, and may slide again on wheels that stand."""
 
     @cached_property
     def surface(self) -> tuple[np.ndarray, np.ndarray, cKDTree]:
@@ -48,8 +50,8 @@ class _Keyframe:
 class ScanMatcher:
     """`shift` is called with each transform that the remembered world must be moved by."""
 
-    def __init__(self, shift: Callable[[Pose], None]) -> None:
-        self._shift, self._errors = shift, ErrorPeaks()
+    def __init__(self, shift: Callable[[Pose], None], significant: float = _SIGNIFICANT) -> None:
+        self._shift, self._significant, self._errors = shift, significant, ErrorPeaks()
         self._turns = np.full(2, 0.01)  # the sums of odometry × truth, and of odometry²
         self.error = OdometryError(self._errors.shares)
         self.restart()
@@ -77,12 +79,12 @@ class ScanMatcher:
             dt * slip_rate(travel / dt, abs(turn) / dt),
         )
         self.error = self.error._replace(checked=t)
-        has_moved = keyframe.motion[0] + keyframe.motion[1] > _SIGNIFICANT
+        has_moved = keyframe.motion[0] + keyframe.motion[1] + keyframe.sliding > _SIGNIFICANT
         found = self._correction(keyframe, points, pose) if has_moved else None
-        is_off = found is not None and abs(found[0]) + abs(found[1]) > _SIGNIFICANT
+        is_off = found is not None and abs(found[0]) + abs(found[1]) > self._significant
         if not is_off and t - keyframe.t < _KEYFRAME - 1e-6:
             return
-        self._keyframe = _Keyframe(t, points)
+        self._keyframe = _Keyframe(t, points, abs(found[0]) if found and is_off else 0.0)
         if found is not None:
             self._learn(keyframe, found[0] * rect(1.0, -pose.heading), found[1])
         if found is not None and is_off:
@@ -133,7 +135,8 @@ class ScanMatcher:
                 break
         matched = placed[misses < 1.5 * _KERNEL]
         is_sure = len(matched) >= max(_FEWEST, len(local) / 3) and matched.std() > _SPREAD
-        is_own = abs(shift) < 1.2 * travel + 0.3 * turned and abs(turn) < turned + 0.3 * travel
+        reach = travel + keyframe.sliding
+        is_own = abs(shift) < 1.2 * reach + 0.3 * turned and abs(turn) < turned + 0.3 * reach
         return (shift, turn) if is_sure and is_own else None
 
 
