@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -37,6 +38,10 @@ class Flaws(NamedTuple):
     lost_beams: float = 0.0
     veiling: float = 0.0
     """The share of edges at which a return lies between the two surfaces."""
+    braking: float = 1.0
+    """Its deceleration, over its acceleration."""
+    traction: float = math.inf
+    """m/s² beyond which the wheels spin, which the odometry does not see."""
 
 
 class Machine(NamedTuple):

@@ -23,6 +23,7 @@ class PlanarBase:
         self._dt = 1 / machine.rate / self._count
         self._queue: deque[tuple[float, Twist]] = deque()
         self._target = self._wheels = start.speed, start.turn_rate
+        self._ground = start.speed  # the body's speed, which differs from the wheels' if they spin
         self._accelerations, self._half_track = [0.0, 0.0], machine.width / 2
         self._twists = deque([self._wheels], max(round(machine.flaws.twist_filter / self._dt), 1))
 
@@ -62,6 +63,7 @@ class PlanarBase:
         rates = []
         for i, limit in enumerate(limits):
             error = self._target[i] - self._wheels[i]
+            limit *= flaws.braking if i == 0 and error * self._wheels[0] < 0.0 else 1.0
             rate = _clip(error / max(flaws.lag, dt), limit)
             if flaws.jerk_time:
                 jerk, last = limit / flaws.jerk_time, self._accelerations[i]
@@ -81,7 +83,8 @@ class PlanarBase:
         flaws, (end_speed, end_turn_rate) = self._machine.flaws, self._wheels
         turn_rate = wheel_turn_rate * flaws.turn_gain
         side_speed = -speed * math.tan(flaws.side_slip * abs(speed) * turn_rate)
-        pose = _moved(self.state, speed, turn_rate, side_speed, self._dt)
+        self._ground += _clip(speed - self._ground, flaws.traction * self._dt)
+        pose = _moved(self.state, self._ground, turn_rate, side_speed, self._dt)
         self.state = State(*pose, end_speed, end_turn_rate * flaws.turn_gain)
         scale, seen = flaws.odometry_scale, flaws.turn_gain if flaws.has_gyro else 1.0
         pose = _moved(self.odometry, speed * scale, wheel_turn_rate * seen, 0.0, self._dt)

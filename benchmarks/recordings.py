@@ -66,20 +66,23 @@ def record(
     return _record(folder, bed, controller_for(machine), seconds, pilot, spoil)
 
 
-def record_steps(folder: Path, bed: Testbed) -> Path:
+def record_steps(
+    folder: Path, bed: Testbed, spoil: Callable[[Post], Post] = lambda post: post
+) -> Path:
     """Write a bag of the drive that docs/robot.md asks for: sudden commands, with no controller."""
     machine = bed.machine
     seconds = 1.0 + max(
         machine.speed / machine.acceleration, machine.turn_rate / machine.turn_acceleration
     )
     shares = [(1, 0), (-1, 0), (0, 1), (0, -1), (0.5, 0), (-0.5, 0), (0, 0.5), (0.3, -0.3)]
+    shares += [(0.08, 0), (-0.12, 0), (0, 0.16), (0, -0.24)]
 
     def pilot(t: float, state: State) -> Twist:
         index, is_driven = divmod(int(t / seconds), 2)
         speed, turn_rate = shares[index % len(shares)]
         return Twist(speed * machine.speed, turn_rate * machine.turn_rate).scaled(is_driven)
 
-    return _record(folder, bed, _Unguarded(), (2 * len(shares) + 1) * seconds, pilot, lambda p: p)
+    return _record(folder, bed, _Unguarded(), (2 * len(shares) + 1) * seconds, pilot, spoil)
 
 
 class _Unguarded:

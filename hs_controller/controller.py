@@ -31,7 +31,7 @@ from hs_controller.stages import (
     Snapshot,
     StepResult,
 )
-from hs_controller.status import Status, describe, explain
+from hs_controller.status import Status, describe, error_remark, explain
 from hs_controller.world.frames import Frames
 from hs_controller.world.values import Observation
 from hs_controller.world.world import World
@@ -173,6 +173,14 @@ class Controller:
         return self.law.soft.bound
 
     @property
+    def tracking_error(self) -> float:
+        """Metres by which the body may be off the last command's stop trajectory."""
+        if self.result is None:
+            return math.nan
+        predicted, safe = self.result.predicted, self.result.safe
+        return self.robot.model.stop_trajectory(predicted, safe.motion).error_bound
+
+    @property
     def path(self) -> np.ndarray:
         """The points, as complex numbers, of the path that the planner has chosen."""
         return self.planner.path
@@ -184,6 +192,8 @@ class Controller:
         """What the last step did, and why."""
         try:
             mode, text = self._interruption or describe(self.world, self.result, self.relaxation)
+            if not self._interruption and self.result:
+                text += error_remark(self.result, self.guard, self.planner.is_slowed_by_error)
         except Exception as error:  # naming a constraint reads it, and a user's may raise
             mode, text = "stopped", f"stopped: {explain(error)}"
         remarks = [remark for remark in self.world.remarks() if remark not in text]

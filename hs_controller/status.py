@@ -7,10 +7,13 @@ from pathlib import Path
 from typing import NamedTuple
 
 from hs_controller.constraints.base import UndefinedError
-from hs_controller.stages import Objective, SafeCommand, StepResult
+from hs_controller.guard.guard import Guard
+from hs_controller.stages import ZERO, Objective, SafeCommand, StepResult
+from hs_controller.tracking_error import Shares
 from hs_controller.world.world import World
 
 _RELAXED = 0.01  # a ρₛʳ worth mentioning
+_ERROR = 0.05  # a share of tracking error likewise
 
 
 class Status(NamedTuple):
@@ -46,6 +49,23 @@ def describe(world: World, result: StepResult | None, relaxation: float) -> Stat
     if desired.is_bent or safe.limited_by:
         return Status("relaxing", f"relaxing {target} because of {cause}")
     return Status("recovering", f"recovering: returning to {target}")
+
+
+def error_remark(result: StepResult, guard: Guard, slows_planner: bool) -> str:
+    """Return a clause for the status if the measured tracking error is what limits the speed."""
+    predicted, world, reference, desired, safe = result
+    share, slows_guard = max(predicted.tracking.shares), False
+    if share < _ERROR or reference.objective is Objective.STOP:
+        return ""
+    if safe.limited_by:
+        tracking = predicted.tracking._replace(shares=Shares())
+        perfect = predicted._replace(tracking=tracking, drift=ZERO, slide=0.0)
+        slows_guard = not guard.first_safe(
+            perfect, world, reference.candidates(perfect, desired)
+        ).limited_by
+    if slows_guard or (slows_planner and not safe.limited_by):
+        return "; the measured tracking error limits the speed"
+    return ""
 
 
 def _filtered(safe: SafeCommand, nearest: str) -> str:

@@ -51,6 +51,8 @@ class Simulation:
         self._chance = random.Random(f"{keys['noise']['seed']}{scenario.namespace}")
         self._noise = self.plant.noise() if any(self.plant.noise()) else None
         self._delay, self._dropout, self._timeout = keys["delay"], keys["dropout"], keys["timeout"]
+        self._jitter, self._filter = keys["flaws"]["jitter"], keys["flaws"]["twist_filter"]
+        self._twists: deque[tuple[float, Sequence[float]]] = deque()
         self._zeros = [0.0] * len(self.plant.inputs)
         self._command: Numbers = self._zeros
         self._input: Sequence[float] = self._zeros
@@ -102,10 +104,18 @@ class Simulation:
         """Return the measured state, or None if the message is lost."""
         if self.is_lost():
             return None
-        y = self.y
+        y = self._filtered() if self._filter and self.is_mobile else self.y
         if self._noise:
             y = [self._chance.gauss(*pair) for pair in zip(y, self._noise, strict=True)]
         return State(*y) if self.is_mobile else y
+
+    def _filtered(self) -> list[float]:
+        """Return y, with the mean twist of the last while."""
+        twists = self._twists
+        twists.append((self.t, self.y[3:]))
+        while twists[0][0] < self.t - self._filter:
+            twists.popleft()
+        return [*self.y[:3], *np.mean([twist for _, twist in twists], axis=0).tolist()]
 
     def is_lost(self) -> bool:
         """Draw whether a message is lost. The first never is."""
@@ -129,7 +139,8 @@ class Simulation:
         """Send a command to the actuators. One that is not finite is ignored."""
         if math.isfinite(sum(command)):
             self._command, self._heard = command, self.t
-            self._queue.append((self.t + self._delay, self.plant.saturate(command)))
+            jitter = self._chance.uniform(0.0, self._jitter) if self._jitter else 0.0
+            self._queue.append((self.t + self._delay + jitter, self.plant.saturate(command)))
 
     def advance(self, until: float) -> None:
         """Move on to a later time. Raises `Diverged`."""

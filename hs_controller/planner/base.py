@@ -30,6 +30,11 @@ class Planner:
         self._world.advance(predicted.t, predicted.x, predicted.pose)
         return self._soft_set
 
+    @property
+    def is_slowed_by_error(self) -> bool:
+        """Whether the tracking error is what sets the speed on the path here."""
+        return False
+
     def alpha_soft(self, last: StepResult) -> float:
         """Return α_s of the scenario's own soft set."""
         return last.desired.alpha_soft

@@ -40,7 +40,6 @@ REVIEW = 0.3
 RETRY = 2.0
 """Seconds between searches, while there is no path."""
 
-_PURSUIT_ERROR = 0.4  # the share by which even a perfect base is off its path
 _ERROR_STEP = 0.05
 _COMPANY = 3.0  # turning radii within which a mover is waited for, and not manoeuvred round
 
@@ -77,6 +76,10 @@ class Navigator(Planner):
         self._reviewed = -math.inf
         if self._tracker:
             self._tracker.retime(limits)
+
+    @property
+    def is_slowed_by_error(self) -> bool:
+        return bool(self._tracker and self._tracker.is_slowed_by_error)
 
     def alpha_soft(self, last: StepResult) -> float:
         if last.reference.objective is not Objective.SOFT_SET:
@@ -192,7 +195,7 @@ class Navigator(Planner):
         if tracker and abs(t - self._reviewed) < REVIEW - 1e-6:
             return
         self._reviewed = t
-        self._note_error(_PURSUIT_ERROR + sum(predicted.tracking.shares))
+        self._note_error(sum(predicted.tracking.shares))
         if (
             tracker is None
             or (

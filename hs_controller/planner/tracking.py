@@ -20,6 +20,7 @@ _FACING, _ABEAM = (
 )  # radians off the heading: full speed up to one, and none from the other
 _UNLIMITED_SPEED, _UNLIMITED_TURN_RATE, _LEAST_LOOK = 1.0, 3.0, 0.1
 _RESERVE = 0.8  # of a limit, that a path is timed for
+_PURSUIT_ERROR = 0.4  # of the distance that it takes to stop, by which pure pursuit may be off
 _SETTLING = 2.5  # times h, in which the last of a distance or a turn is closed
 
 
@@ -96,7 +97,7 @@ class PathTracker:
         """Work out the speed along it, for some limits."""
         self._limits = limits
         self._clearances = self.plan.clearances.clip(max=limits.inflation.falloff)
-        self._speeds = self._timed()
+        self._speeds = self._timed(limits.error_share)
 
     @property
     def remaining(self) -> float:
@@ -156,8 +157,17 @@ class PathTracker:
         most = math.sqrt(2.0 * limits.turn_braking * 2.0 * abs(bearing)) if bearing else 0.0
         return Twist(share * pace, max(-most, min(turn_rate, most)))
 
-    def _timed(self) -> np.ndarray:
-        """Return the speed at each point that its bends allow, with time to brake for them."""
+    @property
+    def is_slowed_by_error(self) -> bool:
+        """Whether a perfect base would be allowed clearly more speed here."""
+        own, perfect = (np.interp(self.arc, self.arcs, s) for s in (self._speeds, self._timed(0.0)))
+        return bool(own < 0.9 * perfect)
+
+    def _timed(self, error_share: float) -> np.ndarray:
+        """Return the speed at each point that its bends allow, with time to brake for them.
+
+        The error of a stop from that speed must also fit within the clearance there.
+        """
         limits, arcs, points = self._limits, self.arcs, self.plan.points
         span = limits.nose + limits.look + 2.0 * self._clearances.clip(0.0)
         behind, ahead = (np.interp(arcs + side * span, arcs, points) for side in (-1.0, 1.0))
@@ -168,12 +178,9 @@ class PathTracker:
         speeds = np.minimum.reduce([by_rate, by_acceleration, by_cornering]).clip(max=limits.speed)
         if limits.braking == math.inf:
             return speeds
-        if limits.error_share:  # it must be able to stop with its error inside the clearance
-            clearances = self.plan.clearances.clip(0.0)
-            tightness = (1.0 - (clearances / limits.inflation.open_space) ** 4).clip(
-                1e-6
-            )  # none in the open
-            lengths = (clearances + limits.clearance) / (limits.error_share * tightness)
-            speeds = np.minimum(speeds, np.sqrt(2.0 * limits.braking * lengths))
+        clearances = self.plan.clearances.clip(0.0)
+        tightness = (1.0 - (clearances / limits.inflation.open_space) ** 4).clip(1e-6)
+        lengths = (clearances + limits.clearance) / (tightness * (_PURSUIT_ERROR + error_share))
+        speeds = np.minimum(speeds, np.sqrt(2.0 * limits.braking * lengths))
         gains = 2.0 * _RESERVE * limits.braking * arcs
         return np.sqrt(np.minimum.accumulate((speeds * speeds + gains)[::-1])[::-1] - gains + 1e-9)

@@ -26,7 +26,7 @@ _NAMES = {
     " Twist TwistStamped WrenchStamped",
     "nav_msgs": "OccupancyGrid Odometry Path",
     "sensor_msgs": "LaserScan PointCloud2 PointField Range",
-    "std_msgs": "Float64 Header",
+    "std_msgs": "Float64 Header String",
     "tf2_msgs": "TFMessage",
     "visualization_msgs": "Marker MarkerArray",
 }

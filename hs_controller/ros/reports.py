@@ -9,6 +9,7 @@ from nav_msgs.msg import Path
 from rclpy.node import Node
 from std_msgs.msg import Float64
 
+from hs_controller.controller import Controller
 from hs_controller.ros.driver import Driver
 from hs_controller.ros.encoding import as_path
 from hs_controller.ros.qos import LATCHED, RELIABLE
@@ -76,6 +77,7 @@ class Reports:
         self._text, self._diagnosed = text, now
         name = self._node.get_fully_qualified_name().lstrip("/")
         values = {"mode": mode} | {key: f"{getattr(controller, key):.4g}" for key in PLOTTED}
+        values |= _tracking(controller)
         status = DiagnosticStatus(level=level, name=name, message=text, hardware_id=name)
         status.values = [KeyValue(key=key, value=value) for key, value in values.items()]
         message = DiagnosticArray(status=[status])
@@ -92,3 +94,15 @@ class Reports:
                 self._frames[key] = frame
                 cause = f", as tf knows no frame {anchor.guess}" if anchor.guess else ""
                 self._node.get_logger().info(f"{dotted(key)} is placed in the frame {frame}{cause}")
+
+
+def _tracking(controller: Controller) -> dict[str, str]:
+    """Return what has been measured of the base."""
+    if controller.result is None:
+        return {}
+    tracking = controller.result.predicted.tracking
+    values = {"tracking_error": controller.tracking_error}
+    values |= {f"{name}_error": share for name, share in tracking.shares._asdict().items()}
+    for name in ("latency", "turn_gain", "min_speed", "min_turn_rate"):
+        values[name] = getattr(tracking, name)
+    return {name: f"{value:.3g}" for name, value in values.items()}

@@ -137,6 +137,23 @@ PLANT = section(
     ),
     disturbance=key(list_of(FORMULA, 0), [], "A formula in t to add to each force or torque."),
     lag=key(NOT_NEGATIVE, 0, "The time constant of a twist base, or of a point mass's actuator."),
+    flaws=key(
+        section(
+            wheel_track=key(
+                POSITIVE, None, "m. Both axes then share each wheel's speed and acceleration."
+            ),
+            turn_gain=key(between(0.1, 10), 1, "The true turn rate over the commanded one."),
+            side_slip=key(between(0, 1), 0, "Radians of slip angle for each m/s² of cornering."),
+            jitter=key(
+                between(0, 10), 0, "The most seconds by which a command is later than usual."
+            ),
+            twist_filter=key(
+                between(0, 10), 0, "Seconds over which the reported twist is averaged."
+            ),
+        ),
+        {},
+        "Of a real base that takes twists. A deadband and weak brakes go under `limits`.",
+    ),
     current=key(list_of(FORMULA, 2, 2), [0, 0], "Vessel: the water's velocity, in t."),
     start=key(
         named(NUMBER), {}, "By the trace's column names, such as x, y and heading. Default: zeros."

@@ -19,15 +19,14 @@ from hs_controller.scenario.loading import load_scenario
 from hs_controller.world.frames import Mount
 from hs_controller.world.sensors.base import SKIN
 from hs_sim.bags import urdf
+from hs_sim.bags.limits import limit_lines, rounded
 from hs_sim.bags.reading import Bag
 from hs_sim.bags.survey import Survey
 from hs_sim.report.recorder import DONE
 
 GUESSED_RADIUS, GUESSED_LATENCY = 0.35, 0.2
-GUESSED_LIMITS = ((0.2, 0.3), (0.5, 0.8))  # the top and the acceleration, of travel and of turning
 
 _KINDS = {"LaserScan": "scan", "PointCloud2": "cloud", "Range": "range"}
-_LEAST_SEEN = 0.05  # m/s or rad/s; less is noise
 _SKEW = 0.15  # seconds between the ages of two topics' stamps, beyond the sensor's period
 _ROAMED = 1.0  # metres and radians, after which what stays beside the lidar is the robot's own
 
@@ -61,10 +60,6 @@ def _line(text: str, comment: str = "") -> str:
     return f"{text}  # {' '.join(comment.split())}" if comment else text
 
 
-def _rounded(value: float, up: bool = False) -> str:
-    return f"{(math.ceil if up else math.floor)(round(value * 1000, 6)) / 1000:g}"
-
-
 def _head(survey: Survey) -> Iterator[str]:
     topics = {"odom": survey.odometry.topic, "cmd_vel": survey.commands or "/cmd_vel"}
     remaps = "".join(f" {name}:={topic}" for name, topic in topics.items() if topic != f"/{name}")
@@ -93,7 +88,7 @@ def _hard(survey: Survey) -> Iterator[str]:
                 "    mount: {x: 0, y: 0, heading: 0}", "GUESS: tf does not say where it sits"
             )
         if not math.isnan(stream.period):
-            timeout = _rounded(stream.timeout(0.3), up=True)
+            timeout = rounded(stream.timeout(0.3), up=True)
             yield _line(f"    timeout: {timeout}", f"it comes at {1 / stream.period:.3g} Hz")
     if not survey.sensors:
         yield _line("  scan: {outside: scan}", "GUESS: the bag has no lidar, cloud or range sensor")
@@ -109,25 +104,7 @@ def _robot(survey: Survey, declared: Body | None, warn: Warn) -> Iterator[str]:
         yield _line("  command: twist", "GUESS: the bag has no commands")
     yield _line(*_footprint(survey, declared, warn))
     yield "  limits:"
-    names = ("speed", "acceleration"), ("turn_rate", "turn_acceleration")
-    axes = [survey.response.axis(i) for i in (0, 1)]
-    for axis, (top, change), guesses in zip(axes, names, GUESSED_LIMITS, strict=True):
-        if axis.top < _LEAST_SEEN or axis.acceleration < _LEAST_SEEN:
-            for name, guess in zip((top, change), guesses, strict=True):
-                yield _line(f"    {name}: {guess}", "GUESS: the bag shows too little such motion")
-            continue
-        yield _line(f"    {top}: {_rounded(axis.top)}", "the most that was seen")
-        if axis.is_fitted:
-            yield _line(f"    {change}: {_rounded(axis.acceleration)}", "fitted to the commands")
-        else:
-            cause = "GUESS: half of the most that was seen, as no commands show what it always has"
-            yield _line(f"    {change}: {_rounded(axis.acceleration / 2)}", cause)
-    if survey.response.reverse >= _LEAST_SEEN:
-        yield _line(
-            f"    reverse_speed: {_rounded(survey.response.reverse)}", "the most that was seen"
-        )
-    else:
-        yield _line("    reverse_speed: 0.1", "GUESS: it never reversed")
+    yield from (_line(f"    {text}", comment) for text, comment in limit_lines(survey))
     yield ""
 
 
@@ -166,11 +143,10 @@ def _recorded_body(survey: Survey, warn: Warn) -> tuple[Body, str]:
         if survey.description:
             points, meshes = urdf.outline(survey.description, survey.frames.body or "base_link")
             if meshes:
-                ring = Body(radius=0.0 if len(points) else GUESSED_RADIUS).outline()
-                cause = (
-                    f"GUESS: robot_description has meshes for {', '.join(meshes[:4])}; measure it"
-                )
-                return _hull(np.append(1.1 * points, ring)), cause
+                cause = f"it cannot know the size of the meshes of {', '.join(meshes[:4])}"
+                warn(f"{cause}, so the footprint may be too small; give --footprint")
+                ring = Body(radius=GUESSED_RADIUS).outline()
+                return _hull(np.append(1.5 * points, ring)), f"GUESS: {cause}; measure the body"
             return _hull(points), "from robot_description"
     except (ValueError, RuntimeError) as error:
         warn(f"robot_description is not used: {str(error).splitlines()[0]}")
@@ -192,11 +168,11 @@ def _controller(survey: Survey) -> Iterator[str]:
     stream, latency = survey.odometry, survey.response.latency()
     yield from ("controller:", f"  rate: {1 / stream.period:.3g}")
     if latency is None:
-        guess = _rounded(max(GUESSED_LATENCY, stream.period), up=True)
+        guess = rounded(max(GUESSED_LATENCY, stream.period), up=True)
         yield _line(f"  latency: {guess}", "GUESS: record while driving it by sudden commands")
     else:
-        yield _line(f"  latency: {_rounded(latency, up=True)}", "from a command to the odometry")
-    yield f"  odometry_timeout: {_rounded(stream.timeout(0.25), up=True)}"
+        yield _line(f"  latency: {rounded(latency, up=True)}", "from a command to the odometry")
+    yield f"  odometry_timeout: {rounded(stream.timeout(0.25), up=True)}"
 
 
 def _remarks(survey: Survey) -> Iterator[str]:

@@ -18,6 +18,7 @@ from hs_sim.bags.reading import Bag
 from hs_sim.bags.replay import TWISTS
 from hs_sim.bags.response import Response
 from hs_sim.bags.streams import Skin, Stream
+from hs_sim.bags.traction import Traction
 
 _CALM = 0.02  # m/s and rad/s, below which a footprint in a world frame can be placed exactly
 
@@ -34,6 +35,7 @@ class Survey:
         self.sensors = {topic: Stream(topic) for topic in bag.of_type(*SENSORS)}
         self.skins = {topic: Skin() for topic in bag.of_type("LaserScan")}
         self.frames, self.odometer, self.response = Frames(True), Odometer(), Response()
+        self.traction = Traction()
         self.mounts: dict[str, Mount] = {}
         self.footprint: tuple[str, np.ndarray] | None = None
         self.description, self.doubt = "", ""
@@ -81,6 +83,7 @@ class Survey:
         if abs(sum(measured)) < 1e11 and (state := self.odometer.accept(stamp or time, measured)):
             self.doubt = self.odometer.contradiction or self.doubt
             self.response.twist(self._now, state.twist)
+            self.traction.odometry(self.odometer.time, state)
             if self._pace < math.inf:
                 self.travel += abs(state.pose.position - self._pose.position)
                 self.turn += abs(wrap(state.heading - self._pose.heading))
@@ -92,6 +95,9 @@ class Survey:
             self.skins[topic].add(decoding.scan(message))
         if topic not in self.mounts:
             self._find_mount(topic)
+        t = self.odometer.time_of(decoding.header(message)[0])
+        if t is not None and topic == next(iter(self.skins), None):
+            self.traction.scan(t, decoding.scan(message), self.mounts.get(topic, Mount()))
 
     def _find_mount(self, topic: str) -> None:
         with suppress(ValueError):

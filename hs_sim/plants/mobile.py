@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from math import cos, sin
 
 from hs_controller.geometry.poses import State
-from hs_controller.geometry.vectors import clip, shorten
+from hs_controller.geometry.vectors import clip, dot, shorten
 from hs_controller.scenario.loading import Scenario
 from hs_sim.plants.base import LONGEST_STEP, Plant
 
@@ -24,6 +24,7 @@ class MobilePlant(Plant):
     def __init__(self, scenario: Scenario) -> None:
         super().__init__(scenario)
         self.is_holonomic = scenario["robot"]["model"] == "holonomic"
+        self.half_track = (self.keys["flaws"]["wheel_track"] or 0.0) / 2
 
     def noise(self) -> list[float]:
         position, heading, velocity = (
@@ -42,14 +43,33 @@ class MobilePlant(Plant):
         count = math.ceil(span / LONGEST_STEP - 1e-6) or 1
         h = span / count
         share = -math.expm1(-h / lag) if lag else 1.0
-        position, heading, velocity, spin = complex(y[0], y[1]), y[2], complex(y[3], y[5]), y[4]
+        limits, flaws, half = self.limits, self.keys["flaws"], self.half_track
+        gain, target = flaws["turn_gain"], complex(twist[0], twist[2])
+        position, heading, velocity, spin = (
+            complex(y[0], y[1]),
+            y[2],
+            complex(y[3], y[5]),
+            y[4] / gain,
+        )
         for _ in range(count):
-            change = (complex(twist[0], twist[2]) - velocity) * share
-            velocity += shorten(change, self.limits.acceleration * h)
-            spin += clip((twist[1] - spin) * share, self.limits.turn_acceleration * h)
-            position += velocity * rect(h, heading + spin * h / 2)
-            heading += spin * h
-        return [position.real, position.imag, heading, velocity.real, spin, velocity.imag]
+            change = (target - velocity) * share
+            limit = limits.deceleration if dot(change, velocity) < 0.0 else limits.acceleration
+            change = shorten(change, limit * h)
+            turn = clip((twist[1] - spin) * share, limits.turn_acceleration * h)
+            if half:
+                wheel = max(limit, half * limits.turn_acceleration) * h
+                change, turn = _by_wheel(change, turn, half, wheel)
+            velocity, spin = velocity + change, spin + turn
+            slip = flaws["side_slip"] * gain * spin * velocity.real
+            position += velocity * rect(h, heading + gain * spin * h / 2 - slip)
+            heading += gain * spin * h
+        return [position.real, position.imag, heading, velocity.real, gain * spin, velocity.imag]
+
+
+def _by_wheel(linear: complex, angular: float, half: float, most: float) -> tuple[complex, float]:
+    """Return what is left of a twist, or of a change in one, once each wheel is held to a limit."""
+    left, right = (clip(linear.real + side * half * angular, most) for side in (-1, 1))
+    return complex((left + right) / 2, linear.imag), (right - left) / (2 * half)
 
 
 class ForcedBase(MobilePlant):
@@ -94,7 +114,13 @@ class VelocityBase(MobilePlant):
     def saturate(self, command: Sequence[float]) -> Sequence[float]:
         speed = max(command[0], -self.limits.reverse_speed)
         velocity = shorten(complex(speed, command[2] * self.is_holonomic), self.limits.speed)
-        return velocity.real, clip(command[1], self.limits.turn_rate), velocity.imag
+        limits, half = self.limits, self.half_track
+        velocity *= abs(velocity) >= limits.min_speed * (1.0 - 1e-9)
+        turn_rate = clip(command[1], limits.turn_rate) * (abs(command[1]) >= limits.min_turn_rate)
+        if half:
+            wheel = max(limits.speed, half * limits.turn_rate)
+            velocity, turn_rate = _by_wheel(velocity, turn_rate, half, wheel)
+        return velocity.real, turn_rate, velocity.imag
 
     def derivative(self, t: float, y: Sequence[float], u: Sequence[float]) -> Sequence[float]:
         """The continuous loop's ideal base, which has the commanded velocity at once."""
