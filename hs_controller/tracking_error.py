@@ -36,7 +36,7 @@ def slip_rate(speed: float, turn_rate: float) -> float:
 
     A tyre's slip angle grows with cornering, and a skid-steer base also slides on the spot.
     """
-    return speed * (speed * turn_rate + 0.1) + 0.3 * turn_rate
+    return speed * (speed * turn_rate + 0.1) + 0.1 * turn_rate
 
 
 class ErrorPeaks:

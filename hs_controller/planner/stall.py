@@ -36,7 +36,7 @@ class StallDetector:
         is_manoeuvring: bool = False,
     ) -> bool:
         """Count a step. A turn is progress too, as the place watched is ahead of the axle."""
-        place = predicted.pose.position + rect(limits.look / 2, predicted.pose.heading)
+        place = predicted.pose.position + rect(limits.look, predicted.pose.heading)
         if abs(place - self._place) > limits.look / (8 if is_manoeuvring else 2):
             self._place, self._time = place, 0.0
         is_held = last and (

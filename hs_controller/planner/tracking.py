@@ -20,7 +20,7 @@ _FACING, _ABEAM = (
 )  # radians off the heading: full speed up to one, and none from the other
 _UNLIMITED_SPEED, _UNLIMITED_TURN_RATE, _LEAST_LOOK = 1.0, 3.0, 0.1
 _RESERVE = 0.8  # of a limit, that a path is timed for
-_PURSUIT_ERROR = 0.4  # of the distance that it takes to stop, by which pure pursuit may be off
+_PURSUIT_ERROR = 0.2  # of the distance that it takes to stop, by which pure pursuit may be off
 _SETTLING = 2.5  # times h, in which the last of a distance or a turn is closed
 
 

@@ -38,6 +38,7 @@ class CommandQueue:
 
     def __init__(self) -> None:
         self._sent: deque[_Sent] = deque(maxlen=20_000)
+        self._now = _Sent(math.nan, STILL, *[_NOTHING] * 5)  # the last, as it stands at this step
         self.accelerations, self.memory = Accelerations(), 1.0
 
     def restart(self) -> None:
@@ -45,16 +46,18 @@ class CommandQueue:
         self._sent.clear()
 
     def begin(self, t: float, measured: Twist) -> None:
-        """After a restart, take a twist to have been commanded for long."""
+        """Begin a step. After a restart, the measured twist counts as commanded for long."""
         if not self._sent:
             self._sent.append(_Sent(t - self.memory, *[measured] * 3, *[_NOTHING] * 3))
+        self._now = self._carried_on(t)
 
     def send(self, t: float, twist: Twist) -> None:
         """Note a command. Before the first measurement there is nothing to note it against."""
         sent = self._sent
         if not sent:
             return
-        _, _, low, high, *totals = self._carried_on(t)
+        is_begun = abs(t - self._now.t) < _INSTANT and self._now.twist is sent[-1].twist
+        _, _, low, high, *totals = self._now if is_begun else self._carried_on(t)
         sent.append(_Sent(t, twist, (*map(min, low, twist),), (*map(max, high, twist),), *totals))
         while len(sent) > 2 and sent[1].t < t - self.memory:
             sent.popleft()
@@ -64,7 +67,7 @@ class CommandQueue:
     ) -> tuple[Pose, Twist, Twist, Axes, Axes]:
         """Return the pose after the latency, the twist that is in effect now, the last one sent,
         and the lag and the drift by then."""
-        now, start, pending = self._carried_on(t), t - latency, []
+        now, start, pending = self._now, t - latency, []
         for oldest in reversed(self._sent):
             pending.append(oldest)
             if oldest.t <= start + _INSTANT:
@@ -100,7 +103,7 @@ class CommandQueue:
 
     def displacements(self, t: float, window: float, delays: np.ndarray) -> np.ndarray:
         """Return the least and the most motion in the window before t, by axis and by delay."""
-        rows = (*self._sent, self._carried_on(t))
+        rows = (*self._sent, self._now)
         table = np.array([(s.t, *s.total, *s.total_below, *s.total_above) for s in rows]).T
         times, total = np.concatenate([t - delays, t - window - delays]), table[1:4]
         bounds = np.concatenate([total - table[4:7], total + table[7:]])
@@ -111,15 +114,14 @@ class CommandQueue:
         """Return the last command's entry as it stands at a later time."""
         then, twist, low, high, total, below, above = self._sent[-1]
         time = max(t - then, 0.0)
-        total = (*(each + rate * time for each, rate in zip(total, twist, strict=True)),)
+        total = total[0] + twist[0] * time, total[1] + twist[1] * time, total[2] + twist[2] * time
         if low == high:
             return _Sent(t, twist, low, high, total, below, above)
         limits = self.accelerations
-        linear = min(
-            limits.linear(ends[i], twist[i]) if ends[i] != twist[i] else math.inf
-            for ends in (low, high)
-            for i in (0, 2)
-        )
+        linear = limits.forward
+        if linear != limits.braking:
+            pairs = [(ends[i], twist[i]) for ends in (low, high) for i in (0, 2)]
+            linear = min((limits.linear(a, b) for a, b in pairs if a != b), default=linear)
         linear, angular = limits.shared(_largest(twist, low, high, twist), linear)
         axes = []
         for i, rate in enumerate((linear, angular, linear)):

@@ -69,6 +69,7 @@ class Deadband:
 
     def configure(self, limits: Limits) -> None:
         """Take the declared deadbands. The learnt ones are never less."""
+        self._reverse_speed = limits.reverse_speed
         self.speed.configure(limits.min_speed, _MOST[0], limits.speed)
         for channel in (self._spin, self._steer):
             channel.configure(limits.min_turn_rate, _MOST[1], limits.turn_rate)
@@ -88,7 +89,7 @@ class Deadband:
             return twist
         speed, turn_rate = twist.speed, self.turn(twist).pulsed(twist.turn_rate, dt)
         if not twist.side_speed:
-            return Twist(self.speed.pulsed(speed, dt), turn_rate)
+            return Twist(max(self.speed.pulsed(speed, dt), -self._reverse_speed) + 0.0, turn_rate)
         size = abs(twist.velocity)
         return twist.scaled(self.speed.pulsed(size, dt) / size)._replace(turn_rate=turn_rate)
 

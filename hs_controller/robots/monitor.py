@@ -18,10 +18,10 @@ WINDOW = 0.3
 EXTRA_LATENCY = 0.3
 """Seconds beyond the declared latency that are tried too, as a motor's lag acts like more of it."""
 
-_EVERY = 0.1  # seconds between comparisons
+_EVERY = 0.15  # seconds between comparisons
 _GAINS = 1.04 ** np.arange(-18, 15)
 _LEVER = 0.3  # metres that a radian of error counts as
-_FORGETTING = 0.99  # of the evidence is kept, at each window in which the command changed
+_FORGETTING = 0.985  # of the evidence is kept, at each window in which the command changed
 _AS_WELL, _NOISE = 1.1, 0.004**2  # a fit within this factor of the best, plus this, is as good
 _SETTLED, _MOST_LATER = 0.03, 0.1  # seconds of doubt that are none; the most toward a later base
 
@@ -74,7 +74,7 @@ class TrackingMonitor:
         low, high = queue.displacements(t, window, self._delays)
         along = _outside(travel.real, low[0], high[0])
         about = _outside(turn, _GAINS[:, None] * low[1], _GAINS[:, None] * high[1])
-        changes = np.ptp(low, axis=1)
+        changes = low.max(axis=1) - low.min(axis=1)
         kept = _FORGETTING if changes[0] + _LEVER * changes[1] > 0.01 else 1.0
         self._linear_costs = kept * self._linear_costs + along**2
         self._angular_costs *= kept
@@ -84,7 +84,7 @@ class TrackingMonitor:
 
         across = float(_outside(travel.imag, low[2, delay], high[2, delay]))
         near = slice(max(delay - 15, 0), delay + 15)
-        timing = np.ptp(low[:2, near], axis=1) * (TIMING / WINDOW)
+        timing = (low[:2, near].max(axis=1) - low[:2, near].min(axis=1)) * (TIMING / WINDOW)
         sizes = np.maximum(np.abs(low[:2, delay]), np.abs(high[:2, delay])) * (1.0, self.turn_gain)
         linear, angular = np.maximum(sizes, (abs(travel), abs(turn))).tolist()
         sliding = window * slip_rate(linear / window, angular / window)
