@@ -12,7 +12,7 @@ from hs_controller.constraints.base import UndefinedError
 from hs_controller.law.continuous import ContinuousLaw, StartError
 from hs_controller.law.gains import Gains
 from hs_controller.robots.base import Robot
-from hs_controller.scenario.settings import order
+from hs_controller.scenario.settings import limits_of, order
 from hs_sim.check.findings import Finding
 from hs_sim.plants.mobile import ForcedBase
 from hs_sim.simulation import Simulation
@@ -36,9 +36,9 @@ def braking(member: Simulation, robot: Robot, width: float) -> Iterator[Finding]
     keys, plant = scenario["controller"], scenario["plant"]
     for kind, key, text in cautions(scenario):
         yield Finding(f"{kind} ({key})", f"it {text}", key)
-    for name in ("acceleration", "turn_acceleration"):
-        true, declared = plant["limits"][name], scenario["robot"]["limits"][name]
-        if true and true < (declared or math.inf):
+    for name in ("acceleration", "deceleration", "turn_acceleration"):
+        true = plant["limits"][name]
+        if true and true < getattr(limits_of(scenario), name):
             text = f"the plant's {name} is only {true:g}"
             yield Finding("weak brakes", text, f"robot.limits.{name}", is_fault=True)
     if plant["delay"] > keys["latency"] + 1e-9:
