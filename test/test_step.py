@@ -144,3 +144,14 @@ def test_a_footprint_that_is_no_polygon_is_refused_and_the_last_is_kept():
         assert controller.scenario.body is body
     with pytest.raises(ScenarioError, match="cannot be added or removed"):
         controller_for(ROVER).retune({"robot.footprint": None, "robot.limits.speed": 0.5})
+
+
+def test_a_robot_with_no_size_that_is_held_on_its_path_does_not_fail():
+    goal = {"goal": {"reach": "goal", "at": [9, 0]}}
+    robot = {"command": "twist", "limits": {"speed": 1}}
+    controller = Controller({"hard": {"wall": "y < 2"}, "soft": goal, "robot": robot})
+    modes = set()
+    for step in range(240):
+        controller.step(step / 20, State(0, 0, 0))
+        modes.add(controller.status.mode)
+    assert "stopped" not in modes

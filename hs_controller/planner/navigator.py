@@ -10,6 +10,7 @@ import numpy as np
 from hs_controller.constraints.base import Constraint
 from hs_controller.constraints.combine import AllOf
 from hs_controller.constraints.contours import Window
+from hs_controller.geometry.body import Body
 from hs_controller.geometry.poses import STILL, Pose, Twist
 from hs_controller.geometry.vectors import Vector
 from hs_controller.planner.arrival import Arrival
@@ -40,6 +41,7 @@ REVIEW = 0.3
 RETRY = 2.0
 """Seconds between searches, while there is no path."""
 
+_POINT = Body(radius=0.05)  # stands for a robot with no size, as the search's steps go by size
 _ERROR_STEP = 0.05
 _COMPANY = 3.0  # turning radii within which a mover is waited for, and not manoeuvred round
 
@@ -228,8 +230,9 @@ class Navigator(Planner):
     def _watch(self, predicted: PredictedState, last: StepResult | None, task: Task) -> None:
         """In a stall, look for a manoeuvre that ends farther along the path, facing along it."""
         if self._stalls.is_stalled(predicted, last, self._limits):
-            goal_test = task.goal_test(self._tracker, self._body)
-            scene = self._world, predicted.t, self._body, self._clearance, predicted.pose
+            body = self._body if self._body.circumscribed_radius else _POINT
+            goal_test = task.goal_test(self._tracker, body)
+            scene = self._world, predicted.t, body, self._clearance, predicted.pose
             self._work = find_manoeuvre(*scene, self._model.limits.reverse_speed > 0.0, goal_test)
 
     def _next_move(

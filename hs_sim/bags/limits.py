@@ -51,9 +51,9 @@ def _accelerations(survey: Survey, index: int, axis: Axis) -> Iterator[Line]:
         rate, source = (rate, "fitted to the commands") if axis.is_fitted else (rate / 2, _UNFITTED)
         if key == "deceleration" and axis.is_fitted and held.braking is None:
             source = "the most that was seen; it was never sent a sudden stop"
-        if traction.limit(index) < rate:
+        if (confirmed := traction.confirmed(index, rate)) < rate:
             source = f"what the scans confirm; the wheels slip, and report {rate:.3g}"
-            rate = traction.limit(index)
+            rate = confirmed
         elif not traction.is_checked:
             source += "; no scans confirm it"
         yield f"{key}: {rounded(rate)}", source

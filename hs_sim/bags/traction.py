@@ -18,7 +18,7 @@ from hs_sim.bags.response import ACCELERATIONS
 
 _BETTER = 0.6  # times the odometry's squared error, for a limit on traction to be believed
 _AS_WELL = 1.1  # times the best fit's
-_SAFE = 0.8  # of the fit is reported, as the matcher leans toward the odometry
+_SAFE = 1.4  # times the fitted slip is allowed for, as the matcher leans toward the odometry
 _FEWEST = 20  # matched sweeps
 
 
@@ -65,12 +65,14 @@ class Traction:
             self._matcher.take(t, points, pose)
         self._behind[:] = 0.0
 
-    def limit(self, axis: int) -> float:
-        """Return the acceleration of travel (0) or turning (1), or inf if the wheels are right."""
+    def confirmed(self, axis: int, reported: float) -> float:
+        """Return how much of the wheels' acceleration of travel (0) or turning (1) is real."""
         errors = self._errors[axis]
         if not self.is_checked or errors.min() >= _BETTER * errors[-1]:
-            return math.inf
-        return _SAFE * float(self._limits[errors <= _AS_WELL * errors.min()][0])
+            return reported
+        fitted = float(self._limits[errors <= _AS_WELL * errors.min()][0])
+        slip = max(reported / fitted - 1.0, 0.0)
+        return reported / (1.0 + _SAFE * slip)
 
     def _note_correction(self, transform: Pose) -> None:
         truth = self._pose.inverse().compose(transform.inverse().compose(self._pose))

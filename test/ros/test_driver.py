@@ -48,7 +48,7 @@ def test_a_wrench_base_whose_twist_is_in_the_world_frame_is_stopped_safely():
     for t in fleet.times():
         state = member.measure()
         wrong = state._replace(speed=state.velocity.real, side_speed=state.velocity.imag)
-        own.lead.request(Twist(0.5))
+        own.priority.request(Twist(0.5))
         member.apply(own.answer(t, round(t * 1e9), wrong))
         texts.add(own.status.text)
         speeds.append(state.speed)
@@ -74,7 +74,7 @@ def test_a_bypass_ends_by_itself():
     own = driver()
     own.bypass(0.0, True)
     for now, speed in ((1.0, 0.1), (BYPASS_TIME + 1, 0)):
-        own.lead.request(Twist(0.5))
+        own.priority.request(Twist(0.5))
         command = own.answer(now, round(now * 1e9), State(-2.79, 0, math.pi))
         assert max(command.speed, 0) == pytest.approx(speed)
 
@@ -88,7 +88,7 @@ def test_a_speed_limit_lowers_the_scenarios_and_zero_lifts_it(limit, is_percenta
         (((limit, is_percentage), speed), ((0, False), 0.5))
     ):
         own.limit_speed(*arguments)
-        own.lead.request(Twist(1))
+        own.priority.request(Twist(1))
         assert own.answer(step / 50, 1 + step * 20_000_000, State(5, 0, 0)).speed == pytest.approx(
             expected
         )
@@ -103,7 +103,7 @@ def test_a_fast_camera_is_heard_although_the_odometry_is_later():
     own = driver(hard__depth={"outside": "cloud", "mount": {"z": 0.3}}, controller__latency=0.15)
     for now in range(1000, 3000, 20):
         own.inputs.arrive("points", cloud_at(now))
-        own.lead.request(Twist(0.1))
+        own.priority.request(Twist(0.1))
         command = own.answer(now / 1000, (now - 120) * 10**6, State(0, 0, 0))
         own.settle()
         assert command.speed > 0 or now < 1200, own.status

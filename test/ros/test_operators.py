@@ -69,7 +69,7 @@ def test_a_goal_sent_again_counts_beside_an_idle_joystick(robot):
         robot.says("cmd_vel_in has priority")
         assert robot.ask() == (0, 0)
         goals.publish(goal)
-        robot.says("on the way to soft.goal")
+        robot.says("driving to soft.goal")
         assert robot.drives()
         stick.twist.linear.x = 0.1
         robot.says("cmd_vel_in has priority")
