@@ -33,6 +33,18 @@ class _Sent(NamedTuple):
     total_above: tuple[float, ...]
 
 
+class Prediction(NamedTuple):
+    """Where the commands that have been sent will leave the base."""
+
+    pose: Pose
+    acting: Twist
+    """The command that is in effect now."""
+    last: Twist
+    lag: Axes
+    drift: Axes
+    """As in a `PredictedState`, for a base that is as declared."""
+
+
 class CommandQueue:
     """It keeps the commands of the last `memory` seconds."""
 
@@ -40,6 +52,11 @@ class CommandQueue:
         self._sent: deque[_Sent] = deque(maxlen=20_000)
         self._now = _Sent(math.nan, STILL, *[_NOTHING] * 5)  # the last, as it stands at this step
         self.accelerations, self.memory = Accelerations(), 1.0
+
+    @property
+    def last(self) -> Twist:
+        """The last command, as it stands at this step."""
+        return self._now.twist
 
     def restart(self) -> None:
         """Take the next measured twist for the one in effect."""
@@ -62,11 +79,8 @@ class CommandQueue:
         while len(sent) > 2 and sent[1].t < t - self.memory:
             sent.popleft()
 
-    def predict(
-        self, t: float, pose: Pose, latency: float, turn_gain: float
-    ) -> tuple[Pose, Twist, Twist, Axes, Axes]:
-        """Return the pose after the latency, the twist that is in effect now, the last one sent,
-        and the lag and the drift by then."""
+    def predict(self, t: float, pose: Pose, latency: float, turn_gain: float) -> Prediction:
+        """Return the base as it will be after the latency."""
         now, start, pending = self._now, t - latency, []
         for oldest in reversed(self._sent):
             pending.append(oldest)
@@ -81,13 +95,8 @@ class CommandQueue:
             drift = _largest(
                 now.total_below, oldest.total_below, now.total_above, oldest.total_above
             )
-        return (
-            pose,
-            oldest.twist,
-            now.twist,
-            _largest(now.twist, now.low, now.high, now.twist),
-            drift,
-        )
+        lag = _largest(now.twist, now.low, now.high, now.twist)
+        return Prediction(pose, oldest.twist, now.twist, lag, drift)
 
     def excess(self, t: float, measured: Twist, latency: float) -> Axes:
         """Return how far a measured twist is from all that the recent commands can explain."""

@@ -61,11 +61,9 @@ class PlanarModel(MotionModel):
 
     def within_limits(self, twist: Twist) -> Twist:
         """Return `twist` itself, or a slower one along the same curve."""
-        speed = math.hypot(twist.speed, twist.side_speed)
-        excess = max(speed / self.limits.speed, abs(twist.turn_rate) / self.limits.turn_rate)
-        excess = max(
-            excess, math.sqrt(speed * abs(twist.turn_rate) / self.limits.lateral_acceleration)
-        )
+        (speed, turn_rate), limits = difference(twist, STILL), self.limits
+        cornering = math.sqrt(speed * turn_rate / limits.lateral_acceleration)
+        excess = max(speed / limits.speed, turn_rate / limits.turn_rate, cornering)
         return twist if excess <= 1.0 else twist.scaled(1.0 / (excess + 1e-12))
 
     def feasible(self, nominal: Numbers) -> Twist:
@@ -103,9 +101,11 @@ class PlanarModel(MotionModel):
             up = down = self.acceleration.angular * predicted.dt / (size.angular or 1.0)
         low, high = max(now - down, 0.0), min(now + up, 1.0)
         outline_speed = size.linear + size.angular * self.body.circumscribed_radius
-        paces = _PACES_FROM_REST if last == STILL else PACES
-        for pace in (*[1.0] * (high < 1.0), *paces) if low < high else ():
-            if (share := low + pace * (high - low)) * outline_speed >= _CREEP:
+        paces: tuple[float, ...] = _PACES_FROM_REST if last == STILL else PACES
+        if high < 1.0:  # the motion itself is out of reach, so the top of the range is new too
+            paces = (1.0, *paces)
+        for share in (low + pace * (high - low) for pace in paces):
+            if low < high and share * outline_speed >= _CREEP:
                 yield motion.scaled(share)
 
     def may_switch(self, predicted: PredictedState) -> bool:

@@ -12,7 +12,7 @@ from hs_controller.geometry.poses import STILL, State, Twist
 from hs_controller.geometry.vectors import Vector
 from hs_controller.law.agility import Agility
 from hs_controller.law.continuous import Chain
-from hs_controller.robots.command_queue import CommandQueue
+from hs_controller.robots.command_queue import CommandQueue, Prediction
 from hs_controller.robots.deadband import Deadband
 from hs_controller.robots.dynamics import Accelerations, difference
 from hs_controller.robots.error_bound import BRAKING
@@ -57,36 +57,48 @@ class TwistBase(MobileBase):
     def predict(
         self, t: float, state: Numbers, timing: Timing, odometry: OdometryError = UNCHECKED
     ) -> PredictedState:
-        state, model, monitor = cast(State, state), self.model, self._monitor
-        measured = Twist(state.speed, state.turn_rate / monitor.turn_gain, state.side_speed)
+        state, model, hold = cast(State, state), self.model, timing.period
+        measured = Twist(state.speed, state.turn_rate / self._monitor.turn_gain, state.side_speed)
         self._queue.begin(t, measured)
-        if totals := monitor.update(t, state, self._queue):
-            self._deadband.note_motion(t, *totals, monitor.latency)
-        latency, gain, hold = (
-            monitor.latency,
-            monitor.turn_gain * odometry.turn_scale,
-            timing.period,
-        )
-        pose, acting, twist, lag, drift = self._queue.predict(t, state.pose, latency, gain)
-        excess = self._queue.excess(t, measured, latency + monitor.latency_doubt)
-        lag = Axes(lag.linear + excess.linear, lag.angular + excess.angular)
-        drift = Axes(
-            drift.linear + latency * excess.linear, drift.angular + latency * excess.angular
-        )
-        shares = Shares(*map(add, monitor.errors.shares, odometry.shares))
-        least = self._deadband.speed.least, self._deadband.turn(twist).least
-        tracking = Tracking(shares, gain, latency, monitor.latency_doubt, *least)
-        drift, slide = _pose_error(t, acting, twist, drift, tracking, odometry)
+        tracking = self._measure(t, state, odometry)
+        latency, gain = tracking.latency, tracking.turn_gain
+        queued = self._queue.predict(t, state.pose, latency, gain)
+        excess = self._queue.excess(t, measured, latency + tracking.latency_doubt)
+        drift, slide = _pose_error(t, queued, excess, tracking, odometry)
 
-        axis, turn_rate = rect(1.0, pose.heading), gain * twist.turn_rate
-        own = model.point_velocity(Twist(twist.speed, turn_rate, twist.side_speed))
-        velocity, x = (
-            own * axis * rect(1.0, -turn_rate * hold / 2),
-            pose.position + model.offset * axis,
-        )
-        point = t + latency, timing.dt, hold + latency, state, x, velocity, 0j
+        twist, axis = queued.last, rect(1.0, queued.pose.heading)
+        actual = Twist(twist.speed, gain * twist.turn_rate, twist.side_speed)
         return PredictedState(
-            *point, pose, twist, hold, axis, hold / 2, lag, drift, slide, tracking
+            t=t + latency,
+            dt=timing.dt,
+            delay=hold + latency,
+            measured=state,
+            x=queued.pose.position + model.offset * axis,
+            velocity=model.point_velocity(actual) * axis * rect(1.0, -actual.turn_rate * hold / 2),
+            velocity_error=0j,
+            pose=queued.pose,
+            twist=twist,
+            hold=hold,
+            axis=axis,
+            turn_time=hold / 2,
+            lag=Axes(*map(add, queued.lag, excess)),
+            drift=drift,
+            slide=slide,
+            tracking=tracking,
+        )
+
+    def _measure(self, t: float, state: State, odometry: OdometryError) -> Tracking:
+        """Take in a state, and return all that is known of how the base follows."""
+        monitor, deadband = self._monitor, self._deadband
+        if totals := monitor.update(t, state, self._queue):
+            deadband.note_motion(t, *totals, monitor.latency)
+        return Tracking(
+            Shares(*map(add, monitor.errors.shares, odometry.shares)),
+            monitor.turn_gain * odometry.turn_scale,
+            monitor.latency,
+            monitor.latency_doubt,
+            deadband.speed.least,
+            deadband.turn(self._queue.last).least,
         )
 
     def command(
@@ -119,12 +131,14 @@ class TwistBase(MobileBase):
 
 
 def _pose_error(
-    t: float, acting: Twist, last: Twist, drift: Axes, tracking: Tracking, odometry: OdometryError
+    t: float, queued: Prediction, excess: Axes, tracking: Tracking, odometry: OdometryError
 ) -> tuple[Axes, float]:
     """Return the drift and the slide of the predicted pose, with the measured errors added.
 
-    The base's errors act during the latency, and the odometry's also since the last scan.
+    The base's errors act during the latency, and the odometry's also since the last scan. `excess`
+    is how far the measured twist is from what the commands explain.
     """
+    acting, last = queued.acting, queued.last
     speed, turn_rate = map(max, difference(acting, STILL), difference(last, STILL))
     shares, gain, latency, doubt = tracking[:4]
     age, change = min(max(t - odometry.checked, 0.0), _OLDEST_SCAN), difference(acting, last)
@@ -132,6 +146,7 @@ def _pose_error(
         latency * both + age * own for both, own in zip(shares, odometry.shares, strict=True)
     )
     angular += age * abs(1.0 / odometry.turn_scale - 1.0)
+    drift = Axes(*(own + latency * more for own, more in zip(queued.drift, excess, strict=True)))
     travel = drift.linear + linear * speed + doubt * change.linear
     turn = gain * (drift.angular + angular * turn_rate + doubt * change.angular)
     return Axes(travel, turn), slip * slip_rate(speed, gain * turn_rate)

@@ -94,10 +94,9 @@ def build_limits(keys: Mapping[str, float | None]) -> Limits:
 
 def limits_of(scenario: Scenario) -> Limits:
     """Return the limits that the controller is to keep to."""
-    limits, default = build_limits(scenario["robot"]["limits"]), "robot.limits.lateral_acceleration"
-    return limits._replace(
-        lateral_acceleration=scenario.derived.get(default, limits.lateral_acceleration)
-    )
+    derived = scenario.derived.get("robot.limits.lateral_acceleration")
+    limits = build_limits(scenario["robot"]["limits"])
+    return limits._replace(lateral_acceleration=derived) if derived else limits
 
 
 def build_kinematics(scenario: Scenario) -> Callable[[float, np.ndarray], Any] | None:

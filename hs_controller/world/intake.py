@@ -45,8 +45,10 @@ class Intake:
         if may_rewind:
             self._stepped = t
         outliers = self.outliers
-        if not isinstance(state, State) or t <= outliers.time:
-            return outliers.state if t == outliers.time and state == outliers.raw else state
+        if not isinstance(state, State) or t < outliers.time:
+            return state
+        if t == outliers.time:
+            return outliers.repeated(state)
         outliers.take(t, state)
         if outliers.has_jumped:
             self._forget_places()

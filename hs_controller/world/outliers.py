@@ -40,7 +40,7 @@ class OutlierFilter:
 
     def restart(self) -> None:
         """Take the next sample as it is."""
-        self.time, self.state, self.raw = -math.inf, State(0, 0, 0), State(0, 0, 0)
+        self.time, self.state, self._raw = -math.inf, State(0, 0, 0), State(0, 0, 0)
         self.has_jumped = False
         """Whether `state` is in a new place."""
         self._agreements, self._size = 0, 0.0
@@ -55,8 +55,8 @@ class OutlierFilter:
 
     def take(self, t: float, raw: State) -> None:
         """Take in a sample that is newer than the last."""
-        dt, last, before = t - self.time, self.state, self.raw
-        self.time, self.state, self.raw, self.has_jumped = t, raw, raw, False
+        dt, last, before = t - self.time, self.state, self._raw
+        self.time, self.state, self._raw, self.has_jumped = t, raw, raw, False
         if dt == math.inf:
             return
         if self._is_jump(before, raw, dt):
@@ -73,6 +73,13 @@ class OutlierFilter:
             self.has_jumped, self._agreements = not is_doubted, 0
         else:
             self._agreements = self._agreements + 1 if self.state is raw else 0
+
+    def repeated(self, raw: State) -> State:
+        """Return what to go by, for another sample of the same time as the last."""
+        is_doubted = self._agreements >= _STEADY and self._is_jump(self.state, raw, 0.0)
+        if raw == self._raw or is_doubted:
+            return self.state
+        return without_spike(raw, self.state, 1.0) if self._agreements >= _STEADY else raw
 
     def _is_jump(self, before: State, after: State, dt: float) -> bool:
         moved = math.hypot(after.x - before.x, after.y - before.y)

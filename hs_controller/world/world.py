@@ -108,9 +108,8 @@ class World:
                 culprit = self.culprit("hard", predicted.t, predicted.x)
                 fault = f"{culprit} is undefined at the robot's position"
         is_same = fault or bound is hard or bound.is_empty
-        point = PointBound(
-            bound, self._reading if is_same else bound.peek(predicted.t, predicted.x)
-        )
+        point_reading = self._reading if is_same else bound.peek(predicted.t, predicted.x)
+        point = PointBound(bound, point_reading)
         margin = PointBound(hard, self._reading) if hard is self.hard else point
         return Snapshot(hard, self._reading, point, margin, self._body_bound, fault, missing)
 
