@@ -60,7 +60,9 @@ class PlanarBase:
         """Return the wheels' speed and turn rate one tick later."""
         machine, flaws, dt, half = self._machine, self._machine.flaws, self._dt, self._half_track
         limits = [a * b for a, b in zip(machine[3:5], machine.brisk, strict=True)]
-        rates = []
+        most, rates = max(machine.acceleration, half * machine.turn_acceleration), []
+        if flaws.shares_acceleration:  # no axis is brisker than the wheels are
+            limits = [min(limits[0], most), min(limits[1], most / half)]
         for i, limit in enumerate(limits):
             error = self._target[i] - self._wheels[i]
             limit *= flaws.braking if i == 0 and error * self._wheels[0] < 0.0 else 1.0
@@ -70,7 +72,6 @@ class PlanarBase:
                 rate = last + _clip(_clip(rate, math.sqrt(2 * jerk * abs(error))) - last, jerk * dt)
             rates.append(rate)
         if flaws.shares_acceleration:
-            most = max(machine.acceleration, half * machine.turn_acceleration)
             left, right = (_clip(rates[0] + side * half * rates[1], most) for side in (-1, 1))
             rates = [(left + right) / 2, (right - left) / (2 * half)]
         self._accelerations = rates

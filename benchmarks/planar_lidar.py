@@ -14,7 +14,6 @@ from benchmarks.machines import Machine
 from hs_controller import Scan, State
 
 _STEP = math.radians(0.5)
-_SECTORS = 8  # parts of a sweep that takes time, each cast from the pose at its own middle
 _EDGE = 0.3  # metres between two neighbouring returns, from which a veiling point can lie between
 
 
@@ -45,10 +44,9 @@ class PlanarLidar:
             yield t, self.scan(state)
         elif (stamp := t - delay - 1 / rate) >= self._poses[0][0]:
             times, *pose = np.transpose(self._poses)
-            ranges = np.empty(len(self._angles))
-            for beams in np.array_split(np.arange(len(ranges)), _SECTORS):
-                then = stamp + beams.mean() / len(ranges) / rate
-                ranges[beams] = self._cast(State(*(np.interp(then, times, p) for p in pose)))[beams]
+            thens = stamp + np.arange(len(self._angles)) / len(self._angles) / rate
+            x, y, headings = (np.interp(thens, times, part) for part in pose)
+            ranges = self._cast_each(x + 1j * y, headings)
             yield stamp, self._spoiled(ranges)._replace(time_increment=1 / rate / len(ranges))
 
     def scan(self, state: State) -> Scan:
@@ -70,6 +68,17 @@ class PlanarLidar:
         hits = (a[side] * along).imag / ((np.exp(1j * angles[beam]) * along).imag + 1e-300)
         ranges = np.full(len(angles), np.inf)
         np.minimum.at(ranges, beam, np.abs(hits))
+        return ranges
+
+    def _cast_each(self, positions: np.ndarray, headings: np.ndarray) -> np.ndarray:
+        """Cast each beam from a pose of its own, at every side."""
+        origins = (positions + self._machine.mount * np.exp(1j * headings))[:, None]
+        unturns = np.exp(-1j * (headings + self._angles))[:, None]
+        a, b = (self._starts - origins) * unturns, (self._ends - origins) * unturns
+        beams, sides = (a.imag * b.imag < 0.0).nonzero()
+        a, b, ranges = a[beams, sides], b[beams, sides], np.full(len(headings), np.inf)
+        hits = a.real + (b.real - a.real) * a.imag / (a.imag - b.imag)
+        np.minimum.at(ranges, beams[hits > 0.0], hits[hits > 0.0])
         return ranges
 
     def _spoiled(self, ranges: np.ndarray) -> Scan:

@@ -24,6 +24,7 @@ _NEARLY = 0.9999  # of range_max, which drivers and simulators send rounded for 
 _LONE = 0.1  # metres by which a lone return is nearer than both its neighbours
 _POST = 0.25  # radians; a part of the robot that hides less than this is looked past
 _STEADY = 5  # sweeps, after which what has stayed beside the body is named
+_KNOTS = 5  # poses through a sweep, between which the rest are interpolated
 _LONGEST_SWEEP = 0.5  # seconds; a time_increment that makes it longer is wrong
 
 
@@ -95,25 +96,34 @@ class Lidar(Sensor[Scan]):
         sweep = abs(message.time_increment) * (count - 1)
         sweep = sweep if sweep < _LONGEST_SWEEP else 0.0
         began = -sweep if self._quirks.stamp == "end" else 0.0
-        first, last = measured.pose_after(began), measured.pose_after(began + sweep)
-        if message.time_increment < 0.0:
-            first, last = last, first
-        turn, travel = wrap(last.heading - first.heading), last.position - first.position
-        bearings = self._bearings + first.heading
-        if turn or travel:
-            shares = np.linspace(0.0, 1.0, count)
-            bearings += turn * shares
-            local = local * np.exp(1j * turn * shares[hits])
-            points = first.place(local) + travel * shares[hits]
+        poses = self._sweep_poses(measured, began, sweep)
+        middle = poses[len(poses) // 2]
+        self._middle = began + sweep / 2, middle
+        if sweep:
+            knots = np.linspace(0, count - 1, len(poses))
+            poses, beams = poses[:: -1 if message.time_increment < 0.0 else 1], np.arange(count)
+            positions, headings = (
+                np.interp(beams, knots, part) for part in zip(*poses, strict=True)
+            )
+            points = local * np.exp(1j * headings[hits]) + positions[hits]
+            bearings = self._bearings + headings
         else:
-            points = first.place(local)
-        self._middle = (
-            began + sweep / 2,
-            Pose(first.position + travel / 2, first.heading + turn / 2),
-        )
+            points, bearings = middle.place(local), self._bearings + middle.heading
         order = slice(None, None, 1 if bearings[-1] >= bearings[0] else -1)
-        origin = (first.place(seat) + last.place(seat)) / 2
-        return View(origin, bearings[order], reaches[order], *message[2:4], points)
+        return View(middle.place(seat), bearings[order], reaches[order], *message[2:4], points)
+
+    def _sweep_poses(self, measured: Measured, began: float, sweep: float) -> list[Pose]:
+        """Return the body's poses at even times through a sweep, or the one if it takes no time.
+
+        The turn from the middle pose is corrected by what the scans have shown of the odometry.
+        """
+        middle = measured.pose_after(began + sweep / 2)
+        scale = self.matcher.error.turn_scale if self.matcher else 1.0
+        times = np.linspace(began, began + sweep, _KNOTS).tolist() if sweep else []
+        return [
+            Pose(position, middle.heading + scale * wrap(heading - middle.heading))
+            for position, heading in map(measured.pose_after, times)
+        ] or [middle]
 
     def _lay_out(self, first: float, step: float, count: int, mount: Mount) -> None:
         """Work out each beam's direction on the body, once for a lidar."""

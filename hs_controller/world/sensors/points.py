@@ -25,6 +25,7 @@ _CLOSE = 2.0  # metres from the sensor, within which points are remembered to `_
 _FINE = 0.01
 _AROUND = 0.2  # metres about the body, for which the points that matter are listed with each view
 _UNWATCHED = 4.0  # seconds for which what moves is followed out of view
+_SHIFT_DOUBT = 0.15
 _WIDEST = 0.05  # metres of radius, however coarse the sensor
 
 
@@ -60,7 +61,9 @@ class Points:
         self._list(self._origin, np.abs(self._still - self._origin))
 
     def shift(self, transform: Pose) -> None:
-        """Move every point."""
+        """Move every point. The transform is not exact, so each grows by a share of its move."""
+        moves = np.abs(transform.place(self._still) - self._still)
+        self._radii = np.minimum(self._radii + _SHIFT_DOUBT * moves, 2 * _WIDEST)
         self._still, self._moving = transform.place(self._still), transform.place(self._moving)
         self._velocities = Pose(0j, transform.heading).place(self._velocities)
         self._all = self._movers = None
