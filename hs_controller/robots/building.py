@@ -26,10 +26,10 @@ def planar_model(scenario: Scenario) -> PlanarModel:
     return cast(PlanarModel, build_robot(scenario).model)
 
 
-def stopping_range(scenario: Scenario) -> float:
+def stopping_range(scenario: Scenario, most_latency: float = math.inf) -> float:
     """Return how far from its centre the robot must see, to stop from its top speed."""
     agility, keys = build_robot(scenario).model.agility, scenario["controller"]
-    delay = 1.0 / keys["rate"] + keys["latency"]
+    delay = 1.0 / keys["rate"] + min(keys["latency"], most_latency)
     speed = agility.top_speed(delay)
     if speed == math.inf:
         return scenario.body.circumscribed_radius

@@ -53,11 +53,6 @@ class CommandQueue:
         self._now = _Sent(math.nan, STILL, *[_NOTHING] * 5)  # the last, as it stands at this step
         self.accelerations, self.memory = Accelerations(), 1.0
 
-    @property
-    def last(self) -> Twist:
-        """The last command, as it stands at this step."""
-        return self._now.twist
-
     def restart(self) -> None:
         """Take the next measured twist for the one in effect."""
         self._sent.clear()

@@ -74,7 +74,12 @@ class Deadband:
         for channel in (self._spin, self._steer):
             channel.configure(limits.min_turn_rate, _MOST[1], limits.turn_rate)
 
-    def turn(self, twist: Twist) -> _Channel:
+    @property
+    def min_turn_rate(self) -> float:
+        """The larger of the two, as one that is found at rest may hold while driving too."""
+        return max(self._spin.least, self._steer.least)
+
+    def _turn(self, twist: Twist) -> _Channel:
         """Return the deadband that holds for a twist's turn."""
         return self._steer if abs(twist.velocity) > max(self.speed.least, 0.03) else self._spin
 
@@ -87,7 +92,7 @@ class Deadband:
         """Return what to send, so that the base makes a twist on average."""
         if not (self.speed.least or self._spin.least or self._steer.least):
             return twist
-        speed, turn_rate = twist.speed, self.turn(twist).pulsed(twist.turn_rate, dt)
+        speed, turn_rate = twist.speed, self._turn(twist).pulsed(twist.turn_rate, dt)
         if not twist.side_speed:
             return Twist(max(self.speed.pulsed(speed, dt), -self._reverse_speed) + 0.0, turn_rate)
         size = abs(twist.velocity)
@@ -108,5 +113,5 @@ class Deadband:
         if block := [each[1:] for each in sent if each[0] < t - latency]:
             speeds, turn_rates = map(list, zip(*block, strict=True))
             self.speed.judge(speeds, travel - before[0], _LEAST_MOTION[0])
-            channel = self.turn(Twist(sum(speeds) / len(speeds)))
+            channel = self._turn(Twist(sum(speeds) / len(speeds)))
             channel.judge(turn_rates, turn - before[1], _LEAST_MOTION[1])

@@ -41,8 +41,9 @@ def arc_error(predicted: PredictedState, stop: Stop, lever_arm: float) -> tuple[
         while_braking = left * left / (2.0 * stop.acceleration[i] * reserve)
         measured = shares[i] * (arc[i] * stop.duration + TIMING * max(arc[i], last[i]))
         saturated = stop.saturation[i] * stop.duration
-        pulsed = least * PULSE / 2 if 0.0 < arc[i] < least else 0.0
-        errors.append(while_held + while_braking + measured + saturated + pulsed)
+        is_small = 0.0 < arc[i] < least
+        ignored = max(least * PULSE / 2, arc[i] * stop.duration) if is_small else 0.0
+        errors.append(while_held + while_braking + measured + saturated + ignored)
     error = Axes(predicted.drift.linear + errors[0], predicted.drift.angular + gain * errors[1])
     extension, bound = _nearest_on_arc(predicted, stop, error, lever_arm)
     slide = shares.slip * slip_rate(arc.linear, gain * arc.angular) * (stop.duration + TIMING)

@@ -98,7 +98,7 @@ class TwistBase(MobileBase):
             monitor.latency,
             monitor.latency_doubt,
             deadband.speed.least,
-            deadband.turn(self._queue.last).least,
+            deadband.min_turn_rate,
         )
 
     def command(

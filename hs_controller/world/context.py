@@ -23,6 +23,7 @@ Value = TypeVar("Value")
 
 _LEAST_SIGHT = 2.0  # metres about the robot in which seen space is marked
 _BEYOND_STOP = 1.5  # or this many times what it needs to stop
+_MOST_LATENCY = 0.1  # seconds that count in that; more may cost speed, but never coarsens the grid
 
 
 class Offer(NamedTuple):
@@ -55,7 +56,10 @@ class BuildContext:
         """Return the one grid that all sensors mark."""
         if self.seen is None:
             start = self.scenario.body.circumscribed_radius + self.scenario["robot"]["clearance"]
-            self.seen = Seen(max(_BEYOND_STOP * stopping_range(self.scenario), _LEAST_SIGHT), start)
+            self.seen = Seen(
+                max(_BEYOND_STOP * stopping_range(self.scenario, _MOST_LATENCY), _LEAST_SIGHT),
+                start,
+            )
         return self.seen
 
     def is_live(self, key: KeyPath, spec: Mapping[str, Any], kind: str) -> bool:

@@ -110,7 +110,9 @@ class Lidar(Sensor[Scan]):
         else:
             points, bearings = middle.place(local), self._bearings + middle.heading
         order = slice(None, None, 1 if bearings[-1] >= bearings[0] else -1)
-        return View(middle.place(seat), bearings[order], reaches[order], *message[2:4], points)
+        travel = (poses[-1].place(seat) - poses[0].place(seat)) * order.step
+        fan = middle.place(seat), bearings[order], reaches[order]
+        return View(*fan, *message[2:4], points, travel=travel)
 
     def _sweep_poses(self, measured: Measured, began: float, sweep: float) -> list[Pose]:
         """Return the body's poses at even times through a sweep, or the one if it takes no time.

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from cmath import rect
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -14,10 +14,13 @@ from hs_controller.geometry.poses import Pose
 UNCOVERED = -1.0
 """The reach in a direction that the sensor does not look in."""
 
+_LEAST_TRAVEL = 0.01  # metres in a sweep, from which each beam is traced from its own origin
+_PARALLAX_ROUNDS = 2  # of finding the beam that passes a point, and that beam's origin
+
 
 @dataclass(frozen=True)
 class View:
-    """A fan of beams from one origin, in the odometry's frame."""
+    """A fan of beams, in the odometry's frame."""
 
     origin: complex
     bearings: np.ndarray
@@ -29,6 +32,8 @@ class View:
     points: np.ndarray
     """The obstacles."""
     heights: np.ndarray | float = 0.0
+    travel: complex = field(default=0j, kw_only=True)
+    """Of the sensor, from the first beam to the last. `origin` is its place at the middle one."""
 
     @cached_property
     def spacing(self) -> float:
@@ -55,7 +60,11 @@ class View:
         """Return the fan of beams as it is after a transform."""
         origin, points = transform.place(self.origin), transform.place(self.points)
         limits = self.range_min, self.range_max
-        return View(origin, self.bearings + transform.heading, self.reaches, *limits, points)
+        bearings, travel = (
+            self.bearings + transform.heading,
+            self.travel * rect(1.0, transform.heading),
+        )
+        return View(origin, bearings, self.reaches, *limits, points, travel=travel)
 
     def narrowed(self, angle: float) -> View:
         """Return the view in which each beam reaches no farther than any within an angle of it."""
@@ -69,8 +78,12 @@ class View:
     def look(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Return each point's distance, and the lesser reach of the two beams beside it."""
         middle = (self.bearings[-1] + self.bearings[0]) / 2
-        local = (points - self.origin) * rect(1.0, -middle)
+        local = from_middle = (points - self.origin) * rect(1.0, -middle)
         angles = np.arctan2(local.imag, local.real)
+        for _ in range(_PARALLAX_ROUNDS if abs(self.travel) > _LEAST_TRAVEL else 0):
+            shares = (angles / (self.bearings[-1] - self.bearings[0])).clip(-0.5, 0.5)
+            local = from_middle - shares * (self.travel * rect(1.0, -middle))
+            angles = np.arctan2(local.imag, local.real)
         if self.is_even:
             wedges = (angles * (1.0 / self.spacing) + (len(self.bearings) + 1) / 2).astype(np.intp)
             return np.abs(local), self._wedges.take(wedges, mode="clip")
