@@ -84,9 +84,11 @@ def test_a_fault_in_any_stage_stops_the_robot_and_is_named(stage, monkeypatch, c
     bed, (part, method) = Testbed(ROVER, HALL, (0, 0, 0)), stage.split(".")
     assert list(bed.drive(controller, 2))[-1].state.speed > 0.9
     monkeypatch.setattr(getattr(controller, part), method, lambda *_: {}["wheel"])
-    with caplog.at_level(logging.ERROR, "hs_controller"):
-        controller.think()
-        steps = list(bed.drive(controller, 1))
+    logger = logging.getLogger("hs_controller")  # where launch is imported, it does not propagate
+    monkeypatch.setattr(logger, "propagate", False)
+    monkeypatch.setattr(logger, "handlers", [caplog.handler])
+    controller.think()
+    steps = list(bed.drive(controller, 1))
     assert steps[-1].sent == steps[-1].state.twist == Twist()
     assert controller.status.mode == "stopped"
     assert "KeyError" in controller.status.text
