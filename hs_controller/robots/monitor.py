@@ -19,6 +19,7 @@ EXTRA_LATENCY = 0.3
 """Seconds beyond the declared latency that are tried too, as a motor's lag acts like more of it."""
 
 _EVERY = 0.15  # seconds between comparisons
+_STEP = 0.01  # seconds between the latencies that are tried
 _GAINS = 1.04 ** np.arange(-18, 15)
 _LEVER = 0.3  # metres that a radian of error counts as
 _FORGETTING = 0.985  # of the evidence is kept, at each window in which the command changed
@@ -34,9 +35,10 @@ class TrackingMonitor:
     """
 
     def __init__(self, declared: float) -> None:
-        steps = np.arange(-min(math.floor(declared / 0.01 + 1e-9), 100), 31)
+        earlier = min(math.floor(declared / _STEP + 1e-9), 100)
+        steps = np.arange(-earlier, round(EXTRA_LATENCY / _STEP) + 1)
         self.declared = self.latency = declared
-        self._delays, self._own = declared + 0.01 * steps, int(-steps[0])
+        self._delays, self._own = declared + _STEP * steps, earlier
         self._linear_costs = np.zeros(len(steps))
         self._angular_costs = np.zeros((len(_GAINS), len(steps)))
         self.turn_gain, self.latency_doubt = 1.0, max(declared, _MOST_LATER) - _SETTLED
@@ -99,7 +101,7 @@ class TrackingMonitor:
         first, last = int(fitting[0]), int(fitting[-1])
         delay = self._own if first <= self._own <= last else (first + last) // 2
         self.latency = max(self._delays.item(delay), 0.0)
-        doubt = max(0.01 * (delay - first), min(0.01 * (last - delay), _MOST_LATER))
+        doubt = max(_STEP * (delay - first), min(_STEP * (last - delay), _MOST_LATER))
         self.latency_doubt = max(doubt - _SETTLED, 0.0)
         costs = self._angular_costs[:, delay]
         (fitting,) = (costs <= _AS_WELL * costs.min() + _NOISE).nonzero()

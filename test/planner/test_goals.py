@@ -141,7 +141,7 @@ def test_goals_on_nav2s_maps(data, name):
 
 
 @pytest.mark.parametrize(("name", "seconds"), [("small", 60), ("cart", 22)])
-def test_it_makes_way_for_someone_who_comes_head_on_in_a_corridor(name, seconds):
+def test_it_avoids_someone_who_comes_head_on_in_a_corridor(name, seconds):
     end, time = walkers.cross(name, [(12 + 0.1j, -0.6)], width=2.5)
     assert end == "arrived"
     assert time < seconds
