@@ -1,4 +1,4 @@
-"""Getting there: goals and paths, with manners."""
+"""Getting there: goals and paths."""
 
 import math
 
@@ -92,12 +92,12 @@ def test_it_keeps_to_a_path_that_doubles_back_and_leaves_it_only_to_get_round():
     controller = along(machine, points)
     bed = Testbed(machine, HALL.union(shapely.box(-1.3, -0.3, -0.7, 0.4)), (-6, 0, 0))
     states = np.array([step.state for step in until_settled(bed, controller, 60)])
-    strays = shapely.distance(shapely.points(states[:, :2]), shapely.LineString(points))
+    deviations = shapely.distance(shapely.points(states[:, :2]), shapely.LineString(points))
     is_straight = (np.abs(states[:, 0] + 1) > 2.5) & (states[:, 0] < 2.5)
     assert controller.status.mode == "tracking"
     assert states[:, 0].max() > 3.7
-    assert strays.max() < 0.9
-    assert strays[is_straight].max() < 0.15
+    assert deviations.max() < 0.9
+    assert deviations[is_straight].max() < 0.15
 
 
 def test_a_closed_loop_is_driven_round_and_an_empty_path_stops_it():
