@@ -9,6 +9,29 @@ import numpy as np
 import shapely
 
 
+class Driver(NamedTuple):
+    """How a lidar's driver writes a sweep."""
+
+    is_reversed: bool = False
+    """Whether ``ranges[0]`` is measured last."""
+    stamps_end: bool = False
+    starts_midway: bool = False
+    no_return: float = math.inf
+    failure: float = 0.0
+    range_max: float = 10.0
+
+
+DRIVERS = {
+    "ideal": Driver(),
+    "robotis_lds01": Driver(True, True, no_return=0.0, range_max=3.5),
+    "rplidar": Driver(True, failure=math.inf),
+    "ydlidar": Driver(True, starts_midway=True, no_return=0.0),
+    "ldrobot": Driver(True, True, no_return=math.nan, failure=math.nan),
+    "sick": Driver(no_return=0.0),
+    "hokuyo": Driver(no_return=math.nan, failure=math.nan),
+}
+
+
 class Flaws(NamedTuple):
     """How a base, its odometry and its lidar fall short. The controller is told none of it."""
 
@@ -38,6 +61,10 @@ class Flaws(NamedTuple):
     lost_beams: float = 0.0
     veiling: float = 0.0
     """The share of edges at which a return lies between the two surfaces."""
+    driver: Driver = DRIVERS["ideal"]
+    """With any other, a sweep takes a whole period."""
+    masked: tuple[float, float, float] = (0.0, 0.0, math.nan)
+    """The middle and the width of a masked sector, in radians, and what is written there."""
     braking: float = 1.0
     """Its deceleration, over its acceleration."""
     traction: float = math.inf

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from benchmarks.machines import Machine
+from benchmarks.machines import Driver, Machine
 from hs_controller import Scan, State
 
 _STEP = math.radians(0.5)
@@ -18,7 +18,7 @@ _EDGE = 0.3  # metres between two neighbouring returns, from which a veiling poi
 
 
 class PlanarLidar:
-    """It sees 10 m."""
+    """It sees as far as its driver says."""
 
     def __init__(self, machine: Machine, chance: np.random.Generator) -> None:
         self._machine, self._chance, self._count = machine, chance, 0
@@ -40,14 +40,17 @@ class PlanarLidar:
         if not rate or t * rate < self._count - 1e-6:
             return
         self._count = int(t * rate + 1e-6) + 1
-        if not delay:
+        driver, count = self._machine.flaws.driver, len(self._angles)
+        if not delay and driver == Driver():
             yield t, self.scan(state)
         elif (stamp := t - delay - 1 / rate) >= self._poses[0][0]:
             times, *pose = np.transpose(self._poses)
-            thens = stamp + np.arange(len(self._angles)) / len(self._angles) / rate
+            order = np.roll(np.arange(count), count // 2 * (driver.starts_midway and count == 720))
+            thens = stamp + (count - 1 - order if driver.is_reversed else order) / count / rate
             x, y, headings = (np.interp(thens, times, part) for part in pose)
             ranges = self._cast_each(x + 1j * y, headings)
-            yield stamp, self._spoiled(ranges)._replace(time_increment=1 / rate / len(ranges))
+            scan = self._spoiled(ranges)._replace(time_increment=1 / rate / count)
+            yield stamp + driver.stamps_end / rate, scan
 
     def scan(self, state: State) -> Scan:
         """Return a sweep that takes no time."""
@@ -90,7 +93,10 @@ class PlanarLidar:
             farther = edges + (steps[edges] > 0)
             ranges[farther] -= np.abs(steps[edges]) * chance.random(len(edges))
         ranges += chance.normal(0.0, flaws.range_noise, len(ranges))
-        ranges[ranges < least] = 0.0
+        driver, (middle, width, mask) = flaws.driver, flaws.masked
+        is_near, is_far = ranges < least, ranges >= driver.range_max
+        ranges[is_near], ranges[is_far] = driver.failure, driver.no_return
         if flaws.lost_beams:
-            ranges[chance.random(len(ranges)) < flaws.lost_beams] = 0.0
-        return Scan(self._angles[0], _STEP, least, 10.0, ranges)
+            ranges[chance.random(len(ranges)) < flaws.lost_beams] = driver.failure
+        ranges[np.abs(np.angle(np.exp(1j * (self._angles - middle)))) < width / 2] = mask
+        return Scan(self._angles[0], _STEP, least, driver.range_max, ranges)

@@ -113,14 +113,18 @@ class Testbed:
             if self._noise:
                 noise = self._chance.normal(0.0, self._noise, 3)
                 measured = State._make([*(noise + measured[:3]).tolist(), *measured[3:]])
-            for stamp, scan in self.scans():
-                controller.observe("scan", stamp, scan, measured if stamp == self.t else None)
+            for topic, stamp, value in self.readings():
+                controller.observe(topic, stamp, value, measured if stamp == self.t else None)
             asked = pilot(self.t, self.state) if pilot else None
             sent = Twist(*controller.step(self.t, measured, asked))
             self._move(sent)
             yield Step(self.t, self.state, asked, sent, self.least_gap)
             if self.least_gap <= 0.0:
                 return
+
+    def readings(self) -> Iterator[tuple[str, float, Any]]:
+        """Yield the topic, the stamp and the value of each reading that arrives now."""
+        return (("scan", stamp, scan) for stamp, scan in self.scans())
 
     def scans(self) -> Iterator[tuple[float, Scan]]:
         """Yield the sweeps that arrive now, each after its stamp."""

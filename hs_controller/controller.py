@@ -127,6 +127,12 @@ class Controller:
         except Exception as error:
             self._deferred = error
 
+    def clear(self) -> None:
+        """Forget the obstacles that no sensor sees now. Their space becomes unseen, not free."""
+        for sensor in self.world.sensors:
+            sensor.clear()
+        self.planner.restart()
+
     def overrule(self) -> None:
         """Note that the base did not get the last commands: the next step goes by its state."""
         self.robot.restart()

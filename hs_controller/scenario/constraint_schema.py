@@ -78,7 +78,8 @@ def _sensor(topic: str, kind: str, unseen: str) -> dict[str, Schema]:
         "unseen": key(
             one_of("blocked", "free"), unseen, "What a place that no sensor has covered counts as."
         ),
-        "memory": key(NOT_NEGATIVE, 2, "Seconds for which a point on a failed beam is kept."),
+        "memory": key(NOT_NEGATIVE, 2, "Seconds of beams without a return that clear a point."),
+        "max_range": key(POSITIVE, None, "Metres beyond which its returns mark nothing."),
         "timeout": _TIMEOUT,
     }
 
@@ -87,9 +88,25 @@ _SENSORS: dict[str, dict[str, Schema]] = {
     "scan": _sensor("scan", "LaserScan", "blocked")
     | {
         "stamp": key(
-            one_of("start", "end"), "start", "The moment of a sweep that its stamp gives."
+            one_of("start", "end"),
+            None,
+            "The moment of a sweep that its stamp gives. Default: found.",
         ),
-        "zero": key(one_of("failed", "clear"), "failed", "What a range of zero says of its beam."),
+        "sweep": key(
+            one_of("forward", "reverse"),
+            None,
+            "The order in which `ranges` was measured. Default: found.",
+        ),
+        "blind": key(
+            list_of(list_of(NUMBER, 2, 2), 0) | {"title": "a list of [from, to]"},
+            [],
+            "Sectors that count as unseen, each anticlockwise in the scan's own angles.",
+        ),
+        "zero": key(
+            one_of("failed", "clear"),
+            None,
+            "What a range of zero says of its beam. Default: found.",
+        ),
         "lone_returns": key(
             one_of("kept", "ignored"), "kept", "For one beam alone: dust, but also a thin leg."
         ),

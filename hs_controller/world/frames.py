@@ -84,19 +84,26 @@ class Frames:
         self._since = math.inf
         self.moving_lookups = 0
         """How often a lookup has needed more than the static transforms."""
+        self._bad: set[str] = set()  # the children whose last transform made no sense
+
+    @property
+    def remark(self) -> str:
+        """Which transforms are left out, if any are."""
+        names = ", ".join(sorted(self._bad)[:3])
+        return names and f"the transform to {names} is left out: it is not finite, or no rotation"
 
     def name(self, fixed: str, body: str) -> None:
-        """Take the odometry's names."""
-        self.fixed, self.body = fixed.lstrip("/"), body.lstrip("/")
+        """Take the odometry's names. For an empty one, tf's frame of the usual name is taken."""
+        self.fixed = fixed.lstrip("/") or self._usual("odom")
+        self.body = body.lstrip("/") or self._usual("base_footprint") or self._usual("base_link")
 
     def receive(self, t: float, transform: Transform) -> None:
         """Take in a transform. One that is not finite, or no rotation, is left out."""
         parent, child, translation, rotation, is_static = transform
-        if (
-            (is_static or not math.isnan(t))
-            and math.isfinite(sum(translation) + sum(rotation))
-            and math.hypot(*rotation) > 1e-9
-        ):
+        self._bad.discard(child)
+        if not (math.isfinite(sum(translation) + sum(rotation)) and math.hypot(*rotation) > 1e-9):
+            self._bad.add(child)
+        elif is_static or not math.isnan(t):
             transform = transform._replace(parent=parent.lstrip("/"), child=child.lstrip("/"))
             self._links[transform.child] = transform, t
 
@@ -120,19 +127,58 @@ class Frames:
     def pose_of(self, frame: str, t: float) -> Pose:
         """Return a frame's pose in the fixed one. Raises ValueError, naming both."""
         frame = frame.lstrip("/")
-        if not frame or self.fixed in ("", frame) or not (self._is_strict or self.knows(frame)):
+        if not frame or self.fixed == frame or not (self._is_strict or self.knows(frame)):
+            return ORIGIN
+        if not self.fixed:
+            self._require_unrelated(frame, "frame_id")
             return ORIGIN
         (xx, _, _, x), (yx, _, _, y) = self._between(self.fixed, frame, t)[:2].tolist()
         return Pose(complex(x, y), math.atan2(yx, xx))
 
     def mount_of(self, frame: str, t: float) -> Mount | None:
-        """Return where a sensor sits, or None if nothing could say. Raises ValueError."""
+        """Return where a sensor sits, or None if nothing could say. Raises ValueError.
+
+        Its height counts from ``base_footprint``, which is on the floor, wherever tf has that.
+        """
         frame = frame.lstrip("/")
-        if not frame or self.body in ("", frame):
-            return Mount()
+        if not frame or self.body == frame:
+            return Mount(z=self._body_height(t))
         if self._absence or not (self._is_strict or self.knows(frame)):
             return None
-        return Mount.of(self._between(self.body, frame, t))
+        if not self.body:
+            self._require_unrelated(frame, "child_frame_id")
+            return None
+        mount = Mount.of(self._between(self.body, frame, t))
+        return mount._replace(z=mount.z + self._body_height(t))
+
+    def fixed_mount_of(self, frame: str, t: float) -> Mount | None:
+        """Return where a sensor sits, if static transforms alone say so."""
+        frame = frame.lstrip("/")
+        return self.mount_of(frame, t) if self._is_fixed_on_body(frame) else None
+
+    def _is_fixed_on_body(self, frame: str) -> bool:
+        if frame == self.body or not self.knows(frame):
+            return False
+        line = set(self._ancestry(frame)) ^ set(self._ancestry(self.body))
+        return all(each in self._links and self._links[each][0].is_static for each in line)
+
+    def _body_height(self, t: float) -> float:
+        floor = f"{self.body.removesuffix('base_link')}base_footprint"
+        if not self._is_fixed_on_body(floor):
+            return 0.0
+        return float(self._between(floor, self.body, t)[2, 3])
+
+    def _usual(self, name: str) -> str:
+        """Return the one frame of tf's that has a name, with or without a prefix, or else ""."""
+        frames = {*self._links, *(own.parent for own, _ in self._links.values())}
+        found = [name] if name in frames else [f for f in frames if f.endswith(f"/{name}")]
+        return found[0] if len(found) == 1 else ""
+
+    def _require_unrelated(self, frame: str, field: str) -> None:
+        """Raise ValueError if tf has a frame, but the odometry lacks a name to place it by."""
+        self.moving_lookups += 1
+        if self.knows(frame):
+            raise ValueError(f"tf has its frame {frame}, but the odometry's {field} is empty")
 
     def _ancestry(self, frame: str) -> list[str]:
         line = [frame]

@@ -31,6 +31,10 @@ class History:
         """Forget all: after a jump, no pose before it can be trusted."""
         self._states.clear()
 
+    def spans(self, t: float) -> bool:
+        """Whether there are states both before and after a time."""
+        return bool(self._states) and self._states[0][0] <= t <= self._states[-1][0]
+
     def pose_at(self, t: float) -> Pose:
         """Return the pose at a time. Raises ValueError if that is too far from those known."""
         after = None

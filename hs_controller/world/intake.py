@@ -14,11 +14,12 @@ from hs_controller.world.anchors import Anchor
 from hs_controller.world.context import BuildContext
 from hs_controller.world.feeds import Feed
 from hs_controller.world.footprint import FootprintReceiver
-from hs_controller.world.frames import Frames, Transform
+from hs_controller.world.frames import Frames, Mount, Transform
 from hs_controller.world.history import History
 from hs_controller.world.outliers import OutlierFilter
 from hs_controller.world.route import Course
-from hs_controller.world.sensors.base import Contradiction, Measured, Sensor
+from hs_controller.world.sensors.base import Measured, Sensor
+from hs_controller.world.sensors.health import Contradiction
 from hs_controller.world.tracks import LiveTracks
 from hs_controller.world.values import Observation, moved, understood
 
@@ -95,14 +96,14 @@ class Intake:
     def _deliver(
         self, feed: Feed[Any], t: float, value: object, state: State | None, frame: str
     ) -> None:
-        frames, anchor = self._frames, feed.anchor
+        _frames, anchor = self._frames, feed.anchor
         try:
             if isinstance(feed.receiver, FootprintReceiver):
                 feed.receiver.receive(t, self._in_body_frame(t, value, frame))
             elif anchor is None:
                 assert isinstance(feed.receiver, Sensor)
-                mount = feed.receiver.setting.mount or frames.mount_of(frame, t)
-                measured = Measured(frame, mount, lambda later: self._pose(t, later, state))
+                mount, age = self._mount(feed.receiver, frame, t), self.outliers.time - t
+                measured = Measured(frame, mount, lambda later: self._pose(t, later, state), age)
                 feed.receiver.receive(t, (value, measured))
             else:
                 self._deliver_anchored(feed, anchor, t, value, state, anchor.choose(frame))
@@ -112,6 +113,12 @@ class Intake:
             feed.refuse(str(error))
         else:
             feed.accept(t)
+
+    def _mount(self, sensor: Sensor[Any], frame: str, t: float) -> Mount | None:
+        """Return what tf says. Beside a written mount it serves only to be compared with that."""
+        if sensor.setting.mount is None:
+            return self._frames.mount_of(frame, t)
+        return self._frames.fixed_mount_of(frame, t)
 
     def _in_body_frame(self, t: float, value: object, frame: str) -> np.ndarray:
         assert isinstance(value, Course)
@@ -150,7 +157,7 @@ class Intake:
     def _pose(self, t: float, later: float, state: State | None) -> Pose:
         if state is None:
             return self._history.pose_at(t + later)
-        if not later or state.twist != STILL:
+        if not later or (state.twist != STILL and not self._history.spans(t + later)):
             return state.pose.moved(state.twist, later)
         try:
             then = self._history.pose_at(t)

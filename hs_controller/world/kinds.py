@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Mapping
 from typing import Any, TypeAlias
 
@@ -109,7 +110,8 @@ def _sensor(
     )
     seen = context.seen_space() if is_wary and key[0] == "hard" else None
     mount = Mount(**spec["mount"]) if spec["mount"] else None
-    setting = Setting(scenario.body, mount, spec["memory"], seen, stopping_range(scenario))
+    ranges = stopping_range(scenario), spec["max_range"] or math.inf
+    setting = Setting(scenario.body, mount, spec["memory"], seen, *ranges)
     sensor = context.sources[key] = make(setting)
     context.listen(key, spec["topic"], kind, sensor, None)
     return sensor

@@ -30,6 +30,7 @@ from hs_controller.world.route import PlannedPath, Route
 from hs_controller.world.sensors.base import Sensor
 from hs_controller.world.sensors.lidar import Lidar
 from hs_controller.world.sensors.scan_matching import ScanMatcher
+from hs_controller.world.sensors.unknown import UnknownSpace
 
 
 class World:
@@ -62,9 +63,9 @@ class World:
         for key, source in self.sources.items():
             if isinstance(source, Goal | PlannedPath):
                 self.task = str(key[-1]), source
-        self._sensors = [each for each in self.sources.values() if isinstance(each, Sensor)]
+        self.sensors = [each for each in self.sources.values() if isinstance(each, Sensor)]
         self._matcher: ScanMatcher | None = None
-        lidars = [sensor for sensor in self._sensors if isinstance(sensor, Lidar)]
+        lidars = [sensor for sensor in self.sensors if isinstance(sensor, Lidar)]
         if lidars and is_mobile(scenario):
             self._matcher = lidars[0].matcher = ScanMatcher(self._shift)
         self.configure(scenario)
@@ -91,8 +92,8 @@ class World:
             f"hard.{name}".rstrip("."): solid for name, solid in solids.items()
         }
         if self.seen:
-            self.obstacles[UNSEEN] = self.seen
-        for sensor in self._sensors:
+            self.obstacles[UNSEEN] = UnknownSpace(self.seen, self.sensors)
+        for sensor in self.sensors:
             sensor.resize(scenario.body, stopping_range(scenario))
         self._assign_bounds(scenario)
 
@@ -163,7 +164,7 @@ class World:
 
     def _shift(self, transform: Pose) -> None:
         """Move all that the sensors remember, as the odometry has slipped against it."""
-        for sensor in self._sensors:
+        for sensor in self.sensors:
             sensor.shift(transform)
         if self.seen:
             self.seen.shift(transform)
@@ -209,6 +210,8 @@ class World:
 
     def remarks(self) -> Iterator[str]:
         """Yield what the owner should know of the inputs."""
+        if self.frames.remark:
+            yield self.frames.remark
         for feed in self.feeds:
             if feed.refusal:
                 yield feed.trouble()

@@ -1,10 +1,11 @@
-"""What every sensor does with a reading: it keeps the points, and marks the space as seen."""
+"""What every sensor does with a reading: check it, update the points, and mark seen space."""
 
 from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
@@ -12,8 +13,10 @@ import numpy as np
 from hs_controller.constraints.base import Reading
 from hs_controller.constraints.solid import Obstacles, Solid
 from hs_controller.geometry.body import Body
-from hs_controller.geometry.poses import Pose
+from hs_controller.geometry.poses import Pose, wrap
 from hs_controller.world.frames import Mount
+from hs_controller.world.sensors.health import Contradiction, Health
+from hs_controller.world.sensors.memory import PASSES, SILENCES, Memory
 from hs_controller.world.sensors.points import Points
 from hs_controller.world.sensors.seen import Seen
 from hs_controller.world.sensors.view import View
@@ -23,6 +26,8 @@ Message = TypeVar("Message")
 SKIN = 0.01
 """A return less than this many metres outside the body is the body's own."""
 
+_SAME_MOUNT = 0.05  # metres, and twice as many radians, by which `mount` may differ from tf
+
 
 class Measured(NamedTuple):
     """What places a message: its frame, the mount that tf gives that, and the body's poses."""
@@ -31,6 +36,8 @@ class Measured(NamedTuple):
     mount: Mount | None
     pose_after: Callable[[float], Pose]
     """Gives the body's pose some seconds after the message's stamp."""
+    age: float = math.inf
+    """Seconds from its stamp to the newest odometry."""
 
 
 class Setting(NamedTuple):
@@ -42,10 +49,20 @@ class Setting(NamedTuple):
     seen: Seen | None
     sight: float
     """Metres that it must see, for the robot to stop from its top speed."""
+    max_range: float = math.inf
 
 
 class Sensor(Solid, ABC, Generic[Message]):
-    """Stay clear of every return, until ray tracing clears it."""
+    """Stay clear of every return, until ray tracing clears it. Each kind gives its `view`."""
+
+    is_still_distance = True
+    blind_range = 0.0
+    """Metres from it within which an obstacle can be out of its view."""
+    may_miss = False
+    """Whether a return from beyond an obstacle is no better evidence than no return."""
+
+    unknown: Memory
+    """The places of the points that `clear` has removed, until it has looked there again."""
 
     def __init__(self, setting: Setting) -> None:
         self.setting = setting
@@ -70,29 +87,37 @@ class Sensor(Solid, ABC, Generic[Message]):
     def shift(self, transform: Pose) -> None:
         """Move all that it remembers."""
         self.points.shift(transform)
+        if len(self.unknown.places):
+            self.unknown = self.unknown.moved(transform)
 
     def forget(self) -> None:
         """Drop every point: after a jump of the pose or the clock they are misplaced."""
-        self.points = self._no_points()
+        self.points, self._health, self._time = self._no_points(), Health(), -math.inf
+        self.unknown = Memory()
         self._frames.clear()
+
+    def clear(self) -> None:
+        """Turn all that it remembers, but does not see now, into unknown space."""
+        older = self.points.take_older()
+        if self.setting.seen:
+            self.unknown = older.before(self.unknown).thinned(self.points.origin)
 
     def receive(self, t: float, value: tuple[Message, Measured]) -> None:
         """Take in a message. Raises ValueError if it tells nothing."""
         message, measured = value
         self._require_one_frame(t, measured.frame)
-        mount = self.setting.mount or measured.mount
-        if mount is None:
-            self.remarks["mount"] = "has no mount, so it is taken to sit at the centre"
-        view = self.view(message, mount or Mount(), measured)
-        self.remarks.pop("range", None)
-        if view.range_max < self.setting.sight:
-            self.remarks["range"] = (
-                f"sees {view.range_max:.2g} m, and stopping from full speed needs"
-                f" {self.setting.sight:.2g} m; lower robot.limits.speed"
-            )
-        self.points.add(t, view, self.velocities(t, view))
+        view = self._within_max_range(self.view(message, self._mount(measured), measured))
+        view = self._health.checked(view, self.points.still)
+        self._remark_on(view)
+        velocities = self.velocities(t, view)
+        silence = min(abs(t - self._time) / (self.setting.memory + 1e-9), 1.0 / SILENCES)
+        kept = self.points.still.traced(view, silence if self.may_miss else 1.0 / PASSES, silence)
+        self.points.add(t, view, kept, velocities)
+        self._time = t
+        if len(self.unknown.places):
+            self.unknown = self.unknown.traced(view, 1.0, 1.0)
         if self.setting.seen:
-            self.setting.seen.add(view, measured.pose_after(0.0).position)
+            self.setting.seen.add(view.bridged(), measured.pose_after(0.0).position)
 
     def read(self, t: float, x: complex) -> Reading[complex]:
         return self.points.read(t, x)
@@ -111,9 +136,45 @@ class Sensor(Solid, ABC, Generic[Message]):
             gaps[close] = body.gaps(local[close])
         return gaps
 
+    def is_covered(self, view: View) -> bool:
+        """Whether a remembered obstacle is too near to measure, which explains a blank view."""
+        distances = np.abs(self.points.still.places - view.origin)
+        return bool((distances < view.range_min).any())
+
+    def _mount(self, measured: Measured) -> Mount:
+        written, found = self.setting.mount, measured.mount
+        self.remarks.pop("mount", None)
+        if not (written or found):
+            self.remarks["mount"] = "has no mount, so it is taken to sit at the centre"
+        elif written and found and _differ(written, found):
+            self.remarks["mount"] = (
+                f"is placed by its mount, though tf has it at x = {found.x:.2f}, y = {found.y:.2f},"
+                f" heading = {found.heading:.2f}"
+            )
+        return written or found or Mount()
+
+    def _within_max_range(self, view: View) -> View:
+        most = self.setting.max_range
+        if most >= view.range_max:
+            return view
+        is_kept, zeros = np.abs(view.points - view.origin) <= most, np.zeros(len(view.points))
+        heights, errors = (zeros + view.heights)[is_kept], (zeros + view.errors)[is_kept]
+        points = view.points[is_kept]
+        return replace(view, range_max=most, points=points, heights=heights, errors=errors)
+
+    def _remark_on(self, view: View) -> None:
+        self.remarks.pop("range", None)
+        self.remarks.pop("lost", None)
+        if view.range_max < self.setting.sight:
+            self.remarks["range"] = (
+                f"sees {view.range_max:.2g} m, and stopping from full speed needs"
+                f" {self.setting.sight:.2g} m; lower robot.limits.speed"
+            )
+        if self._health.lost:
+            self.remarks["lost"] = "has no returns from a wall that it saw, so that side is unseen"
+
     def _no_points(self) -> Points:
-        setting = self.setting
-        return Points(setting.memory, setting.body.circumscribed_radius, setting.sight)
+        return Points(self.setting.body.circumscribed_radius, self.setting.sight)
 
     def _require_one_frame(self, t: float, frame: str) -> None:
         """Two sensors under one mount would put what is behind the robot ahead of it."""
@@ -127,5 +188,6 @@ class Sensor(Solid, ABC, Generic[Message]):
             )
 
 
-class Contradiction(ValueError):
-    """A message discredits those before it too."""
+def _differ(a: Mount, b: Mount) -> bool:
+    apart, turned = math.hypot(a.x - b.x, a.y - b.y), abs(wrap(a.heading - b.heading))
+    return max(apart, turned / 2) > _SAME_MOUNT or a.flipped != b.flipped

@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
-from hs_controller.geometry.poses import ORIGIN, Pose
+from hs_controller.geometry.poses import Pose
 from hs_controller.world.frames import Mount
 from hs_controller.world.sensors.base import SKIN, Measured, Sensor, Setting
-from hs_controller.world.sensors.view import UNCOVERED, View
+from hs_controller.world.sensors.memory import LAYER
+from hs_controller.world.sensors.range_image import COLUMNS, RangeImage, directions
+from hs_controller.world.sensors.view import View
 
 MOST_POINTS = 2_500_000
 """In one message: a full HD image has 2,073,600."""
@@ -19,7 +21,15 @@ MOST_POINTS = 2_500_000
 READ_POINTS = 20_000
 """Of a larger cloud, every few points are read."""
 
-_COLUMNS, _ROWS = 360, 90  # directions about the sensor: a degree wide, and two high
+_SLAB = (
+    0.2  # metres of distance; of the obstacles in one column, layer and slab, the nearest is kept
+)
+_FLOOR_POINTS = 50  # the fewest that show the floor
+_FLAT = 0.02  # metres within which half of the low points must lie, to be the floor
+_FLOOR_RANGE = 3.0  # metres within which the floor's height is measured
+_BLANK = (
+    0.02  # of the most directions that have had returns; a view with fewer has measured nothing
+)
 
 
 class Cloud(NamedTuple):
@@ -40,65 +50,93 @@ def stride(count: int, is_image: bool) -> int:
 
 @dataclass(frozen=True)
 class DepthView(View):
-    """It can pass over or under a point, so it clears one only along the very ray to it."""
+    """It can pass over or under a point, so it traces the very rays about it."""
 
-    depths: np.ndarray | None = None
-    seat: Pose = ORIGIN
-    level: float = 0.0
+    image: RangeImage = field(kw_only=True)
+    seat: Pose = field(kw_only=True)
 
-    def inspect(self, points: np.ndarray, heights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        assert self.depths is not None
+    @property
+    def gap(self) -> float:
+        return self.image.spacing
+
+    def widths(self) -> np.ndarray:
+        """Return the widths of the nearest obstacle in each column, and none for those behind."""
+        own = directions(self.seat.local(self.points), np.ones(1), np.zeros(1))[0]
+        columns = np.unique(own[np.isfinite(self.reaches[own])])
+        rim = self.origin + self.reaches[columns] * np.exp(1j * self.bearings[columns])
+        widths = np.zeros(COLUMNS)
+        widths[columns] = View(self.origin, self.bearings, self.reaches, 0.0, 0.0, rim).widths()
+        is_front = np.abs(self.points - self.origin) < self.reaches[own] + _SLAB
+        return widths[own] * is_front
+
+    def trace(self, points: np.ndarray, heights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         local = self.seat.local(points)
         distances = np.abs(local)
-        return distances, self.depths[_rays(local, distances, heights - self.level)]
+        columns, rows = directions(local, distances, heights - self.level)
+        reaches = self.image.trace(columns, rows, distances)
+        reaches[np.isnan(self.reaches[columns]) & np.isinf(reaches)] = np.nan
+        reaches[distances > self.range_max] = np.nan
+        return distances, reaches
 
 
 class Depth(Sensor[Cloud]):
     """Points between two heights are obstacles. The rest only show the space before them free."""
 
-    is_still_distance = True
-
     def __init__(self, setting: Setting, heights: tuple[float, float], range_min: float) -> None:
         super().__init__(setting)
         self._heights, self._range_min = heights, range_min
-        self._is_covered = np.zeros(_COLUMNS * _ROWS, bool)  # the rays that have ever returned
+        self._field_of_view = RangeImage.no_field()
+        self._floor: float | None = None  # its height under the mount's zero, once it is seen
+        self._most_returns = 0
 
     def view(self, message: Cloud, mount: Mount, measured: Measured) -> View:
+        local, rises = self._returns(message, mount)
+        distances = np.abs(local)
+        level = mount.z - self._find_floor(distances, rises + mount.z)
+        is_obstacle = (rises + level >= self._heights[0]) & (rises + level <= self._heights[1])
+        columns, rows = directions(local, distances, rises)
+        image = RangeImage(columns, rows, distances, is_obstacle)
+        self._field_of_view = image.complete(self._field_of_view, self._floor is not None)
+        self.blind_range = max(self._range_min, min(image.blind_range(level), 1.5))
+
+        (kept,) = is_obstacle.nonzero()
+        kept = kept[np.argsort(distances[kept])]
+        voxels = (distances[kept] // _SLAB * 256 + (rises[kept] + level) // LAYER) * COLUMNS
+        kept = kept[np.unique(voxels + columns[kept], return_index=True)[1]]
+        body = measured.pose_after(0.0)
+        seat = Pose(body.place(complex(mount.x, mount.y)), body.heading)
+        bearings = body.heading + (np.arange(COLUMNS) + 0.5) * math.tau / COLUMNS - math.pi
+        fan = seat.position, bearings, image.reaches, self._range_min, math.inf
+        points, heights = seat.place(local[kept]), rises[kept] + level
+        view = DepthView(*fan, points, heights, level=level, image=image, seat=seat)
+        self._require_returns(view, image.returns, np.size(message.points) > 0)
+        return view
+
+    def _returns(self, message: Cloud, mount: Mount) -> tuple[np.ndarray, np.ndarray]:
+        """Return the valid points that are not the robot's own: from above, and in height."""
         raw = np.asarray(message.points)
         step = stride(raw.size // 3, raw.ndim == 3)
         raw = (raw[::step, ::step] if raw.ndim == 3 else raw[::step]).reshape(-1, 3)
-        size = np.abs(raw).sum(axis=1)
+        size = np.abs(raw) @ np.ones(3)
         x, y, rises = mount.rotation() @ raw[(size > 0.0) & (size < 1e6)].T  # NaN is neither
-        if len(raw) and not len(x):
+        local = x + 1j * y
+        is_outside = self.gaps(local + complex(mount.x, mount.y)) >= SKIN
+        return local[is_outside], rises[is_outside]
+
+    def _find_floor(self, distances: np.ndarray, heights: np.ndarray) -> float:
+        """Return the floor's height. It is below zero where the body's frame is above the floor."""
+        low = heights[(heights < min(self._heights[0], 2 * _FLAT)) & (distances < _FLOOR_RANGE)]
+        if len(low) >= _FLOOR_POINTS:
+            middle = float(np.median(low[:: len(low) // 500 + 1]))
+            if (np.abs(low - middle) < _FLAT).mean() > 0.5:
+                self._floor = middle if middle < -2 * _FLAT else 0.0
+        return self._floor or 0.0
+
+    def _require_returns(self, view: View, returns: int, has_points: bool) -> None:
+        """A camera that has seen the floor must go on seeing something. A filtered one need not."""
+        self._most_returns = max(self._most_returns, returns)
+        if self._floor is not None and returns <= _BLANK * self._most_returns:
+            if not self.is_covered(view):
+                raise ValueError("it has stopped measuring: it no longer sees even the floor")
+        elif has_points and not self._most_returns:
             raise ValueError("none of its points is valid")
-        local, seat = x + 1j * y, complex(mount.x, mount.y)
-        is_outside = self.gaps(local + seat) >= SKIN
-        local, rises = local[is_outside], rises[is_outside]
-        distances = np.abs(local)
-        rays = _rays(local, distances, rises)
-        is_obstacle = (rises >= self._heights[0] - mount.z) & (rises <= self._heights[1] - mount.z)
-
-        self._is_covered[rays] = True
-        depths = np.where(self._is_covered, np.nan, UNCOVERED)
-        order = np.argsort(-distances)
-        depths[rays[order]] = distances[order]  # of several on a ray, the last written is nearest
-        reaches = np.fmax.reduce(depths.reshape(_COLUMNS, _ROWS), axis=1)
-        order = order[is_obstacle[order]]
-        reaches[rays[order] // _ROWS] = distances[order]
-        nearest = np.full(len(depths), -1)
-        nearest[rays[order]] = order
-        nearest = nearest[nearest >= 0]
-        nearest = nearest[distances[nearest] < reaches[rays[nearest] // _ROWS] + 1.0]
-
-        body = measured.pose_after(0.0)
-        origin = Pose(body.place(seat), body.heading)
-        bearings = body.heading + (np.arange(_COLUMNS) + 0.5) * math.tau / _COLUMNS - math.pi
-        fan = origin.position, bearings, reaches, self._range_min, math.inf
-        points = origin.place(local[nearest])
-        return DepthView(*fan, points, rises[nearest] + mount.z, depths, origin, mount.z)
-
-
-def _rays(local: np.ndarray, distances: np.ndarray, rises: np.ndarray) -> np.ndarray:
-    columns = ((np.angle(local) / math.tau + 0.5) * _COLUMNS).astype(int) % _COLUMNS
-    rows = ((np.arctan2(rises, distances) / math.pi + 0.5) * _ROWS).astype(int)
-    return columns * _ROWS + np.minimum(rows, _ROWS - 1)

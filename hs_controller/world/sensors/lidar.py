@@ -2,69 +2,49 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Sequence
-from typing import NamedTuple
+from dataclasses import replace
 
 import numpy as np
 
-from hs_controller.geometry.poses import ORIGIN, Pose, wrap
+from hs_controller.geometry.poses import ORIGIN, Pose
 from hs_controller.world.frames import Mount
 from hs_controller.world.sensors.base import SKIN, Measured, Sensor, Setting
+from hs_controller.world.sensors.beams import Beams, Quirks, Scan
+from hs_controller.world.sensors.deskewing import Deskewer, Sweep, Timing
 from hs_controller.world.sensors.motion import Motion
 from hs_controller.world.sensors.scan_matching import ScanMatcher
-from hs_controller.world.sensors.view import UNCOVERED, View
+from hs_controller.world.sensors.view import View
 
-MOST_BEAMS = 100_000
+__all__ = ["Lidar", "Quirks", "Scan"]
+
 FLOOR = 0.03
 """A beam that points down has hit the floor if it ends lower than this many metres."""
 
-_TOO_NEAR = 0.04  # metres at which a return of −inf is placed, where range_min is less
-_NEARLY = 0.9999  # of range_max, which drivers and simulators send rounded for no return
-_LONE = 0.1  # metres by which a lone return is nearer than both its neighbours
-_POST = 0.25  # radians; a part of the robot that hides less than this is looked past
 _STEADY = 5  # sweeps, after which what has stayed beside the body is named
-_KNOTS = 5  # poses through a sweep, between which the rest are interpolated
 _LONGEST_SWEEP = 0.5  # seconds; a time_increment that makes it longer is wrong
-
-
-class Scan(NamedTuple):
-    """One sweep of a lidar, as in ``sensor_msgs/LaserScan``."""
-
-    angle_min: float
-    angle_increment: float
-    range_min: float
-    range_max: float
-    ranges: Sequence[float] | np.ndarray
-    time_increment: float = 0.0
-
-
-class Quirks(NamedTuple):
-    """Of a driver; each is named as its key."""
-
-    stamp: str = "start"
-    zero: str = "failed"
-    lone_returns: str = "kept"
+_TILTED = 0.05  # the slope of a beam from which its height matters
+_MISPLACED = 0.05  # metres; a sweep whose returns may be off by more is compared with no other
+_ZERO_HINT = "if zero means no return, give the scan zero: clear"
 
 
 class Lidar(Sensor[Scan]):
     """Each beam is placed by the pose at its own time, and projected onto the floor."""
 
-    is_still_distance = True
     matcher: ScanMatcher | None = None
 
     def __init__(self, setting: Setting, quirks: Quirks) -> None:
+        self.beams, self.deskewer = Beams(quirks), Deskewer(quirks.sweep, quirks.stamp)
         super().__init__(setting)
-        self._quirks = quirks
-        self._middle = 0.0, ORIGIN  # of the last sweep: seconds after its stamp, and the pose
+        self.middle = 0.0, ORIGIN
+        """Of the last sweep: the seconds after its stamp, and the body's pose."""
+        self._timing = self.deskewer.timing  # under which the earlier sweeps were placed
         self._layout: tuple[float, float, int, Mount] | None = None
         self._sweeps, self._suspects, self._first_ranges = 0, np.empty(0, int), np.empty(0)
 
     def forget(self) -> None:
         super().forget()
-        self._motion = Motion()
-        if self.matcher:
-            self.matcher.restart()
+        self.deskewer.restart()
+        self._restart_comparing()
 
     def shift(self, transform: Pose) -> None:
         super().shift(transform)
@@ -72,106 +52,77 @@ class Lidar(Sensor[Scan]):
 
     def velocities(self, t: float, view: View) -> np.ndarray | None:
         """The odometry is checked first, so that the robot's own slide is not taken for motion."""
+        if self._timing != self.deskewer.timing:
+            self._timing = self.deskewer.timing
+            self._restart_comparing()
+        if np.size(view.errors) and np.median(view.errors) > _MISPLACED:
+            return None
         if self.matcher:
-            self.matcher.take(t + self._middle[0], view.points, self._middle[1])
+            self.matcher.take(t + self.middle[0], view.points, self.middle[1])
         return self._motion.velocities(t, view)
 
     def view(self, message: Scan, mount: Mount, measured: Measured) -> View:
-        ranges = self._cleaned(message)
-        count, seat = len(ranges), complex(mount.x, mount.y)
-        if (layout := (*message[:2], count, mount)) != self._layout:
-            self._lay_out(*layout)
-        reaches = np.minimum(ranges, message.range_max) * self._spans
-        is_hit = np.isfinite(ranges)
-        if self._depths is not None:
-            is_hit &= ranges < self._depths
-        (hits,) = is_hit.nonzero()
-        local = seat + reaches[hits] * self._beams[hits]
-        gaps = self.gaps(local)
-        if (is_own := gaps < SKIN).any():
-            self._hide(reaches, hits[is_own], abs(message.angle_increment))
-        self._watch_skin(ranges, hits, gaps, local)
-        hits, local = hits[~is_own], local[~is_own]
-
-        sweep = abs(message.time_increment) * (count - 1)
-        sweep = sweep if sweep < _LONGEST_SWEEP else 0.0
-        began = -sweep if self._quirks.stamp == "end" else 0.0
-        poses = self._sweep_poses(measured, began, sweep)
-        middle = poses[len(poses) // 2]
-        self._middle = began + sweep / 2, middle
-        if sweep:
-            knots = np.linspace(0, count - 1, len(poses))
-            poses, beams = poses[:: -1 if message.time_increment < 0.0 else 1], np.arange(count)
-            positions, headings = (
-                np.interp(beams, knots, part) for part in zip(*poses, strict=True)
-            )
-            points = local * np.exp(1j * headings[hits]) + positions[hits]
-            bearings = self._bearings + headings
-        else:
-            points, bearings = middle.place(local), self._bearings + middle.heading
-        order = slice(None, None, 1 if bearings[-1] >= bearings[0] else -1)
-        travel = (poses[-1].place(seat) - poses[0].place(seat)) * order.step
-        fan = middle.place(seat), bearings[order], reaches[order]
-        return View(*fan, *message[2:4], points, travel=travel)
-
-    def _sweep_poses(self, measured: Measured, began: float, sweep: float) -> list[Pose]:
-        """Return the body's poses at even times through a sweep, or the one if it takes no time.
-
-        The turn from the middle pose is corrected by what the scans have shown of the odometry.
-        """
-        middle = measured.pose_after(began + sweep / 2)
+        fan, hits = self._fan(message, mount)
+        duration = abs(message.time_increment) * (len(fan.reaches) - 1)
+        duration = duration if duration < _LONGEST_SWEEP else 0.0
         scale = self.matcher.error.turn_scale if self.matcher else 1.0
-        times = np.linspace(began, began + sweep, _KNOTS).tolist() if sweep else []
-        return [
-            Pose(position, middle.heading + scale * wrap(heading - middle.heading))
-            for position, heading in map(measured.pose_after, times)
-        ] or [middle]
+        sweep = Sweep(fan, hits, duration, measured.pose_after, scale)
+        order = "reverse" if message.time_increment < 0.0 else "forward"
+        is_too_soon = measured.age < duration / 4  # no sweep can arrive before it has ended
+        view = self.deskewer.view(sweep, Timing(order, "end" if is_too_soon else "start"))
+        self.middle = sweep.middle(self.deskewer.timing)
+        return view
 
-    def _lay_out(self, first: float, step: float, count: int, mount: Mount) -> None:
-        """Work out each beam's direction on the body, once for a lidar."""
-        if not math.isfinite(first + step) or (count > 1 and not step):
-            raise ValueError("its angles are not finite, or do not advance")
-        if abs(step) * (count - 1) > 1.1 * math.tau:
-            raise ValueError("its beams span more than a turn; are its angles in degrees?")
-        angles = first + step * np.arange(count)
+    def _restart_comparing(self) -> None:
+        self._motion = Motion()
+        if self.matcher:
+            self.matcher.restart()
+
+    def _fan(self, scan: Scan, mount: Mount) -> tuple[View, np.ndarray]:
+        """Return a scan in the body frame, and the beams that found an obstacle."""
+        ranges, seat = self.beams.ranges(scan), complex(mount.x, mount.y)
+        self._remark_on_failures(ranges, scan)
+        if (layout := (*scan[:2], len(ranges), mount)) != self._layout:
+            self._lay_out(scan, mount)
+            self._layout, self._sweeps = layout, 0
+        reaches = ranges * self._spans
+        (hits,) = (ranges < self._floor_ranges).nonzero()
+        local = seat + reaches[hits] * self._directions[hits]
+        gaps = self.gaps(local)
+        self._watch_skin(ranges, hits, gaps, local)
+        reaches[hits[gaps < SKIN]] = np.nan
+        hits, local = hits[gaps >= SKIN], local[gaps >= SKIN]
+        self.blind_range = scan.range_min
+        range_max = scan.range_max * float(self._spans.min())
+        fan = View(seat, self._bearings, reaches, scan.range_min, range_max, local, level=mount.z)
+        if self._slopes is not None:
+            heights = mount.z + reaches[hits] * self._slopes[hits]
+            fan = replace(fan, heights=heights, slopes=self._slopes)
+        return fan, hits
+
+    def _remark_on_failures(self, ranges: np.ndarray, scan: Scan) -> None:
+        """Raise ValueError if every beam has failed."""
+        self.remarks.pop("zero", None)
+        is_failed = np.isnan(ranges)
+        if not is_failed.any():
+            return
+        zeros = np.count_nonzero(np.asarray(scan.ranges)[is_failed] == 0.0)
+        if is_failed.all():
+            raise ValueError("none of its beams is valid" + f"; {_ZERO_HINT}" * bool(zeros))
+        if zeros > len(ranges) / 2:
+            self.remarks["zero"] = f"is zero on most beams, which leaves them unseen; {_ZERO_HINT}"
+
+    def _lay_out(self, scan: Scan, mount: Mount) -> None:
+        """Work out each beam's direction on the body."""
+        angles = scan.angles()
         x, y, z = mount.rotation()[:, :2] @ np.array([np.cos(angles), np.sin(angles)])
-        self._spans = np.hypot(x, y)
+        self._spans = np.maximum(np.hypot(x, y), 1e-9)
         self._bearings = np.unwrap(np.arctan2(y, x))
-        self._beams = np.exp(1j * self._bearings)
-        self._depths = None  # the range from which each beam is on the floor
+        self._directions = np.exp(1j * self._bearings)
+        self._slopes = z / self._spans if np.abs(z).max() > _TILTED else None
+        self._floor_ranges = np.full(len(z), np.inf)  # from which each beam is on the floor
         if mount.z > FLOOR and z.min() < -1e-3:
-            self._depths = (mount.z - FLOOR) / np.maximum(-z, 1e-9)
-        self._layout, self._sweeps = (first, step, count, mount), 0
-
-    def _cleaned(self, scan: Scan) -> np.ndarray:
-        """Return each beam as a distance, +inf for no return, or NaN for no reading (REP 117).
-
-        −inf is something too near to measure. Zero is what many drivers send for a failed beam,
-        and is no distance even where `range_min` is zero.
-        """
-        if len(scan.ranges) > MOST_BEAMS:
-            raise ValueError(f"it has {len(scan.ranges)} beams; the limit is {MOST_BEAMS}")
-        if not scan.range_max > scan.range_min:
-            raise ValueError("its range_max is not above its range_min")
-        raw = np.asarray(scan.ranges, dtype=float)
-        ranges = np.where((raw >= scan.range_min) & (raw > 0.0), raw, np.nan)
-        ranges[raw >= scan.range_max * _NEARLY] = np.inf
-        ranges[raw == -np.inf] = max(scan.range_min, _TOO_NEAR)
-        if self._quirks.zero == "clear":
-            ranges[raw == 0.0] = np.inf
-        if np.isnan(ranges).all():
-            hint = "; if zero means no return, give the scan zero: clear" if 0.0 in raw else ""
-            raise ValueError(f"none of its beams is valid{hint}")
-        if self._quirks.lone_returns == "ignored":
-            beside = np.fmin(np.roll(ranges, 1), np.roll(ranges, -1))
-            ranges[np.isfinite(ranges) & ~(beside < ranges + _LONE)] = np.nan
-        return ranges
-
-    @staticmethod
-    def _hide(reaches: np.ndarray, own: np.ndarray, step: float) -> None:
-        """A thin part of the robot is like a failed beam. Behind a wide one, nothing is seen."""
-        for run in np.split(own, np.flatnonzero(np.diff(own) > 1) + 1):
-            reaches[run] = UNCOVERED if len(run) * step > _POST else np.nan
+            self._floor_ranges = (mount.z - FLOOR) / np.maximum(-z, 1e-9)
 
     def _watch_skin(
         self, ranges: np.ndarray, hits: np.ndarray, gaps: np.ndarray, local: np.ndarray

@@ -23,7 +23,6 @@ SLOWEST, FASTEST = 0.2, 3.0
 
 _DOUBT, _DOUBT_A_METRE = 0.06, 0.012  # by which a beam must pass a point, for noise and heading
 _SWAY = 0.02  # radians by which the heading may be off between two sweeps
-_JOIN = 0.12  # metres, besides three gaps between beams, within which returns are one cluster
 _LARGEST = 5.0  # metres across; anything larger has no outline that could be matched
 _SAMPLES = 9  # returns of each cluster that are matched
 _SHARES = np.linspace(0.0, 1.0, _SAMPLES)
@@ -80,11 +79,7 @@ class _Clusters:
 
     def __init__(self, view: View) -> None:
         self.points = points = view.points
-        reach = _JOIN + 3.0 * view.spacing * np.abs(points[1:] - view.origin)
-        self.firsts = np.concatenate(
-            [[0], (np.abs(points[1:] - points[:-1]) > reach).nonzero()[0] + 1]
-        )
-        self.counts = np.concatenate([self.firsts[1:], [len(points)]]) - self.firsts
+        self.firsts, self.counts = view.clusters
         self.middles = self.sums(points) / self.counts
         self.sizes = np.abs(points[self.firsts + self.counts - 1] - points[self.firsts])
 

@@ -10,9 +10,10 @@ import numpy as np
 
 from hs_controller.world.frames import Mount
 from hs_controller.world.sensors.base import SKIN, Measured, Sensor
-from hs_controller.world.sensors.view import UNCOVERED, View
+from hs_controller.world.sensors.view import View
 
 _STEP = 0.03  # radians between the points that stand for the cone's rim
+_LOWEST = 0.05  # metres; the height of the lowest obstacle that matters
 
 
 class Range(NamedTuple):
@@ -26,29 +27,44 @@ class Range(NamedTuple):
 
 @dataclass(frozen=True)
 class ConeView(View):
-    """Most of a rim is empty air, so a point that has left the cone is kept only for `memory`."""
+    """An echo may have come from the cone's lower edge, so that is its points' height."""
 
-    def inspect(self, points: np.ndarray, heights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    spread: float = 0.0
+    """How far that edge falls in a metre."""
+
+    def widths(self) -> np.ndarray:
+        """An echo says nothing of its obstacle's size."""
+        return np.zeros(len(self.points))
+
+    def trace(self, points: np.ndarray, heights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         distances, reaches = self.look(points)
-        is_out = reaches == UNCOVERED
-        return np.where(is_out, math.inf, distances), np.where(is_out, np.nan, reaches)
+        reaches[self.level - distances * self.spread > heights + 1e-3] = np.nan
+        return distances, reaches
+
+    @property
+    def gap(self) -> float:
+        """Nothing in a cone lies between beams."""
+        return 0.0
 
 
 class Ranger(Sensor[Range]):
     """The whole rim of the cone, at the measured distance, is an obstacle."""
 
-    is_still_distance = True
+    may_miss = True
 
     def view(self, message: Range, mount: Mount, measured: Measured) -> View:
         width, least, most, distance = message
         if not (0.0 <= width <= math.pi and most >= least >= 0.0) or math.isnan(distance):
             raise ValueError("its range, its limits or its field_of_view make no sense")
-        is_hit = distance < most
-        distance = min(max(distance, least), most) * math.cos(mount.pitch)
-        half = max(width / 2, _STEP)
+        is_hit, span = distance < most, math.cos(mount.pitch)
+        distance, half = min(max(distance, least), most) * span, max(width / 2, _STEP)
         angles = mount.heading + np.linspace(-half, half, 2 * int(half / _STEP) + 1)
         seat, body = complex(mount.x, mount.y), measured.pose_after(0.0)
         rim = seat + distance * np.exp(1j * angles)
         points = body.place(rim[(self.gaps(rim) >= SKIN) & is_hit])
-        reaches = np.full(len(angles), distance)
-        return ConeView(body.place(seat), angles + body.heading, reaches, 0.0, math.inf, points)
+        reaches = np.full(len(angles), distance if is_hit else math.inf)
+        spread = math.tan(min(half + mount.pitch, 1.5))
+        height = max(mount.z - distance * spread, _LOWEST)
+        self.blind_range = min(max(mount.z - _LOWEST, 0.0) / max(spread, 1e-9), 1.0)
+        fan = body.place(seat), angles + body.heading, reaches, 0.0, most * span
+        return ConeView(*fan, points, height, spread, level=mount.z)

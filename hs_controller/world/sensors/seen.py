@@ -50,9 +50,8 @@ class Seen:
     def add(self, view: View, center: complex) -> None:
         """Mark what a view covers, about the robot's centre.
 
-        A failed beam covers its whole line: some lidars send zero for open space. An unseen cell
-        is an obstacle as wide as itself, but one that backs a surface is a mere point, so that it
-        does not narrow a door.
+        An unseen cell is an obstacle as wide as itself, but one that backs a surface is a mere
+        point, so that it does not narrow a door.
         """
         if self._frame is not ORIGIN:
             view, center = view.moved(self._frame.inverse()), self._frame.local(center)
@@ -61,7 +60,7 @@ class Seen:
             center = self._middle
             distances, reaches = view.look(self._edge)
             depths = (self._radii > 0.0) * (_DEPTH * self.cell)
-            if not (distances <= np.fmin(reaches, view.range_max) + depths).any():
+            if not (distances <= reaches + depths).any():
                 return  # to see anything new, a beam must cross the edge
         window, middle = self._window(center)
         if is_first:
@@ -70,7 +69,6 @@ class Seen:
             window[beyond <= 0.0] = _SEEN
         is_open = window != _SEEN
         distances, reaches = view.look(self._offsets[is_open] + middle)
-        reaches = np.where(reaches < 0.0, -np.inf, np.fmin(reaches, view.range_max))
         shown = (distances <= reaches).view(np.uint8) + (distances <= reaches + _DEPTH * self.cell)
         window[is_open] = np.maximum(window[is_open], shown)
         is_seen, inner = window == _SEEN, (slice(1, -1), slice(1, -1))

@@ -1,0 +1,190 @@
+"""Placing each beam of a sweep by the pose at its own time, and finding out what that time is.
+
+Many drivers send their beams in the reverse of the order that ``time_increment`` states, and stamp
+a sweep as it ends. Each such timing is tried, and the one under which sweeps agree best is taken.
+"""
+
+from __future__ import annotations
+
+import math
+from cmath import rect
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from hs_controller.geometry.poses import Pose, wrap
+from hs_controller.world.sensors.view import View
+
+_KNOTS = 5  # poses through a sweep, between which the rest are interpolated
+_TURN_SCALES = np.array([0.6, 0.7, 0.8, 0.9, 1.0, 1.2, 1.45])  # that the odometry may be off by
+_MISFIT = 0.1  # metres; the most that one return counts for
+_SAMPLES = 150  # returns of a sweep that are compared
+_SKEWED = 0.02  # metres or radians in a sweep, from which its timing matters
+_AS_GOOD, _NOISE = 1.08, 0.008  # times the best misfit, plus metres, that rule no timing out
+_TRIALS = 200  # comparisons after which the best timing is kept
+_CLEAR = 0.25  # metres of summed misfit by which the best must lead, to be kept sooner
+
+
+class Timing(NamedTuple):
+    """How the beams of a sweep lie in time."""
+
+    sweep: str
+    """``forward``, ``reverse``, or ``instant`` where a simulator casts them all at once."""
+    stamp: str = "start"
+    starts_midway: bool = False
+    """Whether a full turn begins at the middle beam."""
+
+
+@dataclass
+class Sweep:
+    """A scan in the body frame. `fan` has its beams in the message's order."""
+
+    fan: View
+    hits: np.ndarray
+    """The beams that found the points of `fan`."""
+    duration: float
+    pose_after: Callable[[float], Pose]
+    turn_scale: float = 1.0
+    """The true turn, for each radian that the odometry reports."""
+    _poses: dict[float, Pose] = field(default_factory=dict)
+    _views: dict[Timing, View] = field(default_factory=dict)
+
+    @property
+    def is_skewed(self) -> bool:
+        """Whether the robot moves enough, about its stamp, for the timing to matter."""
+        with suppress(ValueError):
+            before, after = (
+                self._pose(-min(self.duration, 0.2)),
+                self._pose(min(self.duration, 0.2)),
+            )
+            motion = (
+                abs(after.position - before.position),
+                abs(wrap(after.heading - before.heading)),
+            )
+            return max(motion) > 2 * _SKEWED
+        return False
+
+    def middle(self, timing: Timing) -> tuple[float, Pose]:
+        """Return the seconds from the stamp to the middle of the sweep, and the pose then."""
+        half = 0.0 if timing.sweep == "instant" else self.duration / 2
+        later = -half if timing.stamp == "end" else half
+        return later, self._pose(later)
+
+    def view(self, timing: Timing) -> View:
+        """Return it in the odometry's frame. Raises ValueError if a pose is unknown."""
+        if timing not in self._views:
+            self._views[timing] = self._placed(timing)
+        return self._views[timing]
+
+    def ends(self, timing: Timing) -> np.ndarray:
+        """Return the places of the returns, in the message's order."""
+        points = self.view(timing).points
+        return np.roll(points, self.first_hit(timing))
+
+    def first_hit(self, timing: Timing) -> int:
+        """Return how many of the returns come before the beam at which the sweep begins."""
+        return int(self.hits.searchsorted(len(self.fan.bearings) // 2)) * timing.starts_midway
+
+    def _pose(self, later: float) -> Pose:
+        if later not in self._poses:
+            self._poses[later] = self.pose_after(later)
+        return self._poses[later]
+
+    def _placed(self, timing: Timing) -> View:
+        fan, (later, middle), count = self.fan, self.middle(timing), len(self.fan.bearings)
+        beams, kept = np.arange(count), np.arange(len(self.hits))
+        bearings, points, travel = fan.bearings + middle.heading, middle.place(fan.points), 0j
+        if timing.sweep != "instant" and self.duration:
+            first, kept = count // 2 * timing.starts_midway, np.roll(kept, -self.first_hit(timing))
+            beams, direction = np.roll(beams, -first), 1 if timing.sweep == "forward" else -1
+            times = later + direction * self.duration * np.linspace(-0.5, 0.5, _KNOTS)
+            poses = [
+                Pose(place, middle.heading + self.turn_scale * wrap(heading - middle.heading))
+                for place, heading in map(self._pose, times.tolist())
+            ]
+            knots, hits = np.linspace(0, count - 1, _KNOTS), (self.hits[kept] - first) % count
+            positions, headings = (
+                np.interp(np.arange(count), knots, part) for part in zip(*poses, strict=True)
+            )
+            points = fan.points[kept] * np.exp(1j * headings[hits]) + positions[hits]
+            bearings = (np.unwrap(fan.bearings[beams]) if first else fan.bearings) + headings
+            travel = poses[-1].place(fan.origin) - poses[0].place(fan.origin)
+        if bearings[-1] < bearings[0]:
+            beams, bearings, travel = beams[::-1], bearings[::-1], -travel
+        return replace(
+            fan,
+            origin=middle.place(fan.origin),
+            bearings=bearings,
+            reaches=fan.reaches[beams],
+            points=points,
+            heights=fan.heights[kept] if isinstance(fan.heights, np.ndarray) else fan.heights,
+            travel=travel,
+            slopes=None if fan.slopes is None else fan.slopes[beams],
+        )
+
+
+class Deskewer:
+    """Of one lidar. `sweep` and `stamp` are the scan's keys, where they are given."""
+
+    def __init__(self, sweep: str | None, stamp: str | None) -> None:
+        orders = [sweep] if sweep else ["forward", "reverse"]
+        stamps, seams = [stamp] if stamp else ["start", "end"], [False] if sweep else [False, True]
+        self._timings = [Timing(a, b, c) for c in seams for a in orders for b in stamps]
+        self._timings += [] if sweep or stamp else [Timing("instant")]
+        self._misfits = np.zeros((len(self._timings), len(_TURN_SCALES)))
+        self._last: Sweep | None = None
+        self._trials, self._given = 0, (sweep, stamp)
+        self.timing = self._timings[0]
+        self.rivals = self._timings[1:]
+        """The other timings that the data have not ruled out."""
+
+    def restart(self) -> None:
+        """Compare nothing across this instant."""
+        self._last = None
+
+    def view(self, sweep: Sweep, stated: Timing) -> View:
+        """Return a sweep as placed by the best timing. Until the data speak, that is the `stated`.
+
+        Each point's error is how far off it is under any timing that has not been ruled out.
+        """
+        last, self._last = self._last, sweep
+        if not sweep.duration or len(self._timings) == 1:
+            return sweep.view(self.timing)
+        is_skewed = sweep.is_skewed
+        if last and (is_skewed or last.is_skewed):
+            with suppress(ValueError):
+                self._compare(last, sweep)
+        self._choose(Timing(self._given[0] or stated.sweep, self._given[1] or stated.stamp), sweep)
+        view, errors = sweep.view(self.timing), np.zeros(len(sweep.hits))
+        for rival in self.rivals if is_skewed else ():
+            with suppress(ValueError):
+                errors = np.maximum(errors, np.abs(sweep.ends(rival) - sweep.ends(self.timing)))
+        return replace(view, errors=np.roll(errors, -sweep.first_hit(self.timing)))
+
+    def _compare(self, old: Sweep, new: Sweep) -> None:
+        if len(new.hits) and len(old.hits):
+            self._misfits += [_misfits(old, new, timing) for timing in self._timings]
+            self._trials += 1
+
+    def _choose(self, stated: Timing, sweep: Sweep) -> None:
+        sums = self._misfits.min(axis=1)
+        sums[[each.starts_midway and not sweep.fan.is_round for each in self._timings]] = math.inf
+        is_possible = sums <= _AS_GOOD * sums.min() + _NOISE
+        possible = [self._timings[i] for i in np.argsort(sums, kind="stable") if is_possible[i]]
+        self.timing = stated if stated in possible else possible[0]
+        self.rivals = [each for each in possible if each != self.timing]
+        if self._trials >= _TRIALS or (not self.rivals and np.diff(np.sort(sums)[:2]) > _CLEAR):
+            self._timings, self.rivals = [self.timing], []
+
+
+def _misfits(old: Sweep, new: Sweep, timing: Timing) -> np.ndarray:
+    """Return how far the new returns lie from the old surfaces, for each scale of the turn."""
+    before, after = old.middle(timing)[1], new.middle(timing)[1]
+    points = new.view(timing).points[:: len(new.hits) // _SAMPLES + 1] - after.position
+    turn = wrap(after.heading - before.heading)
+    turns = np.array([rect(1.0, (scale - 1.0) * turn) for scale in _TURN_SCALES.tolist()])
+    distances, reaches = old.view(timing).bridged().look(points * turns[:, None] + after.position)
+    return np.fmin(np.abs(reaches - distances), _MISFIT).mean(axis=1)

@@ -1,0 +1,110 @@
+"""The one rule by which an obstacle is remembered and cleared. docs/sensors.md states it."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hs_controller.geometry.poses import Pose
+from hs_controller.world.sensors.view import View
+
+PASSES = 5
+"""Readings that must pass through a point, to a return beyond it, for it to be cleared."""
+
+SILENCES = 10
+"""The fewest readings without a return that clear it. They must also last `memory` seconds."""
+
+SHORT, BEYOND = 0.03, 0.05
+"""Metres before and behind a point, within which a return is the same surface, and replaces it."""
+
+THINNEST = 0.02
+"""Metres. An obstacle is taken to be at least this wide."""
+
+WIDEST = 0.1
+"""The largest radius of a point, in metres."""
+
+CELL = 0.04
+"""Metres. Far from the sensor, one point is kept in each cell and layer."""
+
+LAYER = 0.25
+
+MOST_POINTS = 30_000
+"""That are remembered far from the sensor. Beyond that many, the farthest are forgotten."""
+
+_CLOSE, _FINE = 2.0, 0.01  # within the first distance of the sensor, the second is the cell
+_SHIFT_DOUBT = 0.15
+
+
+class Memory(NamedTuple):
+    """Still points, the newest first: an array for each field.
+
+    A point's radius is the gap between the beams that found it, so that it covers a corner which
+    lay between them.
+    """
+
+    places: np.ndarray = np.empty(0, complex)
+    heights: np.ndarray = np.empty(0)
+    radii: np.ndarray = np.empty(0)
+    widths: np.ndarray = np.empty(0)
+    """The least that each one's obstacle has."""
+    times: np.ndarray = np.empty(0)
+    """When each was seen."""
+    evidence: np.ndarray = np.empty(0)
+    """That each is gone. It is cleared at 1."""
+
+    @staticmethod
+    def of(t: float, view: View) -> Memory:
+        """Return the points of a view."""
+        zeros, gaps = np.zeros(len(view.points)), np.abs(view.points - view.origin) * view.spacing
+        radii = np.minimum(np.minimum(gaps, WIDEST / 2) + view.errors, WIDEST)
+        widths = np.maximum(view.widths(), THINNEST)
+        return Memory(view.points, zeros + view.heights, radii, widths, zeros + t, zeros)
+
+    def only(self, which: np.ndarray) -> Memory:
+        """Return some of the points."""
+        return Memory(*(part[which] for part in self))
+
+    def before(self, older: Memory) -> Memory:
+        """Return these points, and then some older ones."""
+        return Memory(*map(np.concatenate, zip(self, older, strict=True)))
+
+    def moved(self, transform: Pose) -> Memory:
+        """Move every point. The transform is not exact, so each grows by a share of its move."""
+        places = transform.place(self.places)
+        radii = np.minimum(self.radii + _SHIFT_DOUBT * np.abs(places - self.places), WIDEST)
+        return self._replace(places=places, radii=radii)
+
+    def traced(self, view: View, passing: float, silence: float) -> Memory:
+        """Return the points that a view neither replaces nor clears.
+
+        `passing` is the evidence of a return beyond a point, and `silence` that of no return.
+        Where the beams are farther apart than the obstacle is wide, each counts for that much less.
+        """
+        distances, reaches = view.trace(self.places, self.heights)
+        reaches[distances < view.range_min + SHORT] = np.nan
+        (passed,) = (reaches > distances + BEYOND).nonzero()
+        chances = np.minimum(self.widths[passed] / (distances[passed] * view.gap + 1e-9), 1.0)
+        evidence = self.evidence.copy()
+        evidence[reaches > distances - SHORT] = 1.0
+        weights = np.where(np.isinf(reaches[passed]), silence, passing)
+        evidence[passed] = self.evidence[passed] + chances * weights
+        return self._replace(evidence=evidence).only((evidence < 1.0 - 1e-9).nonzero()[0])
+
+    def thinned(self, origin: complex) -> Memory:
+        """Return the newest of each cell, and only so many."""
+        distances, layers = np.abs(self.places - origin), np.floor(self.heights / LAYER)
+        (close,), (far,) = (distances < _CLOSE).nonzero(), (distances >= _CLOSE).nonzero()
+        close = close[one_a_cell(self.places[close], _FINE, layers[close])]
+        far = far[one_a_cell(self.places[far], CELL, layers[far])]
+        if len(far) > MOST_POINTS:
+            far = far[np.argpartition(distances[far], MOST_POINTS)[:MOST_POINTS]]
+        radii = self.radii.copy()
+        radii[far] = np.maximum(radii[far], 2**0.5 * CELL + _FINE)
+        return self._replace(radii=radii).only(np.sort(np.concatenate([close, far])))
+
+
+def one_a_cell(points: np.ndarray, cell: float, layers: np.ndarray | float = 0.0) -> np.ndarray:
+    """Return the index of the first point in each cell of each layer."""
+    cells = np.floor(points.real / cell) * 2.0**22 + np.floor(points.imag / cell) + layers / 256
+    return np.unique(cells, return_index=True)[1]

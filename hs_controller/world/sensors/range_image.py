@@ -1,0 +1,128 @@
+"""A cloud's returns sorted by direction, so that the rays about any point can be looked up."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from scipy.ndimage import maximum_filter1d
+
+from hs_controller.world.sensors.memory import BEYOND, SHORT
+
+COLUMNS, ROWS = 360, 90
+"""Directions about the sensor: each is a degree wide, and two high."""
+
+_SPARSEST = 6  # directions between the rays of the coarsest cloud that is allowed for
+_NEARBY = 21  # columns that are taken to see as high and as low as each other
+
+
+def directions(
+    local: np.ndarray, distances: np.ndarray, rises: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return the column and the row of some points, given from above and in height."""
+    columns = ((np.angle(local) / math.tau + 0.5) * COLUMNS).astype(int) % COLUMNS
+    rows = ((np.arctan2(rises, distances) / math.pi + 0.5) * ROWS).astype(int)
+    return columns, np.minimum(rows, ROWS - 1)
+
+
+class RangeImage:
+    """Its pixels are as many directions wide and high as it takes for each to hold a return.
+
+    A cloud does not say why a ray has no point. One above every return in its column has gone into
+    the open, and any other has failed.
+    """
+
+    def __init__(
+        self, columns: np.ndarray, rows: np.ndarray, distances: np.ndarray, is_obstacle: np.ndarray
+    ) -> None:
+        self._has_return = has_return = np.zeros((COLUMNS, ROWS), bool)
+        has_return[columns, rows] = True
+        self.returns = int(np.count_nonzero(has_return))
+        self._size = _usual_gap(has_return.T), _usual_gap(has_return)
+        self.spacing = self._size[0] * math.tau / COLUMNS
+        """Radians between two rays, sideways."""
+        shape, pixels = (
+            (COLUMNS // self._size[0] + 3, ROWS // self._size[1] + 3),
+            self._pixels(columns, rows),
+        )
+        self._height, flat = shape[1], pixels[0] * shape[1] + pixels[1]
+        order = np.argsort(distances)
+        obstacles = order[is_obstacle[order]][::-1]  # of several in a place, the last written stays
+        self._farthest, self._nearest = (
+            np.zeros(math.prod(shape)),
+            np.full(math.prod(shape), np.inf),
+        )
+        self._farthest[flat[order]] = distances[order]
+        self._nearest[flat[obstacles]] = distances[obstacles]
+        self.reaches = np.full(COLUMNS, np.nan)
+        """Of each column: to its nearest obstacle, or else to its farthest return."""
+        self.reaches[columns[order]] = distances[order]
+        self._depths = self.reaches.copy()  # to each column's farthest return
+        self.reaches[columns[obstacles]] = distances[obstacles]
+
+    @staticmethod
+    def no_field() -> np.ndarray:
+        """Return the field of view of a sensor that has seen nothing yet."""
+        return np.full((2, COLUMNS), -ROWS)
+
+    def complete(self, field: np.ndarray, sees_floor: bool) -> np.ndarray:
+        """Take the field of view that the sensor has shown so far, and return it with this image's.
+
+        The field is each column's highest row, and minus its lowest. Where the floor is filtered
+        out of a cloud, an empty column has had no return. Otherwise it has failed.
+        """
+        is_filled = self._has_return.any(axis=1)
+        tops = np.where(is_filled, ROWS - 1 - self._has_return[:, ::-1].argmax(axis=1), -ROWS)
+        bottoms = np.where(is_filled, -self._has_return.argmax(axis=1), -ROWS)
+        field, gap = np.maximum(field, [tops, bottoms]), 2 * self._size[0] - 1
+        self._tops = maximum_filter1d(tops, gap, mode="wrap")
+        self._depths = maximum_filter1d(np.nan_to_num(self._depths), gap, mode="wrap")
+        self._field = maximum_filter1d(field, _NEARBY, axis=1, mode="wrap")
+        if not sees_floor:
+            is_open = (maximum_filter1d(field[0], 3, mode="wrap") >= 0) & (self._tops < 0)
+            self.reaches[is_open] = self._depths[is_open] = np.inf
+        return field
+
+    def blind_range(self, level: float) -> float:
+        """Return the distance within which the floor is below the view of a sensor at a height."""
+        dip = (0.5 + self._field[1].max() / ROWS) * math.pi
+        return level / math.tan(dip) if 0.0 < dip < 1.5 else 0.0
+
+    def trace(self, columns: np.ndarray, rows: np.ndarray, distances: np.ndarray) -> np.ndarray:
+        """Return how far the rays about some points went, as `View.trace` does.
+
+        They have passed through a point only if there are rays on all four sides of it, and none
+        of those ends on an obstacle before it. So the edge of the view clears nothing.
+        """
+        across, up = self._pixels(columns, rows)
+        own, right = across * self._height + up, self._height
+        sides = own + np.array([[-right], [right], [-1], [1]])
+        corners = sides[:2, None] + np.array([[-1], [1]])
+        nearest = np.minimum(self._nearest[sides].min(axis=0), self._nearest[corners].min((0, 1)))
+        is_clear = np.minimum(nearest, self._nearest[own]) > distances + BEYOND
+        is_in_field = (rows <= self._field[0, columns]) & (-rows <= self._field[1, columns])
+        is_open = (rows + self._size[1] > self._tops[columns]) & is_in_field
+        is_open &= is_clear & (self._depths[columns] > distances + BEYOND)
+        has_passed = (self._farthest[sides] > 0.0).all(axis=0) & is_clear
+        has_passed &= self._farthest[own] > distances
+        is_same = (self._nearest[own] > distances - SHORT) & (
+            self._nearest[own] <= distances + BEYOND
+        )
+        is_open &= ~(self._farthest[own + 1] > 0.0) & (
+            rows < self._field[0, columns] + (self._farthest[own] == 0.0)
+        )
+        reaches = np.where(is_open, np.inf, np.nan)
+        reaches[has_passed] = distances[has_passed] + 2 * BEYOND
+        reaches[is_same] = distances[is_same]
+        return reaches
+
+    def _pixels(self, columns: np.ndarray, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """There is an empty pixel all round the image."""
+        return columns // self._size[0] + 1, rows // self._size[1] + 1
+
+
+def _usual_gap(has_return: np.ndarray) -> int:
+    """Return the step along the second axis within which nine returns in ten have another."""
+    counts = np.bincount(np.diff(np.flatnonzero(has_return)).clip(max=_SPARSEST + 1), minlength=2)
+    sums = counts[: _SPARSEST + 1].cumsum()
+    return max(int(sums.searchsorted(0.9 * sums[-1])), 1)

@@ -1,0 +1,30 @@
+"""Unknown space, as the guard sees it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from hs_controller.constraints.solid import Obstacles
+from hs_controller.world.sensors.base import Sensor
+from hs_controller.world.sensors.seen import Seen
+
+
+class UnknownSpace:
+    """The edge of seen space, and the places of the obstacles that a user has had cleared."""
+
+    def __init__(self, seen: Seen, sensors: Sequence[Sensor[Any]]) -> None:
+        self._seen, self._sensors = seen, sensors
+
+    def near(self, t: float, center: complex, reach: float, time: float) -> Obstacles | None:
+        """As for any `ObstacleSource`."""
+        found = self._seen.near(t, center, reach, time)
+        for sensor in self._sensors:
+            if len(sensor.unknown.places):
+                places, radii = sensor.unknown.places, sensor.unknown.radii
+                if found:
+                    places, radii = np.append(found.centers, places), np.append(found.radii, radii)
+                found = Obstacles(places, radii).within(center, reach, time)
+        return found
