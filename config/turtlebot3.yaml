@@ -11,6 +11,7 @@ hard:
     outside: scan
     topic: scan
     mount: {x: -0.032, y: 0, heading: 0}
+    zero: clear  # the LDS-01 sends zero for all beyond 3.5 m
 
 soft:
   at_goal: {reach: goal, at: goal}
@@ -24,5 +25,5 @@ controller: {rate: 20, latency: 0.05}
 
 plant:
   obstacles: worlds/clutter_pillars.csv
-  lidar: {beams: 360, field_of_view: 6.2832, range: 3.5, rate: 5}
+  lidar: {beams: 360, field_of_view: 6.2832, range: 3.5, rate: 5, sweep: reverse, stamp: end}
   delay: 0.05

@@ -40,6 +40,8 @@ class Broadcast:
     frame: str = ""
     """A sensor's; all else is in the odometry's."""
     mount: Mount | None = None
+    age: float = 0.0
+    """Seconds by which its stamp is older than its sending."""
     due: float = 0.0
 
     def transform(self, body: str = "base_link", prefix: str = "") -> Transform:
@@ -81,8 +83,9 @@ def plan_broadcasts(scenario: Scenario, truth: World, obstacles: Scenery | None)
                 "PointCloud2": sensors.cloud,
                 "Range": sensors.range,
             }
+            age = sensors.duration * (kind == "LaserScan" and keys["stamp"] == "start")
             frame = "laser" if is_first_lidar else f"{topic.strip('~/')}_link"
-            plan[topic] = Broadcast(topic, kind, 1 / keys["rate"], sense[kind], frame, mount)
+            plan[topic] = Broadcast(topic, kind, 1 / keys["rate"], sense[kind], frame, mount, age)
         elif kind == "OccupancyGrid" and grids:
             plan[topic] = Broadcast(topic, kind, math.inf, partial(_same, grids[0]))
     return list(plan.values())

@@ -38,7 +38,8 @@ def _run(fleet: Fleet, controllers: list[Controller]) -> Iterator[float]:
             controller, state = controllers[i], states[i]
             for broadcast, value in member.news():
                 seat = state if isinstance(state, State) else member.seat()
-                controller.observe(broadcast.topic, t, value, seat, broadcast.frame)
+                stamp, then = t - broadcast.age, None if broadcast.age else seat
+                controller.observe(broadcast.topic, stamp, value, then, broadcast.frame)
             if state is not None:
                 heard[i] = t
                 member.apply(controller.step(t, state))

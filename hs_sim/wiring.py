@@ -50,7 +50,8 @@ class Wiring:
         """Yield the signals, the scan and the like."""
         for broadcast, value in news:
             frame = self._prefix + broadcast.frame if broadcast.frame else self.frame
-            message = as_message(broadcast.type, value, stamp, frame, kit)
+            own = max(stamp - round(broadcast.age * 1e9), 0)
+            message = as_message(broadcast.type, value, own, frame, kit)
             yield Post(broadcast.topic, broadcast.type, message, broadcast.period == math.inf)
 
     def odometry(self, state: State, stamp: int, kit: Kit) -> Post:

@@ -26,12 +26,18 @@ class ClearanceMap:
     """What stands still within reach of a centre, at one time; and the `movers` there."""
 
     def __init__(
-        self, world: World, t: float, center: complex, reach: float, marks: list[complex]
+        self,
+        world: World,
+        t: float,
+        center: complex,
+        reach: float,
+        marks: list[complex],
+        since: float = -math.inf,
     ) -> None:
         self._formulas, self._t = world.formulas, t
         points, radii, movers = [np.array(marks, complex)], [np.zeros(len(marks))], []
         for solid in cast("dict[str, Solid]", world.solids.parts).values():
-            if found := solid.near(t, center, reach, 0.0):
+            if found := _near(solid, t, center, reach, since):
                 sizes = np.zeros(len(found.centers)) + found.radii
                 velocities = np.zeros(len(sizes), complex) + found.velocities
                 is_moving = np.abs(velocities) >= MOVING
@@ -81,6 +87,13 @@ class ClearanceMap:
             if value / slope < clearances[i]:
                 clearances[i], aways[i] = max(value / slope, -1e3), gradient / slope
         return clearances, aways
+
+
+def _near(solid: Solid, t: float, center: complex, reach: float, since: float) -> Obstacles | None:
+    if since == -math.inf or not isinstance(solid, Sensor):
+        return solid.near(t, center, reach, 0.0)
+    still = solid.points.still
+    return solid.points.with_movers(t, still.only(still.times >= since)).within(center, reach, 0.0)
 
 
 def _rims(centers: np.ndarray, radii: np.ndarray) -> np.ndarray:

@@ -48,6 +48,8 @@ class Request(NamedTuple):
     """That the robot has."""
     marks: list[complex]
     """Places that the body turned out not to get past."""
+    since: float = -math.inf
+    """Remembered points that were last seen before this time are left out."""
 
 
 class Plan(NamedTuple):
@@ -123,7 +125,12 @@ class GlobalPlanner:
         """Return what is known in a window."""
         reach = abs(window.high - window.low) / 2 + self._inflation.radius + self._inflation.falloff
         return ClearanceMap(
-            self._world, request.t, (window.low + window.high) / 2, reach, request.marks
+            self._world,
+            request.t,
+            (window.low + window.high) / 2,
+            reach,
+            request.marks,
+            request.since,
         )
 
     def is_crossed(self, space: ClearanceMap, request: Request, places: np.ndarray) -> np.ndarray:

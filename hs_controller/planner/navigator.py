@@ -19,6 +19,7 @@ from hs_controller.planner.base import NO_PATH, Planner
 from hs_controller.planner.carrot import Carrot
 from hs_controller.planner.global_planner import GlobalPlanner, Plan, Request
 from hs_controller.planner.manoeuvre import Manoeuvre, find_manoeuvre
+from hs_controller.planner.revisit import Revisit
 from hs_controller.planner.search import Inflation, Work
 from hs_controller.planner.stall import StallDetector
 from hs_controller.planner.task import Task, current_task
@@ -55,7 +56,7 @@ class Navigator(Planner):
         self._name = f"soft.{name}"
         self._others = {other: part for other, part in world.soft.parts.items() if other != name}
         self._task: Task | None = None
-        self._stalls = StallDetector()
+        self._stalls, self._revisit = StallDetector(), Revisit(0.0)
         super().__init__(scenario, world, model)
 
     def configure(self, scenario: Scenario, model: MotionModel) -> None:
@@ -119,7 +120,7 @@ class Navigator(Planner):
         self._budget = int(WORK_RATE * predicted.dt)
         if self._task is None or task.replaces(self._task, predicted.pose):
             self._stalls.forget()
-            self._manoeuvre = None
+            self._manoeuvre, self._revisit = None, Revisit(predicted.t)
             self._request(predicted, task)
         if self._manoeuvre and (move := self._next_move(predicted, last, self._manoeuvre)):
             return self._direct(predicted, move, "escaping", "getting free of {nearest}")
@@ -198,6 +199,9 @@ class Navigator(Planner):
             return
         self._reviewed = t
         self._note_error(sum(predicted.tracking.shares))
+        if tracker and not tracker.plan.is_whole and self._revisit.is_due(t, self._is_blocked()):
+            self._look_again(predicted, task)
+            return
         if (
             tracker is None
             or (
@@ -219,6 +223,13 @@ class Navigator(Planner):
         is_tighter = clearances < np.minimum(planned / 2, planned - self._clearance / 2)
         if is_tighter.any() or self._global_planner.is_crossed(space, request, points).any():
             self._request(predicted, task)
+
+    def _look_again(self, predicted: PredictedState, task: Task) -> None:
+        viewpoint = self._revisit.viewpoint(self._world, predicted.pose)
+        if viewpoint and self._is_blocked() and self._model.limits.reverse_speed > 0.0:
+            self._manoeuvre = Manoeuvre([viewpoint], self._limits.look)
+        self._stalls.forget()
+        self._request(predicted, task)
 
     def _note_error(self, share: float) -> None:
         """Time the path anew, if the measured tracking error has changed by much."""
@@ -254,7 +265,8 @@ class Navigator(Planner):
     def _start(self, predicted: PredictedState) -> Request:
         (position, heading), spin = predicted.pose, predicted.twist.turn_rate
         pose = Pose(position, heading + spin * abs(spin) / (2.0 * self._limits.turn_braking))
-        return Request(predicted.t, pose, max(predicted.twist.speed, 0.0), self._stalls.marks)
+        speed = max(predicted.twist.speed, 0.0)
+        return Request(predicted.t, pose, speed, self._stalls.marks, self._revisit.since)
 
     def _request(self, predicted: PredictedState, task: Task) -> None:
         self._task, self._planned = task, predicted.t

@@ -12,7 +12,7 @@ from rcl_interfaces.msg import SetParametersResult
 from rclpy.executors import Executor
 from rclpy.parameter import Parameter
 from std_msgs.msg import String
-from std_srvs.srv import SetBool
+from std_srvs.srv import SetBool, Trigger
 
 from hs_controller.cautions import cautions
 from hs_controller.controller import Controller
@@ -60,6 +60,7 @@ class ControllerNode(ScenarioNode):
         self._heartbeats = self.create_publisher(String, "~/heartbeat", RELIABLE)
         self.create_service(SetBool, "~/enable", self._on_enable)
         self.create_service(SetBool, "~/bypass", self._on_bypass)
+        self.create_service(Trigger, "~/clear", self._on_clear)
 
     def run(self, executor: Executor, should_stop: Callable[[], bool]) -> int:
         """Serve until asked to stop. The last command is zero, however this ends."""
@@ -78,7 +79,7 @@ class ControllerNode(ScenarioNode):
                 if now > counted + _CENSUS_PERIOD:
                     counted = now
                     remarks = [*self._output.review(), *self._requests.review()]
-                    remarks += self._odometry.review(now)
+                    remarks += [*self._odometry.review(now), *self._topics.remarks()]
                 if now > reviewed + _REVIEW_PERIOD:
                     reviewed = now
                     self._topics.review(now)
@@ -108,6 +109,11 @@ class ControllerNode(ScenarioNode):
         self._driver.bypass(time.monotonic(), request.data)
         response.success = True
         response.message = f"unguarded for {BYPASS_TIME:g} s" if request.data else "guarded"
+        return response
+
+    def _on_clear(self, request: Any, response: Any) -> Any:
+        self._driver.controller.clear()
+        response.success, response.message = True, "the remembered obstacles are now unseen space"
         return response
 
     def _on_parameters(self, parameters: list[Parameter]) -> SetParametersResult:

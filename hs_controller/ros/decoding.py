@@ -115,6 +115,17 @@ def grid(message: Any) -> Grid:
     return Grid(cells.reshape(info.height, info.width), info.resolution, origin)
 
 
+def updated(old: Grid, message: Any) -> Grid:
+    """Return a map with an ``OccupancyGridUpdate`` written into it."""
+    cells, patch = np.array(old.cells), np.asarray(message.data, dtype=np.int8)
+    x, y, width, height = message.x, message.y, message.width, message.height
+    part = cells[y : y + height, x : x + width]
+    if min(x, y) < 0 or part.shape != (height, width) or len(patch) != part.size:
+        raise ValueError(f"an update of {width} × {height} cells at {x}, {y} does not fit in it")
+    part[:] = patch.reshape(height, width)
+    return old._replace(cells=cells)
+
+
 def path(message: Any) -> np.ndarray:
     """Read a path's points."""
     points = [complex(each.pose.position.x, each.pose.position.y) for each in message.poses]

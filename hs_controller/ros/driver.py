@@ -119,6 +119,8 @@ class Driver:
         A node that falls behind is later than its latency says, and must lower its gains.
         """
         controller = self.controller
+        if queued > controller.clock.timeout.seconds / 2:
+            self.inputs.lateness.note_backlog(self.odometer.time)
         if queued > controller.clock.timeout.seconds:
             return self.refuse("odom waited too long to be read; is this computer overloaded?")
         self._backlog = max(queued - 0.5 * controller.clock.expected, _FADING * self._backlog)

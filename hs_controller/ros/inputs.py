@@ -5,12 +5,15 @@ from __future__ import annotations
 import math
 from collections import deque
 from collections.abc import Callable
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from typing import Any, NamedTuple
 
 from hs_controller.ros import decoding
+from hs_controller.ros.lateness import Lateness
+from hs_controller.ros.map_inputs import MapInput
 from hs_controller.world.feeds import Feed
-from hs_controller.world.maps import DistanceField, Map
+from hs_controller.world.maps import Map
 from hs_controller.world.odometer import Odometer
 from hs_controller.world.values import Observation
 from hs_controller.world.world import World
@@ -55,11 +58,16 @@ class Inputs:
         self.feeds = {feed.topic: feed for feed in reversed(world.feeds)}
         self._waiting: deque[tuple[str, Any]] = deque(maxlen=1000)
         self._readings: dict[str, deque[Any]] = {}
-        self._maps: dict[str, tuple[str, Future[DistanceField]]] = {}
         self._retries: dict[str, tuple[Observation, str]] = {}
         self._goals: dict[str, _Sent] = {}
         self._stamps: dict[str, int] = {}  # of each frame's last transform
-        self._worker = ThreadPoolExecutor(1) if has_threads else None
+        self.lateness = Lateness()
+        worker = ThreadPoolExecutor(1) if has_threads else None
+        self.maps = {
+            topic: self._map_input(topic, feed.receiver, worker)
+            for topic, feed in self.feeds.items()
+            if isinstance(feed.receiver, Map)
+        }
 
     def arrive(self, topic: str, message: Any) -> None:
         """Take in a message of one of the scenario's topics."""
@@ -71,6 +79,8 @@ class Inputs:
             readings.append(message)
             if kind != "PointCloud2":  # which is slow work, and waits for `settle`
                 self._take_readings(self.feeds[topic])
+        elif kind == "OccupancyGrid":
+            self.maps[topic].take(message, may_deliver=not math.isnan(self._odometer.time))
         elif math.isnan(self._odometer.time):  # keep each topic's latest
             self._waiting = deque((w for w in self._waiting if w[0] != topic), maxlen=1000)
             self._waiting.append((topic, message))
@@ -93,6 +103,9 @@ class Inputs:
 
     def flush(self) -> None:
         """Call when odometry has come, before the step."""
+        for topic, each in self.maps.items():
+            if self.feeds[topic].heard == -math.inf:
+                each.review()
         while self._waiting:
             self._take(*self._waiting.popleft())
         for topic in self._readings:
@@ -112,8 +125,8 @@ class Inputs:
         """Call now and then: what is said but once, and was refused, is tried again."""
         for topic, (value, frame) in list(self._retries.items()):
             self._observe(topic, self._odometer.time, value, frame)
-        for topic in list(self._maps):
-            self._take_prepared(topic)
+        for each in self.maps.values() if not math.isnan(self._odometer.time) else ():
+            each.review()
 
     def _time(self, message: Any) -> float | None:
         return self._odometer.time_of(decoding.header(message)[0])
@@ -132,9 +145,6 @@ class Inputs:
                 value: Observation = decoding.sightings(
                     message, lambda name: self._world.frames.pose_of(name, now)
                 )
-            elif isinstance(feed.receiver, Map) and self._worker:
-                self._prepare(topic, feed.receiver, message)
-                return
             else:
                 value = decoding.READERS[feed.type](message)
         except ValueError as error:
@@ -176,27 +186,13 @@ class Inputs:
             t = self._time(message := readings.popleft())
             ahead = 0.0 if t is None else t - now
             if ahead > 1e-6 or ahead < -feed.timeout.seconds:
-                cure = "set both computers' clocks by one source, and use_sim_time alike"
-                self._refuse(feed.topic, f"its stamp is {ahead:+.1f} s from the odometry's; {cure}")
+                self._refuse(feed.topic, self.lateness.explain(feed.topic, now, ahead))
             else:
+                self.lateness.note_timely(feed.topic)
                 self._take(feed.topic, message)
 
-    def _prepare(self, topic: str, walls: Map, message: Any) -> None:
-        """The first map is waited for, as the robot is too. Later ones are prepared aside."""
-        assert self._worker
-        future = self._worker.submit(walls.prepare, decoding.grid(message))
-        if topic in self._maps:
-            self._maps[topic][1].cancel()
-        self._maps[topic] = message.header.frame_id, future
-        if walls.field is None:
-            future.exception()
-            self._take_prepared(topic)
+    def _map_input(self, topic: str, walls: Map, worker: ThreadPoolExecutor | None) -> MapInput:
+        def deliver(value: Observation, frame: str) -> None:
+            self._observe(topic, self._odometer.time, value, frame)
 
-    def _take_prepared(self, topic: str) -> None:
-        frame, future = self._maps[topic]
-        if future.done():
-            del self._maps[topic]
-            try:
-                self._observe(topic, self._odometer.time, future.result(), frame)
-            except ValueError as error:
-                self._refuse(topic, str(error))
+        return MapInput(walls, worker, deliver, partial(self._refuse, topic))

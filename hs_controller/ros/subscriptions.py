@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 
 from rclpy.node import Node
@@ -10,6 +10,7 @@ from rclpy.subscription import Subscription
 
 from hs_controller.ros.encoding import message_class
 from hs_controller.ros.inputs import Inputs
+from hs_controller.ros.map_inputs import updates_topic
 from hs_controller.ros.qos import LATCHED, NEWEST, RELIABLE, STATIC_TF, STREAM, TF
 from hs_controller.world.frames import Frames
 from hs_controller.world.world import World
@@ -18,6 +19,11 @@ try:
     from tf2_msgs.msg import TFMessage
 except ImportError:
     TFMessage = None
+
+try:
+    from map_msgs.msg import OccupancyGridUpdate
+except ImportError:
+    OccupancyGridUpdate = None
 
 _QUALITIES = {  # where writers differ, a second subscription matches the other kind
     "OccupancyGrid": [LATCHED],
@@ -88,7 +94,20 @@ class Subscriptions:
             self._node.destroy_subscription(self._moving)
             self._moving = None
 
+    def remarks(self) -> Iterator[str]:
+        """Yield the maps that are stale, as their updates cannot be read."""
+        for topic in () if OccupancyGridUpdate else self._inputs.maps:
+            updates = updates_topic(self._node.resolve_topic_name(self._rename(topic)))
+            if self._node.count_publishers(updates):
+                yield (
+                    f"{topic} may be stale, as {updates} needs map_msgs; install that, or give the"
+                    " costmap always_send_full_costmap: true"
+                )
+
     def _subscribe(self, topic: str, kind: str) -> None:
         callback, name = partial(self._inputs.arrive, topic), self._rename(topic)
         for quality in _QUALITIES.get(kind, [STREAM]):
             self._node.create_subscription(message_class(kind), name, callback, quality)
+        if kind == "OccupancyGrid" and OccupancyGridUpdate:
+            updates = updates_topic(self._node.resolve_topic_name(name))
+            self._node.create_subscription(OccupancyGridUpdate, updates, callback, RELIABLE)

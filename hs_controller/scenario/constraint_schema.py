@@ -39,6 +39,8 @@ _FRAME = key(TEXT, None, "The frame of its numbers. Default: its message's, or t
 _START = key(NUMBER, None, "The file's time at t = 0. Default: 0, or its first if that is a date.")
 _ID = key(either(TEXT, NUMBER), None, "Whose track, if the file has several.")
 
+SECTORS = list_of(list_of(NUMBER, 2, 2), 0) | {"title": "a list of [from, to]"}
+
 MOUNT = section(
     x=key(NUMBER, 0, "Metres ahead of the robot's centre."),
     y=key(NUMBER, 0, "Metres to its left."),
@@ -98,7 +100,7 @@ _SENSORS: dict[str, dict[str, Schema]] = {
             "The order in which `ranges` was measured. Default: found.",
         ),
         "blind": key(
-            list_of(list_of(NUMBER, 2, 2), 0) | {"title": "a list of [from, to]"},
+            SECTORS,
             [],
             "Sectors that count as unseen, each anticlockwise in the scan's own angles.",
         ),

@@ -36,6 +36,19 @@ def read_discs(path: Path) -> tuple[np.ndarray, np.ndarray]:
     return _points(table), np.array(table["radius"])
 
 
+def read_heights(path: Path) -> np.ndarray | None:
+    """Return the bottom and the top of each of some discs, if the file has a column for either."""
+    table = read_table(path, ("x", "y", "radius"), ("bottom", "top"))
+    if not table.keys() & {"bottom", "top"}:
+        return None
+    heights = np.zeros((len(table["x"]), 2))
+    heights[:, 0], heights[:, 1] = table.get("bottom", 0.0), table.get("top", np.inf)
+    for line, (bottom, top) in zip(table["line"], heights.tolist(), strict=True):
+        if top <= bottom:
+            raise ScenarioError(f"{path}, line {line}: top must be above bottom")
+    return heights
+
+
 def read_tracks(scenario: Scenario, key: KeyPath) -> dict[str, Track]:
     """Return everyone's track from the file under a key."""
     spec = scenario.get(key)

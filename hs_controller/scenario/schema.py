@@ -10,6 +10,7 @@ from hs_controller.scenario.constraint_schema import (
     GROUPS,
     KINDS,
     MOUNT,
+    SECTORS,
     SIGNAL,
 )
 from hs_controller.scenario.forms import (
@@ -187,9 +188,26 @@ PLANT = section(
             range=key(between(0.1, 1000), 10, "Metres."),
             rate=key(POSITIVE, 10, "Hz."),
             mount=key(MOUNT, None, "Where it truly sits. Default: where the scan's `mount` says."),
+            sweep=key(
+                one_of("instant", "forward", "reverse"),
+                "instant",
+                "The order in which its beams are measured, over one period.",
+            ),
+            stamp=key(one_of("start", "end"), "start", "The moment of that which its stamp gives."),
         ),
         {},
         "The simulated lidar.",
+    ),
+    sensor_flaws=key(
+        section(
+            lost=key(between(0, 1), 0, "The share of beams, pixels and echoes that fail."),
+            failed_as=key(one_of("nan", "zero", "inf"), "nan", "How a failed one is written."),
+            masked=key(SECTORS, [], "Sectors of each lidar and camera that always fail."),
+            fail_at=key(NOT_NEGATIVE, None, "The time from which they all stop measuring."),
+            fail_by=key(one_of("blank", "repeat"), "blank", "What they send from then on."),
+        ),
+        {},
+        "Of the simulated sensors.",
     ),
 )
 

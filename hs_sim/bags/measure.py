@@ -87,6 +87,10 @@ def _hard(survey: Survey) -> Iterator[str]:
             yield _line(
                 "    mount: {x: 0, y: 0, heading: 0}", "GUESS: tf does not say where it sits"
             )
+        for text, reason in (
+            survey.lidars[topic].keys(survey.turn) if topic in survey.lidars else ()
+        ):
+            yield _line(f"    {text}", reason)
         if not math.isnan(stream.period):
             timeout = rounded(stream.timeout(0.3), up=True)
             yield _line(f"    timeout: {timeout}", f"it comes at {1 / stream.period:.3g} Hz")

@@ -4,9 +4,6 @@ from __future__ import annotations
 
 import os
 import re
-import struct
-import sys
-import tempfile
 from collections import Counter
 from collections.abc import Callable, Collection, Iterator
 from contextlib import ExitStack
@@ -20,15 +17,10 @@ from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 from tqdm import tqdm
 
 from hs_controller.scenario.files import ScenarioError
-
-if sys.version_info >= (3, 14):
-    from compression import zstd
-else:
-    from backports import zstd
+from hs_sim.bags.mending import any_schema_encoding, readable, zstd
 
 _SUFFIXES = (".db3", ".mcap", ".bag")
-_MCAP, _ZSTD = b"\x89MCAP0\r\n", b"\x28\xb5\x2f\xfd"
-_LAST_DATA_RECORD = 0x0E  # the opcodes of an MCAP's data section go up to this one
+_ZSTD = b"\x28\xb5\x2f\xfd"
 
 
 class Record(NamedTuple):
@@ -139,10 +131,10 @@ class Bag:
         return sorted(files, key=lambda f: re.sub(r"\d+", lambda n: n[0].zfill(20), f.name))
 
     def _open(self, file: Path) -> None:
-        plain = self._unpacked(file) if file.suffix == ".zstd" else file
-        plain = self._mended(file, plain) if plain.suffix == ".mcap" else plain
+        plain = readable(file, self._stack, self._warn)
         is_old = plain.suffix in (".bag", ".active")
-        reader = self._stack.enter_context((rosbag1 if is_old else rosbag2).Reader(plain))
+        with any_schema_encoding():
+            reader = self._stack.enter_context((rosbag1 if is_old else rosbag2).Reader(plain))
         self._readers.append((file.with_suffix(".bag") if is_old else file, reader))
         for connection in reader.connections:
             topic = "/" + connection.topic.lstrip("/")
@@ -150,40 +142,6 @@ class Bag:
                 "tfMessage", "TFMessage"
             )
             self.counts[topic] += connection.msgcount
-
-    def _scratch(self, name: str) -> Path:
-        return Path(self._stack.enter_context(tempfile.TemporaryDirectory()), name)
-
-    def _unpacked(self, file: Path) -> Path:
-        plain = self._scratch(file.stem)
-        with zstd.open(file, "rb") as source, plain.open("wb") as target:
-            try:
-                while block := source.read1(1 << 20):
-                    target.write(block)
-            except EOFError:
-                self._warn(f"{file} is cut short, and is read up to there")
-        return plain
-
-    def _mended(self, file: Path, plain: Path) -> Path:
-        """Return an MCAP; if it has no end, a copy of its whole records that has one."""
-        size = plain.stat().st_size
-        with plain.open("rb") as source:
-            source.seek(max(size - len(_MCAP), 0))
-            is_whole = source.read() == _MCAP
-            source.seek(0)
-            if is_whole or source.read(len(_MCAP)) != _MCAP:
-                return plain
-            mended = self._scratch(plain.name)
-            with mended.open("wb") as target:
-                target.write(_MCAP)
-                while len(head := source.read(9)) == 9:
-                    opcode, length = struct.unpack("<BQ", head)
-                    if not 0 < opcode <= _LAST_DATA_RECORD or source.tell() + length > size:
-                        break
-                    target.write(head + source.read(length))
-                target.write(struct.pack("<BQQQI", 2, 20, 0, 0, 0) + _MCAP)
-        self._warn(f"{file} is cut short, and is read up to there")
-        return mended
 
 
 def _cause(file: Path, error: Exception) -> str:

@@ -18,6 +18,7 @@ from hs_controller.ros.driver import Driver
 from hs_controller.ros.encoding import COMMANDS, command_parts
 from hs_controller.ros.inputs import SENSORS
 from hs_controller.ros.interrupts import Interrupts
+from hs_controller.ros.map_inputs import updates_topic
 from hs_controller.scenario.files import ScenarioError
 from hs_controller.scenario.loading import Scenario
 from hs_controller.scenario.settings import require_mobile
@@ -77,6 +78,8 @@ class Replay:
             if topic is None and feed.is_hard:
                 raise scenario.error(feed.key, f"needs {feed.type} on {name}, and the bag has none")
             self._inputs[topic] = name
+            if topic and updates_topic(topic) in bag.of_type("OccupancyGridUpdate"):
+                self._inputs[updates_topic(topic)] = name
         output = COMMANDS[scenario["robot"]["command"]][0]
         self._is_ours = is_ours = any(topic.endswith(OURS) for topic in bag.types)
         self._recorded = bag.choose((*TWISTS, "WrenchStamped"), (output,), commands, "--commands")

@@ -13,7 +13,9 @@ from hs_controller.ros import decoding
 from hs_controller.ros.inputs import SENSORS
 from hs_controller.scenario.files import ScenarioError
 from hs_controller.world.frames import Frames, Mount
+from hs_controller.world.history import History
 from hs_controller.world.odometer import Odometer
+from hs_sim.bags.quirks import LidarSurvey
 from hs_sim.bags.reading import Bag
 from hs_sim.bags.replay import TWISTS
 from hs_sim.bags.response import Response
@@ -35,7 +37,8 @@ class Survey:
         self.sensors = {topic: Stream(topic) for topic in bag.of_type(*SENSORS)}
         self.skins = {topic: Skin() for topic in bag.of_type("LaserScan")}
         self.frames, self.odometer, self.response = Frames(True), Odometer(), Response()
-        self.traction = Traction()
+        self.traction, self._history = Traction(), History()
+        self.lidars = {topic: LidarSurvey(self._history) for topic in self.skins}
         self.mounts: dict[str, Mount] = {}
         self.footprint: tuple[str, np.ndarray] | None = None
         self.description, self.doubt = "", ""
@@ -83,7 +86,9 @@ class Survey:
         if abs(sum(measured)) < 1e11 and (state := self.odometer.accept(stamp or time, measured)):
             self.doubt = self.odometer.contradiction or self.doubt
             self.response.twist(self._now, state.twist)
+            self._history.add(self.odometer.time, state)
             self.traction.odometry(self.odometer.time, state)
+            self._place_sweeps()
             if self._pace < math.inf:
                 self.travel += abs(state.pose.position - self._pose.position)
                 self.turn += abs(wrap(state.heading - self._pose.heading))
@@ -96,8 +101,16 @@ class Survey:
         if topic not in self.mounts:
             self._find_mount(topic)
         t = self.odometer.time_of(decoding.header(message)[0])
-        if t is not None and topic == next(iter(self.skins), None):
-            self.traction.scan(t, decoding.scan(message), self.mounts.get(topic, Mount()))
+        if t is not None and topic in self.lidars:
+            self.lidars[topic].add(t, self.odometer.time, decoding.scan(message))
+            self._place_sweeps()
+
+    def _place_sweeps(self) -> None:
+        """The first lidar also checks the wheels."""
+        for i, (topic, own) in enumerate(self.lidars.items()):
+            for t, view in own.views(self.odometer.time, self.mounts.get(topic, Mount())):
+                if i == 0:
+                    self.traction.scan(t, view.points, own.lidar.middle[1])
 
     def _find_mount(self, topic: str) -> None:
         with suppress(ValueError):

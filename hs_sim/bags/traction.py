@@ -3,16 +3,10 @@
 from __future__ import annotations
 
 import math
-from contextlib import suppress
 
 import numpy as np
 
-from hs_controller.geometry.body import Body
 from hs_controller.geometry.poses import ORIGIN, Pose, State
-from hs_controller.world.frames import Mount
-from hs_controller.world.history import History
-from hs_controller.world.sensors.base import Measured, Setting
-from hs_controller.world.sensors.lidar import Lidar, Quirks, Scan
 from hs_controller.world.sensors.scan_matching import ScanMatcher
 from hs_sim.bags.response import ACCELERATIONS
 
@@ -26,8 +20,7 @@ class Traction:
     """The model is a body that follows its wheels at no more than some acceleration."""
 
     def __init__(self) -> None:
-        self._lidar = Lidar(Setting(Body(), None, 0.0, None, 0.0), Quirks())
-        self._history, self._matcher = History(), ScanMatcher(self._note_correction, 0.0)
+        self._matcher = ScanMatcher(self._note_correction, 0.0)
         self._limits = np.append(ACCELERATIONS, math.inf)
         self._speeds, self._behind, self._errors = (np.zeros((2, len(self._limits))) for _ in "abc")
         self._last: tuple[float, np.ndarray] | None = None
@@ -45,7 +38,6 @@ class Traction:
 
     def odometry(self, t: float, state: State) -> None:
         """Take in a state."""
-        self._history.add(t, state)
         twist = np.array([[state.speed], [state.turn_rate]])
         (then, before), self._last = self._last or (t, twist), (t, twist)
         if not 0.0 < (dt := t - then) < 1.0:
@@ -55,14 +47,10 @@ class Traction:
         self._behind += dt * (self._speeds + change / 2 - (before + twist) / 2)
         self._speeds += change
 
-    def scan(self, t: float, scan: Scan, mount: Mount) -> None:
-        """Take in a sweep."""
-        with suppress(ValueError):
-            measured = Measured("", mount, lambda later: self._history.pose_at(t + later))
-            points, pose = self._lidar.view(scan, mount, measured).points, measured.pose_after(0.0)
-            self._turned = math.remainder(pose.heading - self._pose.heading, math.tau)
-            self._pose = pose
-            self._matcher.take(t, points, pose)
+    def scan(self, t: float, points: np.ndarray, pose: Pose) -> None:
+        """Take in a sweep's points, and the body's pose in the middle of it."""
+        self._turned, self._pose = math.remainder(pose.heading - self._pose.heading, math.tau), pose
+        self._matcher.take(t, points, pose)
         self._behind[:] = 0.0
 
     def confirmed(self, axis: int, reported: float) -> float:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from typing import TypeAlias
 
 import numpy as np
@@ -12,16 +13,18 @@ from hs_controller.geometry.grid import Grid
 from hs_controller.geometry.poses import Pose
 from hs_controller.scenario.loading import Scenario
 from hs_controller.scenario.maps import read_map
-from hs_controller.scenario.recordings import read_discs
+from hs_controller.scenario.recordings import read_discs, read_heights
 
 _FLIGHT = 20  # cells that the beams are followed for at a time
 
 
 class Pillars:
-    """Discs."""
+    """Discs. `heights` has a row for each, with its bottom and its top, unless all are tall."""
 
-    def __init__(self, centers: np.ndarray, radii: np.ndarray) -> None:
-        self.centers, self.radii = centers, radii
+    def __init__(
+        self, centers: np.ndarray, radii: np.ndarray, heights: np.ndarray | None = None
+    ) -> None:
+        self.centers, self.radii, self.heights = centers, radii, heights
 
     def bounds(self) -> np.ndarray:
         """Return points that span them."""
@@ -121,10 +124,6 @@ class Several:
         """Return the distance from a body to the nearest."""
         return min(part.clearance(body, pose) for part in self.parts)
 
-    def cast(self, sensor: Pose, angles: np.ndarray, reach: float) -> np.ndarray:
-        """Return how far each beam goes."""
-        return np.min([part.cast(sensor, angles, reach) for part in self.parts], axis=0)
-
 
 Scenery: TypeAlias = Pillars | Walls | Several
 
@@ -132,6 +131,17 @@ Scenery: TypeAlias = Pillars | Walls | Several
 def parts_of(scenery: Scenery | None) -> list[Pillars | Walls]:
     """Return the obstacles of each file."""
     return scenery.parts if isinstance(scenery, Several) else [scenery] if scenery else []
+
+
+def layers_of(scenery: Scenery | None) -> Iterator[tuple[float, float, Pillars | Walls]]:
+    """Yield each bottom and top that there is, with the obstacles that have them."""
+    for part in parts_of(scenery):
+        if isinstance(part, Walls) or part.heights is None:
+            yield -math.inf, math.inf, part
+            continue
+        for bottom, top in np.unique(part.heights, axis=0).tolist():
+            is_own = (part.heights == [bottom, top]).all(axis=1)
+            yield bottom, top, Pillars(part.centers[is_own], part.radii[is_own])
 
 
 def load_obstacles(scenario: Scenario) -> Scenery | None:
@@ -143,5 +153,5 @@ def load_obstacles(scenario: Scenario) -> Scenery | None:
             if path.suffix.lower() in (".yaml", ".yml"):
                 parts.append(Walls(read_map(path), any(s.get("unknown") == "free" for s in specs)))
             else:
-                parts.append(Pillars(*read_discs(path)))
+                parts.append(Pillars(*read_discs(path), read_heights(path)))
     return Several(parts) if len(parts) > 1 else parts[0] if parts else None

@@ -107,11 +107,11 @@ class Sensor(Solid, ABC, Generic[Message]):
         message, measured = value
         self._require_one_frame(t, measured.frame)
         view = self._within_max_range(self.view(message, self._mount(measured), measured))
-        view = self._health.checked(view, self.points.still)
+        view, memory = self._health.checked(view, self.points.still)
         self._remark_on(view)
         velocities = self.velocities(t, view)
         silence = min(abs(t - self._time) / (self.setting.memory + 1e-9), 1.0 / SILENCES)
-        kept = self.points.still.traced(view, silence if self.may_miss else 1.0 / PASSES, silence)
+        kept = memory.traced(view, silence if self.may_miss else 1.0 / PASSES, silence)
         self.points.add(t, view, kept, velocities)
         self._time = t
         if len(self.unknown.places):
@@ -170,7 +170,7 @@ class Sensor(Solid, ABC, Generic[Message]):
                 f"sees {view.range_max:.2g} m, and stopping from full speed needs"
                 f" {self.setting.sight:.2g} m; lower robot.limits.speed"
             )
-        if self._health.lost:
+        if self._health.is_missing_wall:
             self.remarks["lost"] = "has no returns from a wall that it saw, so that side is unseen"
 
     def _no_points(self) -> Points:

@@ -32,6 +32,10 @@ class Scan(NamedTuple):
         """Return each beam's angle, in the lidar's own frame."""
         return self.angle_min + self.angle_increment * np.arange(len(self.ranges))
 
+    def degrees(self) -> np.ndarray:
+        """Return the whole degree, from 0 to 359, that each beam lies in."""
+        return np.floor(np.degrees(self.angles()) + 0.25).astype(int) % 360
+
 
 class Quirks(NamedTuple):
     """Of a driver; each is named as its key. What is None is found from the data."""
@@ -65,8 +69,7 @@ class Beams:
         −inf is something too near to measure. Zero is no distance, even where `range_min` is zero.
         """
         _validate(scan)
-        raw, angles = np.asarray(scan.ranges, dtype=float), scan.angles()
-        degrees = np.floor(np.degrees(angles) + 0.25).astype(int) % 360
+        raw, degrees = np.asarray(scan.ranges, dtype=float), scan.degrees()
         ranges = np.where((raw >= scan.range_min) & (raw > 0.0), raw, np.nan)
         ranges[raw >= scan.range_max * _NEARLY] = np.inf
         ranges[raw == -np.inf] = max(scan.range_min, _TOO_NEAR)
@@ -77,9 +80,8 @@ class Beams:
             ranges[raw == 0.0] = np.inf
         elif self._quirks.zero is None and not self._sends_inf:
             self._resolve(ranges, np.isnan(raw) | (raw == 0.0), degrees, scan)
-        for start, end in self._quirks.blind:
-            width = end - start if end >= start else (end - start) % math.tau
-            ranges[(angles - start) % math.tau <= width] = np.nan
+        if self._quirks.blind:
+            ranges[in_sectors(scan.angles(), self._quirks.blind)] = np.nan
         if self._quirks.lone_returns == "ignored":
             beside = np.fmin(np.roll(ranges, 1), np.roll(ranges, -1))
             ranges[np.isfinite(ranges) & ~(beside < ranges + _LONE)] = np.nan
@@ -115,6 +117,15 @@ class Beams:
                 self.is_ambiguous |= bool(is_fading and self.works[degrees[beams]].mean() > 0.5)
         if self.is_ambiguous:
             ranges[is_blank & self.works[degrees]] = np.inf
+
+
+def in_sectors(angles: np.ndarray, sectors: Sequence[Sequence[float]]) -> np.ndarray:
+    """Return which angles lie in any of some sectors. Each runs anticlockwise from its first."""
+    is_inside = np.zeros(np.shape(angles), bool)
+    for start, end in sectors:
+        width = end - start if end >= start else (end - start) % math.tau
+        is_inside |= (angles - start) % math.tau <= width
+    return is_inside
 
 
 def _has_gap_at_seam(valid: np.ndarray, scan: Scan) -> bool:

@@ -23,7 +23,7 @@ _TURN_SCALES = np.array([0.6, 0.7, 0.8, 0.9, 1.0, 1.2, 1.45])  # that the odomet
 _MISFIT = 0.1  # metres; the most that one return counts for
 _SAMPLES = 150  # returns of a sweep that are compared
 _SKEWED = 0.02  # metres or radians in a sweep, from which its timing matters
-_AS_GOOD, _NOISE = 1.08, 0.008  # times the best misfit, plus metres, that rule no timing out
+_NOISE = 0.007  # metres by which one comparison may favour a wrong timing; it adds up as noise does
 _TRIALS = 200  # comparisons after which the best timing is kept
 _CLEAR = 0.25  # metres of summed misfit by which the best must lead, to be kept sooner
 
@@ -136,7 +136,7 @@ class Deskewer:
         self._timings += [] if sweep or stamp else [Timing("instant")]
         self._misfits = np.zeros((len(self._timings), len(_TURN_SCALES)))
         self._last: Sweep | None = None
-        self._trials, self._given = 0, (sweep, stamp)
+        self.trials, self._given = 0, (sweep, stamp)
         self.timing = self._timings[0]
         self.rivals = self._timings[1:]
         """The other timings that the data have not ruled out."""
@@ -167,16 +167,17 @@ class Deskewer:
     def _compare(self, old: Sweep, new: Sweep) -> None:
         if len(new.hits) and len(old.hits):
             self._misfits += [_misfits(old, new, timing) for timing in self._timings]
-            self._trials += 1
+            self.trials += 1
 
     def _choose(self, stated: Timing, sweep: Sweep) -> None:
         sums = self._misfits.min(axis=1)
         sums[[each.starts_midway and not sweep.fan.is_round for each in self._timings]] = math.inf
-        is_possible = sums <= _AS_GOOD * sums.min() + _NOISE
+        is_possible = sums <= sums.min() + _NOISE * math.sqrt(self.trials + 1)
         possible = [self._timings[i] for i in np.argsort(sums, kind="stable") if is_possible[i]]
-        self.timing = stated if stated in possible else possible[0]
+        preferred = [self.timing, stated] if self.trials else [stated]
+        self.timing = next(each for each in [*preferred, *possible] if each in possible)
         self.rivals = [each for each in possible if each != self.timing]
-        if self._trials >= _TRIALS or (not self.rivals and np.diff(np.sort(sums)[:2]) > _CLEAR):
+        if self.trials >= _TRIALS or (not self.rivals and np.diff(np.sort(sums)[:2]) > _CLEAR):
             self._timings, self.rivals = [self.timing], []
 
 

@@ -9,6 +9,7 @@ import math
 from dataclasses import replace
 
 import numpy as np
+from scipy.ndimage import maximum_filter1d
 
 from hs_controller.world.sensors.memory import Memory
 from hs_controller.world.sensors.view import View
@@ -29,25 +30,30 @@ class Contradiction(ValueError):
 
 
 class Health:
-    """Of one sensor. `lost` is the angle over which it has just missed a remembered wall."""
+    """Of one sensor."""
 
     def __init__(self) -> None:
-        self.lost, self._changes = 0.0, 0
+        self.is_missing_wall, self._changes = False, 0
         self._first: View | None = None  # of the latest run of identical messages
 
-    def checked(self, view: View, memory: Memory) -> View:
-        """Return a view, with the beams that miss a remembered wall as failed ones.
+    def checked(self, view: View, memory: Memory) -> tuple[View, Memory]:
+        """Return a view with the beams that miss a remembered wall as failed ones, and a memory.
 
-        Raises ValueError if the sensor has stopped measuring.
+        In that, the wall's points have an infinite width, so that any part of it counts as missed
+        from then on. Raises ValueError if the sensor has stopped measuring.
         """
         self._require_change(view)
-        is_lost = _lost_beams(view, memory)
-        self.lost = np.count_nonzero(is_lost) * view.spacing
-        if not self.lost:
-            return view
-        if np.isfinite(view.reaches).mean() <= _BLANK:
+        missed = _missed(view, memory)
+        self.is_missing_wall = len(missed) > 0
+        if not self.is_missing_wall:
+            return view, memory
+        if np.isfinite(view.reaches).mean() <= _BLANK and _is_wall(memory.places[missed]):
             raise ValueError("it has stopped measuring: nothing returns from the walls that it saw")
-        return replace(view, reaches=np.where(is_lost, np.nan, view.reaches))
+        is_failed = _beams_about(view, memory.places[missed]) & np.isinf(view.reaches)
+        widths = memory.widths.copy()
+        widths[missed] = np.inf
+        reaches = np.where(is_failed, np.nan, view.reaches)
+        return replace(view, reaches=reaches), memory._replace(widths=widths)
 
     def _require_change(self, view: View) -> None:
         """A simulator without noise repeats itself along a corridor, but contradicts nothing."""
@@ -67,31 +73,30 @@ class Health:
                 )
 
 
-def _lost_beams(view: View, memory: Memory) -> np.ndarray:
-    is_silent = np.isinf(view.reaches)
-    is_lost = np.zeros_like(is_silent)
-    if np.count_nonzero(is_silent) * view.spacing < _SECTOR:
-        return is_lost
+def _missed(view: View, memory: Memory) -> np.ndarray:
+    """Return the index of each point of a wall that lies on beams without a return."""
     (wide,) = (memory.widths > WALL).nonzero()
+    if not len(wide) or not np.isinf(view.reaches).any():
+        return wide[:0]
     distances, reaches = view.trace(memory.places[wide], memory.heights[wide])
     is_in_range = (distances > view.range_min) & (distances < _SURE * view.range_max)
-    vanished = memory.places[wide[np.isinf(reaches) & is_in_range]]
-    if len(vanished) < 2 or np.abs(vanished - vanished[0]).max() < WALL / 2:
-        return is_lost
-    is_lost[view.locate(vanished)[1].clip(0, len(is_lost) - 1)] = True
-    beside = np.ones(2 * math.ceil(_BESIDE / view.spacing) + 1)
-    is_lost = (np.convolve(is_lost, beside)[len(beside) // 2 :][: len(is_lost)] > 0) & is_silent
-    return _in_wide_runs(is_lost, view, vanished)
+    silent = wide[np.isinf(reaches) & is_in_range]
+    is_missed = np.isinf(memory.widths[silent])
+    if _is_wall(places := memory.places[silent]):
+        beams = view.locate(places)[1]
+        edges = np.diff(_beams_about(view, places), prepend=False, append=False)
+        for first, end in np.flatnonzero(edges).reshape(-1, 2).tolist():
+            if (end - first) * view.spacing >= _SECTOR:
+                is_own = (beams >= first) & (beams <= end)
+                is_missed |= is_own & _is_wall(places[is_own])
+    return silent[is_missed]
 
 
-def _in_wide_runs(is_lost: np.ndarray, view: View, vanished: np.ndarray) -> np.ndarray:
-    """Keep the runs of beams that fill a sector, and have a wall's width of points on them."""
-    beams = view.locate(vanished)[1]
-    edges = np.flatnonzero(np.diff(is_lost, prepend=False, append=False))
-    for first, end in edges.reshape(-1, 2).tolist():
-        is_wide = (end - first) * view.spacing >= _SECTOR
-        own = vanished[(beams >= first) & (beams <= end)] if is_wide else ()
-        is_lost[first:end] = (
-            len(own) and math.hypot(np.ptp(np.real(own)), np.ptp(np.imag(own))) > WALL
-        )
-    return is_lost
+def _is_wall(places: np.ndarray) -> bool:
+    return len(places) > 1 and math.hypot(np.ptp(places.real), np.ptp(places.imag)) > WALL
+
+
+def _beams_about(view: View, places: np.ndarray) -> np.ndarray:
+    is_aimed = np.zeros(len(view.reaches), bool)
+    is_aimed[view.locate(places)[1].clip(0, len(is_aimed) - 1)] = True
+    return maximum_filter1d(is_aimed, 2 * math.ceil(_BESIDE / view.spacing) + 1)

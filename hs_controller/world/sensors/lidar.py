@@ -23,7 +23,7 @@ FLOOR = 0.03
 _STEADY = 5  # sweeps, after which what has stayed beside the body is named
 _LONGEST_SWEEP = 0.5  # seconds; a time_increment that makes it longer is wrong
 _TILTED = 0.05  # the slope of a beam from which its height matters
-_MISPLACED = 0.05  # metres; a sweep whose returns may be off by more is compared with no other
+_MISPLACED = 0.03  # metres and radians; a sweep that may be off by more is compared with no other
 _ZERO_HINT = "if zero means no return, give the scan zero: clear"
 
 
@@ -34,6 +34,7 @@ class Lidar(Sensor[Scan]):
 
     def __init__(self, setting: Setting, quirks: Quirks) -> None:
         self.beams, self.deskewer = Beams(quirks), Deskewer(quirks.sweep, quirks.stamp)
+        self._motion = Motion()
         super().__init__(setting)
         self.middle = 0.0, ORIGIN
         """Of the last sweep: the seconds after its stamp, and the body's pose."""
@@ -52,14 +53,15 @@ class Lidar(Sensor[Scan]):
 
     def velocities(self, t: float, view: View) -> np.ndarray | None:
         """The odometry is checked first, so that the robot's own slide is not taken for motion."""
-        if self._timing != self.deskewer.timing:
-            self._timing = self.deskewer.timing
+        if self._timing != self.deskewer.timing and self.deskewer.trials:
             self._restart_comparing()
-        if np.size(view.errors) and np.median(view.errors) > _MISPLACED:
+        self._timing = self.deskewer.timing
+        is_misplaced = view.errors > _MISPLACED * (1.0 + np.abs(view.points - view.origin))
+        if np.count_nonzero(is_misplaced) > len(view.points) / 2:
             return None
         if self.matcher:
             self.matcher.take(t + self.middle[0], view.points, self.middle[1])
-        return self._motion.velocities(t, view)
+        return self._motion.velocities(t, view, self.middle[1].heading)
 
     def view(self, message: Scan, mount: Mount, measured: Measured) -> View:
         fan, hits = self._fan(message, mount)
@@ -74,7 +76,7 @@ class Lidar(Sensor[Scan]):
         return view
 
     def _restart_comparing(self) -> None:
-        self._motion = Motion()
+        self._motion.restart()
         if self.matcher:
             self.matcher.restart()
 

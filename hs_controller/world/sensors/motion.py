@@ -7,12 +7,13 @@ through where it stood. Noise, a turn of the robot and a wall that comes into vi
 from __future__ import annotations
 
 from collections import deque
+from typing import NamedTuple
 
 import numpy as np
 from scipy.spatial import cKDTree
 
 from hs_controller.geometry.polygons import pairs
-from hs_controller.geometry.poses import Pose
+from hs_controller.geometry.poses import Pose, wrap
 from hs_controller.world.sensors.view import View
 
 BASELINE = 0.5
@@ -23,6 +24,11 @@ SLOWEST, FASTEST = 0.2, 3.0
 
 _DOUBT, _DOUBT_A_METRE = 0.06, 0.012  # by which a beam must pass a point, for noise and heading
 _SWAY = 0.02  # radians by which the heading may be off between two sweeps
+_TURN_SWAY = 0.3  # of the turn between them, that is added for a lidar that flickers
+_FLICKERING = 0.015  # the share of its returns that such a lidar misses
+_FLICKER_SAMPLES, _FADING = 200, 0.995  # returns that are checked, and the share's decay each sweep
+_FOLLOWED = 0.25  # metres from its forecast place, within which a moving return is the same
+_LASTING = 0.35  # seconds for which it must be followed
 _LARGEST = 5.0  # metres across; anything larger has no outline that could be matched
 _SAMPLES = 9  # returns of each cluster that are matched
 _SHARES = np.linspace(0.0, 1.0, _SAMPLES)
@@ -31,28 +37,82 @@ _FRONT = 4  # returns in space that was free, that show a part of a cluster to a
 _TRUST = 0.05  # of the shift of its middle, against one matched return
 
 
+class _Past(NamedTuple):
+    t: float
+    view: View
+    turned: float
+    """Radians that the body has turned until then, either way."""
+
+
 class Motion:
-    """Keeps the last few sweeps."""
+    """Keeps the last few sweeps, and measures how reliable the lidar is.
+
+    The less reliable it is, the longer a motion must go on to be believed.
+    """
 
     def __init__(self) -> None:
-        self._past: deque[tuple[float, View]] = deque(maxlen=200)
+        self._past: deque[_Past] = deque(maxlen=200)
+        self._heading = self._flicker = 0.0
+        self._suspects = np.empty(0, complex), np.empty(0, complex), np.empty(0)
+
+    def restart(self) -> None:
+        """Compare nothing across this instant."""
+        self._past.clear()
 
     def shift(self, transform: Pose) -> None:
         """Move the earlier sweeps."""
-        self._past = deque(((t, view.moved(transform)) for t, view in self._past), 200)
+        self._past = deque((p._replace(view=p.view.moved(transform)) for p in self._past), 200)
 
-    def velocities(self, t: float, view: View) -> np.ndarray | None:
+    def velocities(self, t: float, view: View, heading: float) -> np.ndarray | None:
         """Return the velocity of each of a sweep's points, or None if nothing moves."""
-        past, view = self._past, view.narrowed(_SWAY)
-        while past and not (0.0 < t - past[0][0] < 3 * BASELINE):
+        past = self._past
+        while past and not (0.0 < t - past[0].t < 3 * BASELINE):
             past.popleft()
-        past.append((t, view))
-        while len(past) > 2 and t - past[1][0] >= BASELINE - 1e-6:
+        turned = past[-1].turned + abs(wrap(heading - self._heading)) if past else 0.0
+        elapsed, self._heading = t - past[-1].t if past else 0.0, heading
+        past.append(_Past(t, view, turned))
+        if len(past) > 2:
+            self._note_flicker(past[-3].view, past[-2].view, view)
+        while len(past) > 3 and t - past[1].t >= BASELINE - 1e-6:
             past.popleft()
-        then, old = past[0]
+        velocities = self._between(past[0], past[-1])
+        if self._flicker > _FLICKERING:
+            return self._lasting(view.points, velocities, elapsed)
+        return velocities
+
+    def _note_flicker(self, first: View, second: View, third: View) -> None:
+        """Count the returns that one sweep misses, and the next finds again. No mover does that."""
+        points = third.points[:: len(third.points) // _FLICKER_SAMPLES + 1]
+        (missed,) = _seen_through(points, second.narrowed(_SWAY / 2)).nonzero()
+        distances, reaches = first.look(points[missed]) if len(missed) else (missed, missed)
+        share = np.count_nonzero(np.abs(reaches - distances) < _DOUBT) / max(len(points), 1)
+        self._flicker = max(self._flicker * _FADING, (self._flicker + share) / 2)
+
+    def _lasting(
+        self, points: np.ndarray, velocities: np.ndarray | None, elapsed: float
+    ) -> np.ndarray | None:
+        """Keep the velocities that go on from those of the sweeps before, for long enough."""
+        (places, before, ages), none = self._suspects, np.empty(0, complex)
+        if velocities is None:
+            self._suspects = none, none, np.empty(0)
+            return None
+        (moving,) = velocities.nonzero()
+        own = velocities[moving, None]
+        is_same = np.abs(points[moving, None] - (places + before * elapsed)) < _FOLLOWED
+        is_same &= np.abs(own - before) < np.abs(own) / 2
+        ages = np.where(is_same, ages + elapsed, 0.0).max(axis=1, initial=0.0)
+        self._suspects = points[moving], velocities[moving], ages
+        velocities[moving[ages < _LASTING]] = 0.0
+        return velocities if velocities.any() else None
+
+    def _between(self, first: _Past, last: _Past) -> np.ndarray | None:
+        (then, old, _), (t, view, _) = first, last
         if t - then < BASELINE / 3 or len(view.points) < 2 or len(old.points) < 2:
             return None
-        has_come, has_gone = _seen_through(view.points, old), _seen_through(old.points, view)
+        is_flickering = self._flicker > _FLICKERING
+        sway = _SWAY + is_flickering * _TURN_SWAY * (last.turned - first.turned)
+        has_come = _seen_through(view.points, old.narrowed(sway), is_flickering)
+        has_gone = _seen_through(old.points, view.narrowed(sway), is_flickering)
         if np.count_nonzero(has_come) + np.count_nonzero(has_gone) < 2:
             return None
 
@@ -93,8 +153,10 @@ class _Clusters:
         return np.interp(places, np.arange(len(self.points)), self.points)
 
 
-def _seen_through(points: np.ndarray, view: View) -> np.ndarray:
+def _seen_through(points: np.ndarray, view: View, needs_return: bool = False) -> np.ndarray:
     distances, reaches = view.look(points)
+    if needs_return:
+        reaches[np.isinf(reaches)] = np.nan
     return reaches > distances * (1.0 + _DOUBT_A_METRE) + _DOUBT
 
 

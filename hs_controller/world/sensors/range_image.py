@@ -96,25 +96,23 @@ class RangeImage:
         """
         across, up = self._pixels(columns, rows)
         own, right = across * self._height + up, self._height
-        sides = own + np.array([[-right], [right], [-1], [1]])
-        corners = sides[:2, None] + np.array([[-1], [1]])
-        nearest = np.minimum(self._nearest[sides].min(axis=0), self._nearest[corners].min((0, 1)))
-        is_clear = np.minimum(nearest, self._nearest[own]) > distances + BEYOND
-        is_in_field = (rows <= self._field[0, columns]) & (-rows <= self._field[1, columns])
-        is_open = (rows + self._size[1] > self._tops[columns]) & is_in_field
-        is_open &= is_clear & (self._depths[columns] > distances + BEYOND)
-        has_passed = (self._farthest[sides] > 0.0).all(axis=0) & is_clear
-        has_passed &= self._farthest[own] > distances
-        is_same = (self._nearest[own] > distances - SHORT) & (
-            self._nearest[own] <= distances + BEYOND
-        )
-        is_open &= ~(self._farthest[own + 1] > 0.0) & (
-            rows < self._field[0, columns] + (self._farthest[own] == 0.0)
-        )
-        reaches = np.where(is_open, np.inf, np.nan)
-        reaches[has_passed] = distances[has_passed] + 2 * BEYOND
-        reaches[is_same] = distances[is_same]
-        return reaches
+        around = own + np.add.outer([-right, 0, right], [-1, 0, 1]).reshape(9, 1)
+        is_clear = self._nearest[around].min(axis=0) > distances + BEYOND
+        is_surrounded = (self._farthest[around[1::2]] > 0.0).all(axis=0)
+        has_passed = is_surrounded & is_clear & (self._farthest[own] > distances)
+        offsets = self._nearest[own] - distances
+        is_same = is_surrounded & (offsets > -SHORT) & (offsets <= BEYOND)
+        is_open = is_clear & self._is_open(columns, rows, own)
+        is_open &= self._depths[columns] > distances + BEYOND
+        cases = [is_same, has_passed, is_open]
+        return np.select(cases, [distances, distances + 2 * BEYOND, np.inf], np.nan)
+
+    def _is_open(self, columns: np.ndarray, rows: np.ndarray, pixels: np.ndarray) -> np.ndarray:
+        """Return which directions are in view, with no return above them."""
+        highest, lowest = self._field[0, columns], -self._field[1, columns]
+        is_at_top = (rows + self._size[1] > highest) & (self._farthest[pixels] > 0.0)
+        is_in_view = (rows >= lowest) & (rows <= highest) & ~is_at_top
+        return is_in_view & (rows + self._size[1] > self._tops[columns])
 
     def _pixels(self, columns: np.ndarray, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """There is an empty pixel all round the image."""

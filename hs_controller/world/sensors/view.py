@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
+from scipy.ndimage import minimum_filter1d
 
 from hs_controller.geometry.poses import Pose
 
@@ -17,6 +18,7 @@ LOOKED_PAST = 0.1
 _LEAST_TRAVEL = 0.01  # metres in a sweep, from which each beam is traced from its own origin
 _PARALLAX_ROUNDS = 2  # of finding the beam that passes a point, and that beam's origin
 _SAME_HEIGHT = 0.03  # metres between a tilted beam and a point that it passes through
+_STEP = 0.04  # metres between two neighbouring returns that are not on one surface
 _JOIN = 0.12  # metres, besides three gaps between beams, within which returns are one cluster
 
 
@@ -83,6 +85,13 @@ class View:
         from_first = np.abs(self.points - np.repeat(self.points[firsts], counts))
         return np.repeat(np.maximum.reduceat(from_first, firsts), counts)
 
+    def veiling(self) -> np.ndarray:
+        """Return which points lie between a nearer and a farther one, as where a beam is split."""
+        steps = np.diff(np.abs(self.points - self.origin))
+        sides, is_between = np.sign(steps) * (np.abs(steps) > _STEP), np.zeros(len(self.points), bool)
+        is_between[1:-1] = sides[1:] * sides[:-1] > 0.0
+        return is_between
+
     def moved(self, transform: Pose) -> View:
         """Return the fan of beams as it is after a transform."""
         origin, points = transform.place(self.origin), transform.place(self.points)
@@ -92,12 +101,14 @@ class View:
 
     def narrowed(self, angle: float) -> View:
         """Return the view in which each beam reaches no farther than any within an angle of it."""
-        reaches = self.reaches
-        for _ in range(min(int(angle / (self.spacing or 1.0)), 10)):
-            before, reaches = reaches, reaches.copy()
-            np.fmin(reaches[1:], before[:-1], out=reaches[1:])
-            np.fmin(reaches[:-1], before[1:], out=reaches[:-1])
-        return self if reaches is self.reaches else replace(self, reaches=reaches)
+        if not (beams := min(int(angle / (self.spacing or 1.0)), len(self.reaches))):
+            return self
+        is_failed, mode = np.isnan(self.reaches), "wrap" if self.is_round else "nearest"
+        reaches = minimum_filter1d(
+            np.where(is_failed, np.inf, self.reaches), 2 * beams + 1, mode=mode
+        )
+        reaches[is_failed] = np.nan
+        return replace(self, reaches=reaches)
 
     def bridged(self) -> View:
         """Return the view in which failed beams reach as far as they are looked past."""
@@ -125,12 +136,16 @@ class View:
         return distances, self._reaches_at(distances, wedges)
 
     def trace(self, points: np.ndarray, heights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Like `look`, but only for the beams that pass each point at its height."""
+        """Like `look`, but only for the beams that pass each point at its height.
+
+        A point may be the top of a box, so a falling beam counts only if it passes no higher.
+        """
         distances, wedges = self.locate(points)
         reaches = self._reaches_at(distances, wedges)
         if self.slopes is not None:
-            passing = self.level + distances * self.slopes.take(wedges, mode="clip")
-            reaches[np.abs(passing - heights) > _SAME_HEIGHT] = np.nan
+            slopes = self.slopes.take(wedges, mode="clip")
+            inward = (self.level + distances * slopes - heights) * np.sign(slopes)
+            reaches[(inward < -1e-3) | (inward > _SAME_HEIGHT)] = np.nan
         return distances, reaches
 
     def locate(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

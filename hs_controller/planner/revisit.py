@@ -1,0 +1,51 @@
+"""Going to look again at remembered obstacles that leave no path. A door may have been opened."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from hs_controller.geometry.poses import Pose
+from hs_controller.world.world import World
+
+FIRST_WAIT, LONGEST_WAIT = 8.0, 120.0
+"""Seconds for which a blocked robot waits before it looks again. The wait doubles each time."""
+
+_JUST_NOW = 1.0  # seconds within which a point counts as being in view
+
+
+class Revisit:
+    """Of one task. The planner ignores the points that were last seen before `since`.
+
+    The guard does not, so the robot goes toward them, and its sensors clear them or see them anew.
+    """
+
+    def __init__(self, t: float) -> None:
+        self.since, self._began = -math.inf, t
+        self._wait, self._blocked = FIRST_WAIT, math.inf
+
+    def is_due(self, t: float, is_waiting: bool) -> bool:
+        """Return whether to plan anew without the older points, now that there is no path.
+
+        What was seen before the task began is doubted at once, and the rest after waiting.
+        """
+        self._blocked = min(self._blocked, t) if is_waiting else math.inf
+        if self.since == -math.inf:
+            self.since = self._began - _JUST_NOW
+            return True
+        if t - self._blocked < self._wait:
+            return False
+        self.since, self._blocked = t - _JUST_NOW, math.inf
+        self._wait = min(2.0 * self._wait, LONGEST_WAIT)
+        return True
+
+    def viewpoint(self, world: World, pose: Pose) -> Pose | None:
+        """Return the pose to back up to, if points ahead are too near for their sensor to see."""
+        distance = 0.0
+        for sensor in world.sensors:
+            still, origin = sensor.points.still, sensor.points.origin
+            places = still.places[still.times < self.since]
+            gaps = np.abs(places[pose.local(places).real > 0.0] - origin)
+            distance = max(distance, 1.2 * sensor.blind_range - gaps.min(initial=math.inf))
+        return pose.compose(Pose(complex(-distance))) if distance > 0.0 else None
