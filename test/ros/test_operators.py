@@ -1,5 +1,6 @@
 """The people and the programs around the node."""
 
+import importlib.util
 import math
 import signal
 import time
@@ -12,7 +13,7 @@ pytest.importorskip("rclpy", reason="ROS is not installed; nor is the ros extra"
 from geometry_msgs.msg import PoseStamped, Twist, TwistStamped
 from sensor_msgs.msg import LaserScan, PointCloud2, PointField, Range
 from std_msgs.msg import Float64
-from std_srvs.srv import SetBool
+from std_srvs.srv import SetBool, Trigger
 from visualization_msgs.msg import Marker, MarkerArray
 
 import hs_controller
@@ -216,3 +217,31 @@ def test_hs_run_says_what_zenoh_lacks(hs, monkeypatch):
     monkeypatch.setenv("RMW_IMPLEMENTATION", "rmw_zenoh_cpp")
     status, _, error = hs("run", "example1")
     assert (status, "rmw_zenohd" in error) == (2, True)
+
+
+def test_the_clear_service_forgets_what_is_out_of_view(robot):
+    robot = robot(LIDAR)
+    scans, margins = robot.rig.offer(LaserScan, "scan"), []
+
+    def show(ranges):
+        scan = OPEN._replace(angle_min=-0.5, ranges=np.full(100, ranges))
+        robot.before_each = lambda: scans.publish(as_message("LaserScan", scan, stamp(robot), ""))
+
+    alphas = robot.rig.listen(Float64, "hs_controller/alpha_hard")
+    show(1.0)
+    robot.rig.until(lambda: alphas and alphas[-1].data < 2, robot.send, 0.02)
+    show(np.r_[np.full(99, np.nan), np.inf])
+    for _ in range(30):
+        robot.ask()
+        margins.append(alphas[-1].data)
+    assert max(margins) < 2
+    assert robot.rig.call(Trigger, "hs_controller/clear").success
+    robot.rig.until(lambda: alphas[-1].data > 50, robot.send, 0.02)
+
+
+def test_a_costmap_whose_updates_cannot_be_read_is_named(robot):
+    if importlib.util.find_spec("map_msgs"):
+        pytest.skip("map_msgs is installed, so the updates are read")
+    robot = robot({"hard": {"walls": {"outside": "map", "topic": "costmap"}}})
+    robot.rig.node.create_publisher(Float64, "costmap_updates", 1)
+    robot.says("costmap may be stale, as /costmap_updates needs map_msgs")

@@ -3,7 +3,9 @@
 import csv
 import json
 import shutil
+import sqlite3
 import tracemalloc
+from contextlib import closing
 from pathlib import Path
 
 import numpy as np
@@ -261,3 +263,44 @@ def test_memory_does_not_grow_with_the_bag(hs, bag, tmp_path):
             peaks.append(tracemalloc.get_traced_memory()[1])
             tracemalloc.stop()
     assert peaks[1] < 1.2 * peaks[0]
+
+
+def odometries(path):
+    with Bag(path, lambda text: None) as bag:
+        return len(list(bag.records(bag.of_type("Odometry"))))
+
+
+def test_an_unclosed_database_is_read_and_left_unchanged(bag, tmp_path):
+    copy(bag, rosbag2.Writer(tmp_path / "closed", version=9))
+    (closed,) = (tmp_path / "closed").glob("*.db3")
+    cut = tmp_path / "cut"
+    with (
+        closing(sqlite3.connect(closed)) as source,
+        closing(sqlite3.connect(tmp_path / "a.db3")) as live,
+    ):
+        live.executescript("PRAGMA journal_mode = WAL; PRAGMA wal_autocheckpoint = 0;")
+        live.executescript("\n".join(source.iterdump()))
+        cut.mkdir()
+        for file in tmp_path.glob("a.db3*"):
+            shutil.copy(file, cut)
+    before = {file.name: file.read_bytes() for file in cut.iterdir()}
+    assert len(before["a.db3-wal"]) > len(before["a.db3"])
+    assert odometries(cut) == odometries(bag) > 0
+    assert {file.name: file.read_bytes() for file in cut.iterdir()} == before
+
+
+@pytest.mark.parametrize("storage", list(rosbag2.StoragePlugin))
+def test_a_topic_with_an_unknown_schema_is_skipped(bag, tmp_path, storage):
+    writer = rosbag2.Writer(tmp_path / "odd", version=9, storage_plugin=storage)
+    copy(bag, writer)
+    (file,) = (each for each in (tmp_path / "odd").iterdir() if each.suffix != ".yaml")
+    if file.suffix == ".mcap":
+        known = b"sensor_msgs/msg/LaserScan\x07\x00\x00\x00ros2msg"
+        assert known in file.read_bytes()
+        file.write_bytes(file.read_bytes().replace(known, known.replace(b"ros2msg", b"unknown")))
+    else:
+        with closing(sqlite3.connect(file)) as database, database:
+            database.execute("UPDATE message_definitions SET encoding = 'unknown' WHERE id = 2")
+    before = file.read_bytes()
+    assert odometries(file) == odometries(bag)
+    assert file.read_bytes() == before

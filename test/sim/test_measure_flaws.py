@@ -6,7 +6,7 @@ import pytest
 
 pytest.importorskip("rosbags", reason="the bags extra is not installed")
 
-from benchmarks.machines import BODIES, Flaws
+from benchmarks.machines import BODIES, DRIVERS, Flaws
 from benchmarks.recordings import record, record_steps
 from benchmarks.testbed import Testbed, room
 from hs_controller import load_scenario
@@ -88,3 +88,11 @@ def test_a_chassis_that_is_a_mesh_is_not_called_known(hs, tmp_path):
     assert "cannot know the size of the meshes of base_link" in out
     assert "may be too small" in error
     assert load_scenario(Document(out, "hs measure").data).body.gap(-0.167 + 0.13j) < 0
+
+
+def test_a_drivers_order_stamp_and_mask_are_found(measure):
+    flaws = Flaws(driver=DRIVERS["ldrobot"], masked=(math.pi, 0.6, math.nan))
+    *_, text = measure(ROVER._replace(view=360, scan_rate=5, flaws=flaws))
+    assert "sweep: reverse" in text
+    assert "stamp: end" in text
+    assert "blind: [[2.84, -2.84]]" in text

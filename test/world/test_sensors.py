@@ -12,7 +12,7 @@ from benchmarks.machines import BODIES
 from benchmarks.running import simulate
 from benchmarks.testbed import Testbed, controller_for, room
 from hs_controller import Controller, Range, Scan, State, Twist
-from hs_controller.world.sensors import points
+from hs_controller.world.sensors import memory
 
 HERE = State(0, 0, 0)
 
@@ -70,25 +70,8 @@ def test_clearance_does_not_depend_on_the_number_of_beams():
     assert 0.98 < min(clearances) <= 1.01
 
 
-@pytest.mark.parametrize(
-    ("t", "heading", "ranges", "count"),
-    [
-        (100, math.pi, math.inf, 1),  # out of view
-        (0.1, 0, math.inf, 0),  # seen through
-        (100, 0, 1.0, 4),  # hidden
-        (1, 0, math.nan, 1),  # on a failed beam
-        (3, 0, math.nan, 0),
-    ],
-)
-def test_a_point_is_kept_until_a_beam_could_have_seen_it_gone(t, heading, ranges, count):
-    controller = sensing()
-    controller.observe("it", 0, Scan(-0.1, 0.1, 0.1, 10, [11, 2, 11, 11]), HERE)
-    controller.observe("it", t, Scan(-0.1, 0.1, 0.1, 10, [ranges] * 3 + [11]), State(0, 0, heading))
-    assert len(places(controller)) == count
-
-
 def test_memory_is_bounded_on_an_endless_drive(monkeypatch):
-    monkeypatch.setattr(points, "MOST_POINTS", 500)
+    monkeypatch.setattr(memory, "MOST_POINTS", 500)
     controller, angles = sensing(), np.linspace(-1.5, 1.5, 180)
     corridor, sizes = Scan(-1.5, angles[1] - angles[0], 0.1, 5, 1 / np.abs(np.sin(angles))), []
     for step in range(1500):

@@ -8,6 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hs_controller.world.sensors.memory import THINNEST
+
 MOST_BEAMS = 100_000
 
 _TOO_NEAR = 0.04  # metres at which a return of −inf is placed, where range_min is less
@@ -15,6 +17,7 @@ _NEARLY = 0.9999  # of range_max, which drivers and simulators send rounded for 
 _LONE = 0.1  # metres by which a lone return is nearer than both its neighbours
 _LARGEST_MASK = 0.75  # of the beams
 _FAR, _FAR_SHARE = 5.0, 0.7  # metres, or a share of range_max, from which a surface may fade out
+_FEWEST_NEAR, _MOST_NOISE = 20, 0.02  # beams from which noise is measured; and its most, in metres
 _GAP = math.radians(5)  # the narrowest run of beams that shows how no return is written
 
 
@@ -59,6 +62,7 @@ class Beams:
         self._quirks, self._sweeps, self._sends_inf = quirks, 0, False
         self.works = np.zeros(360, bool)
         """The degrees in which it has measured anything."""
+        self._is_trusted = np.zeros(360, bool)  # those, and gaps between far returns at the start
         self.is_ambiguous = False
         """Whether a beam that seems to have failed may have had no return."""
         self._is_masked = np.ones(360, bool)  # has always been range_max + 1, as laser_filters does
@@ -76,6 +80,7 @@ class Beams:
         self._mask(ranges, np.abs(raw - (scan.range_max + 1.0)) < 1e-3, degrees)
         self._sends_inf |= bool(np.isinf(ranges).any())
         self.works[degrees[np.isfinite(ranges)]] = True
+        self._is_trusted |= self.works
         if self._quirks.zero == "clear":
             ranges[raw == 0.0] = np.inf
         elif self._quirks.zero is None and not self._sends_inf:
@@ -112,11 +117,29 @@ class Beams:
             for before, after in [*zip(valid[gaps], valid[gaps + 1], strict=True), *seam]:
                 beams = np.arange(before, after + len(ranges) * (after <= before)) % len(ranges)
                 if min(ranges[before], ranges[after]) >= far and not self._sweeps:
-                    self.works[degrees[beams]] = True
+                    self._is_trusted[degrees[beams]] = True
                 is_fading = max(ranges[before], ranges[after]) >= far
-                self.is_ambiguous |= bool(is_fading and self.works[degrees[beams]].mean() > 0.5)
+                is_trusted = self._is_trusted[degrees[beams]].mean() > 0.5
+                self.is_ambiguous |= bool(is_fading and is_trusted)
         if self.is_ambiguous:
-            ranges[is_blank & self.works[degrees]] = np.inf
+            ranges[is_blank & self._is_trusted[degrees]] = np.inf
+
+
+def denoised(ranges: np.ndarray, step: float) -> np.ndarray:
+    """Return each near range as the mean of the beams that hit the same spot, `step` radians apart.
+
+    Close to the lidar many beams fall on one spot, and the shortest of them would narrow a door.
+    Only ranges that differ by no more than the scan's own noise are averaged.
+    """
+    (near,) = (ranges[2:-2] * (4.0 * step) < THINNEST).nonzero()
+    if len(near) < _FEWEST_NEAR:
+        return ranges
+    around = np.nan_to_num(ranges[near + np.arange(5)[:, None]], nan=-1e3, posinf=1e3)
+    noise = float(np.median(np.abs(around[1] - 2.0 * around[2] + around[3]))) / 1.65
+    is_same = np.abs(around - around[2]) <= 4.0 * min(noise, _MOST_NOISE)
+    ranges = ranges.copy()
+    ranges[near + 2] = (around * is_same).sum(axis=0) / is_same.sum(axis=0)
+    return ranges
 
 
 def in_sectors(angles: np.ndarray, sectors: Sequence[Sequence[float]]) -> np.ndarray:

@@ -9,7 +9,7 @@ import numpy as np
 from hs_controller.geometry.poses import ORIGIN, Pose
 from hs_controller.world.frames import Mount
 from hs_controller.world.sensors.base import SKIN, Measured, Sensor, Setting
-from hs_controller.world.sensors.beams import Beams, Quirks, Scan
+from hs_controller.world.sensors.beams import Beams, Quirks, Scan, denoised
 from hs_controller.world.sensors.deskewing import Deskewer, Sweep, Timing
 from hs_controller.world.sensors.motion import Motion
 from hs_controller.world.sensors.scan_matching import ScanMatcher
@@ -84,6 +84,7 @@ class Lidar(Sensor[Scan]):
         """Return a scan in the body frame, and the beams that found an obstacle."""
         ranges, seat = self.beams.ranges(scan), complex(mount.x, mount.y)
         self._remark_on_failures(ranges, scan)
+        ranges = denoised(ranges, abs(scan.angle_increment))
         if (layout := (*scan[:2], len(ranges), mount)) != self._layout:
             self._lay_out(scan, mount)
             self._layout, self._sweeps = layout, 0

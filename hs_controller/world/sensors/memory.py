@@ -55,12 +55,11 @@ class Memory(NamedTuple):
 
     @staticmethod
     def of(t: float, view: View) -> Memory:
-        """Return the points of a view. One pass is enough to clear what may be a veiling point."""
+        """Return the points of a view."""
         zeros, gaps = np.zeros(len(view.points)), np.abs(view.points - view.origin) * view.spacing
         radii = np.minimum(np.minimum(gaps, WIDEST / 2) + view.errors, WIDEST)
         widths = np.maximum(view.widths(), THINNEST)
-        evidence = view.veiling() * (1.0 - 1.0 / PASSES)
-        return Memory(view.points, zeros + view.heights, radii, widths, zeros + t, evidence)
+        return Memory(view.points, zeros + view.heights, radii, widths, zeros + t, zeros)
 
     def only(self, which: np.ndarray) -> Memory:
         """Return some of the points."""

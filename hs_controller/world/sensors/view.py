@@ -18,7 +18,6 @@ LOOKED_PAST = 0.1
 _LEAST_TRAVEL = 0.01  # metres in a sweep, from which each beam is traced from its own origin
 _PARALLAX_ROUNDS = 2  # of finding the beam that passes a point, and that beam's origin
 _SAME_HEIGHT = 0.03  # metres between a tilted beam and a point that it passes through
-_STEP = 0.04  # metres between two neighbouring returns that are not on one surface
 _JOIN = 0.12  # metres, besides three gaps between beams, within which returns are one cluster
 
 
@@ -84,13 +83,6 @@ class View:
         firsts, counts = self.clusters
         from_first = np.abs(self.points - np.repeat(self.points[firsts], counts))
         return np.repeat(np.maximum.reduceat(from_first, firsts), counts)
-
-    def veiling(self) -> np.ndarray:
-        """Return which points lie between a nearer and a farther one, as where a beam is split."""
-        steps = np.diff(np.abs(self.points - self.origin))
-        sides, is_between = np.sign(steps) * (np.abs(steps) > _STEP), np.zeros(len(self.points), bool)
-        is_between[1:-1] = sides[1:] * sides[:-1] > 0.0
-        return is_between
 
     def moved(self, transform: Pose) -> View:
         """Return the fan of beams as it is after a transform."""
