@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import shapely
 
-from benchmarks.machines import Flaws, Machine, rectangle
+from benchmarks.machines import Flaws, Machine, Steering, rectangle
 from benchmarks.testbed import Pilot, Testbed, controller_for, furnished
 from hs_controller import State, Twist
 
@@ -47,6 +47,18 @@ def random_machine(chance: random.Random) -> Machine:
     view, rate = chance.choice([180, 240, 270, 360]), chance.choice([10, 15, 20, 30, 50])
     brisk = chance.choice([(1.0, 1.0), (1.0, 1.0), (1.0, 100.0), (100.0, 1.0)])
     return Machine(footprint, *limits, view, rate, chance.randint(0, 2), brisk=brisk)
+
+
+def random_car(chance: random.Random) -> Machine:
+    """A car whose steering and motor may be brisker than it says, and whose motor may lag."""
+    machine, uniform = random_machine(chance), chance.uniform
+    wheelbase, lock = uniform(0.2, 0.8), uniform(0.3, 0.7)
+    return machine._replace(
+        footprint=rectangle(uniform(0.05, 0.2), wheelbase + uniform(0.05, 0.2), uniform(0.18, 0.6)),
+        turn_rate=machine.speed * math.tan(lock) / wheelbase,
+        steering=Steering(wheelbase, lock, uniform(0.4, 4), chance.random() < 0.5),
+        flaws=Flaws(lag=chance.choice([0.0, uniform(0.0, 0.1)])),
+    )
 
 
 def with_random_flaws(machine: Machine, chance: random.Random) -> Machine:
@@ -112,10 +124,11 @@ def run(
     machine: Machine | None = None,
     make: Callable[[Machine], Any] = controller_for,
     has_flaws: bool = False,
+    draw: Callable[[random.Random], Machine] = random_machine,
 ) -> Outcome:
     """Drive one run, on a random robot unless one is given."""
     chance = random.Random(seed)
-    machine = machine or random_machine(chance)
+    machine = machine or draw(chance)
     if has_flaws:
         machine = with_random_flaws(machine, chance)
     return drive(testbed(machine, chance), make(machine), chance)
@@ -143,11 +156,13 @@ def main() -> int:
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     parser.add_argument("--filter", choices=("steer", "slow"), default="steer")
     parser.add_argument("--flaws", action="store_true", help="give each base random flaws")
+    parser.add_argument("--cars", action="store_true", help="draw cars, and no other bases")
     arguments = parser.parse_args()
     seeds = range(arguments.first, arguments.first + arguments.count)
     with Pool() as pool:
         make = partial(filtered, arguments.filter)
-        outcomes = pool.map(partial(run, make=make, has_flaws=arguments.flaws), seeds, 5)
+        draw = random_car if arguments.cars else random_machine
+        outcomes = pool.map(partial(run, make=make, has_flaws=arguments.flaws, draw=draw), seeds, 5)
     gaps, paces, unchanged = np.transpose(outcomes)
     touched = [seed for seed, gap in zip(seeds, gaps, strict=True) if gap <= 0.0]
     print(f"contact in {len(touched)} of {len(seeds)} runs {touched or ''}")

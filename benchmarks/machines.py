@@ -71,6 +71,16 @@ class Flaws(NamedTuple):
     """m/s² beyond which the wheels spin, which the odometry does not see."""
 
 
+class Steering(NamedTuple):
+    """Of a car."""
+
+    wheelbase: float
+    angle: float
+    rate: float
+    centres: bool = False
+    """Whether a zero twist centres the wheels. Otherwise they stay."""
+
+
 class Machine(NamedTuple):
     """A robot: its body, its limits, its lidar and its loop."""
 
@@ -94,15 +104,24 @@ class Machine(NamedTuple):
     flaws: Flaws = Flaws()
     latency: float | None = None
     """As declared. Default: the true one."""
+    steering: Steering | None = None
+    is_holonomic: bool = False
 
     def scenario(self, **sections: Any) -> dict[str, Any]:
         """Return all that its owner would write."""
         limits = dict(zip(self._fields[1:5], self[1:5], strict=True))
         latency = self.late / self.rate if self.latency is None else self.latency
+        robot: dict[str, Any] = {"command": "twist", "footprint": self.footprint, "limits": limits}
+        if self.is_holonomic:
+            robot["model"] = "holonomic"
+        if self.steering:
+            robot |= {"model": "ackermann", "wheelbase": self.steering.wheelbase}
+            limits |= {"steering_angle": self.steering.angle, "steering_rate": self.steering.rate}
+            del limits["turn_rate"], limits["turn_acceleration"]
         return {
             "hard": {"seen": {"outside": "scan", "mount": {"x": self.mount}}},
             "soft": {},
-            "robot": {"command": "twist", "footprint": self.footprint, "limits": limits},
+            "robot": robot,
             "controller": {"rate": self.rate, "latency": latency},
         } | sections
 
@@ -133,3 +152,6 @@ BODIES = {
     "rover": Machine(rectangle(0.25, 0.25, 0.43), 1, 2, 2, 6, 270),
     "cart": Machine(rectangle(0.25, 0.75, 0.6), 0.8, 1.2, 1, 3),
 }
+
+HOLONOMIC = Machine(rectangle(0.3, 0.3, 0.4), 0.8, 1.5, 1.5, 4, is_holonomic=True)
+CAR = Machine(rectangle(0.12, 0.48, 0.3), 1, 1.35, 2, 6, steering=Steering(0.33, 0.42, 2))

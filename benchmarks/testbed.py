@@ -15,6 +15,7 @@ import shapely
 from shapely import affinity
 
 from benchmarks.machines import BODIES, Machine, rectangle
+from benchmarks.other_bases import OtherBase
 from benchmarks.planar_base import PlanarBase
 from benchmarks.planar_lidar import PlanarLidar
 from hs_controller import Controller, Scan, State, Twist
@@ -90,7 +91,8 @@ class Testbed:
     ) -> None:
         self.machine, self.t, self.least_gap = machine, 0.0, math.inf
         self._chance, self._noise = np.random.default_rng(seed), noise
-        self.base: Base = PlanarBase(machine, State(*start), seed)
+        kind = OtherBase if machine.steering or machine.is_holonomic else PlanarBase
+        self.base: Base = kind(machine, State(*start), seed)
         self._lidar = PlanarLidar(machine, self._chance)
         self._corners = shapely.get_coordinates(machine.outline()) @ [1, 1j]
         self._radius = machine.circumscribed_radius

@@ -57,6 +57,8 @@ def _pace(scenario: Scenario) -> Iterator[Caution]:
 def _limits(scenario: Scenario) -> Iterator[Caution]:
     limits = scenario["robot"]["limits"]
     needed = ("force", "torque") if order(scenario) > 1 else ("acceleration", "turn_acceleration")
+    if scenario["robot"]["model"] == "ackermann":
+        needed = ("acceleration", "steering_rate")
     for name in ("speed", *needed):
         if limits[name] is None:
             text = "is not given, so the guard takes it to be unlimited; no real base is"

@@ -61,14 +61,20 @@ class SoftSet(Reference):
 
 
 class Detour(SoftSet):
-    """The law follows a velocity that leads round an obstacle to the soft set."""
+    """The law follows a velocity that the planner has chosen to reach the soft set."""
 
     objective = Objective.DETOUR
 
     def __init__(
-        self, model: MotionModel, soft: Constraint[Vector], velocity: Vector, text: str
+        self,
+        model: MotionModel,
+        soft: Constraint[Vector],
+        velocity: Vector,
+        mode: str,
+        text: str,
+        turn_rate: float = 0.0,
     ) -> None:
-        super().__init__(model, soft, "escaping", text)
+        super().__init__(model, soft, mode, text, turn_rate)
         self.velocity = velocity
 
 

@@ -61,6 +61,8 @@ class PredictedState(NamedTuple):
     slide: float = 0.0
     """The same, sideways."""
     tracking: Tracking = PERFECT
+    curvatures: tuple[float, float] = (0.0, 0.0)
+    """Of a steered base: the least and the most that its wheels can be set for."""
 
 
 class PointBound(NamedTuple):

@@ -30,6 +30,11 @@ class Window(NamedTuple):
         low = complex(max(a.real, c.real), max(a.imag, c.imag))
         return Window(low, complex(min(b.real, d.real), min(b.imag, d.imag)))
 
+    def holds(self, points: np.ndarray, margin: float) -> np.ndarray:
+        """Return which points are inside it by a margin."""
+        offsets, half = points - (self.low + self.high) / 2, (self.high - self.low) / 2
+        return (abs(offsets.real) < half.real - margin) & (abs(offsets.imag) < half.imag - margin)
+
     def grid(self, count: int) -> np.ndarray:
         """Return count × count points that cover it, in rows of equal y."""
         xs = np.linspace(self.low.real, self.high.real, count)

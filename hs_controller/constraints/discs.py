@@ -35,12 +35,13 @@ class Discs(Solid):
         smoothing: float,
         velocities: ArrayLike | None = None,
         names: Sequence[str] = (),
-        least_speed: float = 0.0,
+        speed: float = 0.0,
         is_lasting: bool = True,
+        acceleration: float = 0.0,
     ) -> None:
         self.centers = np.asarray(centers, dtype=complex)
         self.radii = np.zeros(len(self.centers)) + np.asarray(radii, dtype=float)
-        self._least_speed = least_speed
+        self._speed, self._acceleration = speed, acceleration
         self.velocities = None if velocities is None else np.asarray(velocities, dtype=complex)
         self.smoothing = smoothing
         self.names = names
@@ -119,8 +120,9 @@ class Discs(Solid):
     def near(self, t: float, center: complex, reach: float, time: float) -> Obstacles | None:
         everything = Obstacles(self.centers_at(t), self.radii)
         if self.velocities is not None:
-            speeds = np.maximum(np.abs(self.velocities), self._least_speed)
-            everything = everything._replace(speeds=speeds, velocities=self.velocities)
+            everything = Obstacles(
+                *everything[:2], self._speed, self.velocities, self._acceleration
+            )
         return everything.within(center, reach, time)
 
     def resmooth(self, smoothing: float) -> None:

@@ -22,17 +22,25 @@ class Obstacles(NamedTuple):
     centers: np.ndarray
     radii: np.ndarray | float = 0.0
     speeds: np.ndarray | float = 0.0
-    """How fast each could come, from any side."""
+    """How fast each could come from any side, besides its velocity."""
     velocities: np.ndarray | complex = 0j
-    """How each is expected to move."""
+    """How each is expected to move. It may also stop at once."""
+    accelerations: np.ndarray | float = 0.0
+    """How fast each can change its velocity."""
+
+    def travels(self, time: float) -> np.ndarray | float:
+        """Return how far each could go in some seconds."""
+        return (self.speeds + np.abs(self.velocities) + self.accelerations * time / 2) * time
+
+    def only(self, which: np.ndarray) -> Obstacles:
+        """Return some of them."""
+        return Obstacles._make(part[which] if type(part) is np.ndarray else part for part in self)
 
     def within(self, center: complex, reach: float, time: float) -> Obstacles | None:
         """Return those that could come within reach of a centre in this time, if any could."""
-        reaches = self.radii + (self.speeds * time + reach)
+        reaches = self.radii + (self.travels(time) + reach)
         (kept,) = (np.abs(self.centers - center) <= reaches).nonzero()
-        if not len(kept):
-            return None
-        return Obstacles._make(part[kept] if type(part) is np.ndarray else part for part in self)
+        return self.only(kept) if len(kept) else None
 
 
 class ObstacleSource(Protocol):

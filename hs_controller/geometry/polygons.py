@@ -7,6 +7,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+_CUSP = 0.17  # the sine of half the angle between two legs, for a turn of 160°
+
 
 def anticlockwise(corners: Sequence[complex]) -> list[complex]:
     """Return a simple polygon's corners in that order. Raises ValueError if they make none."""
@@ -93,6 +95,19 @@ class Polyline:
         end = min(end, self.length)
         arcs = np.linspace(min(start, end), end, int(max(end - start, 0.0) / spacing) + 2)
         return np.interp(arcs, self.arcs, self.points)
+
+    def cusps(self, span: float) -> list[float]:
+        """Return the arc lengths at which it doubles back, as judged over `span` to each side."""
+        arcs = self.arcs[(self.arcs > span) & (self.arcs < self.length - span)]
+        before, here, after = (
+            np.interp(arcs + s, self.arcs, self.points) for s in (-span, 0, span)
+        )
+        openings = np.abs(after - before) / (np.abs(here - before) + np.abs(after - here) + 1e-12)
+        cusps: list[float] = []
+        for arc in arcs[openings < _CUSP].tolist():
+            if not cusps or arc > cusps[-1] + span:
+                cusps.append(arc)
+        return cusps
 
     def nearest(self, x: complex, slack: float, start: float = 0.0, end: float = np.inf) -> float:
         """Return where, between two arc lengths, it first passes within `slack` of its nearest."""

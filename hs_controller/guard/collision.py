@@ -11,7 +11,9 @@ import numpy as np
 from hs_controller.constraints.solid import Obstacles, ObstacleSource, Solid
 from hs_controller.geometry.body import Body
 from hs_controller.geometry.poses import ORIGIN
+from hs_controller.geometry.vectors import dot
 from hs_controller.guard.arcs import free_times
+from hs_controller.guard.reachable import reachable
 from hs_controller.robots.model import NO_MOTION, StopTrajectory
 from hs_controller.stages import PredictedState
 
@@ -22,7 +24,8 @@ _HAIR = 1e-6  # metres; to keep one's distance exactly is not to come nearer
 class CollisionChecker:
     """The body keeps `clearance` from each obstacle, and more from one that could come toward it.
 
-    Where it is nearer than that already, it may do whatever brings it no nearer. A checker serves
+    Where it is nearer than that already, it may do whatever brings it no nearer. In a region that
+    it overlaps, such as a keepout zone, it may turn, but its axle goes no deeper. A checker serves
     one step.
     """
 
@@ -37,6 +40,7 @@ class CollisionChecker:
         self._t, self._pose = predicted.t, predicted.pose
         self._reach = self._time = -1.0
         self._found: list[tuple[str, Obstacles]] = []
+        self._overlapped: list[tuple[str, complex]] = []  # regions, and the way out of each
 
     def collision(self, trajectory: StopTrajectory, ignored: str = "") -> str:
         """Return the name of a source that a trajectory comes too near to, or ""."""
@@ -51,18 +55,23 @@ class CollisionChecker:
         )
         if reach > self._reach or trajectory.time > self._time:
             self._gather(_SPARE * reach, _SPARE * trajectory.time)
+        for name, outward in self._overlapped:
+            end = ORIGIN.moved(trajectory.twist, trajectory.duration).position
+            if min(dot(outward, end), dot(outward, trajectory.twist.velocity)) < -_HAIR:
+                return self._name(name, 0j)
         if not self._found:
             return ""
         middle, half = _swept_box(body, trajectory)
-        for name, (points, radii, speeds, _) in self._found:
+        for name, found in self._found:
             if name == ignored:
                 continue
+            points, radii, growths = reachable(found, trajectory.time, body, margin)
             offsets = np.abs((points - middle).view(float))  # x and y by turns
             beyond = np.maximum(offsets[::2] + (half.imag - half.real), offsets[1::2])
-            (near,) = (beyond < radii + (speeds * trajectory.time + margin + half.imag)).nonzero()
+            (near,) = (beyond < radii + (growths + margin + half.imag)).nonzero()
             if len(near):
-                radii, speeds = (p[near] if type(p) is np.ndarray else p for p in (radii, speeds))
-                if (point := self._first_met(trajectory, points[near], radii, speeds)) is not None:
+                radii, growths = (p[near] if type(p) is np.ndarray else p for p in (radii, growths))
+                if (point := self._first_met(trajectory, points[near], radii, growths)) is not None:
                     return self._name(name, point)
         return ""
 
@@ -71,7 +80,7 @@ class CollisionChecker:
         trajectory: StopTrajectory,
         points: np.ndarray,
         radii: np.ndarray | float,
-        speeds: np.ndarray | float,
+        growths: np.ndarray | float,
     ) -> complex | None:
         """Return the centre of one of some discs that a trajectory comes too near to."""
         body, clearance = self._body, self._clearance
@@ -80,7 +89,7 @@ class CollisionChecker:
         is_counted = outside + body.radius > 2 * _HAIR  # no point inside can come nearer
         least = float(gaps.min())  # along a wall that it is too near, it may keep that gap
         least = min(max(least, clearance / 2), clearance)
-        kept = np.minimum(gaps, speeds * trajectory.time + least)
+        kept = np.minimum(gaps, growths + least)
         if trajectory.error_bound:
             kept = np.maximum(kept, trajectory.error_bound + np.minimum(kept, least) / 2)
             if (is_within := (kept > gaps) & (gaps > 0.0)).any():
@@ -97,28 +106,22 @@ class CollisionChecker:
 
     def _gather(self, reach: float, time: float) -> None:
         """Find each source's discs, in the body frame."""
-        self._reach, self._time, self._found = reach, time, []
+        self._reach, self._time, self._found, self._overlapped = reach, time, [], []
         for name, source in self.sources.items():
             found = source.near(self._t, self._pose.position, reach, time)
             if found is None:
                 continue
-            found = Obstacles(self._pose.local(found.centers), found.radii, found.speeds)
+            unturn = rect(1.0, -self._pose.heading)
+            found = found._replace(
+                centers=self._pose.local(found.centers), velocities=found.velocities * unturn
+            )
             if isinstance(source, Solid) and source.has_inside:
                 value, uphill, _ = source.peek(self._t, self._pose.position)
                 close = found.centers[np.abs(found.centers) < self._body.circumscribed_radius]
                 if value <= 0.0 or (len(close) and self._body.gaps(close).min() <= 0.0):
-                    found = self._point_within(uphill)
-            if found:
-                self._found.append((name, found))
-
-    def _point_within(self, uphill: complex) -> Obstacles | None:
-        """For a body that overlaps a region: one point, deeper in, that it may come no nearer."""
-        if abs(uphill) < 1e-9:
-            return None
-        deeper = self._pose.position - uphill / abs(uphill) * (
-            self._body.circumscribed_radius + 1.0
-        )
-        return Obstacles(self._pose.local(np.array([deeper])), 0.0, 1e9)
+                    self._overlapped.append((name, uphill * unturn))
+                    continue
+            self._found.append((name, found))
 
     def _name(self, name: str, point: complex) -> str:
         source = self.sources[name]

@@ -1,107 +1,142 @@
-"""Getting out of a mover's course, where to keep to the path would meet it.
+"""The one place where moving obstacles are avoided: by scoring rollouts against their motion.
 
-The path knows places, but not when the robot will be at them; and the guard can only stop, which is
-no help to a robot that something walks into. So the next seconds are played through, for the path
-and for a fan of headings and speeds.
+A path knows places, but not when the robot will be at them. And the guard can only stop, which is
+no help to a robot that someone walks into.
 """
 
 from __future__ import annotations
 
 import math
+from cmath import phase, rect
+from typing import NamedTuple
 
 import numpy as np
 
 from hs_controller.geometry.body import Body
-from hs_controller.geometry.poses import Pose, Twist
-from hs_controller.planner.clearance import ClearanceMap
-from hs_controller.planner.search import Inflation
-from hs_controller.planner.tracking import MotionLimits, PathTracker
+from hs_controller.geometry.curves import Poses
+from hs_controller.geometry.poses import Twist
+from hs_controller.geometry.vectors import clip
+from hs_controller.planner.clearance import ClearanceMap, Scene
+from hs_controller.planner.constants import DANGER_COST, DOUBT, LOYALTY, MARGIN, PREDICTION
+from hs_controller.planner.limits import MotionLimits
 from hs_controller.stages import PredictedState
-from hs_controller.world.world import World
 
-_AHEAD = 3.0  # seconds that are played through
-_STEP = _AHEAD / 10
-_TIMES = _STEP * np.arange(1, 11)
-_WEIGHTS = _STEP * np.exp(-_TIMES / 2.0)  # what is sooner is surer
-_TURNS = np.array([0.0, 0.3, -0.3, 0.7, -0.7, 1.2, -1.2, 1.9, -1.9])  # radians
-_PACES = np.array([0.0, 0.25, 0.55, 1.0])  # of the top speed
+_STEP = PREDICTION / 12
+TIMES = _STEP * np.arange(1, 13)
+"""Seconds from now at which rollouts are scored."""
+
+_WEIGHTS = _STEP * np.exp(-TIMES / 2.0)  # what is sooner is surer
+_TURNS = np.array([0.0, 0.2, -0.2, 0.45, -0.45, 0.8, -0.8, 1.2, -1.2, 1.7, -1.7, 2.4, -2.4])
+_PACES = np.array([0.0, 0.2, 0.4, 0.6, 0.8, 1.0, -0.3, -0.7])  # of the top speed
 _WALK = 1.5  # m/s; a faster mover is noticed later
-_MARGIN = 0.7  # of the body's half-width: the gap to a mover at which danger begins
-_DOUBT = 0.3  # of the mover's forecast travel, by which that widens
-_HARMLESS = 0.02  # the danger below which the path is kept
-_PRICE = 100.0  # seconds of delay that a second of touching is worth
-_LOYALTY = 0.3  # seconds by which a swerve must beat the path
+_HARMLESS = 0.02  # the danger below which no other rollout is scored
 
 
-class DynamicObstacleAvoidance:
-    """Weighs each course's danger against the time that it loses."""
+class Course(NamedTuple):
+    """What the robot would do if nothing moved, and what that is for, at each of `TIMES`."""
 
-    def __init__(
-        self, world: World, limits: MotionLimits, body: Body, inflation: Inflation
-    ) -> None:
-        self._world, self._limits, self._body, self._inflation = world, limits, body, inflation
-        self._cleared = -math.inf  # when the path was last found harmless
+    poses: Poses
+    targets: np.ndarray
+    slack: float = 0.0
+    """Metres from a target, within which it counts as reached."""
 
-    def twist(self, predicted: PredictedState, tracker: PathTracker) -> Twist | None:
-        """Return the twist that begins the best course, or None if that is the path."""
-        limits, pose = self._limits, predicted.pose
-        if abs(predicted.t - self._cleared) < _STEP - 1e-6:
+
+class Avoidance:
+    """Weighs each rollout's danger against the time that it loses."""
+
+    def __init__(self, limits: MotionLimits, body: Body) -> None:
+        self._limits, self._body = limits, body
+        self._space: ClearanceMap | None = None
+        self._looked, self.has_company = -math.inf, False
+        """Whether a mover is so near that the robot should wait for it, and not manoeuvre."""
+
+    def sees_movers(self, scene: Scene, predicted: PredictedState) -> bool:
+        """Look for movers: at each step while there are some, and otherwise now and then."""
+        if self._space is None and abs(predicted.t - self._looked) < _STEP - 1e-6:
+            return False
+        limits, here, self._looked = self._limits, predicted.pose.position, predicted.t
+        space = ClearanceMap(scene, here, (limits.speed + _WALK) * PREDICTION + limits.radius)
+        distances = np.abs(space.movers.centers - here) - space.movers.radii
+        self.has_company = bool((distances < 3.0 * limits.radius).any())
+        self._space = space if len(distances) else None
+        return self._space is not None
+
+    def twist(self, predicted: PredictedState, course: Course) -> Twist | None:
+        """Return the twist that begins the best rollout, or None if that is the course."""
+        limits, space, pose = self._limits, self._space, predicted.pose
+        assert space
+        danger = float(self._danger(space, course.poses))
+        if danger <= _HARMLESS:
             return None
-        reach = (limits.speed + _WALK) * _AHEAD + self._body.circumscribed_radius
-        space = ClearanceMap(self._world, predicted.t, pose.position, reach, [])
-        if len(space.movers.centers):
-            kept = tracker.forecast(pose.heading, predicted.twist.speed, _TIMES)
-            if (danger := float(self._danger(space, *kept))) > _HARMLESS:
-                return self._best(predicted, tracker, space, kept[0][-1], danger)
-        self._cleared = predicted.t
-        return None
-
-    def _best(
-        self,
-        predicted: PredictedState,
-        tracker: PathTracker,
-        space: ClearanceMap,
-        end: complex,
-        danger: float,
-    ) -> Twist | None:
-        """Compare the fan with the path, which leads to `end` through some danger."""
-        limits = self._limits
-        places, headings = self._fan(predicted.pose, predicted.twist)
-        clearances = space.clearances(
-            places.ravel(), self._inflation.falloff, self._inflation.radius
-        )[0]
-        squeezes = (
-            (-2.0 * clearances / self._inflation.falloff).clip(0.0, 2.0).reshape(places.shape)
-        )
-        dangers = self._danger(space, places, headings) + squeezes**2 @ _WEIGHTS
-        target = tracker.line.at(tracker.arc + 1.5 * limits.speed * _AHEAD)[0]
-        costs = _PRICE * dangers + np.abs(places[..., -1] - target) / limits.speed
-        if costs.min() + _LOYALTY > _PRICE * danger + abs(end - target) / limits.speed:
+        turns = np.append(_TURNS, phase(pose.local(complex(course.targets[3]))))
+        speeds = (limits.speed * _PACES).clip(-limits.reverse_speed)
+        poses = self._rollouts(predicted, speeds, turns)
+        radius, falloff = limits.inflation
+        clearances = space.clearances(poses.places.ravel(), falloff, radius)[0]
+        squeezes = (-2.0 * clearances / falloff).clip(0.0, 2.0).reshape(poses.places.shape)
+        dangers = self._danger(space, poses) + np.maximum.accumulate(squeezes, -1) ** 2 @ _WEIGHTS
+        costs = DANGER_COST * dangers + self._lateness(poses, course)
+        if costs.min() + LOYALTY > DANGER_COST * danger + self._lateness(course.poses, course):
             return None
-        pace, turn = np.unravel_index(costs.argmin(), costs.shape)
-        return Twist(
-            limits.speed * _PACES.item(pace), limits.turn(_TURNS.item(turn), predicted.delay)
+        speed, turn = (
+            each.item(i)
+            for each, i in zip(
+                (speeds, turns), np.unravel_index(costs.argmin(), costs.shape), strict=True
+            )
         )
+        if limits.can_strafe:
+            velocity = rect(speed, turn)
+            return Twist(velocity.real, 0.0, velocity.imag)
+        most = abs(speed) * limits.curvature if speed else math.inf
+        return Twist(speed, clip(limits.turn(turn, predicted.delay), most))
 
-    def _fan(self, pose: Pose, twist: Twist) -> tuple[np.ndarray, np.ndarray]:
-        """Return the places by pace, turn and time; and the headings by turn and time."""
-        limits, middles = self._limits, _TIMES - _STEP / 2
-        gains, spins = limits.braking * middles, limits.turn_braking * middles
-        speeds = twist.speed + (limits.speed * _PACES[:, None] - twist.speed).clip(-gains, gains)
+    def _lateness(self, poses: Poses, course: Course) -> np.ndarray:
+        """Return the seconds by which each rollout is behind its targets, the later ones above all."""
+        distances = (np.abs(poses.places - course.targets) - course.slack).clip(0.0)
+        return np.asarray(distances @ (TIMES / TIMES.sum()) * (1.5 / self._limits.speed))
+
+    def _rollouts(self, predicted: PredictedState, speeds: np.ndarray, turns: np.ndarray) -> Poses:
+        """Return the poses by speed, turn and time. Each turns by so much, and then goes straight."""
+        limits, pose, twist, middles = (
+            self._limits,
+            predicted.pose,
+            predicted.twist,
+            TIMES - _STEP / 2,
+        )
+        gains = limits.braking * middles
+        if limits.can_strafe:
+            changes = (speeds[:, None] * np.exp(1j * turns) - twist.velocity)[..., None]
+            velocities = twist.velocity + changes * np.minimum(
+                gains / (np.abs(changes) + 1e-9), 1.0
+            )
+            return Poses(
+                pose.place(_STEP * velocities.cumsum(-1)), np.full(velocities.shape, pose.heading)
+            )
+        paces = twist.speed + (speeds[:, None, None] - twist.speed).clip(-gains, gains)
+        sizes = np.abs(paces) + 1e-9
+        most = np.minimum(
+            np.minimum(limits.lateral_acceleration / sizes, limits.curvature * sizes),
+            limits.turn_rate,
+        )
+        spins = np.minimum(limits.turn_braking, limits.curvature_rate * sizes) * middles
         right, left = (
-            _STEP
-            * (twist.turn_rate + side * spins).clip(-limits.turn_rate, limits.turn_rate).cumsum()
-            for side in (-1.0, 1.0)
+            _STEP * (twist.turn_rate + side * spins).clip(-most, most).cumsum(-1)
+            for side in (-1, 1)
         )
-        turns = _TURNS[:, None].clip(right, left)
-        bearings = np.exp(1j * (turns - np.diff(turns, prepend=0.0) / 2))
-        return pose.place(_STEP * (speeds[:, None] * bearings).cumsum(-1)), pose.heading + turns
+        turned = turns[:, None].clip(right, left)
+        bearings = np.exp(1j * (turned - np.diff(turned, prepend=0.0) / 2))
+        return Poses(pose.place(_STEP * (paces * bearings).cumsum(-1)), pose.heading + turned)
 
-    def _danger(self, space: ClearanceMap, places: np.ndarray, headings: np.ndarray) -> np.ndarray:
-        """Return how far and how long the body is within the movers' margins, on each course."""
-        centers, radii, _, velocities = space.movers
-        travels = velocities * _TIMES[:, None]
-        local = (centers + travels - places[..., None]) * np.exp(-1j * headings)[..., None]
-        gaps = self._body.gaps(local.ravel()).reshape(local.shape) - radii
-        margins = _MARGIN * self._body.half_width + _DOUBT * np.abs(travels)
-        return (1.0 - (gaps / margins).min(axis=-1)).clip(0.0, 2.0) ** 3 @ _WEIGHTS
+    def _danger(self, space: ClearanceMap, poses: Poses) -> np.ndarray:
+        """Return how far and how long the body is within the movers' margins, on each rollout."""
+        movers, places = space.movers, poses.places[..., None]
+        travels = movers.velocities * TIMES[:, None]
+        margins = MARGIN + DOUBT * np.abs(travels)
+        middles = poses.places.reshape(-1, len(TIMES)).mean(axis=0)[:, None]
+        spreads = np.abs(poses.places.reshape(-1, len(TIMES)).T - middles).max(axis=1)[:, None]
+        futures, reaches = movers.centers + travels, margins + movers.radii + self._limits.radius
+        (near,) = (np.abs(futures - middles) < spreads + reaches).any(axis=0).nonzero()
+        local = (futures[:, near] - places) * np.exp(-1j * poses.headings)[..., None]
+        gaps = self._body.gaps(local.ravel()).reshape(local.shape) - movers.only(near).radii
+        nearness = 1.0 - (gaps / margins[:, near]).min(axis=-1, initial=1.0)
+        return np.asarray(nearness.clip(0.0, 2.0) ** 3 @ _WEIGHTS)

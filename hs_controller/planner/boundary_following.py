@@ -66,7 +66,9 @@ class BoundaryFollowing(Planner):
         bounds = model.agility.horizon(delay), model.agility.top_speed(delay)
         velocity = self._velocity(t, x, self._hard.peek(t, x), is_held, predicted.dt, *bounds)
         if velocity is not None:
-            return Detour(model, self._soft, velocity, "escaping a deadlock along {nearest}")
+            return Detour(
+                model, self._soft, velocity, "escaping", "escaping a deadlock along {nearest}"
+            )
         if self.is_waiting:
             text = "waiting at the nearest safe place: {nearest} keeps the soft set out of reach"
             return SoftSet(model, self._soft, "blocked", text)

@@ -3,62 +3,81 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from functools import cached_property
-from typing import cast
+from typing import NamedTuple, cast
 
 import numpy as np
 from scipy.spatial import cKDTree
 
+from hs_controller.constraints.base import Constraint
+from hs_controller.constraints.contours import Window
 from hs_controller.constraints.solid import Obstacles, Solid
 from hs_controller.geometry.polygons import pairs
+from hs_controller.planner.constants import MOVING
 from hs_controller.world.sensors.base import Sensor
 from hs_controller.world.world import World
 
-MOVING = 0.2
-"""m/s from which an obstacle is a mover: one to avoid, not to plan round."""
-
 _SPACING = 0.04  # metres between the points that stand for a large disc
-_MOVER_CELL = 0.4  # metres; a mover is known by one point in each such cell
+_MOVER_CELL = 0.2  # metres; a mover is known by one point in each such cell
 _SMALL = 0.06  # metres; a disc of no larger radius is one point
 
 
-class ClearanceMap:
-    """What stands still within reach of a centre, at one time; and the `movers` there."""
+class Scene(NamedTuple):
+    """The world as the planner takes it, at one time."""
 
-    def __init__(
-        self,
-        world: World,
-        t: float,
-        center: complex,
-        reach: float,
-        marks: list[complex],
-        since: float = -math.inf,
-    ) -> None:
-        self._formulas, self._t = world.formulas, t
-        points, radii, movers = [np.array(marks, complex)], [np.zeros(len(marks))], []
-        for solid in cast("dict[str, Solid]", world.solids.parts).values():
-            if found := _near(solid, t, center, reach, since):
-                sizes = np.zeros(len(found.centers)) + found.radii
-                velocities = np.zeros(len(sizes), complex) + found.velocities
-                is_moving = np.abs(velocities) >= MOVING
-                movers.append((found.centers[is_moving], sizes[is_moving], velocities[is_moving]))
-                if isinstance(solid, Sensor):  # a far gap between coarse beams counts as open too
-                    sizes = np.zeros(len(sizes))
-                is_large = sizes > _SMALL
-                points.append(found.centers[~is_moving & ~is_large])
-                radii.append(sizes[~is_moving & ~is_large])
-                points.append(
-                    _rims(found.centers[~is_moving & is_large], sizes[~is_moving & is_large])
+    world: World
+    t: float
+    marks: Sequence[complex] = ()
+    """Places that the body turned out not to get past."""
+    since: float = -math.inf
+    """Remembered points that were last seen before this time are left out."""
+    followed: Obstacles | None = None
+    """A disc in which every sensed point is the person whom the soft set moves with."""
+
+
+class ClearanceMap:
+    """What stands `still` within reach of a centre, and the `movers` there."""
+
+    def __init__(self, scene: Scene, center: complex, reach: float) -> None:
+        self._formulas, self._t = scene.world.formulas, scene.t
+        marks = np.array(scene.marks, complex)
+        parts = [
+            (marks, np.zeros(len(marks)), np.zeros(len(marks), complex), np.zeros(len(marks), bool))
+        ]
+        for solid in cast("dict[str, Solid]", scene.world.solids.parts).values():
+            if found := _near(solid, scene, center, reach):
+                zeros = np.zeros(len(found.centers))
+                is_sensed = np.full(len(zeros), isinstance(solid, Sensor))
+                parts.append(
+                    (found.centers, zeros + found.radii, zeros + found.velocities + 0j, is_sensed)
                 )
-                radii.append(np.zeros(len(points[-1])))
-        self.points, self._radii = np.concatenate(points), np.append(np.concatenate(radii), 0.0)
+        centers, radii, velocities, is_sensed = map(np.concatenate, zip(*parts, strict=True))
+        is_moving = np.abs(velocities) >= MOVING
+        if person := scene.followed:
+            is_own = np.abs(centers - person.centers) < person.radii
+            velocities[is_own], is_moving[is_own] = person.velocities, True
+        cells = np.round(centers[is_moving] / _MOVER_CELL)
+        kept = np.unique(cells.real * 2.0**26 + cells.imag, return_index=True)[1]
+        self.movers = Obstacles(centers, radii, 0.0, velocities).only(is_moving.nonzero()[0][kept])
+        is_large = ~is_moving & ~is_sensed & (radii > _SMALL)
+        is_small, rims = ~is_moving & ~is_large, _rims(centers[is_large], radii[is_large])
+        self.points = np.append(centers[is_small], rims)
+        self.still = Obstacles(self.points, np.append(radii[is_small], np.zeros(len(rims))))
+        radii[is_sensed] = 0.0  # a far gap between coarse beams counts as open
+        self._radii = np.append(radii[is_small], np.zeros(len(rims) + 1))
         self._nearest = np.append(self.points, 0j)  # for a place with nothing near
-        self.movers = Obstacles(np.empty(0, complex), np.empty(0), 0.0, np.empty(0, complex))
-        if movers:
-            centers, sizes, velocities = map(np.concatenate, zip(*movers, strict=True))
-            cells = np.round(centers / _MOVER_CELL)
-            kept = np.unique(cells.real * 2.0**26 + cells.imag, return_index=True)[1]
-            self.movers = Obstacles(centers[kept], sizes[kept], 0.0, velocities[kept])
+
+    @staticmethod
+    def within(scene: Scene, window: Window, margin: float) -> ClearanceMap:
+        """Return what is known in a window, and a margin about it."""
+        reach = abs(window.high - window.low) / 2 + margin
+        return ClearanceMap(scene, (window.low + window.high) / 2, reach)
+
+    def about(self, place: complex, reach: float) -> Obstacles:
+        """Return what stands still. Only within reach of a place do sensed points have their size."""
+        is_near = np.abs(self.points - place) < reach
+        return Obstacles(self.points, np.where(is_near, self.still.radii, self._radii[:-1]))
 
     @cached_property
     def _tree(self) -> cKDTree:
@@ -81,19 +100,31 @@ class ClearanceMap:
         )
         clearances = np.minimum(distances - self._radii[nearest] - radius, most)
         aways = (places - self._nearest[nearest]) / (distances + 1e-12)
-        for i, place in enumerate(places.tolist() if self._formulas.parts else ()):
-            value, gradient, _ = self._formulas.peek(self._t, place)
-            slope = abs(gradient) + 1e-12
-            if value / slope < clearances[i]:
-                clearances[i], aways[i] = max(value / slope, -1e3), gradient / slope
+        if self.is_open_ended:
+            values, uphill = self.formula_distances(places)
+            return np.minimum(clearances, values), np.where(values < clearances, uphill, aways)
         return clearances, aways
 
+    def formula_distances(self, places: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Return about how far some places are inside the hard formulas, and which way is in."""
+        return depths(self._formulas, self._t, places)
 
-def _near(solid: Solid, t: float, center: complex, reach: float, since: float) -> Obstacles | None:
-    if since == -math.inf or not isinstance(solid, Sensor):
-        return solid.near(t, center, reach, 0.0)
-    still = solid.points.still
-    return solid.points.with_movers(t, still.only(still.times >= since)).within(center, reach, 0.0)
+
+def depths(
+    constraint: Constraint[complex], t: float, places: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return ψ over its slope at some places, which is about a distance, and its direction."""
+    readings = np.array([constraint.peek(t, place)[:2] for place in places.tolist()], complex)
+    values, gradients = readings.reshape(-1, 2).T
+    slopes = np.abs(gradients) + 1e-12
+    return (values.real / slopes).clip(-1e3, 1e3), gradients / slopes
+
+
+def _near(solid: Solid, scene: Scene, center: complex, reach: float) -> Obstacles | None:
+    if scene.since == -math.inf or not isinstance(solid, Sensor):
+        return solid.near(scene.t, center, reach, 0.0)
+    recent = solid.points.still.only(solid.points.still.times >= scene.since)
+    return solid.points.with_movers(scene.t, recent).within(center, reach, 0.0)
 
 
 def _rims(centers: np.ndarray, radii: np.ndarray) -> np.ndarray:

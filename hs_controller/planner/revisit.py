@@ -7,10 +7,8 @@ import math
 import numpy as np
 
 from hs_controller.geometry.poses import Pose
+from hs_controller.planner.constants import FIRST_WAIT, LONGEST_WAIT
 from hs_controller.world.world import World
-
-FIRST_WAIT, LONGEST_WAIT = 8.0, 120.0
-"""Seconds for which a blocked robot waits before it looks again. The wait doubles each time."""
 
 _JUST_NOW = 1.0  # seconds within which a point counts as being in view
 

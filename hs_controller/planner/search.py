@@ -16,43 +16,19 @@ from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import connected_components, dijkstra
 
 from hs_controller.constraints.contours import Window
-from hs_controller.geometry.body import Body
 from hs_controller.geometry.polygons import Polyline
 from hs_controller.planner.clearance import ClearanceMap
+from hs_controller.planner.constants import MOST_NODES, WALL_COST
+from hs_controller.planner.limits import Inflation
 
 Result = TypeVar("Result")
 Work: TypeAlias = Generator[int, None, Result]
 """Yields the number of places looked at since it last did."""
 
-MOST_NODES = 40_000
-WALL_COST = 2.0
-"""A metre with no clearance to spare costs as much as this many more."""
-
 _PIECE = 4000  # places looked at between two pauses
 _CELL = 0.8  # of the body's radius: the finest lattice
 _CHECK = 0.6  # of the body's radius: how often an edge near a wall is checked
 _ROUNDS = (4, 2, 1, 2, 1, 1)  # the strides with which a path is smoothed
-
-
-class Inflation(NamedTuple):
-    """The body, as the search sees it."""
-
-    radius: float
-    """Half its width, and the clearance."""
-    falloff: float
-    """The clearance beyond that, from which a wall costs nothing."""
-
-    @property
-    def open_space(self) -> float:
-        """The clearance up to which a path's is measured. Beyond it, nothing limits the speed."""
-        return 4.0 * self.falloff
-
-    @staticmethod
-    def of(body: Body, clearance: float) -> Inflation:
-        """Return a body's inflation. Beyond its falloff, it can turn on the spot."""
-        half_width = max(body.half_width, 0.05)
-        turning = body.circumscribed_radius - body.half_width
-        return Inflation(half_width + clearance, turning + max(2.0 * clearance, half_width / 3))
 
 
 class Found(NamedTuple):
@@ -76,24 +52,41 @@ def clearances_at(
     return np.concatenate(clearances), np.concatenate(aways)
 
 
+def lattice(window: Window, finest: float, most: int) -> tuple[np.ndarray, float]:
+    """Return rows of nodes that cover a window, and their spacing."""
+    size = window.high - window.low
+    cell = max(finest, math.sqrt(size.real * size.imag / most))
+    columns, rows = int(size.real / cell) + 2, int(size.imag / cell) + 2
+    return window.low + cell * (np.arange(columns) + 1j * np.arange(rows)[:, None]), cell
+
+
+def neighbours(shape: tuple[int, ...]) -> tuple[np.ndarray, np.ndarray]:
+    """Return the two ends of each edge of a lattice, on which a node has eight neighbours."""
+    ids = np.arange(math.prod(shape)).reshape(shape)
+    ends = [(ids[:, :-1], ids[:, 1:]), (ids[:-1], ids[1:])]
+    ends += [(ids[:-1, :-1], ids[1:, 1:]), (ids[:-1, 1:], ids[1:, :-1])]
+    a, b = (np.concatenate([side.ravel() for side in sides]) for sides in zip(*ends, strict=True))
+    return a, b
+
+
 def shortest_path(
     space: ClearanceMap,
     inflation: Inflation,
     window: Window,
     ends: tuple[complex, complex],
     cost: Callable[[np.ndarray], np.ndarray],
+    depth: Callable[[np.ndarray], np.ndarray] | None = None,
 ) -> Work[Found]:
-    """Search a window. `cost` gives what a metre costs at some places, beyond its length."""
-    size = window.high - window.low
-    cell = max(_CELL * inflation.radius, math.sqrt(size.real * size.imag / MOST_NODES))
-    columns, rows = int(size.real / cell) + 2, int(size.imag / cell) + 2
-    lattice = window.low + cell * (np.arange(columns) + 1j * np.arange(rows)[:, None])
-    nodes, clearances = yield from _nodes(space, inflation, lattice.ravel(), cell)
-    end_clearances = space.clearances(np.array(ends), inflation.falloff, inflation.radius)[0]
-    start, goal, ids = len(nodes), len(nodes) + 1, np.arange(len(nodes)).reshape(rows, columns)
+    """Search a window. `cost` gives what a metre costs at some places, beyond its length.
 
-    pairs = [(ids[:, :-1], ids[:, 1:]), (ids[:-1], ids[1:])]
-    pairs += [(ids[:-1, :-1], ids[1:, 1:]), (ids[:-1, 1:], ids[1:, :-1])]
+    `depth` gives how far places are inside a soft set, any part of which will do for the end.
+    """
+    grid, cell = lattice(window, _CELL * inflation.radius, MOST_NODES)
+    nodes, clearances = yield from _nodes(space, inflation, grid.ravel(), cell)
+    end_clearances = space.clearances(np.array(ends), inflation.falloff, inflation.radius)[0]
+    start, goal, ids = len(nodes), len(nodes) + 1, np.arange(len(nodes)).reshape(grid.shape)
+
+    pairs = [neighbours(grid.shape)]
     for end, place, clearance in zip((start, goal), ends, end_clearances, strict=True):
         (near,) = (np.abs(nodes - place) < 2.5 * cell - min(clearance, 0.0)).nonzero()
         pairs.append((np.full(len(near), end), near))
@@ -115,18 +108,28 @@ def shortest_path(
     yield len(nodes) // 2
     costs, before = dijkstra(graph, False, start, return_predecessors=True)
     yield len(nodes) // 2
-    last, could_be_longer = goal, False
+    last, is_whole, could_be_longer = goal, True, False
     if costs[goal] == math.inf:
-        distances = np.abs(nodes - ends[1]) + inflation.radius * (prices - 1.0) / WALL_COST
-        distances[start] -= cell  # a robot that is near enough stays where it is
-        last = int(np.argmin(np.where(costs < math.inf, distances, math.inf)))
+        (reached,) = (costs < math.inf).nonzero()
+        depths = -np.abs(nodes[reached] - ends[1])
+        if depth:
+            some = reached[:: len(reached) // _PIECE + 1]
+            reached = np.concatenate([reached[np.argsort(-depths)[:100]], some, [start]])
+            depths = depth(nodes[reached])
+            yield 4 * len(reached)
+        lacks = inflation.radius * (prices[reached] - 1.0) / WALL_COST - depths.clip(
+            max=inflation.radius
+        )
+        lacks[reached == start] -= cell  # a robot that is near enough stays where it is
+        best = int(np.argmin(lacks + 1e-3 * costs[reached] * bool(depth)))
+        last, is_whole = reached[best], bool(depths[best] > 0.0)
         labels = connected_components(graph, False)[1]
         rim = set(labels[np.concatenate([ids[0], ids[-1], ids[:, 0], ids[:, -1]])].tolist())
-        could_be_longer = labels[start] in rim and labels[goal] in rim
+        could_be_longer = not is_whole and labels[start] in rim and labels[goal] in rim
     chain = [last]
     while chain[-1] != start:
         chain.append(before[chain[-1]])
-    return Found(nodes[chain[::-1]], last == goal, could_be_longer)
+    return Found(nodes[chain[::-1]], is_whole, could_be_longer)
 
 
 def smoothed(

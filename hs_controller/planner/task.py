@@ -1,18 +1,19 @@
-"""A goal or a path, as it stands now, in the odometry's frame."""
+"""A goal, a path or a soft set, as it stands now, in the odometry's frame."""
 
 from __future__ import annotations
 
+import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+from scipy.ndimage import minimum_filter1d
 
 from hs_controller.geometry.body import Body
 from hs_controller.geometry.polygons import Polyline
 from hs_controller.geometry.poses import ORIGIN, Pose
-from hs_controller.planner.manoeuvre import GoalTest
-from hs_controller.planner.tracking import PathTracker
 from hs_controller.world.goal import Goal
-from hs_controller.world.world import World
+from hs_controller.world.route import PlannedPath
 
 PATH_TOLERANCE = 0.1
 """Metres within which a path's end is reached, or half the body's width if that is more."""
@@ -20,7 +21,7 @@ PATH_TOLERANCE = 0.1
 PATH_HEADING_TOLERANCE = 0.1
 
 _SAMPLES = 8  # of the path to each side, over which it is rounded
-_ALIGNED = 0.2  # radians off the path, within which a manoeuvre may end
+_LOOP = math.radians(165)  # of turn, over which a path is not rounded, as a loop would shrink
 
 
 class Task(NamedTuple):
@@ -29,80 +30,80 @@ class Task(NamedTuple):
     end: complex
     heading: float | None
     tolerance: float
-    heading_tolerance: float
+    heading_tolerance: float = math.inf
     line: Polyline | None = None
     frame: Pose = ORIGIN
     """Of the line."""
     arc: float = 0.0
     """How far along it the robot is."""
+    remaining: float = 0.0
+    """Metres of it from there to `end`."""
+    leg_start: float = 0.0
+    is_final: bool = True
+    """Whether no other leg follows."""
+    depth: Callable[[np.ndarray], np.ndarray] | None = None
+    """Of a soft set, any part of which will do: how many metres some places are inside it."""
 
-    @property
-    def remaining(self) -> float:
-        """Metres of the path that are still ahead."""
-        return self.line.length - self.arc if self.line else 0.0
-
-    def path(self, rounding: float) -> Polyline:
-        """Return what is left of the path; for a goal, its one point.
+    def path(self, length: float, rounding: float) -> Polyline:
+        """Return the next metres of the path; for a goal, its one point.
 
         Each point is the mean of the path within `rounding` of it, which rounds off its corners.
         """
         if self.line is None or not self.remaining:
             return Polyline(np.array([self.end]))
-        first = max(self.arc - rounding, 0.0)
-        points = self.line.between(first, self.line.length, rounding / _SAMPLES)
-        ids, sums = np.arange(len(points)), np.append(0.0, np.cumsum(points))
-        spans = np.minimum(np.minimum(ids, ids[::-1]), _SAMPLES)
+        first, last = (
+            max(self.arc - rounding, self.leg_start),
+            self.arc + min(length, self.remaining),
+        )
+        points = self.line.between(first, last, rounding / _SAMPLES)
+        ids, sums, spans = np.arange(len(points)), np.append(0.0, np.cumsum(points)), _spans(points)
         means = (sums[ids + spans + 1] - sums[ids - spans]) / (2 * spans + 1)
-        passed = round((self.arc - first) / (self.line.length - first) * (len(points) - 1))
+        passed = round((self.arc - first) / (last - first) * (len(points) - 1))
         return Polyline(self.frame.place(means[passed:]))
 
-    def replaces(self, other: Task, pose: Pose) -> bool:
-        """Whether it is so unlike another that a path planned for that will not do."""
-        if self.line is not other.line:
+    def distance(self, pose: Pose) -> float:
+        """Return the metres to its end, or to where the robot joins its path if that is farther."""
+        join = self.frame.place(self.line.at(self.arc)[0]) if self.line else self.end
+        return max(abs(self.end - pose.position), abs(join - pose.position))
+
+    def leads_elsewhere(self, other: Task, pose: Pose) -> bool:
+        """Whether its end is so far from another's that nothing planned for that is of use."""
+        return abs(self.end - other.end) > max(self.tolerance, abs(self.end - pose.position) / 3)
+
+    def differs(self, other: Task, pose: Pose) -> bool:
+        """Whether a path that was planned for another should be planned again."""
+        if self.line is not other.line or self.is_final != other.is_final:
             return True
         if self.line:
             here = self.line.at(self.arc)[0]
             return abs(self.frame.place(here) - other.frame.place(here)) > self.tolerance
         return abs(self.end - other.end) > max(self.tolerance, abs(self.end - pose.position) / 20)
 
-    def goal_test(self, tracker: PathTracker | None, body: Body) -> GoalTest:
-        """Return a manoeuvre's goal: a body's length along the path, or its end if near."""
-        is_near = tracker is None or (
-            tracker.plan.is_last
-            and tracker.plan.is_whole
-            and tracker.remaining < 3.0 * body.circumscribed_radius
+
+def _spans(points: np.ndarray) -> np.ndarray:
+    """Return over how many points to each side each is averaged. Neighbours differ by one at most."""
+    ids, headings = np.arange(len(points)), np.unwrap(np.angle(np.gradient(points)))
+    spans = np.zeros(len(points), int)
+    for span in range(1, _SAMPLES + 1):
+        after, before = (
+            headings.take(ids + side * (3 * span // 2), mode="clip") for side in (1, -1)
         )
-        points, directions = np.array([self.end]), np.array([self.heading or 0.0])
-        slack, turn = (
-            0.6 * self.tolerance,
-            np.inf if self.heading is None else self.heading_tolerance,
-        )
-        if tracker and not is_near:
-            first = tracker.arc + min(1.5 * body.circumscribed_radius, tracker.remaining / 2)
-            points = tracker.line.between(
-                first, first + 2.0 * body.circumscribed_radius, body.half_width / 3
-            )
-            directions, slack, turn = np.angle(np.gradient(points)), body.half_width / 2, _ALIGNED
-
-        def goal_test(places: np.ndarray, headings: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-            distances = np.abs(places[:, None] - points)
-            turns = np.abs(np.angle(np.exp(1j * (headings[:, None] - directions))))
-            is_there = ((distances < slack) & (turns < turn / 2)).any(axis=1)
-            lever = body.half_width if turn < np.inf else 0.0
-            return (distances + lever * turns).min(axis=1), is_there
-
-        return goal_test
+        spans += (spans == span - 1) & (np.abs(after - before) < _LOOP)
+    spans = np.minimum(np.minimum(ids, ids[::-1]), spans)
+    for _ in range(_SAMPLES):
+        spans = np.minimum(spans, minimum_filter1d(spans, 3) + 1)
+    return spans
 
 
-def current_task(world: World, t: float, body: Body) -> Task | None:
-    """Return the world's task; None for a path that has been withdrawn."""
-    assert world.task
-    task = world.task[1]
-    if isinstance(task, Goal):
-        return Task(*task.at(t), task.tolerance, task.heading_tolerance)
-    if task.path is None:
+def current_task(source: Goal | PlannedPath, t: float, body: Body) -> Task | None:
+    """Return a goal or the present leg of a path; None for a path that has been withdrawn."""
+    if isinstance(source, Goal):
+        return Task(*source.at(t), source.tolerance, source.heading_tolerance)
+    if source.path is None:
         return None
-    frame, tolerance = task.anchor.pose, max(PATH_TOLERANCE, body.half_width / 2)
-    heading = None if task.heading is None else task.heading + frame.heading
-    end = frame.place(complex(task.path.points[-1]))
-    return Task(end, heading, tolerance, PATH_HEADING_TOLERANCE, task.path, frame, task.arc or 0.0)
+    frame, arc, (first, last) = source.anchor.pose, source.arc or 0.0, source.leg
+    is_final, tolerance = last >= source.path.length, max(PATH_TOLERANCE, body.half_width / 2)
+    heading = source.heading + frame.heading if is_final and source.heading is not None else None
+    end = frame.place(source.path.at(last)[0])
+    leg = source.path, frame, arc, last - arc, first, is_final
+    return Task(end, heading, tolerance, PATH_HEADING_TOLERANCE, *leg)

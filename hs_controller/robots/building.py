@@ -6,6 +6,7 @@ import math
 from typing import cast
 
 from hs_controller.robots.base import Robot
+from hs_controller.robots.car import CarBase
 from hs_controller.robots.general import GeneralRobot
 from hs_controller.robots.planar import PlanarModel
 from hs_controller.robots.twist import TwistBase
@@ -18,6 +19,8 @@ def build_robot(scenario: Scenario) -> Robot:
     """Return what the controller knows of the machine."""
     if not is_mobile(scenario):
         return GeneralRobot(scenario)
+    if scenario["robot"]["model"] == "ackermann":
+        return CarBase(scenario)
     return WrenchBase(scenario) if scenario["robot"]["command"] == "wrench" else TwistBase(scenario)
 
 

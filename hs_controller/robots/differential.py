@@ -11,6 +11,7 @@ import math
 from cmath import phase
 from typing import cast
 
+from hs_controller.geometry.curves import Arcs, Poses, turn_drive_turn
 from hs_controller.geometry.poses import Twist
 from hs_controller.geometry.vectors import Vector, clip
 from hs_controller.robots.planar import PlanarModel
@@ -25,6 +26,14 @@ class DifferentialModel(PlanarModel):
 
     def twist_for(self, velocity: complex) -> Twist:
         return Twist(velocity.real, velocity.imag / self.offset)
+
+    def primitives(self) -> list[Twist]:
+        bend = 0.5 / max(self.body.circumscribed_radius, 0.1)
+        arcs = [Twist(way, way * bend * side) for way in (1, -1) for side in (0, 1, -1)]
+        return [*arcs, Twist(0, 1), Twist(0, -1)]
+
+    def connections(self, goals: Poses) -> Arcs:
+        return turn_drive_turn(goals)
 
     def feasible(self, nominal: Numbers) -> Twist:
         return super().feasible(nominal if len(nominal) < 3 or not nominal[2] else nominal[:2])

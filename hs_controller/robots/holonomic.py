@@ -4,6 +4,9 @@ from __future__ import annotations
 
 from typing import cast
 
+import numpy as np
+
+from hs_controller.geometry.curves import Arcs, Poses, slide_and_turn, turn_drive_turn
 from hs_controller.geometry.poses import Twist
 from hs_controller.geometry.vectors import Vector
 from hs_controller.robots.planar import PlanarModel
@@ -18,6 +21,14 @@ class HolonomicModel(PlanarModel):
 
     def twist_for(self, velocity: complex) -> Twist:
         return Twist(velocity.real, 0.0, velocity.imag)
+
+    def primitives(self) -> list[Twist]:
+        slides = [Twist(x, 0, y) for x in (1, 0, -1) for y in (1, 0, -1) if x or y]
+        return [*slides, Twist(0, 1), Twist(0, -1)]
+
+    def connections(self, goals: Poses) -> Arcs:
+        both = zip(slide_and_turn(goals), turn_drive_turn(goals), strict=True)
+        return Arcs(*(np.concatenate(pair, -2) for pair in both))
 
     def motion(self, predicted: PredictedState, velocity: Vector, turn_rate: float) -> Twist:
         own = cast(complex, velocity) / predicted.axis

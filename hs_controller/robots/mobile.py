@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from hs_controller.geometry.poses import State
+from hs_controller.robots.ackermann import AckermannModel
 from hs_controller.robots.base import Robot
 from hs_controller.robots.differential import DifferentialModel
 from hs_controller.robots.holonomic import HolonomicModel
@@ -11,7 +12,11 @@ from hs_controller.scenario.loading import Scenario
 from hs_controller.scenario.settings import limits_of, vcp_offset
 from hs_controller.stages import Numbers
 
-MODELS: dict[str, type[PlanarModel]] = {"unicycle": DifferentialModel, "holonomic": HolonomicModel}
+MODELS: dict[str, type[PlanarModel]] = {
+    "unicycle": DifferentialModel,
+    "holonomic": HolonomicModel,
+    "ackermann": AckermannModel,
+}
 """By the value of ``robot.model``."""
 
 

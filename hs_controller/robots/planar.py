@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple, cast
 
 from hs_controller.geometry.body import Body
+from hs_controller.geometry.curves import Arcs, Poses
 from hs_controller.geometry.poses import STILL, Twist
 from hs_controller.geometry.vectors import Vector, clip, dot, shorten
 from hs_controller.law.agility import Agility
@@ -54,6 +55,24 @@ class PlanarModel(MotionModel):
     @abstractmethod
     def twist_for(self, velocity: complex) -> Twist:
         """Return the inverse of `point_velocity`, without regard to the limits."""
+
+    @abstractmethod
+    def primitives(self) -> list[Twist]:
+        """Return the motions that the planner's search is made of, at any scale."""
+
+    @abstractmethod
+    def connections(self, goals: Poses) -> Arcs:
+        """Return the short curves from the origin to each of some poses, as in `curves.py`."""
+
+    @property
+    def max_curvature(self) -> float:
+        """The most radians that it turns in a metre."""
+        return math.inf
+
+    @property
+    def curvature_rate(self) -> float:
+        """By how much it can change that in a second."""
+        return math.inf
 
     def locate(self, state: Numbers) -> complex:
         """Return the control point."""

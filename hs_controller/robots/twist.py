@@ -20,7 +20,7 @@ from hs_controller.robots.mobile import MobileBase
 from hs_controller.robots.monitor import EXTRA_LATENCY, WINDOW, TrackingMonitor
 from hs_controller.robots.planar import Dynamics
 from hs_controller.scenario.loading import Scenario
-from hs_controller.scenario.settings import half_track, limits_of
+from hs_controller.scenario.settings import Limits, half_track, limits_of
 from hs_controller.stages import Axes, DesiredVelocity, Numbers, PredictedState, SafeCommand
 from hs_controller.tracking_error import UNCHECKED, OdometryError, Shares, Tracking, slip_rate
 
@@ -43,16 +43,19 @@ class TwistBase(MobileBase):
 
     def configure(self, scenario: Scenario) -> None:
         limits, latency = limits_of(scenario), scenario["controller"]["latency"]
-        sure = Accelerations(
-            limits.acceleration, limits.deceleration, limits.turn_acceleration, half_track(scenario)
-        )
-        whole = min(sure.forward, sure.braking) if sure.angular == math.inf else math.inf
-        agility = Agility(limits.speed, whole, BRAKING * sure.braking)
+        agility, sure = self._dynamics(scenario, limits)
         self._build_model(scenario, Dynamics(agility, latency, sure, sure.scaled(BRAKING)))
         self._queue.accelerations, self._queue.memory = sure, latency + EXTRA_LATENCY + 2 * WINDOW
         self._deadband.configure(limits)
         if latency != self._monitor.declared:
             self._monitor = TrackingMonitor(latency)
+
+    def _dynamics(self, scenario: Scenario, limits: Limits) -> tuple[Agility, Accelerations]:
+        sure = Accelerations(
+            limits.acceleration, limits.deceleration, limits.turn_acceleration, half_track(scenario)
+        )
+        whole = min(sure.forward, sure.braking) if sure.angular == math.inf else math.inf
+        return Agility(limits.speed, whole, BRAKING * sure.braking), sure
 
     def predict(
         self, t: float, state: Numbers, timing: Timing, odometry: OdometryError = UNCHECKED

@@ -86,6 +86,10 @@ def _sensor(topic: str, kind: str, unseen: str) -> dict[str, Schema]:
     }
 
 
+_ACCELERATION = key(
+    NOT_NEGATIVE, 1, "m/s² by which a moving obstacle may change its velocity. It may also stop."
+)
+
 _SENSORS: dict[str, dict[str, Schema]] = {
     "scan": _sensor("scan", "LaserScan", "blocked")
     | {
@@ -109,6 +113,7 @@ _SENSORS: dict[str, dict[str, Schema]] = {
             None,
             "What a range of zero says of its beam. Default: found.",
         ),
+        "acceleration": _ACCELERATION,
         "lone_returns": key(
             one_of("kept", "ignored"), "kept", "For one beam alone: dust, but also a thin leg."
         ),
@@ -139,8 +144,9 @@ _WORLD: dict[tuple[str, str], dict[str, Schema]] = {
         "radius": key(NOT_NEGATIVE, None, "Of each, in metres. Default: a marker's size, or 0.3."),
         "memory": key(POSITIVE, 1, "Seconds for which one that is no longer reported is kept."),
         "speed": key(
-            NOT_NEGATIVE, None, "m/s that each may take up at once. Default: 1.5; for robots, 0."
+            NOT_NEGATIVE, None, "m/s that each may also take up at once, in any direction."
         ),
+        "acceleration": _ACCELERATION,
         "timeout": _TIMEOUT,
     },
     ("reach", "goal"): {

@@ -59,6 +59,7 @@ class Scenario:
         self.derived: dict[str, float] = {}
         """What follows from the footprint, by dotted key."""
         robot = self["robot"]
+        self._check_steering()
         self.body, self.bounds = Body(radius=robot["radius"]), Bounds.POINT
         if robot["footprint"] is not None:
             self.bounds = Bounds.FOOTPRINT
@@ -70,6 +71,24 @@ class Scenario:
             self.bounds = Bounds.DISC
         if self["robot"]["clearance"] is None:
             self["robot"]["clearance"] = clearance(self.body)
+
+    def _check_steering(self) -> None:
+        robot, needed = (
+            self["robot"],
+            [("robot", "wheelbase"), ("robot", "limits", "steering_angle")],
+        )
+        if robot["model"] != "ackermann":
+            for key in (*needed, ("robot", "limits", "steering_rate")):
+                if self.get(key) is not None:
+                    raise self.error(key, "is for a car; add robot.model: ackermann")
+            return
+        for key in (*needed, ("robot", "footprint")):
+            if self.get(key) is None:
+                raise self.error(key, "is needed, as robot.model is ackermann")
+        if robot["command"] == "wrench":
+            if self.is_explicit(("robot", "command")):
+                raise self.error(("robot", "command"), "must be twist or twist_stamped for a car")
+            robot["command"] = "twist"
 
     def _derive(self) -> None:
         robot = self["robot"]

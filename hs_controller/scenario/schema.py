@@ -49,12 +49,19 @@ LIMITS = section(
     min_speed=key(NOT_NEGATIVE, None, "m/s below which the base does not move. Default: learnt."),
     min_turn_rate=key(NOT_NEGATIVE, None, "rad/s, likewise."),
     reverse_speed=key(NOT_NEGATIVE, None, "m/s. Default: `speed`. Zero forbids reversing."),
+    steering_angle=key(between(0.01, 1.5), None, "Ackermann: the lock, in radians."),
+    steering_rate=key(POSITIVE, None, "Ackermann: rad/s at which the steering angle changes."),
     force=key(POSITIVE, None, "N. For a general model, the bound on each input."),
     torque=key(POSITIVE, None, "N·m."),
 )
 
 ROBOT = section(
-    model=key(one_of("unicycle", "holonomic", "general"), "unicycle", "The kind of machine."),
+    model=key(
+        one_of("unicycle", "holonomic", "ackermann", "general"), "unicycle", "The kind of machine."
+    ),
+    wheelbase=key(
+        between(0.01, 20), None, "Ackermann: metres from the rear axle to the front one."
+    ),
     footprint=key(
         _FOOTPRINT, None, "The body about the axle's middle, in metres. Keys marked † follow it."
     ),
@@ -64,7 +71,11 @@ ROBOT = section(
     clearance=key(POSITIVE, None, "The gap that the guard keeps. Default: 0.03 to 0.1 m, by size."),
     vcp_offset=key(between(0.001, 100), 0.2, "† L: metres from a unicycle's axle to its VCP."),
     radius=key(NOT_NEGATIVE, 0, "In place of `footprint`: a disc that derives no settings."),
-    command=key(one_of("wrench", "twist", "twist_stamped"), "wrench", "What a mobile base takes."),
+    command=key(
+        one_of("wrench", "twist", "twist_stamped"),
+        "wrench",
+        "What a mobile base takes. Ackermann: twist.",
+    ),
     input_command=key(
         one_of("twist", "twist_stamped"), None, "What `cmd_vel_in` is first read as."
     ),
@@ -109,8 +120,10 @@ CONTROLLER = section(
     barrier=key(one_of("reciprocal", "log"), "reciprocal", "The form of ε_h and ε_s."),
     funnel=key(FUNNEL, {}, "The funnel of step 2, and of later steps that have none of their own."),
     later_funnels=key(list_of(FUNNEL, 0), [], "Funnels for steps 3 to r, with the same keys."),
-    escape_deadlocks=key(FLAG, True, "Whether to follow the hard boundary out of a stall."),
-    escape_speed=key(POSITIVE, 1, "† How fast, in m/s."),
+    escape_deadlocks=key(
+        FLAG, True, "Whether the planner leads to a soft set that the law cannot reach."
+    ),
+    escape_speed=key(POSITIVE, 1, "† How fast, in m/s. Default: the speed limit, if there is one."),
     filter=key(
         one_of("steer", "slow"), "steer", "Whether a command's curve may change, or only its pace."
     ),

@@ -28,6 +28,9 @@ class Limits(NamedTuple):
     lateral_acceleration: float = math.inf
     min_speed: float = 0.0
     min_turn_rate: float = 0.0
+    steering_angle: float = math.inf
+    steering_rate: float = math.inf
+    wheelbase: float = 0.0
 
 
 def is_mobile(scenario: Scenario) -> bool:
@@ -51,8 +54,10 @@ def coordinates(scenario: Scenario) -> list[str]:
 
 
 def vcp_offset(scenario: Scenario) -> float:
-    """Return L. Only a unicycle needs one: other machines can move their own centre any way."""
-    return scenario["robot"]["vcp_offset"] * (scenario["robot"]["model"] == "unicycle")
+    """Return L. Only a base that cannot move its own centre sideways needs one."""
+    return scenario["robot"]["vcp_offset"] * (
+        scenario["robot"]["model"] in ("unicycle", "ackermann")
+    )
 
 
 def vcp_reach(scenario: Scenario) -> float:
@@ -96,6 +101,7 @@ def limits_of(scenario: Scenario) -> Limits:
     """Return the limits that the controller is to keep to."""
     derived = scenario.derived.get("robot.limits.lateral_acceleration")
     limits = build_limits(scenario["robot"]["limits"])
+    limits = limits._replace(wheelbase=scenario["robot"]["wheelbase"] or 0.0)
     return limits._replace(lateral_acceleration=derived) if derived else limits
 
 

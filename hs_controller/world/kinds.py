@@ -36,8 +36,6 @@ Spec: TypeAlias = Mapping[str, Any]
 Planar: TypeAlias = Constraint[complex]
 
 TRACK_RADIUS = 0.3
-WALKING = 1.5
-"""m/s that a tracked person may take up at any moment."""
 
 
 def signal(context: BuildContext, spec: Spec, key: KeyPath) -> Signal:
@@ -111,7 +109,9 @@ def _sensor(
     seen = context.seen_space() if is_wary and key[0] == "hard" else None
     mount = Mount(**spec["mount"]) if spec["mount"] else None
     ranges = stopping_range(scenario), spec["max_range"] or math.inf
-    setting = Setting(scenario.body, mount, spec["memory"], seen, *ranges)
+    setting = Setting(
+        scenario.body, mount, spec["memory"], seen, *ranges, spec.get("acceleration", 0.0)
+    )
     sensor = context.sources[key] = make(setting)
     context.listen(key, spec["topic"], kind, sensor, None)
     return sensor
@@ -149,9 +149,8 @@ def _map(context: BuildContext, spec: Spec, key: KeyPath) -> Planar:
 
 def _tracks(context: BuildContext, spec: Spec, key: KeyPath) -> Planar:
     are_robots = spec["type"] == "Odometry"
-    speed = spec["speed"] if spec["speed"] is not None else 0.0 if are_robots else WALKING
     radius = TRACK_RADIUS if spec["radius"] is None else spec["radius"]
-    settings = TrackSettings(radius, context.smoothing, speed)
+    settings = TrackSettings(radius, context.smoothing, spec["speed"] or 0.0, spec["acceleration"])
     if not context.is_live(key, spec, spec["type"]):
         recorded = context.sources[key] = RecordedTracks(
             read_tracks(context.scenario, key), settings

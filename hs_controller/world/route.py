@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import bisect
 import math
 from abc import abstractmethod
 from cmath import rect
@@ -16,6 +17,9 @@ from hs_controller.geometry.polygons import Polyline
 from hs_controller.geometry.poses import Pose
 from hs_controller.geometry.vectors import Vector, components, dot
 from hs_controller.world.anchors import Anchor
+
+LONGEST_PATH = 100_000.0
+"""Metres, of a path that the planner follows."""
 
 _LONGEST_STEP = 0.5  # seconds by which the disc moves on at once
 _SEARCHED = 4.0  # radii of path ahead, on which the robot's place is looked for
@@ -75,10 +79,47 @@ class Route(Constraint[complex]):
 
 
 class PlannedPath(Route):
-    """A path that the planner follows. The disc only marks how far the robot has come."""
+    """A path that the planner follows. The disc only marks how far the robot has come.
+
+    It is driven in legs, each of which ends where the path doubles back.
+    """
+
+    def __init__(self, width: float, speed: float, anchor: Anchor) -> None:
+        super().__init__(width, speed, anchor)
+        self._cusps: list[float] = []
+
+    @property
+    def leg(self) -> tuple[float, float]:
+        """The arc lengths at which the present leg starts and ends."""
+        index = bisect.bisect_right(self._cusps, self.arc or 0.0)
+        ends = [0.0, *self._cusps, self.path.length if self.path else 0.0]
+        return ends[index], ends[index + 1]
+
+    def skip_leg(self) -> None:
+        """Go on to the next leg."""
+        self.arc = self.leg[1]
+
+    def receive(self, t: float, course: Course) -> None:
+        """If it is the last path again, whole or trimmed, the robot keeps its place on it."""
+        old, remaining, self.path = self.path if self.arc else None, self.remaining, None
+        super().receive(t, course)
+        if self.path:
+            self._cusps = self.path.cusps(self.radius / 4)
+            if old and self.radius < remaining <= self.path.length:
+                tails = [
+                    np.interp(line.length - np.linspace(0.0, remaining, 9), line.arcs, line.points)
+                    for line in (old, self.path)
+                ]
+                if np.abs(tails[0] - tails[1]).max() < self.radius / 4:
+                    self.arc = self.path.length - remaining
 
     def _line(self, points: np.ndarray) -> Polyline | None:
-        return Polyline(points) if len(points) else None
+        line = Polyline(points) if len(points) else None
+        if line and line.length > LONGEST_PATH:
+            raise ValueError(
+                f"it is {line.length / 1e3:,.0f} km long; the limit is {LONGEST_PATH / 1e3:g} km"
+            )
+        return line
 
     def advance(self, t: float, x: Vector, pose: Pose, hard: Constraint[Vector]) -> None:
         if self.path is None:
@@ -88,7 +129,10 @@ class PlannedPath(Route):
             self.arc = self.path.nearest(local, self.radius)
         else:
             last = self.arc + _SEARCHED * self.radius + 2.0 * abs(pose.position - self.center)
-            self.arc = self.path.nearest(local, self.radius / 2, self.arc, last)
+            end = self.leg[1]
+            self.arc = self.path.nearest(local, self.radius / 2, self.arc, min(last, end))
+            if end < self.path.length and end - self.arc < self.radius / 4:
+                self.arc = end
         self.rest_at(self.anchor.pose.place(self.path.at(self.arc)[0]))
 
 

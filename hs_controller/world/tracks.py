@@ -45,13 +45,14 @@ class TrackSettings(NamedTuple):
     smoothing: float
     speed: float
     """That each could take up at any moment, in any direction."""
+    acceleration: float
 
 
 class Tracks(Solid):
     """Discs that each move at their own velocity."""
 
     def __init__(self, settings: TrackSettings) -> None:
-        self._radius, self.smoothing, self._speed = settings
+        self._radius, self.smoothing, self._speed, self._acceleration = settings
 
     @abstractmethod
     def discs(self, t: float) -> Discs:
@@ -73,7 +74,15 @@ class Tracks(Solid):
         velocities: list[complex],
         names: list[str],
     ) -> Discs:
-        return Discs(centers, radii, self.smoothing, velocities, names, self._speed)
+        return Discs(
+            centers,
+            radii,
+            self.smoothing,
+            velocities,
+            names,
+            self._speed,
+            acceleration=self._acceleration,
+        )
 
     def tightest(self, t: float, x: complex) -> Iterator[str]:
         return self.discs(t).tightest(t, x)

@@ -41,7 +41,7 @@ def test_the_robots_own_slide_is_not_taken_for_moving_obstacles(flaws):
     bed = Testbed(ROVER._replace(flaws=flaws), room(-3, -2.5, 3, 3.5), (0, 0, 0))
     for step in bed.drive(controller, 8, lambda t, state: Twist(1, 1.5)):
         found = controller.world.feeds[0].receiver.near(step.t, 0j, 100, 0)
-        assert not np.any(found.speeds)
+        assert not np.any(found.velocities)
     error = controller.world.odometry_error
     assert error.turn_scale == pytest.approx(flaws.turn_gain, abs=0.04)
     assert (error.shares.slip > 0.08) == bool(flaws.side_slip)

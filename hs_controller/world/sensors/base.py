@@ -50,6 +50,8 @@ class Setting(NamedTuple):
     sight: float
     """Metres that it must see, for the robot to stop from its top speed."""
     max_range: float = math.inf
+    acceleration: float = 0.0
+    """Of what it sees moving."""
 
 
 class Sensor(Solid, ABC, Generic[Message]):
@@ -174,7 +176,9 @@ class Sensor(Solid, ABC, Generic[Message]):
             self.remarks["lost"] = "has no returns from a wall that it saw, so that side is unseen"
 
     def _no_points(self) -> Points:
-        return Points(self.setting.body.circumscribed_radius, self.setting.sight)
+        return Points(
+            self.setting.body.circumscribed_radius, self.setting.sight, self.setting.acceleration
+        )
 
     def _require_one_frame(self, t: float, frame: str) -> None:
         """Two sensors under one mount would put what is behind the robot ahead of it."""

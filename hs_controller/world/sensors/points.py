@@ -23,8 +23,8 @@ _HIDDEN = 1.0  # metres behind a return, from which what moves is hidden, and is
 class Points:
     """The law reads one point in each cell, so a finer lidar adds no terms to its sum."""
 
-    def __init__(self, reach: float, sight: float) -> None:
-        self._reach, self._listed = reach, sight + reach
+    def __init__(self, reach: float, sight: float, acceleration: float) -> None:
+        self._reach, self._listed, self._acceleration = reach, sight + reach, acceleration
         self.still, self._moving = Memory(), np.empty(0, complex)
         self._velocities, self._sighted = np.empty(0, complex), np.empty(0)
         self._time, self._thin_at = 0.0, 0
@@ -107,7 +107,7 @@ class Points:
         places = np.append(still.places, self._moving + self._velocities * (t - self._time))
         radii = np.append(still.radii, np.full(len(self._moving), WIDEST / 2))
         velocities = np.append(np.zeros(len(still.places)), self._velocities)
-        return Obstacles(places, radii, np.abs(velocities), velocities)
+        return Obstacles(places, radii, 0.0, velocities, self._acceleration * (velocities != 0.0))
 
     def _list(self, origin: complex) -> None:
         """Pick out, once for all the steps to come, the still points that are near enough."""

@@ -1,0 +1,94 @@
+"""The planner's settings, each with its reason. Lengths follow the body, so none is for one robot."""
+
+# Pacing and limits
+
+WORK_RATE = 400_000
+"""Places that planning may look at for each second of driving. It is a count and not a time, so
+that a run repeats exactly."""
+
+REVIEW = 0.3
+"""Seconds between checks of the path: a few scans, so that each check has something new."""
+
+RETRY = 2.0
+"""Seconds between searches while there is no path, so that a blocked robot is nearly idle."""
+
+FARTHEST = 10_000.0
+"""Metres to a goal. Anything farther is in the wrong frame or unit."""
+
+WIDEST = 100.0
+"""Metres to either side of the straight line in which a path is looked for: a large building."""
+
+MOST_NODES, MOST_POSES = 40_000, 40_000
+"""Of one search in the plane, and of one over poses. Either then takes under a second."""
+
+# What a path costs, in metres of driving forward in the open
+
+WALL_COST = 2.0
+"""For a metre with no clearance to spare, which is driven at about a third of the speed."""
+
+DEVIATION_COST = 0.5
+"""For a metre at the edge of a given path's lane: enough to return to it after an obstacle."""
+
+REVERSE_COST = 1.0
+"""For a metre in reverse, and half as much sideways. Sensors and bystanders expect forward."""
+
+UNSEEN_COST = 20.0
+"""For a metre backward or sideways into unseen space, which the guard allows only once it is seen."""
+
+STOP_COST = 0.7
+"""Turning radii for each change of direction, as the robot must brake and start again."""
+
+GREED = 1.8
+"""The weight of the pose search's heuristic. It gives up a little length for far less work."""
+
+# Tracking
+
+RESERVE = 0.8
+"""The share of each limit that a path is timed for. The rest corrects errors."""
+
+PURSUIT_ERROR = 0.2
+"""The share of the stopping distance by which pure pursuit may be off the path."""
+
+SETTLING = 2.5
+"""Control delays in which the last of a distance or a turn is closed. In fewer it would ring."""
+
+FACING, ABEAM = 0.35, 1.1
+"""Radians off the heading. It has full speed up to the first, and turns on the spot from the
+second, as an arc to a point so far aside would swing wide."""
+
+STEERING_ERROR = 0.04
+"""Radians of heading that a car may lose while its wheels turn. It drives no faster than that."""
+
+# Progress
+
+STALL_TIME = 0.8
+"""Seconds of being held back without progress that make a stall: longer than a passing brake."""
+
+IDLE_TIME = 8.0
+"""The same while nothing holds it back: longer than a slow turn on the spot."""
+
+TRIES = 3
+"""Stalls in one place, after which it counts as impassable. Each try has seen more of it."""
+
+FIRST_WAIT, LONGEST_WAIT = 8.0, 120.0
+"""Seconds that a blocked robot waits before it goes to look again. The wait doubles each time."""
+
+# Moving obstacles
+
+MOVING = 0.2
+"""m/s from which an obstacle is avoided and not planned round. A lidar can tell no less."""
+
+PREDICTION = 3.0
+"""Seconds for which rollouts are scored. People keep their velocity for about that long."""
+
+MARGIN, DOUBT = 0.15, 0.3
+"""The gap to a mover at which danger begins: in metres, plus a share of its predicted travel."""
+
+DANGER_COST = 100.0
+"""Seconds of delay that a second of touching is worth."""
+
+LOYALTY = 0.3
+"""Seconds by which a swerve must beat the path, so that the robot does not dither."""
+
+STANDOFF = 0.7
+"""The share of a soft set's radius that is kept from a person at its middle."""

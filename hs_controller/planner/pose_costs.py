@@ -1,0 +1,98 @@
+"""What a motion costs among obstacles, and about how much is left to go, for the pose search."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_matrix
+from scipy.sparse.csgraph import dijkstra
+
+from hs_controller.geometry.curves import Arcs, Poses
+from hs_controller.planner.constants import REVERSE_COST, STOP_COST, UNSEEN_COST, WALL_COST
+from hs_controller.planner.footprint import FootprintGaps
+from hs_controller.planner.limits import MotionLimits
+from hs_controller.planner.search import lattice, neighbours
+
+_HEURISTIC_NODES = 10_000
+
+
+class Surroundings(NamedTuple):
+    """What the pose search keeps clear of."""
+
+    known: FootprintGaps
+    unseen: FootprintGaps | None
+    """The edge of seen space about the start. What lies farther will have been seen on the way."""
+    formulas: Callable[[Poses], np.ndarray] | None
+    """Gives the control point's distance from the hard formulas."""
+
+    def gaps(self, poses: Poses) -> np.ndarray:
+        """Return the gap at each of a row of poses."""
+        gaps = self.known.gaps(poses)
+        return np.minimum(gaps, self.formulas(poses)) if self.formulas else gaps
+
+
+def directions(arcs: Arcs) -> np.ndarray:
+    """Return each arc's direction of travel, which is zero for a turn on the spot."""
+    return np.round(arcs.travels / (np.abs(arcs.travels) + 1e-12), 3) + 0j
+
+
+def free_costs(arcs: Arcs, limits: MotionLimits) -> np.ndarray:
+    """Return what arcs cost in the open. One that does not exist or is forbidden costs inf."""
+    costs = (
+        arcs.lengths(limits.radius) + REVERSE_COST * (np.abs(arcs.travels) - arcs.travels.real) / 2
+    )
+    is_allowed = arcs.travels.real > (-math.inf if limits.reverse_speed else -1e-6)
+    return np.where(is_allowed & np.isfinite(costs), costs, math.inf)
+
+
+def curve_costs(curves: Arcs, moving: np.ndarray, limits: MotionLimits) -> np.ndarray:
+    """Return what curves cost in the open, each after a motion in some direction."""
+    costs, own = free_costs(curves, limits), directions(curves)
+    total, before = costs.sum(axis=-1), moving[..., None] + np.zeros(costs.shape[:-1])
+    for part in range(costs.shape[-1]):
+        counts = costs[..., part] > 1e-3
+        total += STOP_COST * limits.radius * (counts & (own[..., part] != before))
+        before = np.where(counts, own[..., part], before)
+    return np.asarray(total)
+
+
+def surcharges(
+    world: Surroundings, poses: Poses, gaps: np.ndarray, is_forward: np.ndarray, clearance: float
+) -> np.ndarray:
+    """Return what a metre costs more at some poses, near walls and in unseen space."""
+    costs = WALL_COST * ((world.known.most - gaps) / (world.known.most - clearance)).clip(0, 2) ** 2
+    if world.unseen and not is_forward.all():
+        blind = (~is_forward).nonzero()[0]
+        costs[blind] += UNSEEN_COST * (world.unseen.gaps(poses.at(blind)) < clearance / 2)
+    return np.asarray(costs)
+
+
+class CostToGo:
+    """The length of the shortest path in the plane to one place, which is the search's heuristic."""
+
+    def __init__(self, known: FootprintGaps, goal: complex, half_width: float) -> None:
+        self._low = known.window.low
+        nodes, self._cell = lattice(known.window, half_width / 2, _HEURISTIC_NODES)
+        self._shape, (a, b), nodes = nodes.shape, neighbours(nodes.shape), nodes.ravel()
+        distances = known.distances(nodes)
+        prices = np.where(distances < half_width - self._cell / 2, 4.0, 1.0)
+        prices[distances < min(0.75 * self._cell, 0.6 * half_width)] = 100.0
+        weights = np.abs(nodes[a] - nodes[b]) * (prices[a] + prices[b]) / 2
+        graph = csr_matrix((weights, (a, b)), (len(nodes),) * 2)
+        self._costs = dijkstra(graph, False, int(np.abs(nodes - goal).argmin())).reshape(
+            self._shape
+        )
+        known.work += len(nodes)
+
+    def at(self, places: np.ndarray) -> np.ndarray:
+        """Return it at some places, by way of the best corner of each one's cell."""
+        cells = (places - self._low) / self._cell
+        rows = cells.imag.clip(0, self._shape[0] - 2).astype(int) + np.array([[0], [0], [1], [1]])
+        columns = cells.real.clip(0, self._shape[1] - 2).astype(int) + np.array(
+            [[0], [1], [0], [1]]
+        )
+        ways = self._costs[rows, columns] + self._cell * np.abs(cells - columns - 1j * rows)
+        return np.asarray(ways.min(axis=0))

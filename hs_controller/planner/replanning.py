@@ -1,0 +1,205 @@
+"""Keeping a path that is good for the task: when to plan, and the search that is under way."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from hs_controller.constraints.contours import Window
+from hs_controller.constraints.solid import Obstacles
+from hs_controller.geometry.poses import Pose
+from hs_controller.planner.base import NO_PATH
+from hs_controller.planner.clearance import ClearanceMap, Scene
+from hs_controller.planner.constants import RETRY, REVIEW, WORK_RATE
+from hs_controller.planner.global_planner import GlobalPlanner, Request
+from hs_controller.planner.limits import MotionLimits
+from hs_controller.planner.local_planner import LocalPlanner, Obstruction
+from hs_controller.planner.path import Plan, Stretch
+from hs_controller.planner.progress import ProgressMonitor
+from hs_controller.planner.revisit import Revisit
+from hs_controller.planner.search import Work
+from hs_controller.planner.task import Task
+from hs_controller.planner.tracking import PathTracker
+from hs_controller.robots.planar import PlanarModel
+from hs_controller.stages import PredictedState, StepResult
+from hs_controller.world.world import World
+
+_ERROR_STEP = 0.05  # of the tracking error's share, after which a path is timed anew
+
+
+class Replanner:
+    """The robot drives on `tracker` while the next plan is searched for. No pause discards either."""
+
+    def __init__(self, world: World) -> None:
+        self._world, self._budget = world, 0
+        self.followed: Obstacles | None = None
+        self.forget()
+
+    def configure(self, model: PlanarModel, limits: MotionLimits, lane: float) -> None:
+        """Take other limits. The next review finds out if a wider body has made the path tight."""
+        self.limits, self._reviewed = limits, -math.inf
+        self._global, self._local = GlobalPlanner(limits, lane), LocalPlanner(model, limits)
+        if self.tracker:
+            self.tracker.retime(limits)
+
+    def forget(self) -> None:
+        """Drop the task, and all that was planned for it."""
+        self.tracker: PathTracker | None = None
+        self.progress, self.path = ProgressMonitor(), NO_PATH
+        self._task: Task | None = None
+        self._work: Work[None] | None = None
+        self._reviewed = self._planned = -math.inf
+        self._revisit, self._is_outdated = Revisit(0.0), False
+        self._needs_manoeuvre = self._has_failed = False
+
+    @property
+    def is_blocked(self) -> bool:
+        """Whether the robot is at the end of a path that does not lead where it should."""
+        tracker = self.tracker
+        if tracker is None or tracker.plan.is_whole or not tracker.is_last_stretch:
+            return False
+        return tracker.remaining < self.limits.look / 2
+
+    def scene(self, t: float) -> Scene:
+        """Return the world as it is planned in."""
+        return Scene(self._world, t, self.progress.marks, self._revisit.since, self.followed)
+
+    def think(self) -> None:
+        """Go on with the search, for one step's share of work."""
+        try:
+            while self._work and self._budget > 0:
+                self._budget -= next(self._work)
+        except StopIteration:
+            self._work = None
+        self._budget = 0
+
+    def update(
+        self, predicted: PredictedState, last: StepResult | None, task: Task, waits: bool
+    ) -> None:
+        """Move along the path, and begin a search if one is due. While it `waits`, nothing stalls."""
+        self._now, pose, self._budget = predicted, predicted.pose, int(WORK_RATE * predicted.dt)
+        if self._task is None or task.leads_elsewhere(self._task, pose):
+            self.progress, self._revisit = ProgressMonitor(), Revisit(predicted.t)
+            self._request(predicted, task)
+        self._is_outdated |= task.differs(self._task or task, pose)
+        tracker, speed = self.tracker, abs(predicted.twist.velocity)
+        gained = tracker.advance(pose, speed) if tracker else 0.0
+        if tracker and tracker.deviation > self._strayed(tracker):
+            self.tracker = tracker = None
+        if self._work:
+            return
+        if tracker is None:
+            self._request(predicted, task)
+        elif not (waits or self.is_blocked) and self.progress.is_stalled(
+            predicted, last, gained, self.limits
+        ):
+            self._recover(predicted, task)
+        elif abs(predicted.t - self._reviewed) >= REVIEW - 1e-6:
+            self._review(predicted, task, tracker)
+
+    def _strayed(self, tracker: PathTracker) -> float:
+        """Return how far off its path the robot has left it."""
+        limits = self.limits
+        if tracker.stretch.headings is not None:
+            return 2.0 * limits.look
+        return 2.0 * (sum(limits.inflation) + limits.nose)
+
+    def _recover(self, predicted: PredictedState, task: Task) -> None:
+        """Look for a manoeuvre out of a stall. After some tries, mark the way on as impassable."""
+        self._needs_manoeuvre = not self.progress.gives_up
+        if self.progress.gives_up:
+            here, limits = predicted.pose.position, self.limits
+            ahead = self.path[np.abs(self.path - here).argmin() :]
+            beyond = ahead[np.abs(ahead - here) > limits.radius + limits.inflation.radius]
+            self.progress.marks.append(complex(beyond[0] if len(beyond) else ahead[-1]))
+        self._request(predicted, task)
+
+    def _review(self, predicted: PredictedState, task: Task, tracker: PathTracker) -> None:
+        """Plan anew if the path has run out, been left, become tighter, or cannot be driven."""
+        t, plan, limits, self._reviewed = predicted.t, tracker.plan, self.limits, predicted.t
+        if abs((share := sum(predicted.tracking.shares)) - limits.error_share) > _ERROR_STEP:
+            self.limits = limits._replace(error_share=share)
+            tracker.retime(self.limits)
+        if tracker.stretch.headings is not None:
+            is_over = tracker.is_last_stretch and not tracker.is_manoeuvring
+            if is_over or self._local.obstruction(self.scene(t), predicted, tracker, task):
+                self._request(predicted, task)
+        elif not plan.is_whole and self._revisit.is_due(t, self.is_blocked):
+            self._look_again(predicted, task)
+        elif (
+            self._is_outdated
+            or (
+                not plan.is_last
+                and tracker.remaining < min(self._global.horizon, tracker.arcs[-1]) / 2
+            )
+            or (not plan.is_whole and abs(t - self._planned) > RETRY)
+            or tracker.deviation > self._strayed(tracker) / 2
+            or self._is_tighter(t, tracker)
+        ):
+            self._request(predicted, task)
+        elif not (self._has_failed or self.is_blocked):
+            self._work = self._make_drivable(task, tracker)
+
+    def _is_tighter(self, t: float, tracker: PathTracker) -> bool:
+        first, last = tracker.arcs.searchsorted(
+            [tracker.arc, tracker.arc + 2 * self._global.horizon]
+        )
+        ahead, inflation = slice(min(first, len(tracker.arcs) - 1), last + 1), self.limits.inflation
+        points, planned = tracker.stretch.points[ahead], tracker.clearances[ahead]
+        space = ClearanceMap.within(self.scene(t), Window.about(points, 0.0), sum(inflation))
+        clearances = space.clearances(points, inflation.falloff, inflation.radius)[0]
+        return bool(
+            (clearances < np.minimum(planned / 2, planned - self.limits.clearance / 2)).any()
+        )
+
+    def _look_again(self, predicted: PredictedState, task: Task) -> None:
+        """Plan without the older points, after backing up if they are too near to be seen."""
+        pose, self.progress = predicted.pose, ProgressMonitor()
+        viewpoint = self._revisit.viewpoint(self._world, pose)
+        if viewpoint and self.is_blocked and self.limits.reverse_speed:
+            points = np.array([pose.position, viewpoint.position])
+            self._drive(
+                Plan([Stretch(points, np.zeros(2), np.full(2, pose.heading), -1)], True, True)
+            )
+        else:
+            self._request(predicted, task)
+
+    def _request(self, predicted: PredictedState, task: Task) -> None:
+        self._task, self._planned, self._is_outdated = task, predicted.t, False
+        self._work = self._plan(predicted, task)
+
+    def _plan(self, predicted: PredictedState, task: Task) -> Work[None]:
+        (position, heading), spin = predicted.pose, predicted.twist.turn_rate
+        pose = Pose(position, heading + spin * abs(spin) / (2.0 * self.limits.turn_braking))
+        request = Request(self.scene(predicted.t), task, pose, max(predicted.twist.speed, 0.0))
+        plan = yield from self._global.plan(request)
+        self._has_failed = False
+        yield from self._make_drivable(task, PathTracker(plan, self.limits))
+
+    def _make_drivable(self, task: Task, tracker: PathTracker) -> Work[None]:
+        """Take up a path in the plane, with a manoeuvre first if its next part needs one."""
+        predicted, scene = self._now, self.scene(self._now.t)
+        tracker.advance(predicted.pose, abs(predicted.twist.velocity))
+        plan = tracker.plan._replace(stretches=[tracker.stretch])
+        blocked = self._local.obstruction(scene, predicted, tracker, task)
+        if self._needs_manoeuvre:
+            blocked, self._needs_manoeuvre = Obstruction(tracker.arc, None), False
+        if blocked is None or (not plan.is_whole and tracker.remaining < self.limits.look / 2):
+            self._adopt(tracker)
+            return
+        self.tracker = (
+            PathTracker(Plan([blocked.lead], True, True), self.limits) if blocked.lead else None
+        )
+        found = yield from self._local.plan(
+            scene, predicted.pose, plan, blocked, task, self.progress.stalls
+        )
+        self._has_failed = found is None
+        self._adopt(PathTracker(found, self.limits) if found else tracker)
+
+    def _drive(self, plan: Plan) -> None:
+        self._adopt(PathTracker(plan, self.limits))
+
+    def _adopt(self, tracker: PathTracker) -> None:
+        if tracker is not self.tracker:
+            self.tracker, self.path = tracker, tracker.plan.points
