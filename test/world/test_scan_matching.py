@@ -45,3 +45,11 @@ def test_the_robots_own_slide_is_not_taken_for_moving_obstacles(flaws):
     error = controller.world.odometry_error
     assert error.turn_scale == pytest.approx(flaws.turn_gain, abs=0.04)
     assert (error.shares.slip > 0.08) == bool(flaws.side_slip)
+
+
+def test_what_is_out_of_view_is_moved_with_the_rest():
+    machine = ROVER._replace(view=180, flaws=Flaws(turn_gain=0.7, has_gyro=False))
+    bed, controller = Testbed(machine, room(-3, -2, 3, 2), (0, 0, 0)), controller_for(machine)
+    list(bed.drive(controller, 6, lambda t, state: Twist(0, 1.0 * (t < 5))))
+    places = bed.state.pose.place(bed.base.odometry.pose.local(controller.world.sensors[0].points.places))
+    assert np.abs(np.maximum(abs(places.real) - 3, abs(places.imag) - 2)).max() < 0.15

@@ -109,11 +109,11 @@ class Sensor(Solid, ABC, Generic[Message]):
         message, measured = value
         self._require_one_frame(t, measured.frame)
         view = self._within_max_range(self.view(message, self._mount(measured), measured))
-        view, memory = self._health.checked(view, self.points.still)
+        view, self.points.still = self._health.checked(view, self.points.still)
         self._remark_on(view)
-        velocities = self.velocities(t, view)
+        velocities = self.velocities(t, view)  # which may shift what is remembered
         silence = min(abs(t - self._time) / (self.setting.memory + 1e-9), 1.0 / SILENCES)
-        kept = memory.traced(view, silence if self.may_miss else 1.0 / PASSES, silence)
+        kept = self.points.still.traced(view, silence if self.may_miss else 1.0 / PASSES, silence)
         self.points.add(t, view, kept, velocities)
         self._time = t
         if len(self.unknown.places):

@@ -69,9 +69,6 @@ class DepthView(View):
         is_front = np.abs(self.points - self.origin) < self.reaches[own] + _SLAB
         return widths[own] * is_front
 
-    def veiling(self) -> np.ndarray:
-        return np.zeros(len(self.points), bool)
-
     def trace(self, points: np.ndarray, heights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         local = self.seat.local(points)
         distances = np.abs(local)
