@@ -38,11 +38,12 @@ class Outcome(NamedTuple):
     arrived: bool
     clearance: float
     ratio: float
-    """Of the distance driven to the shortest way."""
+    """Of the distance driven to the shortest path."""
     delay: float
     """Seconds from the goal to the first motion, in the robot's time."""
     longest_step: float
     """Seconds of the processor's time."""
+    seconds: float
 
 
 def offices(folder: Path, size: int = 60) -> Path:
@@ -89,29 +90,40 @@ def _floor(
 
 
 def task(file: Path, machine: Machine, seed: int) -> tuple[Fleet, float]:
-    """Return a run between two places at least a metre apart, and the shortest way's length."""
+    """Return a run between two places at least a metre apart, and the shortest path's length."""
     places, fit, graph = _floor(file, machine.width, machine.circumscribed_radius)
-    chance, (start, goal) = random.Random(seed), (0, 0)
-    while abs(places[start] - places[goal]) < 1.0:
-        start, goal = (fit[chance.randrange(len(fit))] for _ in range(2))
-    shortest = dijkstra(graph, False, start)[goal]
-    here, there = places[start], places[goal]
+    chance, (first, last) = random.Random(seed), (0, 0)
+    while abs(places[first] - places[last]) < 1.0:
+        first, last = (fit[chance.randrange(len(fit))] for _ in range(2))
+    shortest = dijkstra(graph, False, first)[last]
+    here, there = places[first], places[last]
+    goal = [there.real, there.imag, chance.uniform(-3, 3)]
+    start = [here.real, here.imag, chance.uniform(-3, 3)]
+    return fleet_for(file, machine, start, goal, 30 + 3 * shortest / machine.speed), shortest
+
+
+def fleet_for(file: Path, machine: Machine, start: list[float], goal: list[float], seconds: float) -> Fleet:
+    """Return a run between two poses on a map."""
     scenario = machine.scenario(
-        duration=30 + 3 * shortest / machine.speed,
+        duration=seconds,
         hard={"walls": {"outside": "map", "file": file}},
-        soft={"goal": {"reach": "goal", "at": [there.real, there.imag, chance.uniform(-3, 3)]}},
+        soft={"goal": {"reach": "goal", "at": goal}},
         plant={
             "obstacles": file,
-            "start": {"x": here.real, "y": here.imag, "heading": chance.uniform(-3, 3)},
+            "start": dict(zip(("x", "y", "heading"), start, strict=True)),
             "delay": machine.late / machine.rate,
         },
     )
-    return Fleet(load_scenario(scenario)), shortest
+    return Fleet(load_scenario(scenario))
 
 
 def attempt(file: Path, machine: Machine, seed: int) -> Outcome:
     """Drive to one goal."""
-    fleet, shortest = task(file, machine, seed)
+    return drive(*task(file, machine, seed), seed)
+
+
+def drive(fleet: Fleet, shortest: float, seed: int) -> Outcome:
+    """Drive a run until the robot has arrived."""
     (controller,) = controllers = controllers_of(fleet)
     longest, began, arrived = 0.0, time.process_time(), False
     for _ in sampled_loop(fleet, controllers):
@@ -122,11 +134,11 @@ def attempt(file: Path, machine: Machine, seed: int) -> Outcome:
     trace = fleet.trace.by_robot()[0]
     driven = np.abs(np.diff(trace["x"] + 1j * trace["y"])).sum()
     delay = trace["t"][np.argmax((trace["cmd_speed"] != 0) | (trace["cmd_turn_rate"] != 0))]
-    return Outcome(seed, arrived, trace["clearance"].min(), driven / shortest, delay, longest)
+    return Outcome(seed, arrived, trace["clearance"].min(), driven / shortest, delay, longest, fleet.members[0].t)
 
 
 def main() -> None:
-    """Print the arrivals, the least clearance and the longest way, for each map."""
+    """Print the arrivals, the least clearance and the longest path, for each map."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path, help="the folder that holds maps/")
     parser.add_argument("--count", type=int, default=100)
@@ -139,10 +151,10 @@ def main() -> None:
             file = offices(Path(scratch)) if name == "offices" else file
             body = arguments.body or ROBOTS[name]
             outcomes = pool.map(partial(attempt, file, BODIES[body]), range(arguments.count), 2)
-            _, arrived, clearances, ratios, delays, steps = np.transpose(outcomes)
+            _, arrived, clearances, ratios, delays, steps, _ = np.transpose(outcomes)
             print(
                 f"{name}, {body}: {arrived.sum():.0f} of {len(arrived)} arrive; least clearance"
-                f" {clearances.min():.3f} m; {ratios.mean():.2f} times the shortest way, at most"
+                f" {clearances.min():.3f} m; {ratios.mean():.2f} times the shortest path, at most"
                 f" {ratios.max():.2f}; moving within {delays.max():.2f} s; longest step"
                 f" {1e3 * steps.max():.0f} ms"
             )

@@ -45,7 +45,7 @@ def doorway(width: float) -> Any:
 _BAY = HALL.union(box(-1, -1, 1, 0.6).difference(box(-0.37, -0.3, 0.37, 1)))
 
 SCENES = {
-    "rover, from a wall": Scene(BODIES["rover"], room(-6, -4, 0.31, 4), (0, 0, 0), (-2.5, 0)),
+    "rover, from a wall": Scene(BODIES["rover"]._replace(view=360), room(-6, -4, 0.31, 4), (0, 0, 0), (-2.5, 0)),
     "cart, out of an aisle": Scene(BODIES["cart"], aisle(0.8), (4.5, 0, 0), (-2, 0)),
     "cart, backward into an aisle": Scene(BODIES["cart"], aisle(0.9), (-3, 2, 0), (2, 0, math.pi)),
     "holonomic, out of a bay": Scene(HOLONOMIC, _BAY, (0, 0, 0), (0, 2.5, 0)),

@@ -1,8 +1,9 @@
-"""The scenes of NeuPAN (Han et al., T-RO 2025) for a differential base, run in IR-SIM."""
+"""The scenes of NeuPAN (Han et al., T-RO 2025) for a differential base and a car, run in IR-SIM."""
 
 from __future__ import annotations
 
 import argparse
+import math
 import random
 import time
 from collections.abc import Callable
@@ -18,6 +19,7 @@ from hs_controller import Controller, Scan, State
 
 STILL = ("corridor", "convex_obs", "non_obs", "pf_obs", "polygon_robot")
 MOVING = ("dyna_obs", "dyna_non_obs")
+CAR_SCENES = STILL[:4]
 RATE, LONGEST, NEAR = 10, 90.0, 1.5
 
 
@@ -42,21 +44,26 @@ def scenario(planner: dict[str, Any]) -> dict[str, Any]:
     limits = {"speed": planner["ref_speed"], "turn_rate": robot["max_speed"][1]}
     limits |= dict(zip(("acceleration", "turn_acceleration"), robot["max_acce"], strict=True))
     footprint = robot.get("vertices") or [[-x, -y], [x, -y], [x, y], [-x, y]]
+    keys = {"command": "twist", "footprint": footprint, "limits": limits}
+    if wheelbase := robot.get("wheelbase"):
+        keys |= {"model": "ackermann", "wheelbase": wheelbase}
+        keys["footprint"] = [[a + wheelbase / 2, b] for a, b in footprint]
+        limits["steering_angle"], limits["steering_rate"] = limits.pop("turn_rate"), limits.pop("turn_acceleration")
     return {
         "hard": {"seen": {"outside": "scan", "mount": {"x": 0}}},
         "soft": {"route": {"along": "path", "topic": "plan"}},
-        "robot": {"command": "twist", "footprint": footprint, "limits": limits},
+        "robot": keys,
         "controller": {"rate": RATE},
     }
 
 
-def run(folder: Path, scene: str, seed: int, watch: Callable[..., None] | None = None) -> Outcome:
+def run(folder: Path, scene: str, seed: int, kind: str = "diff", watch: Callable[..., None] | None = None) -> Outcome:
     """Drive one scene. The controller gets the lidar's ranges and the waypoints."""
     import irsim
 
     random.seed(seed)
     np.random.seed(seed)
-    files = folder / scene / "diff"
+    files = folder / scene / kind
     world = irsim.make(
         str(files / "env.yaml"),
         display=False,
@@ -67,7 +74,7 @@ def run(folder: Path, scene: str, seed: int, watch: Callable[..., None] | None =
     planner = yaml.safe_load((files / "planner.yaml").read_text())
     controller, waypoints = Controller(scenario(planner)), np.array(planner["ipath"]["waypoints"])
     controller.observe("plan", 0.0, waypoints[:, :2])
-    command, spent, end = (0.0, 0.0), 0.0, "timeout"
+    command, steering, spent, end = (0.0, 0.0), 0.0, 0.0, "timeout"
     for step in range(round(LONGEST * RATE)):
         x, y, heading = world.get_robot_state().ravel()[:3].tolist()
         state, sweep = State(x, y, heading, *command), world.get_lidar_scan()
@@ -82,7 +89,9 @@ def run(folder: Path, scene: str, seed: int, watch: Callable[..., None] | None =
         command, spent = (speed, turn_rate), spent + time.perf_counter() - began
         if watch:
             watch(step / RATE, world, controller, state, command)
-        world.step(np.array(command).reshape(2, 1))
+        if kind == "acker" and speed:
+            steering = math.atan(turn_rate * planner["robot"]["wheelbase"] / speed)
+        world.step(np.array([[speed], [steering if kind == "acker" else turn_rate]]))
     return Outcome(scene, seed, end, step / RATE, abs(command[0]), spent / max(step, 1))
 
 
@@ -97,6 +106,9 @@ def main() -> None:
     runs = [(scene, 0) for scene in STILL] + [(scene, seed) for scene in MOVING for seed in seeds]
     with Pool() as pool:
         outcomes = pool.starmap(partial(run, arguments.examples), runs, 1)
+        cars = pool.starmap(partial(run, arguments.examples), [(s, 0, "acker") for s in CAR_SCENES], 1)
+    print("the car:", "; ".join(f"{each.scene} {each.end} at {each.seconds:g} s" for each in cars))
+    print(f"the car's scenes: {sum(each.seconds for each in cars):.1f} s together")
     still, moving = outcomes[: len(STILL)], outcomes[len(STILL) :]
     for each in still + [each for each in moving if each.end != "arrived"]:
         print(

@@ -19,6 +19,7 @@ from hs_controller.world.values import Observation
 from hs_controller.world.world import World
 from hs_sim.broadcasts import Broadcast, plan_broadcasts
 from hs_sim.plants.base import Plant
+from hs_sim.plants.car import Car
 from hs_sim.plants.general import PLANTS
 from hs_sim.plants.mobile import ForcedBase, MobilePlant, VelocityBase
 from hs_sim.plants.obstacles import load_obstacles
@@ -34,6 +35,8 @@ def build_plant(scenario: Scenario) -> Plant:
     """Return the machine that a scenario simulates."""
     if not is_mobile(scenario):
         return PLANTS[scenario["plant"]["model"]](scenario)
+    if scenario["robot"]["model"] == "ackermann":
+        return Car(scenario)
     return (ForcedBase if scenario["robot"]["command"] == "wrench" else VelocityBase)(scenario)
 
 
@@ -185,7 +188,7 @@ class Simulation:
                 feed.receiver.forget()
         row = [t, *self.y, *components(x)] if self.is_mobile else [t, *self.y]
         row += (alpha_hard, alpha_soft, relaxation, bound, *self._command)
-        if type(self.plant) is VelocityBase:
+        if isinstance(self.plant, VelocityBase):
             row += (0.0, 0.0)
         if self.obstacles:
             row.append(self._clearance())

@@ -32,7 +32,7 @@ DEVIATION_COST = 0.5
 REVERSE_COST = 1.0
 """For a metre in reverse, and half as much sideways. Sensors and bystanders expect forward."""
 
-UNSEEN_COST = 20.0
+UNSEEN_COST = 200.0
 """For a metre backward or sideways into unseen space, which the guard allows only once it is seen."""
 
 STOP_COST = 0.7
@@ -56,8 +56,8 @@ FACING, ABEAM = 0.35, 1.1
 """Radians off the heading. It has full speed up to the first, and turns on the spot from the
 second, as an arc to a point so far aside would swing wide."""
 
-STEERING_ERROR = 0.04
-"""Radians of heading that a car may lose while its wheels turn. It drives no faster than that."""
+STEERING_ERROR = 0.02
+"""Radians of heading that a car may lose while its wheels turn, where it has no room to spare."""
 
 # Progress
 

@@ -59,10 +59,10 @@ class GlobalPlanner:
             end = _rejoin(given, clearances, is_tight, inflation, is_longest)
             if end is not None:
                 lane = given[: end + 1] if path.length else None
-                found, space, cost = yield from self._search(request, complex(given[end]), lane)
+                found, space = yield from self._search(request, complex(given[end]), lane)
                 if found.is_whole or is_longest:
                     onward = _until_tight(given, is_tight, end + 1)[: len(given) * found.is_whole]
-                    stretch = yield from self._finished(request, space, found.points, onward, cost)
+                    stretch = yield from self._finished(request, space, found.points, onward)
                     is_last &= end + 1 + len(onward) == len(given)
                     return Plan([stretch], found.is_whole, is_last or not found.is_whole)
             horizon *= _GROWTH
@@ -73,13 +73,13 @@ class GlobalPlanner:
         space: ClearanceMap,
         found: np.ndarray,
         onward: np.ndarray,
-        cost: Cost,
     ) -> Work[Stretch]:
         """Return what the search found and what follows it, as one smooth stretch."""
         points, inflation = np.append(found, onward), self._inflation
         if len(onward):
             space = self._space(request, Window.about(points, inflation.open_space))
-        points = yield from smoothed(space, inflation, points, cost)
+        given, most_shift = np.abs(np.diff(onward)).sum(), self._lane / 2 + 1.0 / self._limits.curvature
+        points = yield from smoothed(space, inflation, points, self._limits.cornering, given, most_shift)
         clearances, _ = yield from clearances_at(space, inflation, points, inflation.open_space)
         return Stretch(points, clearances)
 
@@ -91,7 +91,7 @@ class GlobalPlanner:
 
     def _search(
         self, request: Request, end: complex, lane: np.ndarray | None
-    ) -> Work[tuple[Found, ClearanceMap, Cost]]:
+    ) -> Work[tuple[Found, ClearanceMap]]:
         """Search windows that grow, until no wider one could do much better."""
         start, cost, depth = request.pose.position, self._cost(request, lane), request.task.depth
         corners = np.array([start, end]) if lane is None else np.append(lane, start)
@@ -111,7 +111,7 @@ class GlobalPlanner:
                 length = Polyline(found.points).length / _DETOUR
                 wider = math.sqrt(max(length * length - distance * distance, 0.0)) / 2
             if wider <= 1.2 * margin or margin >= WIDEST:
-                return found, space, cost
+                return found, space
             margin = min(wider, WIDEST)
 
     def _cost(self, request: Request, lane: np.ndarray | None) -> Cost:

@@ -31,6 +31,7 @@ class GoalNavigator(Navigator):
         self._others = {other: part for other, part in world.soft.parts.items() if other != name}
         super().__init__(scenario, world, model)
         self._name, self._arrival = f"soft.{name}", Arrival()
+        self._was_manoeuvring = False
 
     def configure(self, scenario: Scenario, model: MotionModel) -> None:
         if isinstance(self._source, PlannedPath):
@@ -56,8 +57,11 @@ class GoalNavigator(Navigator):
             self._rest()
             return self._steered(predicted, STILL, f"tracking: driving to {name}")
 
-        tracker = self._replanner.tracker
+        tracker, room = self._replanner.tracker, self._limits.turning_room
         is_manoeuvring = tracker is not None and tracker.is_manoeuvring
+        if tracker and tracker.index and self._was_manoeuvring > is_manoeuvring and task.line:
+            cast(PlannedPath, self._source).rejoin(predicted.pose, room, 6.0 * room)
+        self._was_manoeuvring = is_manoeuvring
         move = None if is_manoeuvring else self._arrival.move(predicted, task, self._limits)
         if move == STILL and task.is_final:
             return self._stand(predicted, "tracking", f"tracking: arrived at {name}")

@@ -3,12 +3,16 @@
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
+
+import numpy as np
 
 from hs_controller.planner.constants import RESERVE, SETTLING, STEERING_ERROR
 from hs_controller.robots.planar import PlanarModel
 from hs_controller.scenario.loading import Scenario
 from hs_controller.scenario.settings import body_margin
+
+Size = TypeVar("Size", float, np.ndarray)
 
 _UNLIMITED_TURN_RATE = 3.0
 _SMALLEST = 0.05  # metres of half-width that stand for a robot with no size
@@ -73,7 +77,7 @@ class MotionLimits(NamedTuple):
             curvature_rate=model.curvature_rate,
             can_strafe=any(motion.side_speed for motion in model.primitives()),
             radius=max(body.circumscribed_radius, 2.0 * _SMALLEST),
-            nose=max(body.probes[-1].center.real, 0.0),
+            nose=max((body.probes[-1].center if model.max_curvature == math.inf else body.box[0]).real, 0.0),
             look=max(body.half_width, 2.0 * _SMALLEST),
             clearance=clearance,
             inflation=Inflation(
@@ -110,9 +114,14 @@ class MotionLimits(NamedTuple):
         """Return the turn rate at which to close an angle, and come to rest."""
         return _closing(angle, self.turn_rate, self.turn_braking, delay)
 
-    def while_steering(self, change: float) -> float:
-        """Return the speed at which its curvature may change by this much."""
-        return 2.0 * STEERING_ERROR * self.curvature_rate / (change * change + 1e-9)
+    def steering(self, speed: float) -> float:
+        """Return about the metres in which its steering can respond."""
+        return math.sqrt(speed / self.curvature_rate) / 2
+
+    def while_steering(self, change: Size, clearance: Size) -> Size:
+        """Return the speed at which its curvature may change by so much, with some room to spare."""
+        error = STEERING_ERROR + clearance / self.turning_room
+        return 2.0 * error * self.curvature_rate / (change * change + 1e-9)
 
 
 def _closing(error: float, top: float, braking: float, delay: float) -> float:

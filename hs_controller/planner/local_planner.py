@@ -9,8 +9,8 @@ import numpy as np
 
 from hs_controller.constraints.contours import Window
 from hs_controller.constraints.solid import UNSEEN
-from hs_controller.geometry.curves import Poses
-from hs_controller.geometry.poses import Pose, wrap
+from hs_controller.geometry.curves import Poses, wrapped
+from hs_controller.geometry.poses import STILL, Pose, Twist, wrap
 from hs_controller.planner.clearance import ClearanceMap, Scene
 from hs_controller.planner.footprint import FootprintGaps
 from hs_controller.planner.limits import MotionLimits
@@ -23,6 +23,7 @@ from hs_controller.planner.tracking import PathTracker
 from hs_controller.robots.planar import PlanarModel
 from hs_controller.stages import PredictedState
 
+_SEARCHED = 16.0  # turning circles of path that one search over poses may cover
 _THINKING = 0.3  # seconds of driving that are left to a search, before the robot slows for it
 
 
@@ -52,6 +53,9 @@ class LocalPlanner:
             slice(*tracker.arcs.searchsorted([tracker.arc, tracker.arc + length]))
         ]
         is_free = tracker.stretch.headings is None
+        is_short = is_free and _ends_task(tracker) and tracker.remaining < _SEARCHED / 2 * limits.radius
+        if limits.can_strafe and is_short and not speed and task.line is None:
+            return Obstruction(tracker.arc, None)  # to slide there may be quicker than to turn
         if limits.can_spin and is_free and nearby.min(initial=math.inf) >= limits.inflation.falloff:
             return None
         poses, arcs = tracker.rollout(predicted, length)
@@ -95,7 +99,7 @@ class LocalPlanner:
         """
         limits, (stretch,), lead = self._limits, path.stretches, blocked.lead
         arcs, start = stretch.arcs(0.0), pose if lead is None else Pose(*lead.poses.at(-1))  # type: ignore[arg-type]
-        ahead = stretch.points[: arcs.searchsorted(blocked.arc + 16.0 * limits.turning_room) + 1]
+        ahead = stretch.points[: arcs.searchsorted(blocked.arc + _SEARCHED * limits.turning_room) + 1]
         margin = (2.0 + min(tries, 3)) * limits.turning_room
         world = self._surroundings(scene, pose, np.append(ahead, start.position), margin)
         yield world.known.work
@@ -103,40 +107,50 @@ class LocalPlanner:
         if not len(joins):
             return None
         search = PoseSearch(world, self._model, limits, goals)
-        found = yield from search.run(start, lead.direction if lead else 0j)
+        found = yield from search.run(start, _last_motion(lead) if lead else STILL)
         if found is None:
             return None
         stretches = [lead, *found.stretches] if lead else found.stretches
         if (join := joins[found.goal]) < len(arcs) - 1:
+            join = max(join - 4, 0)  # the manoeuvre may end a little before its goal
             stretches.append(Stretch(stretch.points[join:], stretch.clearances[join:]))
         return path._replace(stretches=stretches) if stretches else None
 
     def _goals(
         self, world: Surroundings, path: Plan, arc: float, task: Task, tries: int
     ) -> tuple[Goals, np.ndarray]:
-        """Return where to rejoin a path, the farthest first, and the index of each on it.
+        """Return where a manoeuvre may end, the farthest first, and each one's index on the path.
 
-        The first is where there is room to turn round. Near the path's end, that is the only goal.
+        It may rejoin the path up to where there is room to turn round, or go to a near end.
         """
         limits, (stretch,) = self._limits, path.stretches
         arcs, room = stretch.arcs(0.0), limits.turning_room
         behind, ahead = (np.interp(arcs + s * limits.look, arcs, stretch.points) for s in (-1, 1))
         poses = Poses(stretch.points, np.angle(ahead - behind))
-        nearest = arc + (1.0 + min(tries, 3)) * room
-        (ids,) = ((arcs > nearest) & (arcs < arc + 16.0 * room)).nonzero()
+        last = min(arc + _SEARCHED * room, arcs[-1] - (1.0 if task.line else 3.0) * room * path.is_last)
+        (ids,) = ((arcs > arc + (1.0 + min(tries, 3)) * room) & (arcs <= last)).nonzero()
         ids = ids[world.gaps(poses.at(ids)) >= 1.5 * limits.clearance]
         is_roomy = stretch.clearances[ids] >= limits.inflation.falloff
         ids = ids[: int(is_roomy.argmax()) + 1] if is_roomy.any() else ids
-        is_far = len(ids) and (not path.is_last or arcs[-1] - arcs[ids[-1]] > 2.0 * room)
-        if is_far or arcs[-1] >= arc + 16.0 * room:
-            ids = np.unique(ids[[0, len(ids) // 2, -1]])[::-1] if len(ids) else ids
-            return Goals(poses.at(ids), arcs[ids].max(initial=0.0) - arcs[ids]), ids
+        ids = np.unique(ids[[0, len(ids) // 2, -1]])[::-1] if len(ids) else ids
+        goals, costs = poses.at(ids), arcs[ids].max(initial=0.0) - arcs[ids]
+        may_skip = task.line is None or not len(ids)
+        if may_skip and arcs[-1] < arc + room * (_SEARCHED / 2 if is_roomy.any() else _SEARCHED):
+            ends = self._ends(world, path, float(poses.headings[-1]), task)
+            turn = np.abs(wrapped(ends.headings - poses.headings[-1])).min(initial=math.pi)
+            costs = np.append(np.zeros(len(ends.places)), arcs[-1] - arcs[ids] + 2.0 * turn * room)
+            goals = Poses(*map(np.append, ends, goals))
+            ids = np.append(np.full(len(ends.places), len(arcs) - 1), ids)
+        spare = stretch.clearances[: ids.max(initial=0) + 1].min() if not tries else 0.0
+        return Goals(goals, costs, ids < len(arcs) - 1, limits.clearance * (1.15 + min(max(spare / limits.clearance / 4, 0.0), 2.0))), ids
+
+    def _ends(self, world: Surroundings, path: Plan, heading: float, task: Task) -> Poses:
+        """Return the poses that fit at the end of a path, which arrives with some heading."""
         is_end = path.is_whole and path.is_last and task.depth is None
-        headings = poses.headings[-1] + np.array([0.0, 0.5, -0.5, 1.0]) * math.pi
+        headings = heading + np.array([0.0, 0.5, -0.5, 1.0]) * math.pi
         headings = np.array([task.heading]) if is_end and task.heading is not None else headings
-        ends = Poses(np.full(len(headings), task.end if is_end else stretch.points[-1]), headings)
-        ends = ends.at(world.gaps(ends) >= limits.clearance)
-        return Goals(ends, np.zeros(len(ends.places))), np.full(len(ends.places), len(arcs) - 1)
+        ends = Poses(np.full(len(headings), task.end if is_end else path.points[-1]), headings)
+        return ends.at(world.gaps(ends) >= self._limits.clearance)
 
     def _surroundings(
         self, scene: Scene, pose: Pose, places: np.ndarray, margin: float
@@ -157,6 +171,12 @@ class LocalPlanner:
 
         unseen = FootprintGaps(body, edge, window, limits.clearance) if edge else None
         return Surroundings(known, unseen, formulas if space.is_open_ended else None)
+
+
+def _last_motion(stretch: Stretch) -> Twist:
+    places, headings = stretch.poses
+    travel = abs(places[-1] - places[-2]) * stretch.direction
+    return Twist(travel.real, headings[-1] - headings[-2], travel.imag)
 
 
 def _ends_task(tracker: PathTracker) -> bool:

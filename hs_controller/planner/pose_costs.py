@@ -11,7 +11,7 @@ from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import dijkstra
 
 from hs_controller.geometry.curves import Arcs, Poses
-from hs_controller.planner.constants import REVERSE_COST, STOP_COST, UNSEEN_COST, WALL_COST
+from hs_controller.planner.constants import GREED, REVERSE_COST, STOP_COST, UNSEEN_COST, WALL_COST
 from hs_controller.planner.footprint import FootprintGaps
 from hs_controller.planner.limits import MotionLimits
 from hs_controller.planner.search import lattice, neighbours
@@ -48,14 +48,26 @@ def free_costs(arcs: Arcs, limits: MotionLimits) -> np.ndarray:
     return np.where(is_allowed & np.isfinite(costs), costs, math.inf)
 
 
-def curve_costs(curves: Arcs, moving: np.ndarray, limits: MotionLimits) -> np.ndarray:
-    """Return what curves cost in the open, each after a motion in some direction."""
-    costs, own = free_costs(curves, limits), directions(curves)
-    total, before = costs.sum(axis=-1), moving[..., None] + np.zeros(costs.shape[:-1])
+def curvatures(arcs: Arcs) -> np.ndarray:
+    """Return the radians that each arc turns for a metre forward; zero for a turn on the spot."""
+    return np.asarray((arcs.turns / (arcs.travels + 1e-12)).real * (arcs.travels != 0.0))
+
+
+def change_costs(before: Arcs, after: Arcs, limits: MotionLimits) -> np.ndarray:
+    """Return what it costs to go from some motions to others: a stop, or slowing down to steer."""
+    changes, stops = np.abs(curvatures(after) - curvatures(before)), directions(before) != directions(after)
+    steering = changes * (limits.speed / limits.curvature_rate) - 2.0 * limits.look * ~stops
+    return np.asarray(STOP_COST * limits.radius * (stops + changes * limits.radius / 6) + steering.clip(0.0))
+
+
+def curve_costs(curves: Arcs, before: Arcs, limits: MotionLimits) -> np.ndarray:
+    """Return what curves cost in the open, each after some motion."""
+    costs, before = free_costs(curves, limits), before.at(np.s_[..., None])
+    total = costs.sum(axis=-1)
     for part in range(costs.shape[-1]):
-        counts = costs[..., part] > 1e-3
-        total += STOP_COST * limits.radius * (counts & (own[..., part] != before))
-        before = np.where(counts, own[..., part], before)
+        own, counts = curves.at(np.s_[..., part]), (costs[..., part] > 1e-3) & (total < math.inf)
+        total += np.where(counts, change_costs(before, own, limits), 0.0)
+        before = Arcs(*(np.where(counts, new, old) for new, old in zip(own, before, strict=True)))
     return np.asarray(total)
 
 
@@ -63,10 +75,10 @@ def surcharges(
     world: Surroundings, poses: Poses, gaps: np.ndarray, is_forward: np.ndarray, clearance: float
 ) -> np.ndarray:
     """Return what a metre costs more at some poses, near walls and in unseen space."""
-    costs = WALL_COST * ((world.known.most - gaps) / (world.known.most - clearance)).clip(0, 2) ** 2
+    costs = GREED * WALL_COST * ((world.known.most - gaps) / (world.known.most - clearance)).clip(0, 2) ** 2
     if world.unseen and not is_forward.all():
         blind = (~is_forward).nonzero()[0]
-        costs[blind] += UNSEEN_COST * (world.unseen.gaps(poses.at(blind)) < clearance / 2)
+        costs[blind] += UNSEEN_COST * (world.unseen.gaps(poses.at(blind)) < 0.95 * clearance)
     return np.asarray(costs)
 
 

@@ -23,27 +23,28 @@ class ProgressMonitor:
         predicted: PredictedState,
         last: StepResult | None,
         gained: float,
+        is_trapped: bool,
         limits: MotionLimits,
     ) -> bool:
-        """Count a step that gained some metres along the path. Each stall is reported once."""
+        """Count a step that gained some metres along the path. Each stall is reported once.
+
+        A robot `is_trapped` if its path cannot be driven, and no manoeuvre was found.
+        """
         if abs(predicted.pose.position - self._place) > 2.0 * limits.turning_room:
             self.stalls, self._place = 0, complex(math.inf)
         self._gained += gained
         if self._gained > limits.look / 4:
             self._gained = self._waited = 0.0
         is_bent = last and last.desired.is_bent and not last.reference.is_direct
-        self._is_held = bool(is_bent or (last and last.safe.limited_by))
+        self._is_held = bool(is_trapped or is_bent or (last and last.safe.limited_by))
         patience = max(STALL_TIME, 2.0 * limits.look / limits.speed)
+        patience += 0.0 if limits.can_spin else limits.curvature / limits.curvature_rate
         self._waited += predicted.dt / (patience if self._is_held else IDLE_TIME)
         if self._waited < 1.0:
             return False
-        self.note_stall(predicted.pose.position)
-        return True
-
-    def note_stall(self, place: complex) -> None:
-        """Count a stall, or a search that found no way on."""
-        self._place = place if not self.stalls else self._place
+        self._place = self._place if self.stalls else predicted.pose.position
         self.stalls, self._gained, self._waited = self.stalls + 1, 0.0, 0.0
+        return True
 
     @property
     def gives_up(self) -> bool:

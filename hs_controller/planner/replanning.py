@@ -92,7 +92,7 @@ class Replanner:
         if tracker is None:
             self._request(predicted, task)
         elif not (waits or self.is_blocked) and self.progress.is_stalled(
-            predicted, last, gained, self.limits
+            predicted, last, gained, self._has_failed, self.limits
         ):
             self._recover(predicted, task)
         elif abs(predicted.t - self._reviewed) >= REVIEW - 1e-6:
@@ -185,6 +185,8 @@ class Replanner:
         blocked = self._local.obstruction(scene, predicted, tracker, task)
         if self._needs_manoeuvre:
             blocked, self._needs_manoeuvre = Obstruction(tracker.arc, None), False
+        if blocked and self._is_tighter(predicted.t, tracker):
+            self._is_outdated, blocked = True, None  # something new is on it: the plane comes first
         if blocked is None or (not plan.is_whole and tracker.remaining < self.limits.look / 2):
             self._adopt(tracker)
             return

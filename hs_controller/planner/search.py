@@ -28,6 +28,7 @@ Work: TypeAlias = Generator[int, None, Result]
 _PIECE = 4000  # places looked at between two pauses
 _CELL = 0.8  # of the body's radius: the finest lattice
 _CHECK = 0.6  # of the body's radius: how often an edge near a wall is checked
+_TAUT = 0.2  # of its clearance, that a point gives up for a straighter path
 _ROUNDS = (4, 2, 1, 2, 1, 1)  # the strides with which a path is smoothed
 
 
@@ -136,35 +137,43 @@ def smoothed(
     space: ClearanceMap,
     inflation: Inflation,
     points: np.ndarray,
-    cost: Callable[[np.ndarray], np.ndarray],
+    cornering: float,
+    fixed: float,
+    most_shift: float,
 ) -> Work[np.ndarray]:
-    """Pull a path taut where that costs no clearance, and push it to the middle of tight places."""
+    """Pull a path taut where that costs no clearance, and push it to the middle of tight places.
+
+    Its corners are spread over about `cornering` metres, and no point of its last `fixed`
+    metres moves more than `most_shift`.
+    """
     line = Polyline(points)
     points = line.between(0.0, line.length, inflation.radius / 2)
     clearances, aways = yield from clearances_at(space, inflation, points, inflation.falloff)
-    ids, extra_costs = np.arange(len(points)), cost(points)
-    for i, stride in enumerate(_ROUNDS):
+    ids, found, best = np.arange(len(points)), points, clearances
+    most_shifts = most_shift + (line.length * (1.0 - ids / ids[-1]) - fixed).clip(0.0)
+    widest = int(2.0 * cornering / inflation.radius)
+    wide = [stride for stride in (16, 16, 12, 12, 8, 8, 6, 6) if stride <= widest]
+    for i, stride in enumerate([*wide, *_ROUNDS]):
         spans = np.minimum(np.minimum(ids, ids[::-1]), stride)
         before, after = points[ids - spans], points[ids + spans]
         across = 1j * (after - before) / (np.abs(after - before) + 1e-12)
-        push = (inflation.falloff - clearances).clip(0.0, inflation.radius / 2 ** (1 + i))
+        push = (inflation.falloff - clearances).clip(0.0, inflation.radius / 2 ** (1 + max(i - len(wide), 0)))
         pushed = points + across * push * np.sign((aways * across.conj()).real)
         pulled = (before + after) / 4 + points / 2
         for tried in (pushed, pulled) if push.any() else (pulled,):
-            slack = 0.0 if tried is pushed else clearances.clip(0.0) / 10
+            best = np.maximum(best, clearances)
+            least = clearances if tried is pushed else best - _TAUT * best.clip(0.0)
+            shifts = tried - found
+            tried = found + shifts * np.minimum(most_shifts / (np.abs(shifts) + 1e-12), 1.0)
             new_clearances, new_aways = yield from clearances_at(
                 space, inflation, tried, inflation.falloff
             )
-            new_costs = cost(tried)
-            is_better = (new_clearances >= clearances - slack) & (new_costs <= extra_costs + 0.1)
+            is_better = (new_clearances >= least)
             points, clearances = (
                 np.where(is_better, tried, points),
                 np.where(is_better, new_clearances, clearances),
             )
-            aways, extra_costs = (
-                np.where(is_better, new_aways, aways),
-                np.where(is_better, new_costs, extra_costs),
-            )
+            aways = np.where(is_better, new_aways, aways)
     return points
 
 

@@ -72,7 +72,7 @@ class SoftNavigator(Navigator):
         offset = target.place - cast(complex, predicted.x)
         gained = dot(cast(complex, predicted.velocity), offset) / (abs(offset) + 1e-9) * predicted.dt
         is_outside = last.desired.alpha_soft < 0.0 and not self._avoidance.has_company
-        if is_outside and self._progress.is_stalled(predicted, last, gained, self._limits):
+        if is_outside and self._progress.is_stalled(predicted, last, gained, False, self._limits):
             self._stalled_at = target.place
         return self._straight(predicted, target)
 

@@ -6,9 +6,17 @@ import math
 
 import numpy as np
 
-from hs_controller.planner.constants import PURSUIT_ERROR, RESERVE, STEERING_ERROR
+from hs_controller.planner.constants import PURSUIT_ERROR, RESERVE
 from hs_controller.planner.limits import MotionLimits
 from hs_controller.planner.path import Stretch
+
+
+def room_ahead(stretch: Stretch, arcs: np.ndarray, limits: MotionLimits) -> np.ndarray:
+    """Return how far off the path the robot may get at each point, and still return in time."""
+    slope = 0.5 * limits.look / limits.turning_room  # at which it makes up for being off
+    spare = stretch.clearances.clip(0.0, limits.inflation.falloff) / 2
+    spare[-1] *= stretch.headings is None or spare[-1] > limits.look
+    return np.asarray(np.minimum.accumulate((spare + slope * arcs)[::-1])[::-1] - slope * arcs)
 
 
 def speed_profile(stretch: Stretch, arcs: np.ndarray, limits: MotionLimits) -> np.ndarray:
@@ -24,13 +32,13 @@ def speed_profile(stretch: Stretch, arcs: np.ndarray, limits: MotionLimits) -> n
         changes = np.abs(bends) / span + 1e-9
         by_steering = limits.curvature_rate * span / changes
     else:
-        span = np.full(len(arcs), limits.look)
+        span = np.full(len(arcs), limits.look + limits.steering(limits.speed) / 2)
         behind, ahead = (np.interp(arcs + s * span / 2, arcs, stretch.headings) for s in (-1, 1))
         bends, middle = ahead - behind, (ahead + behind) / 2 - stretch.headings
         changes = (
             4.0 * np.abs(middle) / span * (np.minimum(arcs, arcs[-1] - arcs) > span / 2) + 1e-9
         )
-        by_steering = 8.0 * STEERING_ERROR * limits.curvature_rate / changes**2
+        by_steering = limits.while_steering(changes, room_ahead(stretch, arcs, limits))
     curvatures = np.abs(bends) / span + 1e-9
     by_rate = (RESERVE if limits.can_spin else math.inf) * limits.turn_rate / curvatures
     by_acceleration = np.sqrt(limits.turn_braking * span / changes)

@@ -11,10 +11,10 @@ from hs_controller.geometry.curves import Poses
 from hs_controller.geometry.polygons import Polyline
 from hs_controller.geometry.poses import Pose, Twist, wrap
 from hs_controller.geometry.vectors import clip, dot
-from hs_controller.planner.constants import ABEAM, FACING
+from hs_controller.planner.constants import ABEAM, FACING, RESERVE
 from hs_controller.planner.limits import MotionLimits
 from hs_controller.planner.path import Plan
-from hs_controller.planner.speed_profile import speed_profile
+from hs_controller.planner.speed_profile import room_ahead, speed_profile
 from hs_controller.stages import PredictedState
 
 _DONE = 0.01  # metres from a stretch's end, at which the next one begins
@@ -36,6 +36,7 @@ class PathTracker:
     def retime(self, limits: MotionLimits) -> None:
         """Work out the speed along it, for some limits."""
         self._limits, self._speeds = limits, speed_profile(self.stretch, self.arcs, limits)
+        self._room = room_ahead(self.stretch, self.arcs, limits)
         self.clearances = self.stretch.clearances.clip(max=limits.inflation.falloff)
 
     @property
@@ -62,9 +63,9 @@ class PathTracker:
     def advance(self, pose: Pose, speed: float) -> float:
         """Move on to where the robot is, and return the metres gained. It never goes back, and
         takes the first place at which the path passes, so one that crosses itself is no trouble."""
-        before, stretch, look = self.arc, self.stretch, self._limits.look
+        before, stretch = self.arc, self.stretch
         if stretch.direction:
-            self.arc = self.line.nearest(pose.position, look / 2, before, before + 4 * look + speed)
+            self.arc = self._nearest(pose, before, speed)
         else:
             first, last = stretch.poses.headings[[0, -1]].tolist()
             here = first + math.copysign(before / self._limits.radius, last - first)
@@ -90,7 +91,7 @@ class PathTracker:
         if not twist.speed:
             return twist
         curvature, (low, high) = twist.turn_rate / twist.speed, predicted.curvatures
-        most = self._limits.while_steering(max(curvature - low, high - curvature))
+        most = self._limits.while_steering(max(curvature - low, high - curvature), self._at(self.arc, self._room))
         return twist.scaled(min(most / abs(twist.speed), 1.0))
 
     def forecast(self, heading: float, speed: float, times: np.ndarray) -> Poses:
@@ -110,7 +111,7 @@ class PathTracker:
     def rollout(self, predicted: PredictedState, length: float) -> tuple[Poses, np.ndarray]:
         """Return the poses that it would drive through in the next metres, and the arc of each.
 
-        They end early at the stretch's end, or where a base that cannot turn on the spot must.
+        They end early at the stretch's end, or if it gets nowhere.
         """
         limits, pose, arc = self._limits, predicted.pose, self.arc
         if self.stretch.headings is not None:
@@ -120,16 +121,28 @@ class PathTracker:
             places, headings = (np.interp(ahead, self.arcs, part) for part in self.stretch.poses)
             return Poses(places, headings), ahead
         end, stride, rows = complex(self.stretch.points[-1]), limits.look / 2, [(*pose, arc)]
-        while arc < self.arc + length and len(rows) * stride < 2 * length + math.pi * limits.radius:
+        curvature = sum(predicted.curvatures) / 2
+        while arc < self.arc + length and len(rows) * stride < 2 * length + math.pi * limits.turning_room:
             speed, turn_rate, _ = twist = self._pursue(pose, arc, 0.0, predicted.delay, end)
+            if speed and not limits.can_spin:  # its steering lags, unless it slows down for that
+                change, room = turn_rate / speed - curvature, self._at(arc, self._room)
+                speed = min(speed, limits.while_steering(change, room))
+                curvature += clip(change, limits.curvature_rate * stride / speed)
+                speed, turn_rate, _ = twist = Twist(1.0, curvature)
             left = abs(end - pose.position) + self.arcs.item(-1) - arc
             if left < stride / 2 or not (rate := math.hypot(speed, turn_rate * limits.radius)):
                 break
             pose = pose.moved(twist, min(stride, left / 2) / rate)
-            arc = self.line.nearest(pose.position, 0.0, arc, arc + 3 * stride)
+            arc = self._nearest(pose, arc, twist.speed)
             rows.append((*pose, arc))
         places, headings, arcs = map(np.array, zip(*rows, strict=True))
         return Poses(places, headings), arcs
+
+    def _nearest(self, pose: Pose, arc: float, speed: float) -> float:
+        look, reach = self._limits.look, speed + 4.0 * self._limits.look
+        if self.stretch.headings is None:
+            reach += 4.0 / self._limits.curvature  # a car cuts a sharp corner by that much
+        return self.line.nearest(pose.position, look / 2, arc, arc + reach)
 
     def _at(self, arc: float, values: np.ndarray) -> float:
         return float(np.interp(arc, self.arcs, values))
@@ -150,8 +163,7 @@ class PathTracker:
         first, last = self.arcs.searchsorted([arc, arc + limits.nose + 3.0 * limits.look])
         clearance = float(self.clearances[max(first - 1, 0) : last + 1].min())
         speed = max(speed, self._at(arc, self._speeds))  # or it would weave
-        steering = (speed / limits.curvature_rate) ** 0.5 / 2
-        look = limits.look + min(3.0 * delay * speed + steering, 4.0 * max(clearance, 0.0))
+        look = limits.look + min(3.0 * delay * speed + limits.steering(speed), 4.0 * max(clearance, 0.0))
         nose = min(limits.nose, max(remaining - look, 0.0))
         is_near = remaining <= nose + look
         target = pose.local(end if is_near else self.line.at(arc + nose + look)[0])
@@ -161,8 +173,10 @@ class PathTracker:
         if self._stops():
             pace = min(pace, limits.approach(abs(target) if is_near else remaining, delay))
         if not limits.can_spin:
-            pace *= target.real > 0.0
-            return Twist(pace, pace * clip(curvature, limits.curvature))
+            curvature = clip(curvature * (1.0 if target.real > 0.0 else 1e9), RESERVE * limits.curvature)
+            pace = min(pace, math.sqrt(limits.lateral_acceleration / (abs(curvature) + 1e-9)))
+            pace *= target.real > 0.0 or not is_near or abs(target) > limits.turning_room
+            return Twist(pace, pace * curvature)
         pace = min(pace, limits.turn_rate / (abs(curvature) + 1e-9))
         share = min(max((ABEAM - abs(bearing)) / (ABEAM - FACING), 0.0), 1.0)
         turn_rate = share * pace * curvature + (1.0 - share) * limits.turn(bearing, delay)
@@ -172,12 +186,12 @@ class PathTracker:
     def _keep_to_poses(self, pose: Pose, speed: float, delay: float) -> Twist:
         """Return the path's own twist, with critically damped feedback on the pose's error."""
         limits, arc, (points, headings) = self._limits, self.arc, self.stretch.poses
-        direction, lead = self.stretch.direction, max(speed * delay / 2, _DONE)
-        first = min(max(arc - lead / 2, 0.0), max(self.arcs.item(-1) - 2 * lead, 0.0))
+        direction, lead = self.stretch.direction, max(speed * delay / 2, limits.steering(speed) / 4, _DONE)
+        first = min(max(arc - lead + speed * delay / 4, 0.0), max(self.arcs.item(-1) - 2 * lead, 0.0))
         curvature = (self._at(first + 2 * lead, headings) - self._at(first, headings)) / (2 * lead)
         place = complex(np.interp(arc, self.arcs, points))
         aside = dot(pose.local(place), 1j * direction)
-        length = max(limits.look, 0.3 / limits.curvature) + 3.0 * delay * speed
+        length = max(limits.look, 0.3 / limits.curvature) + 3.0 * delay * speed + limits.steering(speed)
         curvature += 2.0 * wrap(self._at(arc, headings) - pose.heading) / length
         if limits.can_strafe:
             direction *= complex(1.0, clip(2.0 * aside / length, 1.0))

@@ -6,6 +6,8 @@ import math
 from collections.abc import Iterator
 from typing import cast
 
+import numpy as np
+
 from hs_controller.geometry.curves import Arcs, Poses, reeds_shepp
 from hs_controller.geometry.poses import STILL, Twist
 from hs_controller.geometry.vectors import Vector, clip
@@ -15,6 +17,7 @@ from hs_controller.stages import Axes, PredictedState
 from hs_controller.tracking_error import TIMING, slip_rate
 
 _PLANNED_LOCK = 0.85  # of the tightest curvature; the rest is left for the tracker's corrections
+_CREEP = 0.005  # m/s
 _LEAST_PACE = 0.5  # of a velocity that points across the body, at which the car drives to turn
 
 
@@ -32,12 +35,16 @@ class AckermannModel(DifferentialModel):
     def primitives(self) -> list[Twist]:
         lock = _PLANNED_LOCK * self.max_curvature
         return [
-            Twist(way, way * lock * share) for way in (1, -1) for share in (0, 0.4, -0.4, 1, -1)
+            Twist(way, way * lock * share) for way in (1, -1) for share in (0, 0.3, -0.3, 1, -1)
         ]
 
     def connections(self, goals: Poses) -> Arcs:
         radius = 1.0 / (_PLANNED_LOCK * self.max_curvature)
-        return reeds_shepp(goals, radius, self.limits.reverse_speed > 0.0)
+        radii = radius * np.array([1.0, 3.0])  # wide curves need less steering
+        goals = Poses(goals.places[..., None] / radii, goals.headings[..., None] + 0.0 * radii)
+        travels, turns = reeds_shepp(goals, 1.0, self.limits.reverse_speed > 0.0)
+        shape = *turns.shape[:-3], 2 * turns.shape[-2], 3
+        return Arcs((travels * radii[:, None, None]).reshape(shape), turns.reshape(shape))
 
     def within_limits(self, twist: Twist) -> Twist:
         most = abs(twist.speed) * self.max_curvature
@@ -56,9 +63,11 @@ class AckermannModel(DifferentialModel):
     def alternatives(self, predicted: PredictedState, motion: Twist) -> list[Twist]:
         return []
 
-    def slower(self, predicted: PredictedState, motion: Twist) -> Iterator[Twist]:
-        """However slowly it creeps, its wheels turn toward the curve."""
-        return (twist for twist in super().slower(predicted, motion) if twist.speed)
+    def toward(self, predicted: PredictedState, motion: Twist) -> Iterator[Twist]:
+        """A twist turns the wheels only if it has a speed, so the last resort is to creep."""
+        yield from super().toward(predicted, motion)
+        if abs(motion.speed) > _CREEP >= abs(predicted.twist.speed):
+            yield motion.scaled(_CREEP / abs(motion.speed) * 0.999)
 
     def stop_trajectory(self, predicted: PredictedState, motion: Twist) -> StopTrajectory:
         """The car keeps to an arc at any speed. Only its steering can take it off that."""

@@ -6,7 +6,7 @@ import math
 from typing import cast
 
 from hs_controller.clock import Timing
-from hs_controller.geometry.poses import STILL, Twist
+from hs_controller.geometry.poses import STILL, State, Twist
 from hs_controller.geometry.vectors import clip
 from hs_controller.law.agility import Agility
 from hs_controller.robots.ackermann import curvature_of
@@ -17,6 +17,10 @@ from hs_controller.scenario.loading import Scenario
 from hs_controller.scenario.settings import Limits
 from hs_controller.stages import Axes, DesiredVelocity, Numbers, PredictedState, SafeCommand
 from hs_controller.tracking_error import UNCHECKED, OdometryError
+
+
+_TURN_NOISE, _TURN_ERROR = 0.02, 0.3  # rad/s, and a share, by which a reported turn may be off
+_FILTER = 0.3  # seconds by which it may be older than its pose
 
 
 class CarBase(TwistBase):
@@ -46,6 +50,7 @@ class CarBase(TwistBase):
     ) -> PredictedState:
         predicted, model = super().predict(t, state, timing, odometry), self.model
         self._steer(t)
+        self._narrow(cast(State, state).twist, predicted.tracking.latency)
         last, tracking, (low, high) = predicted.twist, predicted.tracking, self._curvatures
         lag = max(curvature_of(last) - low, high - curvature_of(last))
         lag = min(
@@ -78,6 +83,14 @@ class CarBase(TwistBase):
     def _forget_steering(self) -> None:
         self._curvatures = -self.model.max_curvature, self.model.max_curvature
         self._sent, self._time = STILL, math.inf
+
+    def _narrow(self, measured: Twist, latency: float) -> None:
+        """A car that rolls shows its curvature, as it was a little while ago."""
+        if abs(measured.speed) > 0.05:
+            doubt = _TURN_NOISE / abs(measured.speed) + self.model.curvature_rate * (latency + _FILTER)
+            curvature, (low, high) = curvature_of(measured), self._curvatures
+            doubt += _TURN_ERROR * abs(curvature)
+            self._curvatures = min(max(curvature - doubt, low), high), max(min(curvature + doubt, high), low)
 
     def _steer(self, t: float) -> None:
         """Bring the range of curvatures up to when this step's command takes effect."""

@@ -17,7 +17,8 @@ USUAL_RATE = 20.0
 """Hz of odometry on a base that takes velocities, until the real rate is known."""
 
 LATERAL_ACCELERATION = 2.0
-"""m/s² of cornering by default: under half of what rubber holds on a smooth floor."""
+"""m/s² of cornering by default: under half of what rubber holds on a smooth floor. A car, whose
+wheels need not skid to turn, has twice that."""
 
 _PREDICTED = 0.05  # seconds of latency beyond which prediction, and not a margin, makes up for it
 _PAIR = r"\[\s*([^\[\],]+?)\s*,\s*([^\[\],]+?)\s*\]"
@@ -54,7 +55,7 @@ def path_width(body: Body) -> float:
 def derive(data: Mapping[str, Any], body: Body, explicit: set[str]) -> dict[str, float]:
     """Return each length and gain by its dotted key. docs/guard.md gives the reasons."""
     robot, controller = data["robot"], data["controller"]
-    is_wrench = robot["command"] == "wrench"
+    is_wrench, is_car = robot["command"] == "wrench", robot["model"] == "ackermann"
     rate = controller["rate"] if is_wrench or "controller.rate" in explicit else USUAL_RATE
     speed = robot["limits"]["speed"] or 1.0
     latency = controller["latency"] if is_wrench else min(controller["latency"], _PREDICTED)
@@ -75,7 +76,7 @@ def derive(data: Mapping[str, Any], body: Body, explicit: set[str]) -> dict[str,
         "controller.escape_speed": speed,
     }
     if not is_wrench and robot["limits"]["lateral_acceleration"] is None:
-        settings["robot.limits.lateral_acceleration"] = LATERAL_ACCELERATION
+        settings["robot.limits.lateral_acceleration"] = LATERAL_ACCELERATION * (1 + is_car)
     return {key: _rounded(value) for key, value in settings.items() if key not in explicit}
 
 

@@ -87,6 +87,7 @@ class PlannedPath(Route):
     def __init__(self, width: float, speed: float, anchor: Anchor) -> None:
         super().__init__(width, speed, anchor)
         self._cusps: list[float] = []
+        self._last = 0j  # the robot's place at the last step
 
     @property
     def leg(self) -> tuple[float, float]:
@@ -94,6 +95,16 @@ class PlannedPath(Route):
         index = bisect.bisect_right(self._cusps, self.arc or 0.0)
         ends = [0.0, *self._cusps, self.path.length if self.path else 0.0]
         return ends[index], ends[index + 1]
+
+    def rejoin(self, pose: Pose, lever: float, reach: float) -> None:
+        """Move on to where the next metres of this leg best match a pose, after a shortcut."""
+        assert self.path
+        pose, arc = self.anchor.pose.inverse().compose(pose), self.arc or 0.0
+        arcs = np.arange(arc, min(arc + reach, self.leg[1]), self.radius / 4)
+        if len(arcs) > 1:
+            local = pose.local(np.interp(arcs, self.path.arcs, self.path.points))
+            misses = np.abs(local) + lever * np.abs(np.angle(np.gradient(local)))
+            self.arc = float(arcs[(misses < misses.min() + self.radius / 4).argmax()])
 
     def skip_leg(self) -> None:
         """Go on to the next leg."""
@@ -128,11 +139,12 @@ class PlannedPath(Route):
         if self.arc is None:
             self.arc = self.path.nearest(local, self.radius)
         else:
-            last = self.arc + _SEARCHED * self.radius + 2.0 * abs(pose.position - self.center)
+            last = self.arc + _SEARCHED * self.radius + 2.0 * abs(local - self._last)
             end = self.leg[1]
             self.arc = self.path.nearest(local, self.radius / 2, self.arc, min(last, end))
             if end < self.path.length and end - self.arc < self.radius / 4:
                 self.arc = end
+        self._last = local
         self.rest_at(self.anchor.pose.place(self.path.at(self.arc)[0]))
 
 
