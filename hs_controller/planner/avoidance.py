@@ -17,7 +17,7 @@ from hs_controller.geometry.curves import Poses
 from hs_controller.geometry.poses import Twist
 from hs_controller.geometry.vectors import clip
 from hs_controller.planner.clearance import ClearanceMap, Scene
-from hs_controller.planner.constants import DANGER_COST, DOUBT, LOYALTY, MARGIN, PREDICTION
+from hs_controller.planner.constants import CROWDED, DANGER_COST, DOUBT, LOYALTY, MARGIN, PREDICTION
 from hs_controller.planner.limits import MotionLimits
 from hs_controller.stages import PredictedState
 
@@ -41,14 +41,23 @@ class Course(NamedTuple):
     """Metres from a target, within which it counts as reached."""
 
 
+class Company(NamedTuple):
+    """What is known of movers."""
+
+    is_about: bool = False
+    """Whether any has been seen lately."""
+    is_near: bool = False
+    """Whether one is so near that the robot should wait for it, and not manoeuvre."""
+
+
 class Avoidance:
     """Weighs each rollout's danger against the time that it loses."""
 
     def __init__(self, limits: MotionLimits, body: Body) -> None:
         self._limits, self._body = limits, body
         self._space: ClearanceMap | None = None
-        self._looked, self.has_company = -math.inf, False
-        """Whether a mover is so near that the robot should wait for it, and not manoeuvre."""
+        self._looked = self._sighted = -math.inf
+        self.company = Company()
 
     def sees_movers(self, scene: Scene, predicted: PredictedState) -> bool:
         """Look for movers: at each step while there are some, and otherwise now and then."""
@@ -57,7 +66,9 @@ class Avoidance:
         limits, here, self._looked = self._limits, predicted.pose.position, predicted.t
         space = ClearanceMap(scene, here, (limits.speed + _WALK) * PREDICTION + limits.radius)
         distances = np.abs(space.movers.centers - here) - space.movers.radii
-        self.has_company = bool((distances < 3.0 * limits.radius).any())
+        self._sighted = predicted.t if len(distances) else self._sighted
+        is_near = bool((distances < 3.0 * limits.radius).any())
+        self.company = Company(abs(predicted.t - self._sighted) < CROWDED, is_near)
         self._space = space if len(distances) else None
         return self._space is not None
 

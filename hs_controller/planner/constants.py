@@ -90,5 +90,9 @@ DANGER_COST = 100.0
 LOYALTY = 0.3
 """Seconds by which a swerve must beat the path, so that the robot does not dither."""
 
+BERTH, CROWDED = 0.8, 10.0
+"""Metres that a path keeps from all that stands, where it can, for some seconds after anything has
+moved. Among people, what stands may be about to walk."""
+
 STANDOFF = 0.7
 """The share of a soft set's radius that is kept from a person at its middle."""

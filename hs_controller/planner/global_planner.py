@@ -40,12 +40,12 @@ class GlobalPlanner:
     """`horizon` is how much of a path is planned at a time, and `lane` how near to keep to it."""
 
     def __init__(self, limits: MotionLimits, lane: float) -> None:
-        self._limits, self._inflation, self._lane = limits, limits.inflation, lane
+        self._limits, self.inflation, self._lane = limits, limits.inflation, lane
         self.horizon = max(4.0 * limits.speed, 12.0 * limits.radius, 3.0)
 
     def plan(self, request: Request) -> Work[Plan]:
         """Return the path to a task's end, or along the next part of the path that it gives."""
-        start, inflation, task = request.pose.position, self._inflation, request.task
+        start, inflation, task = request.pose.position, self.inflation, request.task
         horizon, rounding = self.horizon, min(self._limits.cornering, 2.0 * self._lane)
         while True:
             path, is_last = task.path(horizon, rounding), horizon >= task.remaining
@@ -75,7 +75,7 @@ class GlobalPlanner:
         onward: np.ndarray,
     ) -> Work[Stretch]:
         """Return what the search found and what follows it, as one smooth stretch."""
-        points, inflation = np.append(found, onward), self._inflation
+        points, inflation = np.append(found, onward), self.inflation
         if len(onward):
             space = self._space(request, Window.about(points, inflation.open_space))
         given, most_shift = np.abs(np.diff(onward)).sum(), self._lane / 2 + 1.0 / self._limits.curvature
@@ -84,10 +84,10 @@ class GlobalPlanner:
         return Stretch(points, clearances)
 
     def _space(self, request: Request, window: Window) -> ClearanceMap:
-        return ClearanceMap.within(request.scene, window, sum(self._inflation))
+        return ClearanceMap.within(request.scene, window, sum(self.inflation))
 
     def _margin(self, distance: float) -> float:
-        return max(distance / 3, 6.0 * self._inflation.radius, 1.5)
+        return max(distance / 3, 6.0 * self.inflation.radius, 1.5)
 
     def _search(
         self, request: Request, end: complex, lane: np.ndarray | None
@@ -102,9 +102,9 @@ class GlobalPlanner:
             yield len(space.points) // 2
             if not space.is_open_ended:  # beyond all that is known, there is nothing to find
                 known = np.append(space.points, corners)
-                window = window.within(Window.about(known, 2.0 * sum(self._inflation)))
+                window = window.within(Window.about(known, 2.0 * sum(self.inflation)))
             found = yield from shortest_path(
-                space, self._inflation, window, (start, end), cost, depth
+                space, self.inflation, window, (start, end), cost, depth
             )
             wider = _GROWTH * margin if found.could_be_longer else 0.0
             if found.is_whole and lane is None:

@@ -63,7 +63,7 @@ class Navigator(Planner, ABC):
         """Return the move along the path to a task's end, or None if there is none to make."""
         replanner, text = self._replanner, f"tracking: driving to {self._name}"
         has_movers = self._avoidance.sees_movers(replanner.scene(predicted.t), predicted)
-        replanner.update(predicted, last, task, self._avoidance.has_company)
+        replanner.update(predicted, last, task, self._avoidance.company)
         tracker, self.path = replanner.tracker, replanner.path
         if tracker is None:
             return None

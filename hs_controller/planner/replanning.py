@@ -9,9 +9,10 @@ import numpy as np
 from hs_controller.constraints.contours import Window
 from hs_controller.constraints.solid import Obstacles
 from hs_controller.geometry.poses import Pose
+from hs_controller.planner.avoidance import Company
 from hs_controller.planner.base import NO_PATH
 from hs_controller.planner.clearance import ClearanceMap, Scene
-from hs_controller.planner.constants import RETRY, REVIEW, WORK_RATE
+from hs_controller.planner.constants import BERTH, RETRY, REVIEW, WORK_RATE
 from hs_controller.planner.global_planner import GlobalPlanner, Request
 from hs_controller.planner.limits import MotionLimits
 from hs_controller.planner.local_planner import LocalPlanner, Obstruction
@@ -39,7 +40,9 @@ class Replanner:
     def configure(self, model: PlanarModel, limits: MotionLimits, lane: float) -> None:
         """Take other limits. The next review finds out if a wider body has made the path tight."""
         self.limits, self._reviewed = limits, -math.inf
-        self._global, self._local = GlobalPlanner(limits, lane), LocalPlanner(model, limits)
+        wide = limits.inflation._replace(falloff=max(limits.inflation.falloff, BERTH))
+        self._planners = GlobalPlanner(limits, lane), GlobalPlanner(limits._replace(inflation=wide), lane)
+        self._global, self._local = self._planners[0], LocalPlanner(model, limits)
         if self.tracker:
             self.tracker.retime(limits)
 
@@ -75,10 +78,11 @@ class Replanner:
         self._budget = 0
 
     def update(
-        self, predicted: PredictedState, last: StepResult | None, task: Task, waits: bool
+        self, predicted: PredictedState, last: StepResult | None, task: Task, company: Company
     ) -> None:
-        """Move along the path, and begin a search if one is due. While it `waits`, nothing stalls."""
+        """Move along the path, and begin a search if one is due. Waiting for a mover is no stall."""
         self._now, pose, self._budget = predicted, predicted.pose, int(WORK_RATE * predicted.dt)
+        self._global, waits = self._planners[company.is_about], company.is_near
         if self._task is None or task.leads_elsewhere(self._task, pose):
             self.progress, self._revisit = ProgressMonitor(), Revisit(predicted.t)
             self._request(predicted, task)
@@ -145,8 +149,8 @@ class Replanner:
         first, last = tracker.arcs.searchsorted(
             [tracker.arc, tracker.arc + 2 * self._global.horizon]
         )
-        ahead, inflation = slice(min(first, len(tracker.arcs) - 1), last + 1), self.limits.inflation
-        points, planned = tracker.stretch.points[ahead], tracker.clearances[ahead]
+        ahead, inflation = slice(min(first, len(tracker.arcs) - 1), last + 1), self._global.inflation
+        points, planned = tracker.stretch.points[ahead], tracker.stretch.clearances[ahead].clip(max=inflation.falloff)
         space = ClearanceMap.within(self.scene(t), Window.about(points, 0.0), sum(inflation))
         clearances = space.clearances(points, inflation.falloff, inflation.radius)[0]
         return bool(

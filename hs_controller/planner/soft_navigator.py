@@ -71,7 +71,7 @@ class SoftNavigator(Navigator):
             return self._by_path(predicted, last, target)
         offset = target.place - cast(complex, predicted.x)
         gained = dot(cast(complex, predicted.velocity), offset) / (abs(offset) + 1e-9) * predicted.dt
-        is_outside = last.desired.alpha_soft < 0.0 and not self._avoidance.has_company
+        is_outside = last.desired.alpha_soft < 0.0 and not self._avoidance.company.is_near
         if is_outside and self._progress.is_stalled(predicted, last, gained, False, self._limits):
             self._stalled_at = target.place
         return self._straight(predicted, target)

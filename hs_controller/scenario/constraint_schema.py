@@ -87,7 +87,7 @@ def _sensor(topic: str, kind: str, unseen: str) -> dict[str, Schema]:
 
 
 _ACCELERATION = key(
-    NOT_NEGATIVE, 1, "m/s² by which a moving obstacle may change its velocity. It may also stop."
+    NOT_NEGATIVE, 0.5, "m/s² by which a moving obstacle may change its velocity. It may also stop."
 )
 
 _SENSORS: dict[str, dict[str, Schema]] = {

@@ -11,6 +11,7 @@ from hs_controller.world.frames import Mount
 from hs_controller.world.sensors.base import SKIN, Measured, Sensor, Setting
 from hs_controller.world.sensors.beams import Beams, Quirks, Scan, denoised
 from hs_controller.world.sensors.deskewing import Deskewer, Sweep, Timing
+from hs_controller.world.sensors.health import WALL
 from hs_controller.world.sensors.motion import Motion
 from hs_controller.world.sensors.scan_matching import ScanMatcher
 from hs_controller.world.sensors.view import View
@@ -24,6 +25,8 @@ _STEADY = 5  # sweeps, after which what has stayed beside the body is named
 _LONGEST_SWEEP = 0.5  # seconds; a time_increment that makes it longer is wrong
 _TILTED = 0.05  # the slope of a beam from which its height matters
 _MISPLACED = 0.03  # metres and radians; a sweep that may be off by more is compared with no other
+_GROUP = 6  # clusters; so few, with no wall among them, may be people who walk together
+_PERSON = 0.6  # metres about a moving point, within which the others may move too
 _ZERO_HINT = "if zero means no return, give the scan zero: clear"
 
 
@@ -60,8 +63,16 @@ class Lidar(Sensor[Scan]):
         if np.count_nonzero(is_misplaced) > len(view.points) / 2:
             return None
         if self.matcher:
-            self.matcher.take(t + self.middle[0], view.points, self.middle[1])
+            self.matcher.take(t + self.middle[0], self._landmarks(t, view), self.middle[1])
         return self._motion.velocities(t, view, self.middle[1].heading)
+
+    def _landmarks(self, t: float, view: View) -> np.ndarray:
+        """Return the points to check the odometry by. Among people, those are the walls alone."""
+        movers, points = self.points.movers_at(t), view.points[view.widths() > WALL]
+        if not len(movers):
+            return view.points if len(points) or len(view.clusters[0]) > _GROUP else points
+        movers = movers[:: len(movers) // 60 + 1]
+        return points[np.abs(points[:, None] - movers).min(axis=1) > _PERSON]
 
     def view(self, message: Scan, mount: Mount, measured: Measured) -> View:
         fan, hits = self._fan(message, mount)

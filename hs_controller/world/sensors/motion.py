@@ -32,6 +32,7 @@ _LASTING = 0.35  # seconds for which it must be followed
 _LARGEST = 5.0  # metres across; anything larger has no outline that could be matched
 _SAMPLES = 9  # returns of each cluster that are matched
 _SHARES = np.linspace(0.0, 1.0, _SAMPLES)
+_LINKS = 8  # the most sweeps through which a cluster is followed back
 _ROUNDS = 2
 _FRONT = 4  # returns in space that was free, that show a part of a cluster to advance
 _TRUST = 0.05  # of the shift of its middle, against one matched return
@@ -105,6 +106,15 @@ class Motion:
         velocities[moving[ages < _LASTING]] = 0.0
         return velocities if velocities.any() else None
 
+    def _traced_back(self, middles: np.ndarray) -> np.ndarray:
+        """Follow some clusters back sweep by sweep. In a group, another may stand where one stood."""
+        for past in list(self._past)[-2 : 0 : -(len(self._past) // _LINKS + 1)]:
+            if len(past.view.points):
+                earlier = _Clusters(past.view).middles
+                nearest = earlier[np.abs(middles[:, None] - earlier).argmin(axis=1)]
+                middles = np.where(np.abs(nearest - middles) < 2 * _FOLLOWED, nearest, middles)
+        return middles
+
     def _between(self, first: _Past, last: _Past) -> np.ndarray | None:
         (then, old, _), (t, view, _) = first, last
         if t - then < BASELINE / 3 or len(view.points) < 2 or len(old.points) < 2:
@@ -117,11 +127,10 @@ class Motion:
             return None
 
         now, before = _Clusters(view), _Clusters(old)
-        apart = np.abs(now.middles[:, None] - before.middles)
-        partners = apart.argmin(axis=1)
+        partners = np.abs(self._traced_back(now.middles)[:, None] - before.middles).argmin(axis=1)
         signs = now.sums(has_come) + before.sums(has_gone)[partners]
         is_suspect = (signs >= np.maximum(2, now.counts / 10)) & (now.counts >= 2)
-        is_suspect &= (apart.min(axis=1) < FASTEST * (t - then)) & (now.sizes < _LARGEST)
+        is_suspect &= (np.abs(now.middles - before.middles[partners]) < FASTEST * (t - then)) & (now.sizes < _LARGEST)
         (suspects,) = (is_suspect & (before.counts[partners] >= 2)).nonzero()
         shifts = np.zeros(len(now.counts), complex)
         if len(suspects):

@@ -17,6 +17,7 @@ SMOOTHING = 100.0
 
 _AROUND = 0.2  # metres about the body, for which the points that matter are listed with each view
 _UNWATCHED = 4.0  # seconds for which what moves is followed out of view
+_TRAIL, _SAME = 1.5, 0.3  # seconds and metres, within which a point is on the trail of a mover
 _HIDDEN = 1.0  # metres behind a return, from which what moves is hidden, and is not that return
 
 
@@ -37,6 +38,10 @@ class Points:
     def places(self) -> np.ndarray:
         """Of all, at the latest view."""
         return np.append(self.still.places, self._moving)
+
+    def movers_at(self, t: float) -> np.ndarray:
+        """Return where those that move will be."""
+        return self._moving + self._velocities * (t - self._time)
 
     def resize(self, reach: float, sight: float) -> None:
         """Take another circumscribed radius and stopping range."""
@@ -60,6 +65,7 @@ class Points:
             self._moving = np.append(new.places[moves], self._moving)
             self._velocities = np.append(velocities[moves], self._velocities)
             self._sighted = np.append(new.times[moves], self._sighted)
+            kept = _without_trails(kept, t, new.places[moves], velocities[moves])
             new = new.only(~moves)
         if len(kept.places) > self._thin_at:
             kept = kept.thinned(view.origin)
@@ -104,7 +110,7 @@ class Points:
         """Return some still points, and all that move."""
         if not len(self._moving):
             return Obstacles(still.places, still.radii)
-        places = np.append(still.places, self._moving + self._velocities * (t - self._time))
+        places = np.append(still.places, self.movers_at(t))
         radii = np.append(still.radii, np.full(len(self._moving), WIDEST / 2))
         velocities = np.append(np.zeros(len(still.places)), self._velocities)
         return Obstacles(places, radii, 0.0, velocities, self._acceleration * (velocities != 0.0))
@@ -125,12 +131,26 @@ class Points:
 
         A forecast that runs into the body's `reach` from the sensor has proved wrong.
         """
-        places = self._moving + self._velocities * (t - self._time)
+        places = self.movers_at(t)
         distances, reaches = view.bridged().look(places)
         is_hidden = ~(reaches > distances - _HIDDEN)
         is_kept = is_hidden & (distances > self._reach) & (t - self._sighted <= _UNWATCHED)
         self._moving, self._velocities = places[is_kept], self._velocities[is_kept]
         self._sighted = self._sighted[is_kept]
+
+
+def _without_trails(
+    still: Memory, t: float, places: np.ndarray, velocities: np.ndarray
+) -> Memory:
+    """Drop the points that were a mover before its motion showed, once a beam passes through them."""
+    (recent,) = ((still.evidence > 0.0) & (t - still.times < _TRAIL)).nonzero()
+    if not len(recent) or not len(places):
+        return still
+    step = len(places) // 100 + 1
+    thens = places[::step] - velocities[::step] * (t - still.times[recent, None])
+    is_kept = np.ones(len(still.places), bool)
+    is_kept[recent] = np.abs(thens - still.places[recent, None]).min(axis=1) > _SAME
+    return still.only(is_kept)
 
 
 def _as_discs(places: np.ndarray) -> Discs:
