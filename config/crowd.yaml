@@ -10,17 +10,12 @@ soft:
   guide: {along: track, file: worlds/crowd_guide.csv, width: 2}
 
 robot:
-  vcp_offset: 0.15
-  radius: 0.2
+  footprint: 0.2
   command: twist
-  limits: {speed: 2, turn_rate: 6, acceleration: 4}
+  limits: {speed: 2, turn_rate: 6, acceleration: 4, turn_acceleration: 15}
 
-controller:
-  rate: 50
-  latency: 0.02
-  hard_band: 0.5
-  hard_gain: 0.2
+controller: {rate: 25, latency: 0.04}
 
 plant:
   start: {x: -8, y: -1, heading: 0}
-  delay: 0.02
+  delay: 0.04

@@ -93,9 +93,9 @@ class DirectCommand(Reference):
         self, predicted: PredictedState, desired: DesiredVelocity
     ) -> Iterator[Candidate]:
         model, motion = self._model, self._motion
-        return map(
-            Candidate, model.toward(predicted, motion) if motion != model.still else [motion]
-        )
+        if motion == model.still:
+            return iter([Candidate(motion)])
+        return _toward_each(model, predicted, [motion, *model.alternatives(predicted, motion)[-1:]], False)
 
 
 class FilterSettings(NamedTuple):

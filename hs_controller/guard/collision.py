@@ -13,7 +13,7 @@ from hs_controller.geometry.body import Body
 from hs_controller.geometry.poses import ORIGIN
 from hs_controller.geometry.vectors import dot
 from hs_controller.guard.arcs import free_times
-from hs_controller.guard.reachable import reachable
+from hs_controller.guard.movers import first_mover_met
 from hs_controller.robots.model import NO_MOTION, StopTrajectory
 from hs_controller.stages import PredictedState
 
@@ -65,7 +65,11 @@ class CollisionChecker:
         for name, found in self._found:
             if name == ignored:
                 continue
-            points, radii, growths = reachable(found, trajectory.time, body, margin)
+            points, radii, growths = found.centers, found.radii, found.travels(trajectory.time)
+            if type(found.velocities) is np.ndarray and len(moving := found.velocities.nonzero()[0]):
+                if (point := first_mover_met(found.only(moving), trajectory, body, margin)) is not None:
+                    return self._name(name, point)
+                growths = np.where(found.velocities == 0.0, growths, 0.0)
             offsets = np.abs((points - middle).view(float))  # x and y by turns
             beyond = np.maximum(offsets[::2] + (half.imag - half.real), offsets[1::2])
             (near,) = (beyond < radii + (growths + margin + half.imag)).nonzero()
@@ -117,8 +121,8 @@ class CollisionChecker:
             )
             if isinstance(source, Solid) and source.has_inside:
                 value, uphill, _ = source.peek(self._t, self._pose.position)
-                close = found.centers[np.abs(found.centers) < self._body.circumscribed_radius]
-                if value <= 0.0 or (len(close) and self._body.gaps(close).min() <= 0.0):
+                close = found.within(0j, self._body.circumscribed_radius, 0.0)
+                if value <= 0.0 or (close and (self._body.gaps(close.centers) <= close.radii / 2).any()):
                     self._overlapped.append((name, uphill * unturn))
                     continue
             self._found.append((name, found))

@@ -14,18 +14,20 @@ import numpy as np
 
 from hs_controller.geometry.body import Body
 from hs_controller.geometry.curves import Poses
-from hs_controller.geometry.poses import Twist
+from hs_controller.geometry.poses import Twist, wrap
 from hs_controller.geometry.vectors import clip
 from hs_controller.planner.clearance import ClearanceMap, Scene
-from hs_controller.planner.constants import CROWDED, DANGER_COST, DOUBT, LOYALTY, MARGIN, PREDICTION
+from hs_controller.planner.constants import LANE, CROWDED, DANGER_COST, DOUBT, LOYALTY, MARGIN, PREDICTION
 from hs_controller.planner.limits import MotionLimits
 from hs_controller.stages import PredictedState
 
-_STEP = PREDICTION / 12
-TIMES = _STEP * np.arange(1, 13)
+import hs_controller.planner.constants as K
+_N=int(getattr(K,"N",12))
+_STEP = PREDICTION / _N
+TIMES = _STEP * np.arange(1, _N+1)
 """Seconds from now at which rollouts are scored."""
 
-_WEIGHTS = _STEP * np.exp(-TIMES / 2.0)  # what is sooner is surer
+_WEIGHTS = _STEP * np.exp(-TIMES / getattr(K,"F",2.0))  # what is sooner is surer
 _TURNS = np.array([0.0, 0.2, -0.2, 0.45, -0.45, 0.8, -0.8, 1.2, -1.2, 1.7, -1.7, 2.4, -2.4])
 _PACES = np.array([0.0, 0.2, 0.4, 0.6, 0.8, 1.0, -0.3, -0.7])  # of the top speed
 _WALK = 1.5  # m/s; a faster mover is noticed later
@@ -57,6 +59,7 @@ class Avoidance:
         self._limits, self._body = limits, body
         self._space: ClearanceMap | None = None
         self._looked = self._sighted = -math.inf
+        self._choice: float | None = None  # the heading of the last step's rollout
         self.company = Company()
 
     def sees_movers(self, scene: Scene, predicted: PredictedState) -> bool:
@@ -76,10 +79,12 @@ class Avoidance:
         """Return the twist that begins the best rollout, or None if that is the course."""
         limits, space, pose = self._limits, self._space, predicted.pose
         assert space
+        last, self._choice = self._choice, None
         danger = float(self._danger(space, course.poses))
         if danger <= _HARMLESS:
             return None
-        turns = np.append(_TURNS, phase(pose.local(complex(course.targets[3]))))
+        bearing = phase(pose.local(complex(course.targets[3])))
+        turns = np.append(_TURNS, [bearing, bearing if last is None else wrap(last - pose.heading)])
         speeds = (limits.speed * _PACES).clip(-limits.reverse_speed)
         poses = self._rollouts(predicted, speeds, turns)
         radius, falloff = limits.inflation
@@ -87,7 +92,8 @@ class Avoidance:
         squeezes = (-2.0 * clearances / falloff).clip(0.0, 2.0).reshape(poses.places.shape)
         dangers = self._danger(space, poses) + np.maximum.accumulate(squeezes, -1) ** 2 @ _WEIGHTS
         costs = DANGER_COST * dangers + self._lateness(poses, course)
-        if costs.min() + LOYALTY > DANGER_COST * danger + self._lateness(course.poses, course):
+        costs[:, -1] -= LOYALTY * (last is not None)
+        if costs.min() + LOYALTY * (last is None) > DANGER_COST * danger + self._lateness(course.poses, course):
             return None
         speed, turn = (
             each.item(i)
@@ -95,6 +101,7 @@ class Avoidance:
                 (speeds, turns), np.unravel_index(costs.argmin(), costs.shape), strict=True
             )
         )
+        self._choice = pose.heading + turn
         if limits.can_strafe:
             velocity = rect(speed, turn)
             return Twist(velocity.real, 0.0, velocity.imag)
@@ -139,15 +146,22 @@ class Avoidance:
         return Poses(pose.place(_STEP * (paces * bearings).cumsum(-1)), pose.heading + turned)
 
     def _danger(self, space: ClearanceMap, poses: Poses) -> np.ndarray:
-        """Return how far and how long the body is within the movers' margins, on each rollout."""
-        movers, places = space.movers, poses.places[..., None]
-        travels = movers.velocities * TIMES[:, None]
-        margins = MARGIN + DOUBT * np.abs(travels)
-        middles = poses.places.reshape(-1, len(TIMES)).mean(axis=0)[:, None]
-        spreads = np.abs(poses.places.reshape(-1, len(TIMES)).T - middles).max(axis=1)[:, None]
-        futures, reaches = movers.centers + travels, margins + movers.radii + self._limits.radius
-        (near,) = (np.abs(futures - middles) < spreads + reaches).any(axis=0).nonzero()
-        local = (futures[:, near] - places) * np.exp(-1j * poses.headings)[..., None]
+        """Return how far and how long the body is within the movers' margins, on each rollout.
+
+        The guard keeps each stop out of a mover's way. So a rollout must also keep clear of where
+        the mover will go while the robot brakes, or it would be stopped just there.
+        """
+        movers, by_time = space.movers, poses.places.reshape(-1, len(TIMES)).T
+        futures, middles = movers.centers + movers.velocities * TIMES[:, None], by_time.mean(axis=1)[:, None]
+        reaches = np.abs(by_time - middles).max(axis=1)[:, None] + self._limits.radius + MARGIN
+        reaches = reaches + movers.radii + np.abs(movers.velocities) * (1.0 + DOUBT * TIMES[:, None])
+        (near,) = (np.abs(futures - middles) < reaches).any(axis=0).nonzero()
+        offsets, velocities = futures[:, near] - poses.places[..., None], movers.velocities[near]
+        own = np.gradient(poses.places, _STEP, axis=-1)[..., None]
+        leads = -(offsets * velocities.conj()).real / (np.abs(velocities) ** 2 + 1e-9)
+        offsets += velocities * np.minimum(leads.clip(0.0), LANE * np.abs(own) / self._limits.braking)
+        local = offsets * np.exp(-1j * poses.headings)[..., None]
         gaps = self._body.gaps(local.ravel()).reshape(local.shape) - movers.only(near).radii
-        nearness = 1.0 - (gaps / margins[:, near]).min(axis=-1, initial=1.0)
-        return np.asarray(nearness.clip(0.0, 2.0) ** 3 @ _WEIGHTS)
+        doubts = DOUBT * TIMES[:, None] * np.minimum(np.abs(velocities), np.abs(velocities - own))
+        nearness = 1.0 - (gaps / (MARGIN + doubts)).min(axis=-1, initial=1.0)
+        return np.asarray(nearness.clip(0.0, 2.0) ** getattr(K,"P",3) @ _WEIGHTS)

@@ -81,7 +81,7 @@ MOVING = 0.2
 PREDICTION = 3.0
 """Seconds for which rollouts are scored. People keep their velocity for about that long."""
 
-MARGIN, DOUBT = 0.15, 0.3
+MARGIN, DOUBT = 0.35, 0.3
 """The gap to a mover at which danger begins: in metres, plus a share of its predicted travel."""
 
 DANGER_COST = 100.0
@@ -96,3 +96,5 @@ moved. Among people, what stands may be about to walk."""
 
 STANDOFF = 0.7
 """The share of a soft set's radius that is kept from a person at its middle."""
+
+LANE = 1.0

@@ -100,9 +100,10 @@ class GlobalPlanner:
             window = Window.about(corners, margin)
             space = self._space(request, window)
             yield len(space.points) // 2
+            known = Window.about(np.append(space.points, corners), 2.0 * sum(self.inflation))
+            is_all = not space.is_open_ended and window.within(known) == known and depth
             if not space.is_open_ended:  # beyond all that is known, there is nothing to find
-                known = np.append(space.points, corners)
-                window = window.within(Window.about(known, 2.0 * sum(self.inflation)))
+                window = window.within(known)
             found = yield from shortest_path(
                 space, self.inflation, window, (start, end), cost, depth
             )
@@ -110,7 +111,7 @@ class GlobalPlanner:
             if found.is_whole and lane is None:
                 length = Polyline(found.points).length / _DETOUR
                 wider = math.sqrt(max(length * length - distance * distance, 0.0)) / 2
-            if wider <= 1.2 * margin or margin >= WIDEST:
+            if wider <= 1.2 * margin or margin >= WIDEST or is_all:
                 return found, space
             margin = min(wider, WIDEST)
 

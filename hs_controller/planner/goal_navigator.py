@@ -64,6 +64,8 @@ class GoalNavigator(Navigator):
         self._was_manoeuvring = is_manoeuvring
         move = None if is_manoeuvring else self._arrival.move(predicted, task, self._limits)
         if move == STILL and task.is_final:
+            if isinstance(self._source, PlannedPath):
+                self._source.is_done = True
             return self._stand(predicted, "tracking", f"tracking: arrived at {name}")
         if not task.is_final and (move or self._replanner.is_blocked):
             cast(PlannedPath, self._source).skip_leg()

@@ -126,7 +126,7 @@ def shortest_path(
         last, is_whole = reached[best], bool(depths[best] > 0.0)
         labels = connected_components(graph, False)[1]
         rim = set(labels[np.concatenate([ids[0], ids[-1], ids[:, 0], ids[:, -1]])].tolist())
-        could_be_longer = not is_whole and labels[start] in rim and labels[goal] in rim
+        could_be_longer = not is_whole and labels[start] in rim and (bool(depth) or labels[goal] in rim)
     chain = [last]
     while chain[-1] != start:
         chain.append(before[chain[-1]])

@@ -145,8 +145,9 @@ class SoftNavigator(Navigator):
             targets = target.place + target.velocity * TIMES
             offsets = targets - here
             lengths = (np.abs(offsets) - slack * self._follows_person).clip(0.0)
-            pace = (limits.speed + abs(predicted.twist.velocity)) / 2
-            places = here + offsets * np.minimum(lengths, pace * TIMES) / (np.abs(offsets) + 1e-9)
+            ahead = abs(predicted.twist.velocity) * np.cos(np.angle(offsets) - predicted.pose.heading)
+            paces = np.minimum(ahead + limits.braking * TIMES / 2, limits.speed).clip(0.0)
+            places = here + offsets * np.minimum(lengths, paces * TIMES) / (np.abs(offsets) + 1e-9)
             course = Course(Poses(places, np.angle(offsets)), targets, slack)
             if swerve := self._avoidance.twist(predicted, course):
                 return self._move(predicted, swerve, AVOIDING)

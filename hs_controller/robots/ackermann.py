@@ -61,7 +61,7 @@ class AckermannModel(DifferentialModel):
         return self.feasible(Twist(speed, turn_rate / predicted.tracking.turn_gain))
 
     def alternatives(self, predicted: PredictedState, motion: Twist) -> list[Twist]:
-        return []
+        return [Twist(motion.speed)] if motion.turn_rate and self.may_switch(predicted) else []
 
     def toward(self, predicted: PredictedState, motion: Twist) -> Iterator[Twist]:
         """A twist turns the wheels only if it has a speed, so the last resort is to creep."""

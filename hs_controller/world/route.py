@@ -87,6 +87,8 @@ class PlannedPath(Route):
     def __init__(self, width: float, speed: float, anchor: Anchor) -> None:
         super().__init__(width, speed, anchor)
         self._cusps: list[float] = []
+        self.is_done = False
+        """Whether the robot has arrived. The same path is then driven anew."""
         self._last = 0j  # the robot's place at the last step
 
     @property
@@ -112,11 +114,12 @@ class PlannedPath(Route):
 
     def receive(self, t: float, course: Course) -> None:
         """If it is the last path again, whole or trimmed, the robot keeps its place on it."""
-        old, remaining, self.path = self.path if self.arc else None, self.remaining, None
+        old, remaining, self.path = self.path if self.arc and not self.is_done else None, self.remaining, None
+        self.is_done = False
         super().receive(t, course)
         if self.path:
             self._cusps = self.path.cusps(self.radius / 4)
-            if old and self.radius < remaining <= self.path.length:
+            if old and remaining <= self.path.length:
                 tails = [
                     np.interp(line.length - np.linspace(0.0, remaining, 9), line.arcs, line.points)
                     for line in (old, self.path)

@@ -76,7 +76,7 @@ class Motion:
             self._note_flicker(past[-3].view, past[-2].view, view)
         while len(past) > 3 and t - past[1].t >= BASELINE - 1e-6:
             past.popleft()
-        velocities = self._between(past[0], past[-1])
+        velocities = self._since(0)
         if self._flicker > _FLICKERING:
             return self._lasting(view.points, velocities, elapsed)
         return velocities
@@ -106,17 +106,18 @@ class Motion:
         velocities[moving[ages < _LASTING]] = 0.0
         return velocities if velocities.any() else None
 
-    def _traced_back(self, middles: np.ndarray) -> np.ndarray:
+    def _traced_back(self, middles: np.ndarray, index: int) -> np.ndarray:
         """Follow some clusters back sweep by sweep. In a group, another may stand where one stood."""
-        for past in list(self._past)[-2 : 0 : -(len(self._past) // _LINKS + 1)]:
+        for past in list(self._past)[-2 : index : -(len(self._past) // _LINKS + 1)]:
             if len(past.view.points):
                 earlier = _Clusters(past.view).middles
                 nearest = earlier[np.abs(middles[:, None] - earlier).argmin(axis=1)]
                 middles = np.where(np.abs(nearest - middles) < 2 * _FOLLOWED, nearest, middles)
         return middles
 
-    def _between(self, first: _Past, last: _Past) -> np.ndarray | None:
-        (then, old, _), (t, view, _) = first, last
+    def _since(self, index: int) -> np.ndarray | None:
+        """Compare the newest sweep with an earlier one; and what has come since with a later one."""
+        (then, old, _), (t, view, _) = first, last = self._past[index], self._past[-1]
         if t - then < BASELINE / 3 or len(view.points) < 2 or len(old.points) < 2:
             return None
         is_flickering = self._flicker > _FLICKERING
@@ -127,7 +128,7 @@ class Motion:
             return None
 
         now, before = _Clusters(view), _Clusters(old)
-        partners = np.abs(self._traced_back(now.middles)[:, None] - before.middles).argmin(axis=1)
+        partners = np.abs(self._traced_back(now.middles, index)[:, None] - before.middles).argmin(axis=1)
         signs = now.sums(has_come) + before.sums(has_gone)[partners]
         is_suspect = (signs >= np.maximum(2, now.counts / 10)) & (now.counts >= 2)
         is_suspect &= (np.abs(now.middles - before.middles[partners]) < FASTEST * (t - then)) & (now.sizes < _LARGEST)
@@ -138,6 +139,10 @@ class Motion:
         velocities = np.repeat(_plausible(shifts / (t - then)), now.counts)
         is_pressing = np.repeat(now.sums(has_come) >= _FRONT, now.counts)
         (fronts,) = (has_come & is_pressing & (velocities == 0.0)).nonzero()
+        if len(fronts) and not index and not is_flickering:
+            later = self._since(len(self._past) // 2 or 1)
+            velocities[fronts] = 0.0 if later is None else later[fronts]
+            fronts = fronts[velocities[fronts] == 0.0]
         if len(fronts):
             velocities[fronts] = _plausible(_advances(view.points[fronts], old.points) / (t - then))
         return velocities if velocities.any() else None
