@@ -92,7 +92,8 @@ def main() -> None:
                 outcomes = pool.map(partial(attempt, file, base), seeds, 1)
                 failed = [each.seed for each in outcomes if not each.arrived]
                 print(
-                    f"{name}, {base}: {len(seeds) - len(failed)} of {len(seeds)} arrive {failed or ''};"
+                    f"{name}, {base}: {len(seeds) - len(failed)} of {len(seeds)} arrive"
+                    f" {failed or ''};"
                     f" least clearance {min(each.clearance for each in outcomes):.3f} m;"
                     f" {np.mean([each.seconds for each in outcomes]):.1f} s on average",
                     flush=True,

@@ -102,7 +102,9 @@ def task(file: Path, machine: Machine, seed: int) -> tuple[Fleet, float]:
     return fleet_for(file, machine, start, goal, 30 + 3 * shortest / machine.speed), shortest
 
 
-def fleet_for(file: Path, machine: Machine, start: list[float], goal: list[float], seconds: float) -> Fleet:
+def fleet_for(
+    file: Path, machine: Machine, start: list[float], goal: list[float], seconds: float
+) -> Fleet:
     """Return a run between two poses on a map."""
     scenario = machine.scenario(
         duration=seconds,
@@ -134,7 +136,15 @@ def drive(fleet: Fleet, shortest: float, seed: int) -> Outcome:
     trace = fleet.trace.by_robot()[0]
     driven = np.abs(np.diff(trace["x"] + 1j * trace["y"])).sum()
     delay = trace["t"][np.argmax((trace["cmd_speed"] != 0) | (trace["cmd_turn_rate"] != 0))]
-    return Outcome(seed, arrived, trace["clearance"].min(), driven / shortest, delay, longest, fleet.members[0].t)
+    return Outcome(
+        seed,
+        arrived,
+        trace["clearance"].min(),
+        driven / shortest,
+        delay,
+        longest,
+        fleet.members[0].t,
+    )
 
 
 def main() -> None:

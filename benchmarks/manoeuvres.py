@@ -45,7 +45,9 @@ def doorway(width: float) -> Any:
 _BAY = HALL.union(box(-1, -1, 1, 0.6).difference(box(-0.37, -0.3, 0.37, 1)))
 
 SCENES = {
-    "rover, from a wall": Scene(BODIES["rover"]._replace(view=360), room(-6, -4, 0.31, 4), (0, 0, 0), (-2.5, 0)),
+    "rover, from a wall": Scene(
+        BODIES["rover"]._replace(view=360), room(-6, -4, 0.31, 4), (0, 0, 0), (-2.5, 0)
+    ),
     "cart, out of an aisle": Scene(BODIES["cart"], aisle(0.8), (4.5, 0, 0), (-2, 0)),
     "cart, backward into an aisle": Scene(BODIES["cart"], aisle(0.9), (-3, 2, 0), (2, 0, math.pi)),
     "holonomic, out of a bay": Scene(HOLONOMIC, _BAY, (0, 0, 0), (0, 2.5, 0)),
@@ -74,7 +76,9 @@ def attempt(scene: Scene, seed: int = 0, seconds: float = 90.0) -> Outcome:
     controller = controller_for(machine, soft={"goal": {"reach": "goal", "at": list(goal)}})
     bed = Testbed(machine, obstacles, start, seed)
     for step in bed.drive(controller, seconds):
-        turn = max((abs(math.remainder(h - step.state.heading, math.tau)) for h in goal[2:]), default=0)
+        turn = max(
+            (abs(math.remainder(h - step.state.heading, math.tau)) for h in goal[2:]), default=0
+        )
         is_there = math.dist(step.state[:2], goal[:2]) < 0.05 and turn < 0.1
         if is_there and not any(step.sent) and controller.status.mode == "tracking":
             return Outcome(step.t, step.gap)

@@ -48,7 +48,10 @@ def scenario(planner: dict[str, Any]) -> dict[str, Any]:
     if wheelbase := robot.get("wheelbase"):
         keys |= {"model": "ackermann", "wheelbase": wheelbase}
         keys["footprint"] = [[a + wheelbase / 2, b] for a, b in footprint]
-        limits["steering_angle"], limits["steering_rate"] = limits.pop("turn_rate"), limits.pop("turn_acceleration")
+        limits["steering_angle"], limits["steering_rate"] = (
+            limits.pop("turn_rate"),
+            limits.pop("turn_acceleration"),
+        )
     return {
         "hard": {"seen": {"outside": "scan", "mount": {"x": 0}}},
         "soft": {"route": {"along": "path", "topic": "plan"}},
@@ -57,7 +60,13 @@ def scenario(planner: dict[str, Any]) -> dict[str, Any]:
     }
 
 
-def run(folder: Path, scene: str, seed: int, kind: str = "diff", watch: Callable[..., None] | None = None) -> Outcome:
+def run(
+    folder: Path,
+    scene: str,
+    seed: int,
+    kind: str = "diff",
+    watch: Callable[..., None] | None = None,
+) -> Outcome:
     """Drive one scene. The controller gets the lidar's ranges and the waypoints."""
     import irsim
 
@@ -106,7 +115,9 @@ def main() -> None:
     runs = [(scene, 0) for scene in STILL] + [(scene, seed) for scene in MOVING for seed in seeds]
     with Pool() as pool:
         outcomes = pool.starmap(partial(run, arguments.examples), runs, 1)
-        cars = pool.starmap(partial(run, arguments.examples), [(s, 0, "acker") for s in CAR_SCENES], 1)
+        cars = pool.starmap(
+            partial(run, arguments.examples), [(s, 0, "acker") for s in CAR_SCENES], 1
+        )
     print("the car:", "; ".join(f"{each.scene} {each.end} at {each.seconds:g} s" for each in cars))
     print(f"the car's scenes: {sum(each.seconds for each in cars):.1f} s together")
     still, moving = outcomes[: len(STILL)], outcomes[len(STILL) :]

@@ -132,7 +132,9 @@ def follow(file: Path, who: str) -> Outcome:
     for step in bed.drive(controller, times[-1] - times[0]):
         before, place = np.interp(times[0] + step.t + np.array([-0.2, 0.0]), times, positions)
         walk = (place - before) / 0.2
-        controller.observe("person", step.t, State(place.real, place.imag, np.angle(walk), abs(walk)))
+        controller.observe(
+            "person", step.t, State(place.real, place.imag, np.angle(walk), abs(walk))
+        )
         near.append(abs(place - step.state.pose.position) < NEAR)
     return bed.outcome(float(np.mean(near)))
 

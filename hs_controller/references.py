@@ -55,9 +55,9 @@ class SoftSet(Reference):
     ) -> Iterator[Candidate]:
         model = self._model
         motion = model.motion(predicted, desired.velocity, self._turn_rate)
-        for option in (motion, *model.alternatives(predicted, motion)):
-            for reachable in model.toward(predicted, option):
-                yield Candidate(reachable, keeps_margin=True)
+        return _toward_each(
+            model, predicted, [motion, *model.alternatives(predicted, motion)], True
+        )
 
 
 class Detour(SoftSet):
@@ -95,7 +95,9 @@ class DirectCommand(Reference):
         model, motion = self._model, self._motion
         if motion == model.still:
             return iter([Candidate(motion)])
-        return _toward_each(model, predicted, [motion, *model.alternatives(predicted, motion)[-1:]], False)
+        return _toward_each(
+            model, predicted, [motion, *model.alternatives(predicted, motion)[-1:]], False
+        )
 
 
 class FilterSettings(NamedTuple):
@@ -167,8 +169,8 @@ class NominalCommand(Reference):
 
 
 def _toward_each(
-    model: MotionModel, predicted: PredictedState, options: Iterable[Motion], is_steered: bool
+    model: MotionModel, predicted: PredictedState, options: Iterable[Motion], keeps_margin: bool
 ) -> Iterator[Candidate]:
     for option in options:
         for motion in model.toward(predicted, option):
-            yield Candidate(motion, is_steered)
+            yield Candidate(motion, keeps_margin)

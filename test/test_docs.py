@@ -77,7 +77,8 @@ def test_each_symbol_has_its_key_and_its_function():
 
 def test_every_mode_finding_function_and_public_name_is_explained():
     modes = re.findall(
-        r'(?:Status\(|mode=(?!"eval|"clip)|(?:move|STILL), )"(\w+)"', source("hs_controller")
+        r'(?:Status\(|mode=(?!"eval|"clip|"wrap)|mode = |(?:move|STILL), )"(\w+)"',
+        source("hs_controller"),
     )
     table = text("robot.md").partition("| mode |")[2]
     assert set(modes) == set(re.findall(r"^\| `(\w+)` \|", table, re.M))

@@ -2,6 +2,8 @@
 
 import logging
 import math
+import re
+from itertools import product
 
 import numpy as np
 import pytest
@@ -27,8 +29,10 @@ BODY_KEYS = [{}, {"radius": 0.2}, {"footprint": 0.25}, {"footprint": rectangle(0
 LIMITS = {"speed": 1, "turn_rate": 2, "acceleration": 1, "turn_acceleration": 3, "force": 9}
 
 
-@pytest.mark.parametrize("model", ["unicycle", "holonomic", "general"])
-@pytest.mark.parametrize("command", ["twist", "wrench"])
+@pytest.mark.parametrize(
+    ("model", "command"),
+    [*product(["unicycle", "holonomic", "general"], ["twist", "wrench"]), ("ackermann", "twist")],
+)
 @settings(max_examples=50)
 @given(
     st.sampled_from(TASKS),
@@ -46,6 +50,8 @@ def test_no_stage_fails_whatever_the_base_and_however_the_state_jumps(
         robot["order"] = size // 2
     else:
         robot |= body | {"command": command}
+    if model == "ackermann":
+        robot["wheelbase"], robot["limits"]["steering_angle"] = 0.3, 0.4
     hard = {"wall": "x < 2", "post": {"outside": "circle", "center": [-1, 0], "radius": 0.4}}
     controller = Controller({"hard": hard, "soft": soft, "robot": robot})
     t, state = 0.0, (0.0,) * 6
@@ -54,7 +60,7 @@ def test_no_stage_fails_whatever_the_base_and_however_the_state_jumps(
         assert np.isfinite(controller.step(t, state[:size], nominal)).all()
         controller.think()
         mode, text = controller.status
-        assert mode != "stopped" or "odom keeps jumping" in text, text
+        assert mode != "stopped" or re.search("keeps jumping|is refused", text), text
 
 
 def test_a_funnel_that_is_stiffened_before_it_opens_gives_a_finite_command():

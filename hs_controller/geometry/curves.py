@@ -24,6 +24,21 @@ class Poses(NamedTuple):
         chords = arcs.travels * np.sinc(half / math.pi) * np.exp(1j * (self.headings + half))
         return Poses(self.places + chords, self.headings + arcs.turns)
 
+    def before_each(self, arcs: Arcs) -> Poses:
+        """Return the pose at which each arc begins. They follow each other on the last axis."""
+        headings = np.asarray(self.headings)[..., None] + arcs.turns.cumsum(axis=-1) - arcs.turns
+        chords = Poses(np.zeros(1), headings).after(arcs).places
+        return Poses(np.asarray(self.places)[..., None] + chords.cumsum(axis=-1) - chords, headings)
+
+    def along(self, arcs: Arcs, count: int) -> Poses:
+        """Return some evenly spaced poses on each arc, along a new last axis."""
+        shares = np.arange(1, count + 1) / count
+        return self.at(np.s_[..., None]).after(arcs.at(np.s_[..., None]).scaled(shares))
+
+    def flat(self) -> Poses:
+        """Return them in one row."""
+        return Poses(self.places.ravel(), self.headings.ravel())
+
     def local(self, others: Poses) -> Poses:
         """Return other poses in the frames of these."""
         offsets = (others.places - self.places) * np.exp(-1j * self.headings)
@@ -44,6 +59,14 @@ class Arcs(NamedTuple):
     def scaled(self, shares: np.ndarray) -> Arcs:
         """Return a share of each."""
         return Arcs(self.travels * shares, self.turns * shares)
+
+    def directions(self) -> np.ndarray:
+        """Return each one's direction of travel, which is zero for a turn on the spot."""
+        return np.round(self.travels / (np.abs(self.travels) + 1e-12), 3) + 0j
+
+    def curvatures(self) -> np.ndarray:
+        """Return the radians that each turns for a metre forward; zero for a turn on the spot."""
+        return np.asarray((self.turns / (self.travels + 1e-12)).real * (self.travels != 0.0))
 
     def lengths(self, lever: float) -> np.ndarray:
         """Return about how far each moves a point that is `lever` metres ahead of the axle."""

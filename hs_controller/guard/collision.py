@@ -66,8 +66,12 @@ class CollisionChecker:
             if name == ignored:
                 continue
             points, radii, growths = found.centers, found.radii, found.travels(trajectory.time)
-            if type(found.velocities) is np.ndarray and len(moving := found.velocities.nonzero()[0]):
-                if (point := first_mover_met(found.only(moving), trajectory, body, margin)) is not None:
+            if type(found.velocities) is np.ndarray and len(
+                moving := found.velocities.nonzero()[0]
+            ):
+                if (
+                    point := first_mover_met(found.only(moving), trajectory, body, margin)
+                ) is not None:
                     return self._name(name, point)
                 growths = np.where(found.velocities == 0.0, growths, 0.0)
             offsets = np.abs((points - middle).view(float))  # x and y by turns
@@ -122,7 +126,9 @@ class CollisionChecker:
             if isinstance(source, Solid) and source.has_inside:
                 value, uphill, _ = source.peek(self._t, self._pose.position)
                 close = found.within(0j, self._body.circumscribed_radius, 0.0)
-                if value <= 0.0 or (close and (self._body.gaps(close.centers) <= close.radii / 2).any()):
+                if value <= 0.0 or (
+                    close and (self._body.gaps(close.centers) <= close.radii / 2).any()
+                ):
                     self._overlapped.append((name, uphill * unturn))
                     continue
             self._found.append((name, found))

@@ -35,7 +35,9 @@ def first_mover_met(
     is_near = np.abs(places - poses.places[-1] / 2) < 1.3 * reach + spreads + movers.radii
     if not len(near := is_near.any(axis=0).nonzero()[0]):
         return None
-    local = (places[:, near] - poses.places[:, None, None]) * np.exp(-1j * poses.headings)[:, None, None]
+    local = (places[:, near] - poses.places[:, None, None]) * np.exp(-1j * poses.headings)[
+        :, None, None
+    ]
     gaps = body.gaps(local.ravel()).reshape(local.shape) - (spreads + movers.radii)[:, near]
     is_met = _IS_REACHED & (gaps[1:] < margin) & (gaps[1:] < gaps[:-1] - _HAIR)
     return complex(movers.centers[near[is_met.any(axis=(0, 1)).argmax()]]) if is_met.any() else None

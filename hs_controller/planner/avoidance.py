@@ -12,22 +12,28 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hs_controller.constraints.solid import Obstacles
 from hs_controller.geometry.body import Body
 from hs_controller.geometry.curves import Poses
 from hs_controller.geometry.poses import Twist, wrap
 from hs_controller.geometry.vectors import clip
 from hs_controller.planner.clearance import ClearanceMap, Scene
-from hs_controller.planner.constants import LANE, CROWDED, DANGER_COST, DOUBT, LOYALTY, MARGIN, PREDICTION
+from hs_controller.planner.constants import (
+    CROWD_TIME,
+    DANGER_COST,
+    HYSTERESIS,
+    MARGIN,
+    MARGIN_GROWTH,
+    PREDICTION,
+)
 from hs_controller.planner.limits import MotionLimits
 from hs_controller.stages import PredictedState
 
-import hs_controller.planner.constants as K
-_N=int(getattr(K,"N",12))
-_STEP = PREDICTION / _N
-TIMES = _STEP * np.arange(1, _N+1)
+_STEP = 0.25  # seconds, in which a walker moves less than their own width
+TIMES = np.arange(_STEP, PREDICTION + _STEP / 2, _STEP)
 """Seconds from now at which rollouts are scored."""
 
-_WEIGHTS = _STEP * np.exp(-TIMES / getattr(K,"F",2.0))  # what is sooner is surer
+_WEIGHTS = _STEP * np.exp(-TIMES / 2.0)  # what is sooner is surer
 _TURNS = np.array([0.0, 0.2, -0.2, 0.45, -0.45, 0.8, -0.8, 1.2, -1.2, 1.7, -1.7, 2.4, -2.4])
 _PACES = np.array([0.0, 0.2, 0.4, 0.6, 0.8, 1.0, -0.3, -0.7])  # of the top speed
 _WALK = 1.5  # m/s; a faster mover is noticed later
@@ -43,7 +49,7 @@ class Course(NamedTuple):
     """Metres from a target, within which it counts as reached."""
 
 
-class Company(NamedTuple):
+class Traffic(NamedTuple):
     """What is known of movers."""
 
     is_about: bool = False
@@ -60,7 +66,7 @@ class Avoidance:
         self._space: ClearanceMap | None = None
         self._looked = self._sighted = -math.inf
         self._choice: float | None = None  # the heading of the last step's rollout
-        self.company = Company()
+        self.traffic = Traffic()
 
     def sees_movers(self, scene: Scene, predicted: PredictedState) -> bool:
         """Look for movers: at each step while there are some, and otherwise now and then."""
@@ -71,7 +77,7 @@ class Avoidance:
         distances = np.abs(space.movers.centers - here) - space.movers.radii
         self._sighted = predicted.t if len(distances) else self._sighted
         is_near = bool((distances < 3.0 * limits.radius).any())
-        self.company = Company(abs(predicted.t - self._sighted) < CROWDED, is_near)
+        self.traffic = Traffic(bool(abs(predicted.t - self._sighted) < CROWD_TIME), is_near)
         self._space = space if len(distances) else None
         return self._space is not None
 
@@ -92,8 +98,10 @@ class Avoidance:
         squeezes = (-2.0 * clearances / falloff).clip(0.0, 2.0).reshape(poses.places.shape)
         dangers = self._danger(space, poses) + np.maximum.accumulate(squeezes, -1) ** 2 @ _WEIGHTS
         costs = DANGER_COST * dangers + self._lateness(poses, course)
-        costs[:, -1] -= LOYALTY * (last is not None)
-        if costs.min() + LOYALTY * (last is None) > DANGER_COST * danger + self._lateness(course.poses, course):
+        costs[:, -1] -= HYSTERESIS * (last is not None)
+        if costs.min() + HYSTERESIS * (last is None) > DANGER_COST * danger + self._lateness(
+            course.poses, course
+        ):
             return None
         speed, turn = (
             each.item(i)
@@ -109,12 +117,12 @@ class Avoidance:
         return Twist(speed, clip(limits.turn(turn, predicted.delay), most))
 
     def _lateness(self, poses: Poses, course: Course) -> np.ndarray:
-        """Return the seconds by which each rollout is behind its targets, the later ones above all."""
+        """Return the seconds by which each rollout lags its targets, the later ones above all."""
         distances = (np.abs(poses.places - course.targets) - course.slack).clip(0.0)
         return np.asarray(distances @ (TIMES / TIMES.sum()) * (1.5 / self._limits.speed))
 
     def _rollouts(self, predicted: PredictedState, speeds: np.ndarray, turns: np.ndarray) -> Poses:
-        """Return the poses by speed, turn and time. Each turns by so much, and then goes straight."""
+        """Return the poses by speed, turn and time. Each turns so far, and then goes straight."""
         limits, pose, twist, middles = (
             self._limits,
             predicted.pose,
@@ -151,17 +159,23 @@ class Avoidance:
         The guard keeps each stop out of a mover's way. So a rollout must also keep clear of where
         the mover will go while the robot brakes, or it would be stopped just there.
         """
-        movers, by_time = space.movers, poses.places.reshape(-1, len(TIMES)).T
-        futures, middles = movers.centers + movers.velocities * TIMES[:, None], by_time.mean(axis=1)[:, None]
-        reaches = np.abs(by_time - middles).max(axis=1)[:, None] + self._limits.radius + MARGIN
-        reaches = reaches + movers.radii + np.abs(movers.velocities) * (1.0 + DOUBT * TIMES[:, None])
-        (near,) = (np.abs(futures - middles) < reaches).any(axis=0).nonzero()
-        offsets, velocities = futures[:, near] - poses.places[..., None], movers.velocities[near]
+        movers = self._within_reach(space.movers, poses.places)
+        velocities = np.asarray(movers.velocities)
+        offsets = movers.centers + velocities * TIMES[:, None] - poses.places[..., None]
         own = np.gradient(poses.places, _STEP, axis=-1)[..., None]
         leads = -(offsets * velocities.conj()).real / (np.abs(velocities) ** 2 + 1e-9)
-        offsets += velocities * np.minimum(leads.clip(0.0), LANE * np.abs(own) / self._limits.braking)
+        offsets += velocities * np.minimum(leads.clip(0.0), np.abs(own) / self._limits.braking)
         local = offsets * np.exp(-1j * poses.headings)[..., None]
-        gaps = self._body.gaps(local.ravel()).reshape(local.shape) - movers.only(near).radii
-        doubts = DOUBT * TIMES[:, None] * np.minimum(np.abs(velocities), np.abs(velocities - own))
-        nearness = 1.0 - (gaps / (MARGIN + doubts)).min(axis=-1, initial=1.0)
-        return np.asarray(nearness.clip(0.0, 2.0) ** getattr(K,"P",3) @ _WEIGHTS)
+        gaps = self._body.gaps(local.ravel()).reshape(local.shape) - movers.radii
+        travels = TIMES[:, None] * np.minimum(np.abs(velocities), np.abs(velocities - own))
+        nearness = 1.0 - (gaps / (MARGIN + MARGIN_GROWTH * travels)).min(axis=-1, initial=1.0)
+        return np.asarray(nearness.clip(0.0, 2.0) ** 3 @ _WEIGHTS)
+
+    def _within_reach(self, movers: Obstacles, places: np.ndarray) -> Obstacles:
+        """Return the movers that are ever near a circle about all the rollouts' places."""
+        by_time = places.reshape(-1, len(TIMES)).T
+        middles = by_time.mean(axis=1)[:, None]
+        circles = np.abs(by_time - middles).max(axis=1)[:, None] + self._limits.radius + MARGIN
+        sizes = movers.radii + np.abs(movers.velocities) * (1.0 + MARGIN_GROWTH * TIMES[:, None])
+        distances = np.abs(movers.centers + movers.velocities * TIMES[:, None] - middles)
+        return movers.only((distances < circles + sizes).any(axis=0).nonzero()[0])

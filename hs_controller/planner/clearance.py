@@ -75,7 +75,7 @@ class ClearanceMap:
         return ClearanceMap(scene, (window.low + window.high) / 2, reach)
 
     def about(self, place: complex, reach: float) -> Obstacles:
-        """Return what stands still. Only within reach of a place do sensed points have their size."""
+        """Return what stands still. Sensed points have their size only within reach of a place."""
         is_near = np.abs(self.points - place) < reach
         return Obstacles(self.points, np.where(is_near, self.still.radii, self._radii[:-1]))
 

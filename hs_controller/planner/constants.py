@@ -1,4 +1,4 @@
-"""The planner's settings, each with its reason. Lengths follow the body, so none is for one robot."""
+"""The planner's settings, each with its reason. Lengths follow the body, to suit any robot."""
 
 # Pacing and limits
 
@@ -33,12 +33,12 @@ REVERSE_COST = 1.0
 """For a metre in reverse, and half as much sideways. Sensors and bystanders expect forward."""
 
 UNSEEN_COST = 200.0
-"""For a metre backward or sideways into unseen space, which the guard allows only once it is seen."""
+"""For a metre backward or sideways into unseen space, where the guard would stop the robot."""
 
 STOP_COST = 0.7
 """Turning radii for each change of direction, as the robot must brake and start again."""
 
-GREED = 1.8
+HEURISTIC_WEIGHT = 1.8
 """The weight of the pose search's heuristic. It gives up a little length for far less work."""
 
 # Tracking
@@ -81,20 +81,18 @@ MOVING = 0.2
 PREDICTION = 3.0
 """Seconds for which rollouts are scored. People keep their velocity for about that long."""
 
-MARGIN, DOUBT = 0.35, 0.3
+MARGIN, MARGIN_GROWTH = 0.35, 0.3
 """The gap to a mover at which danger begins: in metres, plus a share of its predicted travel."""
 
 DANGER_COST = 100.0
 """Seconds of delay that a second of touching is worth."""
 
-LOYALTY = 0.3
+HYSTERESIS = 0.3
 """Seconds by which a swerve must beat the path, so that the robot does not dither."""
 
-BERTH, CROWDED = 0.8, 10.0
+CROWD_MARGIN, CROWD_TIME = 0.8, 10.0
 """Metres that a path keeps from all that stands, where it can, for some seconds after anything has
 moved. Among people, what stands may be about to walk."""
 
-STANDOFF = 0.7
+STANDOFF = 0.5
 """The share of a soft set's radius that is kept from a person at its middle."""
-
-LANE = 1.0

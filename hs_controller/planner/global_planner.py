@@ -78,8 +78,13 @@ class GlobalPlanner:
         points, inflation = np.append(found, onward), self.inflation
         if len(onward):
             space = self._space(request, Window.about(points, inflation.open_space))
-        given, most_shift = np.abs(np.diff(onward)).sum(), self._lane / 2 + 1.0 / self._limits.curvature
-        points = yield from smoothed(space, inflation, points, self._limits.cornering, given, most_shift)
+        given, most_shift = (
+            np.abs(np.diff(onward)).sum(),
+            self._lane / 2 + 1.0 / self._limits.curvature,
+        )
+        points = yield from smoothed(
+            space, inflation, points, self._limits.cornering, given, most_shift
+        )
         clearances, _ = yield from clearances_at(space, inflation, points, inflation.open_space)
         return Stretch(points, clearances)
 

@@ -1,4 +1,4 @@
-"""The planner for a goal or a path. The law's soft set is a carrot, a little farther on the path."""
+"""The planner for a goal or a path. The law's soft set is a carrot, a little way ahead."""
 
 from __future__ import annotations
 

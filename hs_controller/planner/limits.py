@@ -77,7 +77,10 @@ class MotionLimits(NamedTuple):
             curvature_rate=model.curvature_rate,
             can_strafe=any(motion.side_speed for motion in model.primitives()),
             radius=max(body.circumscribed_radius, 2.0 * _SMALLEST),
-            nose=max((body.probes[-1].center if model.max_curvature == math.inf else body.box[0]).real, 0.0),
+            nose=max(
+                (body.probes[-1].center if model.max_curvature == math.inf else body.box[0]).real,
+                0.0,
+            ),
             look=max(body.half_width, 2.0 * _SMALLEST),
             clearance=clearance,
             inflation=Inflation(
@@ -119,7 +122,7 @@ class MotionLimits(NamedTuple):
         return math.sqrt(speed / self.curvature_rate) / 2
 
     def while_steering(self, change: Size, clearance: Size) -> Size:
-        """Return the speed at which its curvature may change by so much, with some room to spare."""
+        """Return the speed at which its curvature may change so much, within a clearance."""
         error = STEERING_ERROR + clearance / self.turning_room
         return 2.0 * error * self.curvature_rate / (change * change + 1e-9)
 

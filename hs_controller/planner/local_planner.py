@@ -53,7 +53,9 @@ class LocalPlanner:
             slice(*tracker.arcs.searchsorted([tracker.arc, tracker.arc + length]))
         ]
         is_free = tracker.stretch.headings is None
-        is_short = is_free and _ends_task(tracker) and tracker.remaining < _SEARCHED / 2 * limits.radius
+        is_short = (
+            is_free and _ends_task(tracker) and tracker.remaining < _SEARCHED / 2 * limits.radius
+        )
         if limits.can_strafe and is_short and not speed and task.line is None:
             return Obstruction(tracker.arc, None)  # to slide there may be quicker than to turn
         if limits.can_spin and is_free and nearby.min(initial=math.inf) >= limits.inflation.falloff:
@@ -99,7 +101,9 @@ class LocalPlanner:
         """
         limits, (stretch,), lead = self._limits, path.stretches, blocked.lead
         arcs, start = stretch.arcs(0.0), pose if lead is None else Pose(*lead.poses.at(-1))  # type: ignore[arg-type]
-        ahead = stretch.points[: arcs.searchsorted(blocked.arc + _SEARCHED * limits.turning_room) + 1]
+        ahead = stretch.points[
+            : arcs.searchsorted(blocked.arc + _SEARCHED * limits.turning_room) + 1
+        ]
         margin = (2.0 + min(tries, 3)) * limits.turning_room
         world = self._surroundings(scene, pose, np.append(ahead, start.position), margin)
         yield world.known.work
@@ -127,7 +131,9 @@ class LocalPlanner:
         arcs, room = stretch.arcs(0.0), limits.turning_room
         behind, ahead = (np.interp(arcs + s * limits.look, arcs, stretch.points) for s in (-1, 1))
         poses = Poses(stretch.points, np.angle(ahead - behind))
-        last = min(arc + _SEARCHED * room, arcs[-1] - (1.0 if task.line else 3.0) * room * path.is_last)
+        last = min(
+            arc + _SEARCHED * room, arcs[-1] - (1.0 if task.line else 3.0) * room * path.is_last
+        )
         (ids,) = ((arcs > arc + (1.0 + min(tries, 3)) * room) & (arcs <= last)).nonzero()
         ids = ids[world.gaps(poses.at(ids)) >= 1.5 * limits.clearance]
         is_roomy = stretch.clearances[ids] >= limits.inflation.falloff
@@ -142,7 +148,8 @@ class LocalPlanner:
             goals = Poses(*map(np.append, ends, goals))
             ids = np.append(np.full(len(ends.places), len(arcs) - 1), ids)
         spare = stretch.clearances[: ids.max(initial=0) + 1].min() if not tries else 0.0
-        return Goals(goals, costs, ids < len(arcs) - 1, limits.clearance * (1.15 + min(max(spare / limits.clearance / 4, 0.0), 2.0))), ids
+        gap = 1.15 * limits.clearance + min(max(spare / 4, 0.0), 2.0 * limits.clearance)
+        return Goals(goals, costs, ids < len(arcs) - 1, gap), ids
 
     def _ends(self, world: Surroundings, path: Plan, heading: float, task: Task) -> Poses:
         """Return the poses that fit at the end of a path, which arrives with some heading."""

@@ -26,7 +26,7 @@ AVOIDING = "avoiding a moving obstacle"
 
 
 class Navigator(Planner, ABC):
-    """`name` is that of what it leads to. It keeps below a `speed`, and within a `lane` of a path."""
+    """It plans a path to a task's end, tracks it, and leaves it to avoid a moving obstacle."""
 
     def __init__(self, scenario: Scenario, world: World, model: MotionModel) -> None:
         self._replanner, self._name = Replanner(world), "the soft set"
@@ -37,6 +37,7 @@ class Navigator(Planner, ABC):
         """Return the reference with which the law drives a twist, unless the hard term bends it."""
 
     def _configure(self, scenario: Scenario, model: MotionModel, speed: float, lane: float) -> None:
+        """Take a scenario's body, a speed to keep below, and how near to keep to a given path."""
         self._model = cast(PlanarModel, model)
         self._limits = MotionLimits.of(scenario, self._model, speed)
         self._replanner.configure(self._model, self._limits, lane)
@@ -63,7 +64,7 @@ class Navigator(Planner, ABC):
         """Return the move along the path to a task's end, or None if there is none to make."""
         replanner, text = self._replanner, f"tracking: driving to {self._name}"
         has_movers = self._avoidance.sees_movers(replanner.scene(predicted.t), predicted)
-        replanner.update(predicted, last, task, self._avoidance.company)
+        replanner.update(predicted, last, task, self._avoidance.traffic)
         tracker, self.path = replanner.tracker, replanner.path
         if tracker is None:
             return None

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
 
-from hs_controller.geometry.curves import Poses
+from hs_controller.geometry.curves import Arcs, Poses
 
 
 class Stretch(NamedTuple):
@@ -17,7 +18,7 @@ class Stretch(NamedTuple):
     headings: np.ndarray | None = None
     """Unwrapped. Without them it is a path in the plane, which the robot pursues nose first."""
     direction: complex = 1 + 0j
-    """Of travel, in the body frame: 1 is forward, −1 reverse, ±i sideways, and 0 a turn on the spot."""
+    """Of travel, in the body frame: 1 is forward, −1 reverse, ±i sideways, and 0 on the spot."""
 
     def arcs(self, lever: float) -> np.ndarray:
         """Return the metres to each point. A turn on the spot counts at a lever's end."""
@@ -45,3 +46,15 @@ class Plan(NamedTuple):
     def points(self) -> np.ndarray:
         """Of all its stretches."""
         return np.concatenate([stretch.points for stretch in self.stretches])
+
+
+def stretches_of(poses: Poses, clearances: np.ndarray, arcs: Arcs) -> list[Stretch]:
+    """Return a row of poses, cut wherever the arcs between them change their direction."""
+    directions, stretches, first = arcs.directions(), [], 0
+    is_left_turn = (directions == 0.0) & (arcs.turns > 0.0)
+    for (direction, _), run in groupby(zip(directions.tolist(), is_left_turn, strict=True)):
+        last = first + len(list(run))
+        places, headings = poses.at(np.s_[first : last + 1])
+        stretches.append(Stretch(places, clearances[first : last + 1], headings, direction))
+        first = last
+    return stretches

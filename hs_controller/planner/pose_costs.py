@@ -11,7 +11,13 @@ from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import dijkstra
 
 from hs_controller.geometry.curves import Arcs, Poses
-from hs_controller.planner.constants import GREED, REVERSE_COST, STOP_COST, UNSEEN_COST, WALL_COST
+from hs_controller.planner.constants import (
+    HEURISTIC_WEIGHT,
+    REVERSE_COST,
+    STOP_COST,
+    UNSEEN_COST,
+    WALL_COST,
+)
 from hs_controller.planner.footprint import FootprintGaps
 from hs_controller.planner.limits import MotionLimits
 from hs_controller.planner.search import lattice, neighbours
@@ -34,11 +40,6 @@ class Surroundings(NamedTuple):
         return np.minimum(gaps, self.formulas(poses)) if self.formulas else gaps
 
 
-def directions(arcs: Arcs) -> np.ndarray:
-    """Return each arc's direction of travel, which is zero for a turn on the spot."""
-    return np.round(arcs.travels / (np.abs(arcs.travels) + 1e-12), 3) + 0j
-
-
 def free_costs(arcs: Arcs, limits: MotionLimits) -> np.ndarray:
     """Return what arcs cost in the open. One that does not exist or is forbidden costs inf."""
     costs = (
@@ -48,16 +49,16 @@ def free_costs(arcs: Arcs, limits: MotionLimits) -> np.ndarray:
     return np.where(is_allowed & np.isfinite(costs), costs, math.inf)
 
 
-def curvatures(arcs: Arcs) -> np.ndarray:
-    """Return the radians that each arc turns for a metre forward; zero for a turn on the spot."""
-    return np.asarray((arcs.turns / (arcs.travels + 1e-12)).real * (arcs.travels != 0.0))
-
-
 def change_costs(before: Arcs, after: Arcs, limits: MotionLimits) -> np.ndarray:
     """Return what it costs to go from some motions to others: a stop, or slowing down to steer."""
-    changes, stops = np.abs(curvatures(after) - curvatures(before)), directions(before) != directions(after)
+    changes, stops = (
+        np.abs(after.curvatures() - before.curvatures()),
+        before.directions() != after.directions(),
+    )
     steering = changes * (limits.speed / limits.curvature_rate) - 2.0 * limits.look * ~stops
-    return np.asarray(STOP_COST * limits.radius * (stops + changes * limits.radius / 6) + steering.clip(0.0))
+    return np.asarray(
+        STOP_COST * limits.radius * (stops + changes * limits.radius / 6) + steering.clip(0.0)
+    )
 
 
 def curve_costs(curves: Arcs, before: Arcs, limits: MotionLimits) -> np.ndarray:
@@ -75,7 +76,11 @@ def surcharges(
     world: Surroundings, poses: Poses, gaps: np.ndarray, is_forward: np.ndarray, clearance: float
 ) -> np.ndarray:
     """Return what a metre costs more at some poses, near walls and in unseen space."""
-    costs = GREED * WALL_COST * ((world.known.most - gaps) / (world.known.most - clearance)).clip(0, 2) ** 2
+    costs = (
+        HEURISTIC_WEIGHT
+        * WALL_COST
+        * ((world.known.most - gaps) / (world.known.most - clearance)).clip(0, 2) ** 2
+    )
     if world.unseen and not is_forward.all():
         blind = (~is_forward).nonzero()[0]
         costs[blind] += UNSEEN_COST * (world.unseen.gaps(poses.at(blind)) < 0.95 * clearance)
@@ -83,7 +88,7 @@ def surcharges(
 
 
 class CostToGo:
-    """The length of the shortest path in the plane to one place, which is the search's heuristic."""
+    """The length of the shortest path in the plane to one place: the search's heuristic."""
 
     def __init__(self, known: FootprintGaps, goal: complex, half_width: float) -> None:
         self._low = known.window.low

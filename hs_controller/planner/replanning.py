@@ -9,10 +9,10 @@ import numpy as np
 from hs_controller.constraints.contours import Window
 from hs_controller.constraints.solid import Obstacles
 from hs_controller.geometry.poses import Pose
-from hs_controller.planner.avoidance import Company
+from hs_controller.planner.avoidance import Traffic
 from hs_controller.planner.base import NO_PATH
 from hs_controller.planner.clearance import ClearanceMap, Scene
-from hs_controller.planner.constants import BERTH, RETRY, REVIEW, WORK_RATE
+from hs_controller.planner.constants import CROWD_MARGIN, RETRY, REVIEW, WORK_RATE
 from hs_controller.planner.global_planner import GlobalPlanner, Request
 from hs_controller.planner.limits import MotionLimits
 from hs_controller.planner.local_planner import LocalPlanner, Obstruction
@@ -30,7 +30,7 @@ _ERROR_STEP = 0.05  # of the tracking error's share, after which a path is timed
 
 
 class Replanner:
-    """The robot drives on `tracker` while the next plan is searched for. No pause discards either."""
+    """The robot drives on `tracker` while the next plan is searched for. A pause keeps both."""
 
     def __init__(self, world: World) -> None:
         self._world, self._budget = world, 0
@@ -40,8 +40,11 @@ class Replanner:
     def configure(self, model: PlanarModel, limits: MotionLimits, lane: float) -> None:
         """Take other limits. The next review finds out if a wider body has made the path tight."""
         self.limits, self._reviewed = limits, -math.inf
-        wide = limits.inflation._replace(falloff=max(limits.inflation.falloff, BERTH))
-        self._planners = GlobalPlanner(limits, lane), GlobalPlanner(limits._replace(inflation=wide), lane)
+        wide = limits.inflation._replace(falloff=max(limits.inflation.falloff, CROWD_MARGIN))
+        self._planners = (
+            GlobalPlanner(limits, lane),
+            GlobalPlanner(limits._replace(inflation=wide), lane),
+        )
         self._global, self._local = self._planners[0], LocalPlanner(model, limits)
         if self.tracker:
             self.tracker.retime(limits)
@@ -78,11 +81,11 @@ class Replanner:
         self._budget = 0
 
     def update(
-        self, predicted: PredictedState, last: StepResult | None, task: Task, company: Company
+        self, predicted: PredictedState, last: StepResult | None, task: Task, traffic: Traffic
     ) -> None:
-        """Move along the path, and begin a search if one is due. Waiting for a mover is no stall."""
+        """Move along the path, and begin a search if one is due."""
         self._now, pose, self._budget = predicted, predicted.pose, int(WORK_RATE * predicted.dt)
-        self._global, waits = self._planners[company.is_about], company.is_near
+        self._global, waits = self._planners[traffic.is_about], traffic.is_near
         if self._task is None or task.leads_elsewhere(self._task, pose):
             self.progress, self._revisit = ProgressMonitor(), Revisit(predicted.t)
             self._request(predicted, task)
@@ -149,8 +152,14 @@ class Replanner:
         first, last = tracker.arcs.searchsorted(
             [tracker.arc, tracker.arc + 2 * self._global.horizon]
         )
-        ahead, inflation = slice(min(first, len(tracker.arcs) - 1), last + 1), self._global.inflation
-        points, planned = tracker.stretch.points[ahead], tracker.stretch.clearances[ahead].clip(max=inflation.falloff)
+        ahead, inflation = (
+            slice(min(first, len(tracker.arcs) - 1), last + 1),
+            self._global.inflation,
+        )
+        points, planned = (
+            tracker.stretch.points[ahead],
+            tracker.stretch.clearances[ahead].clip(max=inflation.falloff),
+        )
         space = ClearanceMap.within(self.scene(t), Window.about(points, 0.0), sum(inflation))
         clearances = space.clearances(points, inflation.falloff, inflation.radius)[0]
         return bool(
@@ -163,9 +172,8 @@ class Replanner:
         viewpoint = self._revisit.viewpoint(self._world, pose)
         if viewpoint and self.is_blocked and self.limits.reverse_speed:
             points = np.array([pose.position, viewpoint.position])
-            self._drive(
-                Plan([Stretch(points, np.zeros(2), np.full(2, pose.heading), -1)], True, True)
-            )
+            back = Stretch(points, np.zeros(2), np.full(2, pose.heading), -1)
+            self._adopt(PathTracker(Plan([back], True, True), self.limits))
         else:
             self._request(predicted, task)
 
@@ -202,9 +210,6 @@ class Replanner:
         )
         self._has_failed = found is None
         self._adopt(PathTracker(found, self.limits) if found else tracker)
-
-    def _drive(self, plan: Plan) -> None:
-        self._adopt(PathTracker(plan, self.limits))
 
     def _adopt(self, tracker: PathTracker) -> None:
         if tracker is not self.tracker:

@@ -126,7 +126,9 @@ def shortest_path(
         last, is_whole = reached[best], bool(depths[best] > 0.0)
         labels = connected_components(graph, False)[1]
         rim = set(labels[np.concatenate([ids[0], ids[-1], ids[:, 0], ids[:, -1]])].tolist())
-        could_be_longer = not is_whole and labels[start] in rim and (bool(depth) or labels[goal] in rim)
+        could_be_longer = (
+            not is_whole and labels[start] in rim and (bool(depth) or labels[goal] in rim)
+        )
     chain = [last]
     while chain[-1] != start:
         chain.append(before[chain[-1]])
@@ -157,7 +159,9 @@ def smoothed(
         spans = np.minimum(np.minimum(ids, ids[::-1]), stride)
         before, after = points[ids - spans], points[ids + spans]
         across = 1j * (after - before) / (np.abs(after - before) + 1e-12)
-        push = (inflation.falloff - clearances).clip(0.0, inflation.radius / 2 ** (1 + max(i - len(wide), 0)))
+        push = (inflation.falloff - clearances).clip(
+            0.0, inflation.radius / 2 ** (1 + max(i - len(wide), 0))
+        )
         pushed = points + across * push * np.sign((aways * across.conj()).real)
         pulled = (before + after) / 4 + points / 2
         for tried in (pushed, pulled) if push.any() else (pulled,):
@@ -168,7 +172,7 @@ def smoothed(
             new_clearances, new_aways = yield from clearances_at(
                 space, inflation, tried, inflation.falloff
             )
-            is_better = (new_clearances >= least)
+            is_better = new_clearances >= least
             points, clearances = (
                 np.where(is_better, tried, points),
                 np.where(is_better, new_clearances, clearances),

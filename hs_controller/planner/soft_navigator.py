@@ -35,7 +35,7 @@ _CLOSING = 1.5  # per second: the share of its distance from the standoff that i
 
 
 class SoftNavigator(Navigator):
-    """It plans while something stands between the robot and the set, or after the law has stalled."""
+    """It plans while something stands between the robot and the set, or the law has stalled."""
 
     def __init__(self, scenario: Scenario, world: World, model: MotionModel) -> None:
         super().__init__(scenario, world, model)
@@ -70,8 +70,10 @@ class SoftNavigator(Navigator):
         if self._is_planning:
             return self._by_path(predicted, last, target)
         offset = target.place - cast(complex, predicted.x)
-        gained = dot(cast(complex, predicted.velocity), offset) / (abs(offset) + 1e-9) * predicted.dt
-        is_outside = last.desired.alpha_soft < 0.0 and not self._avoidance.company.is_near
+        gained = (
+            dot(cast(complex, predicted.velocity), offset) / (abs(offset) + 1e-9) * predicted.dt
+        )
+        is_outside = last.desired.alpha_soft < 0.0 and not self._avoidance.traffic.is_near
         if is_outside and self._progress.is_stalled(predicted, last, gained, False, self._limits):
             self._stalled_at = target.place
         return self._straight(predicted, target)
@@ -145,7 +147,9 @@ class SoftNavigator(Navigator):
             targets = target.place + target.velocity * TIMES
             offsets = targets - here
             lengths = (np.abs(offsets) - slack * self._follows_person).clip(0.0)
-            ahead = abs(predicted.twist.velocity) * np.cos(np.angle(offsets) - predicted.pose.heading)
+            ahead = abs(predicted.twist.velocity) * np.cos(
+                np.angle(offsets) - predicted.pose.heading
+            )
             paces = np.minimum(ahead + limits.braking * TIMES / 2, limits.speed).clip(0.0)
             places = here + offsets * np.minimum(lengths, paces * TIMES) / (np.abs(offsets) + 1e-9)
             course = Course(Poses(places, np.angle(offsets)), targets, slack)

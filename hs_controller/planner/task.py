@@ -81,7 +81,7 @@ class Task(NamedTuple):
 
 
 def _spans(points: np.ndarray) -> np.ndarray:
-    """Return over how many points to each side each is averaged. Neighbours differ by one at most."""
+    """Return over how many points to each side each is averaged. It changes by one at most."""
     ids, headings = np.arange(len(points)), np.unwrap(np.angle(np.gradient(points)))
     spans = np.zeros(len(points), int)
     for span in range(1, _SAMPLES + 1):

@@ -91,7 +91,9 @@ class PathTracker:
         if not twist.speed:
             return twist
         curvature, (low, high) = twist.turn_rate / twist.speed, predicted.curvatures
-        most = self._limits.while_steering(max(curvature - low, high - curvature), self._at(self.arc, self._room))
+        most = self._limits.while_steering(
+            max(curvature - low, high - curvature), self._at(self.arc, self._room)
+        )
         return twist.scaled(min(most / abs(twist.speed), 1.0))
 
     def forecast(self, heading: float, speed: float, times: np.ndarray) -> Poses:
@@ -122,7 +124,10 @@ class PathTracker:
             return Poses(places, headings), ahead
         end, stride, rows = complex(self.stretch.points[-1]), limits.look / 2, [(*pose, arc)]
         curvature = sum(predicted.curvatures) / 2
-        while arc < self.arc + length and len(rows) * stride < 2 * length + math.pi * limits.turning_room:
+        while (
+            arc < self.arc + length
+            and len(rows) * stride < 2 * length + math.pi * limits.turning_room
+        ):
             speed, turn_rate, _ = twist = self._pursue(pose, arc, 0.0, predicted.delay, end)
             if speed and not limits.can_spin:  # its steering lags, unless it slows down for that
                 change, room = turn_rate / speed - curvature, self._at(arc, self._room)
@@ -163,7 +168,9 @@ class PathTracker:
         first, last = self.arcs.searchsorted([arc, arc + limits.nose + 3.0 * limits.look])
         clearance = float(self.clearances[max(first - 1, 0) : last + 1].min())
         speed = max(speed, self._at(arc, self._speeds))  # or it would weave
-        look = limits.look + min(3.0 * delay * speed + limits.steering(speed), 4.0 * max(clearance, 0.0))
+        look = limits.look + min(
+            3.0 * delay * speed + limits.steering(speed), 4.0 * max(clearance, 0.0)
+        )
         nose = min(limits.nose, max(remaining - look, 0.0))
         is_near = remaining <= nose + look
         target = pose.local(end if is_near else self.line.at(arc + nose + look)[0])
@@ -173,7 +180,9 @@ class PathTracker:
         if self._stops():
             pace = min(pace, limits.approach(abs(target) if is_near else remaining, delay))
         if not limits.can_spin:
-            curvature = clip(curvature * (1.0 if target.real > 0.0 else 1e9), RESERVE * limits.curvature)
+            curvature = clip(
+                curvature * (1.0 if target.real > 0.0 else 1e9), RESERVE * limits.curvature
+            )
             pace = min(pace, math.sqrt(limits.lateral_acceleration / (abs(curvature) + 1e-9)))
             pace *= target.real > 0.0 or not is_near or abs(target) > limits.turning_room
             return Twist(pace, pace * curvature)
@@ -186,12 +195,19 @@ class PathTracker:
     def _keep_to_poses(self, pose: Pose, speed: float, delay: float) -> Twist:
         """Return the path's own twist, with critically damped feedback on the pose's error."""
         limits, arc, (points, headings) = self._limits, self.arc, self.stretch.poses
-        direction, lead = self.stretch.direction, max(speed * delay / 2, limits.steering(speed) / 4, _DONE)
-        first = min(max(arc - lead + speed * delay / 4, 0.0), max(self.arcs.item(-1) - 2 * lead, 0.0))
+        direction, lead = (
+            self.stretch.direction,
+            max(speed * delay / 2, limits.steering(speed) / 4, _DONE),
+        )
+        first = min(
+            max(arc - lead + speed * delay / 4, 0.0), max(self.arcs.item(-1) - 2 * lead, 0.0)
+        )
         curvature = (self._at(first + 2 * lead, headings) - self._at(first, headings)) / (2 * lead)
         place = complex(np.interp(arc, self.arcs, points))
         aside = dot(pose.local(place), 1j * direction)
-        length = max(limits.look, 0.3 / limits.curvature) + 3.0 * delay * speed + limits.steering(speed)
+        length = (
+            max(limits.look, 0.3 / limits.curvature) + 3.0 * delay * speed + limits.steering(speed)
+        )
         curvature += 2.0 * wrap(self._at(arc, headings) - pose.heading) / length
         if limits.can_strafe:
             direction *= complex(1.0, clip(2.0 * aside / length, 1.0))

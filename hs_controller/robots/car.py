@@ -18,7 +18,6 @@ from hs_controller.scenario.settings import Limits
 from hs_controller.stages import Axes, DesiredVelocity, Numbers, PredictedState, SafeCommand
 from hs_controller.tracking_error import UNCHECKED, OdometryError
 
-
 _TURN_NOISE, _TURN_ERROR = 0.02, 0.3  # rad/s, and a share, by which a reported turn may be off
 _FILTER = 0.3  # seconds by which it may be older than its pose
 
@@ -87,10 +86,15 @@ class CarBase(TwistBase):
     def _narrow(self, measured: Twist, latency: float) -> None:
         """A car that rolls shows its curvature, as it was a little while ago."""
         if abs(measured.speed) > 0.05:
-            doubt = _TURN_NOISE / abs(measured.speed) + self.model.curvature_rate * (latency + _FILTER)
+            doubt = _TURN_NOISE / abs(measured.speed) + self.model.curvature_rate * (
+                latency + _FILTER
+            )
             curvature, (low, high) = curvature_of(measured), self._curvatures
             doubt += _TURN_ERROR * abs(curvature)
-            self._curvatures = min(max(curvature - doubt, low), high), max(min(curvature + doubt, high), low)
+            self._curvatures = (
+                min(max(curvature - doubt, low), high),
+                max(min(curvature + doubt, high), low),
+            )
 
     def _steer(self, t: float) -> None:
         """Bring the range of curvatures up to when this step's command takes effect."""

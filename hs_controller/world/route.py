@@ -114,7 +114,11 @@ class PlannedPath(Route):
 
     def receive(self, t: float, course: Course) -> None:
         """If it is the last path again, whole or trimmed, the robot keeps its place on it."""
-        old, remaining, self.path = self.path if self.arc and not self.is_done else None, self.remaining, None
+        old, remaining, self.path = (
+            self.path if self.arc and not self.is_done else None,
+            self.remaining,
+            None,
+        )
         self.is_done = False
         super().receive(t, course)
         if self.path:

@@ -24,7 +24,9 @@ class Car(VelocityBase):
         curvature = command[1] / command[0] if speed else 0.0
         return speed, speed * clip(curvature, most / self._wheelbase), 0.0
 
-    def follow(self, y: Sequence[float], twist: Sequence[float], span: float, lag: float) -> list[float]:
+    def follow(
+        self, y: Sequence[float], twist: Sequence[float], span: float, lag: float
+    ) -> list[float]:
         count = math.ceil(span / LONGEST_STEP - 1e-6) or 1
         h, limits = span / count, self.limits
         share = -math.expm1(-h / lag) if lag else 1.0
@@ -32,8 +34,12 @@ class Car(VelocityBase):
         pose, speed, turn_rate = Pose(complex(y[0], y[1]), y[2]), y[3], y[4]
         for _ in range(count):
             change = (twist[0] - speed) * share
-            speed += clip(change, h * (limits.deceleration if change * speed < 0.0 else limits.acceleration))
+            speed += clip(
+                change, h * (limits.deceleration if change * speed < 0.0 else limits.acceleration)
+            )
             self._angle += clip(target - self._angle, h * limits.steering_rate)
-            turn_rate = self.keys["flaws"]["turn_gain"] * speed * math.tan(self._angle) / self._wheelbase
+            turn_rate = (
+                self.keys["flaws"]["turn_gain"] * speed * math.tan(self._angle) / self._wheelbase
+            )
             pose = pose.moved(Twist(speed, turn_rate), h)
         return [pose.position.real, pose.position.imag, pose.heading, speed, turn_rate, 0.0]

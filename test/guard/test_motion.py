@@ -136,9 +136,10 @@ def test_it_is_steered_straight_through_a_door(footprint):
 
 @both
 @pytest.mark.parametrize("turns_at", [2.0, 3.0, 4.0])
-def test_a_person_who_steps_away_and_back_meets_a_standing_robot(make, turns_at):
+def test_with_a_speed_a_person_who_turns_back_at_once_meets_a_standing_robot(make, turns_at):
     machine = ROUND._replace(scan_rate=0, acceleration=1)
-    controller = make(machine, hard={"people": {"outside": "tracks", "topic": "people"}})
+    people = {"outside": "tracks", "topic": "people", "speed": 1.5}
+    controller = make(machine, hard={"people": people})
 
     def person(t):
         return 1.2 + turns_at - abs(t - turns_at) + 0.5 * min(turns_at - t, 0)

@@ -36,7 +36,11 @@ def test_whoever_touches_it_is_not_being_driven_at(seed):
     for step in bed.drive(controller, 7, lambda t, state: Twist(1.5)):
         velocity = (velocity + push / 20 * (step.t > aim - 1)) * (step.t < stop)
         place += velocity / 20
-        controller.observe("people", step.t, [Obstacle("a", place.real, place.imag, 0.25, (velocity.real, velocity.imag))])
+        controller.observe(
+            "people",
+            step.t,
+            [Obstacle("a", place.real, place.imag, 0.25, (velocity.real, velocity.imag))],
+        )
         if body.gap(local := step.state.pose.local(place)) < 0.25:
             assert step.state.speed * math.copysign(1, local.real - 0.25) < 0.05
             assert velocity

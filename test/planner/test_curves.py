@@ -38,19 +38,27 @@ def test_each_connection_ends_on_its_goal_by_the_bases_own_motions(model, place,
     for pose, travels, turns in found:
         assert abs(pose.position - place) < 3e-3
         assert abs(wrap(pose.heading - heading)) < 1e-6
-        assert model.max_curvature == math.inf or (abs(turns) <= model.max_curvature * abs(travels) + 1e-9).all()
+        assert (
+            model.max_curvature == math.inf
+            or (abs(turns) <= model.max_curvature * abs(travels) + 1e-9).all()
+        )
 
 
 @given(PLACES, HEADINGS)
 def test_without_reverse_there_is_a_dubins_curve(place, heading):
     curves = reeds_shepp(Poses(np.array(place), np.array(heading)), 0.8, False)
-    assert any(abs(pose.position - place) < 1e-4 and (travels > -1e-5).all() for pose, travels, _ in ends(curves))
+    assert any(
+        abs(pose.position - place) < 1e-4 and (travels > -1e-5).all()
+        for pose, travels, _ in ends(curves)
+    )
 
 
 @given(st.integers(0, 2), st.integers(0, 2**32 - 1))
 def test_the_gap_at_a_pose_is_that_of_the_true_outline(index, seed):
     chance, window = np.random.default_rng(seed), Window(-4 - 4j, 4 + 4j)
-    wall = complex(*chance.uniform(-1, 1, 2)) + np.linspace(-3, 3, 600) * np.exp(1j * chance.uniform(0, 3))
+    wall = complex(*chance.uniform(-1, 1, 2)) + np.linspace(-3, 3, 600) * np.exp(
+        1j * chance.uniform(0, 3)
+    )
     points = np.append(wall, chance.uniform(-2, 2, (4, 2)) @ [1, 1j])
     poses = Poses(chance.uniform(-2, 2, (20, 2)) @ [1, 1j], chance.uniform(-3, 3, 20))
     gaps = FootprintGaps(MODELS[index].body, Obstacles(points), window, 0.3).gaps(poses)

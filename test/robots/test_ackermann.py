@@ -58,7 +58,9 @@ def test_a_careless_pilot_touches_nothing_and_no_command_passes_the_lock(seed):
 def test_a_swerve_that_slow_steering_cannot_make_is_not_trusted(centres):
     machine = CAR._replace(speed=1.5, steering=Steering(0.33, 0.42, 0.3, centres))
     bed = Testbed(machine, room(-2, -3, 5, 3), (0, 0, 0))
-    steps = list(bed.drive(controller_for(machine), 8, lambda t, state: Twist(1.5, 2 * (state.x > 3.3))))
+    steps = list(
+        bed.drive(controller_for(machine), 8, lambda t, state: Twist(1.5, 2 * (state.x > 3.3)))
+    )
     assert steps[-1].gap > 0
     assert max(step.state.speed for step in steps) > 1.2
 

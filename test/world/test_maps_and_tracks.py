@@ -39,7 +39,7 @@ def test_unknown_space_and_what_lies_beyond_the_map(is_free):
 
 
 def test_tracks_gain_a_velocity_and_expire():
-    tracks = LiveTracks(TrackSettings(0.5, 10.0, 0.0), 1.0)
+    tracks = LiveTracks(TrackSettings(0.5, 10.0, 0.0, 0.5), 1.0)
     for t in (0.0, 0.1, 0.2):
         tracks.receive(t, Sightings([Sighting("a", 3 - t, 0.1)]))
     assert tracks.read(0.5, 0j) == pytest.approx((2.0, -1, -1.0))

@@ -51,5 +51,7 @@ def test_what_is_out_of_view_is_moved_with_the_rest():
     machine = ROVER._replace(view=180, flaws=Flaws(turn_gain=0.7, has_gyro=False))
     bed, controller = Testbed(machine, room(-3, -2, 3, 2), (0, 0, 0)), controller_for(machine)
     list(bed.drive(controller, 6, lambda t, state: Twist(0, 1.0 * (t < 5))))
-    places = bed.state.pose.place(bed.base.odometry.pose.local(controller.world.sensors[0].points.places))
+    places = bed.state.pose.place(
+        bed.base.odometry.pose.local(controller.world.sensors[0].points.places)
+    )
     assert np.abs(np.maximum(abs(places.real) - 3, abs(places.imag) - 2)).max() < 0.15

@@ -107,7 +107,7 @@ class Motion:
         return velocities if velocities.any() else None
 
     def _traced_back(self, middles: np.ndarray, index: int) -> np.ndarray:
-        """Follow some clusters back sweep by sweep. In a group, another may stand where one stood."""
+        """Follow some clusters back sweep by sweep, as one person may stand where another did."""
         for past in list(self._past)[-2 : index : -(len(self._past) // _LINKS + 1)]:
             if len(past.view.points):
                 earlier = _Clusters(past.view).middles
@@ -116,7 +116,7 @@ class Motion:
         return middles
 
     def _since(self, index: int) -> np.ndarray | None:
-        """Compare the newest sweep with an earlier one; and what has come since with a later one."""
+        """Compare the newest sweep with an earlier one, and what is new with a later one."""
         (then, old, _), (t, view, _) = first, last = self._past[index], self._past[-1]
         if t - then < BASELINE / 3 or len(view.points) < 2 or len(old.points) < 2:
             return None
@@ -128,10 +128,14 @@ class Motion:
             return None
 
         now, before = _Clusters(view), _Clusters(old)
-        partners = np.abs(self._traced_back(now.middles, index)[:, None] - before.middles).argmin(axis=1)
+        partners = np.abs(self._traced_back(now.middles, index)[:, None] - before.middles).argmin(
+            axis=1
+        )
         signs = now.sums(has_come) + before.sums(has_gone)[partners]
         is_suspect = (signs >= np.maximum(2, now.counts / 10)) & (now.counts >= 2)
-        is_suspect &= (np.abs(now.middles - before.middles[partners]) < FASTEST * (t - then)) & (now.sizes < _LARGEST)
+        is_suspect &= (np.abs(now.middles - before.middles[partners]) < FASTEST * (t - then)) & (
+            now.sizes < _LARGEST
+        )
         (suspects,) = (is_suspect & (before.counts[partners] >= 2)).nonzero()
         shifts = np.zeros(len(now.counts), complex)
         if len(suspects):

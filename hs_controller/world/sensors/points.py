@@ -139,10 +139,8 @@ class Points:
         self._sighted = self._sighted[is_kept]
 
 
-def _without_trails(
-    still: Memory, t: float, places: np.ndarray, velocities: np.ndarray
-) -> Memory:
-    """Drop the points that were a mover before its motion showed, once a beam passes through them."""
+def _without_trails(still: Memory, t: float, places: np.ndarray, velocities: np.ndarray) -> Memory:
+    """Drop the points that were a mover before its motion showed, once a beam passes them."""
     (recent,) = ((still.evidence > 0.0) & (t - still.times < _TRAIL)).nonzero()
     if not len(recent) or not len(places):
         return still

@@ -46,7 +46,10 @@ def test_a_path_that_is_replanned_each_second_beside_a_wall_costs_nothing():
 
 
 def test_after_driving_up_to_a_wall_it_backs_into_the_space_that_it_has_seen():
-    bed, controller = Testbed(ROVER, room(-6, -4, 0.31, 4), (-1.5, 0, 0)), controller_for(ROVER, soft=ROUTE)
+    bed, controller = (
+        Testbed(ROVER, room(-6, -4, 0.31, 4), (-1.5, 0, 0)),
+        controller_for(ROVER, soft=ROUTE),
+    )
     list(bed.drive(controller, 8, lambda t, state: Twist(min(-state.x, 0.5))))
     controller.observe("plan", bed.t, [(0, 0), (-2.5, 0)])
     *_, last = bed.drive(controller, 9.4)
@@ -140,9 +143,15 @@ def test_any_soft_set_is_reached_across_a_map(tmp_path, soft, body):
 def test_it_follows_a_walker_who_then_stops_dead(is_tracked):
     machine, walls = ROVER._replace(speed=2, view=360), room(-4, -3, 30, 3)
     hard = machine.scenario()["hard"]
-    hard |= {"people": {"outside": "tracks", "topic": "person", "type": "Odometry"}} if is_tracked else {}
+    hard |= (
+        {"people": {"outside": "tracks", "topic": "person", "type": "Odometry"}}
+        if is_tracked
+        else {}
+    )
     soft = {"near": {"inside": "circle", "center": "person", "radius": 1.8}}
-    controller = controller_for(machine, hard=hard, soft=soft, signals={"person": {"topic": "person"}})
+    controller = controller_for(
+        machine, hard=hard, soft=soft, signals={"person": {"topic": "person"}}
+    )
     bed, is_inside = Testbed(machine, walls, (0, 0, 0)), []
     for step in bed.drive(controller, 18):
         x, is_walking = 1.5 + 1.3 * min(step.t, 14), step.t < 14
@@ -192,7 +201,9 @@ def test_a_search_survives_gaps_in_the_odometry(tmp_path):
 
 
 def test_a_base_that_does_not_move_is_named():
-    controller = controller_for(ROVER, hard={"far": "x < 9"}, soft={"goal": {"reach": "goal", "at": [3, 0]}})
+    controller = controller_for(
+        ROVER, hard={"far": "x < 9"}, soft={"goal": {"reach": "goal", "at": [3, 0]}}
+    )
     for step in range(400):
         controller.step(step / 20, State(0, 0, 0))
     assert controller.status.mode == "blocked"
