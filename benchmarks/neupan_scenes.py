@@ -37,8 +37,12 @@ class Outcome(NamedTuple):
     """The controller's mean time for a scan and a step, in seconds."""
 
 
-def scenario(planner: dict[str, Any]) -> dict[str, Any]:
-    """Return the body and the limits of a scene's planner file, and nothing else."""
+def scenario(planner: dict[str, Any], steers_slowly: bool) -> dict[str, Any]:
+    """Return the body and the limits of a scene's planner file, and nothing else.
+
+    IR-SIM's car steers at once. The file's steering rate binds NeuPAN only within each of its
+    predictions, and not from one command to the next.
+    """
     robot = planner["robot"]
     x, y = robot.get("length", 0) / 2, robot.get("width", 0) / 2
     limits = {"speed": planner["ref_speed"], "turn_rate": robot["max_speed"][1]}
@@ -48,10 +52,9 @@ def scenario(planner: dict[str, Any]) -> dict[str, Any]:
     if wheelbase := robot.get("wheelbase"):
         keys |= {"model": "ackermann", "wheelbase": wheelbase}
         keys["footprint"] = [[a + wheelbase / 2, b] for a, b in footprint]
-        limits["steering_angle"], limits["steering_rate"] = (
-            limits.pop("turn_rate"),
-            limits.pop("turn_acceleration"),
-        )
+        limits["steering_angle"] = limits.pop("turn_rate")
+        steering_rate = limits.pop("turn_acceleration")
+        limits |= {"steering_rate": steering_rate} if steers_slowly else {}
     return {
         "hard": {"seen": {"outside": "scan", "mount": {"x": 0}}},
         "soft": {"route": {"along": "path", "topic": "plan"}},
@@ -65,6 +68,7 @@ def run(
     scene: str,
     seed: int,
     kind: str = "diff",
+    steers_slowly: bool = False,
     watch: Callable[..., None] | None = None,
 ) -> Outcome:
     """Drive one scene. The controller gets the lidar's ranges and the waypoints."""
@@ -81,7 +85,10 @@ def run(
         seed=seed,
     )
     planner = yaml.safe_load((files / "planner.yaml").read_text())
-    controller, waypoints = Controller(scenario(planner)), np.array(planner["ipath"]["waypoints"])
+    controller, waypoints = (
+        Controller(scenario(planner, steers_slowly)),
+        np.array(planner["ipath"]["waypoints"]),
+    )
     controller.observe("plan", 0.0, waypoints[:, :2])
     command, steering, spent, end = (0.0, 0.0), 0.0, 0.0, "timeout"
     for step in range(round(LONGEST * RATE)):
@@ -115,11 +122,11 @@ def main() -> None:
     runs = [(scene, 0) for scene in STILL] + [(scene, seed) for scene in MOVING for seed in seeds]
     with Pool() as pool:
         outcomes = pool.starmap(partial(run, arguments.examples), runs, 1)
-        cars = pool.starmap(
-            partial(run, arguments.examples), [(s, 0, "acker") for s in CAR_SCENES], 1
-        )
-    print("the car:", "; ".join(f"{each.scene} {each.end} at {each.seconds:g} s" for each in cars))
-    print(f"the car's scenes: {sum(each.seconds for each in cars):.1f} s together")
+        for is_slow, steering in ((False, "at once"), (True, "at the file's rate")):
+            runs = [(scene, 0, "acker", is_slow) for scene in CAR_SCENES]
+            cars = pool.starmap(partial(run, arguments.examples), runs, 1)
+            ends = "; ".join(f"{each.scene} {each.end} at {each.seconds:g} s" for each in cars)
+            print(f"the car, steering {steering}: {sum(e.seconds for e in cars):.1f} s: {ends}")
     still, moving = outcomes[: len(STILL)], outcomes[len(STILL) :]
     for each in still + [each for each in moving if each.end != "arrived"]:
         print(

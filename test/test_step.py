@@ -51,7 +51,8 @@ def test_no_stage_fails_whatever_the_base_and_however_the_state_jumps(
     else:
         robot |= body | {"command": command}
     if model == "ackermann":
-        robot["wheelbase"], robot["limits"]["steering_angle"] = 0.3, 0.4
+        robot |= {"wheelbase": 0.3, "footprint": robot.pop("radius", 0) or 0.2}
+        robot["limits"]["steering_angle"] = 0.4
     hard = {"wall": "x < 2", "post": {"outside": "circle", "center": [-1, 0], "radius": 0.4}}
     controller = Controller({"hard": hard, "soft": soft, "robot": robot})
     t, state = 0.0, (0.0,) * 6

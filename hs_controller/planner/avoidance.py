@@ -15,8 +15,7 @@ import numpy as np
 from hs_controller.constraints.solid import Obstacles
 from hs_controller.geometry.body import Body
 from hs_controller.geometry.curves import Poses
-from hs_controller.geometry.poses import Twist, wrap
-from hs_controller.geometry.vectors import clip
+from hs_controller.geometry.poses import Pose, Twist
 from hs_controller.planner.clearance import ClearanceMap, Scene
 from hs_controller.planner.constants import (
     CROWD_TIME,
@@ -24,17 +23,16 @@ from hs_controller.planner.constants import (
     HYSTERESIS,
     MARGIN,
     MARGIN_GROWTH,
+    OUTSIDE_COST,
     PREDICTION,
 )
 from hs_controller.planner.limits import MotionLimits
+from hs_controller.planner.rollouts import STEP, TIMES, Lanes, first_twist, rollouts
 from hs_controller.stages import PredictedState
 
-_STEP = 0.25  # seconds, in which a walker moves less than their own width
-TIMES = np.arange(_STEP, PREDICTION + _STEP / 2, _STEP)
-"""Seconds from now at which rollouts are scored."""
-
-_WEIGHTS = _STEP * np.exp(-TIMES / 2.0)  # what is sooner is surer
+_WEIGHTS = STEP * np.exp(-TIMES / 2.0)  # what is sooner is surer
 _TURNS = np.array([0.0, 0.2, -0.2, 0.45, -0.45, 0.8, -0.8, 1.2, -1.2, 1.7, -1.7, 2.4, -2.4])
+_OFFSETS = np.array([0.15, -0.15, 0.35, -0.35, 0.6, -0.6, 1.0, -1.0])  # metres to a lane
 _PACES = np.array([0.0, 0.2, 0.4, 0.6, 0.8, 1.0, -0.3, -0.7])  # of the top speed
 _WALK = 1.5  # m/s; a faster mover is noticed later
 _HARMLESS = 0.02  # the danger below which no other rollout is scored
@@ -46,7 +44,7 @@ class Course(NamedTuple):
     poses: Poses
     targets: np.ndarray
     slack: float = 0.0
-    """Metres from a target, within which it counts as reached."""
+    """Metres from a soft set's middle, within which the robot is well inside it."""
 
 
 class Traffic(NamedTuple):
@@ -65,12 +63,12 @@ class Avoidance:
         self._limits, self._body = limits, body
         self._space: ClearanceMap | None = None
         self._looked = self._sighted = -math.inf
-        self._choice: float | None = None  # the heading of the last step's rollout
+        self._choice: Lanes | None = None  # of the last step's rollout
         self.traffic = Traffic()
 
     def sees_movers(self, scene: Scene, predicted: PredictedState) -> bool:
         """Look for movers: at each step while there are some, and otherwise now and then."""
-        if self._space is None and abs(predicted.t - self._looked) < _STEP - 1e-6:
+        if self._space is None and abs(predicted.t - self._looked) < STEP - 1e-6:
             return False
         limits, here, self._looked = self._limits, predicted.pose.position, predicted.t
         space = ClearanceMap(scene, here, (limits.speed + _WALK) * PREDICTION + limits.radius)
@@ -86,88 +84,52 @@ class Avoidance:
         limits, space, pose = self._limits, self._space, predicted.pose
         assert space
         last, self._choice = self._choice, None
-        danger = float(self._danger(space, course.poses))
+        danger = float(self._danger(space, course.poses, course))
         if danger <= _HARMLESS:
             return None
-        bearing = phase(pose.local(complex(course.targets[3])))
-        turns = np.append(_TURNS, [bearing, bearing if last is None else wrap(last - pose.heading)])
-        speeds = (limits.speed * _PACES).clip(-limits.reverse_speed)
-        poses = self._rollouts(predicted, speeds, turns)
+        lanes, walk = _lanes(pose, course, last), abs(course.targets[1] - course.targets[0]) / STEP
+        speeds = np.append(limits.speed * _PACES, [walk] * bool(walk))
+        speeds = speeds.clip(-limits.reverse_speed, limits.speed)
+        poses = rollouts(predicted, limits, speeds, lanes)
         radius, falloff = limits.inflation
         clearances = space.clearances(poses.places.ravel(), falloff, radius)[0]
         squeezes = (-2.0 * clearances / falloff).clip(0.0, 2.0).reshape(poses.places.shape)
-        dangers = self._danger(space, poses) + np.maximum.accumulate(squeezes, -1) ** 2 @ _WEIGHTS
+        dangers = self._danger(space, poses, course)
+        dangers += np.maximum.accumulate(squeezes, -1) ** 2 @ _WEIGHTS
         costs = DANGER_COST * dangers + self._lateness(poses, course)
         costs[:, -1] -= HYSTERESIS * (last is not None)
-        if costs.min() + HYSTERESIS * (last is None) > DANGER_COST * danger + self._lateness(
-            course.poses, course
-        ):
+        keeping = DANGER_COST * danger + self._lateness(course.poses, course)
+        if costs.min() + HYSTERESIS * (last is None) > keeping:
             return None
-        speed, turn = (
-            each.item(i)
-            for each, i in zip(
-                (speeds, turns), np.unravel_index(costs.argmin(), costs.shape), strict=True
-            )
-        )
-        self._choice = pose.heading + turn
-        if limits.can_strafe:
-            velocity = rect(speed, turn)
-            return Twist(velocity.real, 0.0, velocity.imag)
-        most = abs(speed) * limits.curvature if speed else math.inf
-        return Twist(speed, clip(limits.turn(turn, predicted.delay), most))
+        row, column = divmod(int(costs.argmin()), costs.shape[1])
+        self._choice = lanes.at([column])
+        return first_twist(predicted, limits, speeds.item(row), self._choice)
 
     def _lateness(self, poses: Poses, course: Course) -> np.ndarray:
         """Return the seconds by which each rollout lags its targets, the later ones above all."""
         distances = (np.abs(poses.places - course.targets) - course.slack).clip(0.0)
-        return np.asarray(distances @ (TIMES / TIMES.sum()) * (1.5 / self._limits.speed))
+        lags = distances @ (TIMES / TIMES.sum()) * (1.5 / self._limits.speed)
+        if course.slack:
+            lags += OUTSIDE_COST * (distances / course.slack).clip(max=1.0).mean(axis=-1)
+        return np.asarray(lags)
 
-    def _rollouts(self, predicted: PredictedState, speeds: np.ndarray, turns: np.ndarray) -> Poses:
-        """Return the poses by speed, turn and time. Each turns so far, and then goes straight."""
-        limits, pose, twist, middles = (
-            self._limits,
-            predicted.pose,
-            predicted.twist,
-            TIMES - _STEP / 2,
-        )
-        gains = limits.braking * middles
-        if limits.can_strafe:
-            changes = (speeds[:, None] * np.exp(1j * turns) - twist.velocity)[..., None]
-            velocities = twist.velocity + changes * np.minimum(
-                gains / (np.abs(changes) + 1e-9), 1.0
-            )
-            return Poses(
-                pose.place(_STEP * velocities.cumsum(-1)), np.full(velocities.shape, pose.heading)
-            )
-        paces = twist.speed + (speeds[:, None, None] - twist.speed).clip(-gains, gains)
-        sizes = np.abs(paces) + 1e-9
-        most = np.minimum(
-            np.minimum(limits.lateral_acceleration / sizes, limits.curvature * sizes),
-            limits.turn_rate,
-        )
-        spins = np.minimum(limits.turn_braking, limits.curvature_rate * sizes) * middles
-        right, left = (
-            _STEP * (twist.turn_rate + side * spins).clip(-most, most).cumsum(-1)
-            for side in (-1, 1)
-        )
-        turned = turns[:, None].clip(right, left)
-        bearings = np.exp(1j * (turned - np.diff(turned, prepend=0.0) / 2))
-        return Poses(pose.place(_STEP * (paces * bearings).cumsum(-1)), pose.heading + turned)
-
-    def _danger(self, space: ClearanceMap, poses: Poses) -> np.ndarray:
+    def _danger(self, space: ClearanceMap, poses: Poses, course: Course) -> np.ndarray:
         """Return how far and how long the body is within the movers' margins, on each rollout.
 
         The guard keeps each stop out of a mover's way. So a rollout must also keep clear of where
-        the mover will go while the robot brakes, or it would be stopped just there.
+        the mover will go while the robot brakes, or it would be stopped just there. A margin grows
+        more slowly about someone who walks the same way.
         """
         movers = self._within_reach(space.movers, poses.places)
         velocities = np.asarray(movers.velocities)
         offsets = movers.centers + velocities * TIMES[:, None] - poses.places[..., None]
-        own = np.gradient(poses.places, _STEP, axis=-1)[..., None]
+        own = np.gradient(poses.places, STEP, axis=-1)[..., None]
         leads = -(offsets * velocities.conj()).real / (np.abs(velocities) ** 2 + 1e-9)
         offsets += velocities * np.minimum(leads.clip(0.0), np.abs(own) / self._limits.braking)
         local = offsets * np.exp(-1j * poses.headings)[..., None]
         gaps = self._body.gaps(local.ravel()).reshape(local.shape) - movers.radii
-        travels = TIMES[:, None] * np.minimum(np.abs(velocities), np.abs(velocities - own))
+        relative = velocities - np.gradient(course.poses.places, STEP)[:, None]
+        travels = TIMES[:, None] * np.minimum(np.abs(velocities), np.abs(relative))
         nearness = 1.0 - (gaps / (MARGIN + MARGIN_GROWTH * travels)).min(axis=-1, initial=1.0)
         return np.asarray(nearness.clip(0.0, 2.0) ** 3 @ _WEIGHTS)
 
@@ -179,3 +141,14 @@ class Avoidance:
         sizes = movers.radii + np.abs(movers.velocities) * (1.0 + MARGIN_GROWTH * TIMES[:, None])
         distances = np.abs(movers.centers + movers.velocities * TIMES[:, None] - middles)
         return movers.only((distances < circles + sizes).any(axis=0).nonzero()[0])
+
+
+def _lanes(pose: Pose, course: Course, last: Lanes | None) -> Lanes:
+    """Return a fan of headings, some lanes beside the course, and the last step's choice."""
+    target = complex(course.targets[3])
+    headings = np.append(pose.heading + _TURNS, phase(target - pose.position))
+    fan = Lanes(np.full(len(headings), pose.position), headings, np.zeros(len(headings)))
+    heading = phase(course.targets[-1] - course.poses.places[0])
+    places = pose.position + rect(1.0, heading) * 1j * _OFFSETS
+    beside = Lanes(places, np.full(len(places), heading), np.ones(len(places)))
+    return Lanes(*map(np.concatenate, zip(fan, beside, last or fan.at([-1]), strict=True)))

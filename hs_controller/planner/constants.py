@@ -21,6 +21,9 @@ WIDEST = 100.0
 MOST_NODES, MOST_POSES = 40_000, 40_000
 """Of one search in the plane, and of one over poses. Either then takes under a second."""
 
+SEARCHED = 16.0
+"""Turning radii of path that one search over poses may cover: an aisle, and room to turn beyond."""
+
 # What a path costs, in metres of driving forward in the open
 
 WALL_COST = 2.0
@@ -81,11 +84,14 @@ MOVING = 0.2
 PREDICTION = 3.0
 """Seconds for which rollouts are scored. People keep their velocity for about that long."""
 
-MARGIN, MARGIN_GROWTH = 0.35, 0.3
+MARGIN, MARGIN_GROWTH = 0.35, 0.2
 """The gap to a mover at which danger begins: in metres, plus a share of its predicted travel."""
 
 DANGER_COST = 100.0
 """Seconds of delay that a second of touching is worth."""
+
+OUTSIDE_COST = 25.0
+"""Seconds of delay that it is worth to stay in a soft set: a near miss, but no contact."""
 
 HYSTERESIS = 0.3
 """Seconds by which a swerve must beat the path, so that the robot does not dither."""

@@ -7,13 +7,15 @@ from typing import cast
 
 from hs_controller.constraints.base import Constraint
 from hs_controller.constraints.combine import AllOf
-from hs_controller.geometry.poses import STILL, Twist
+from hs_controller.geometry.poses import STILL, Pose, Twist
 from hs_controller.geometry.vectors import Vector
 from hs_controller.planner.arrival import Arrival
 from hs_controller.planner.carrot import Carrot
-from hs_controller.planner.constants import FARTHEST
+from hs_controller.planner.constants import FARTHEST, SEARCHED
 from hs_controller.planner.navigator import Navigator
+from hs_controller.planner.path import Plan
 from hs_controller.planner.task import current_task
+from hs_controller.planner.tracking import PathTracker
 from hs_controller.references import SoftSet
 from hs_controller.robots.model import MotionModel
 from hs_controller.scenario.loading import Scenario
@@ -31,7 +33,7 @@ class GoalNavigator(Navigator):
         self._others = {other: part for other, part in world.soft.parts.items() if other != name}
         super().__init__(scenario, world, model)
         self._name, self._arrival = f"soft.{name}", Arrival()
-        self._was_manoeuvring = False
+        self._tracker: PathTracker | None = None
 
     def configure(self, scenario: Scenario, model: MotionModel) -> None:
         if isinstance(self._source, PlannedPath):
@@ -57,11 +59,11 @@ class GoalNavigator(Navigator):
             self._rest()
             return self._steered(predicted, STILL, f"tracking: driving to {name}")
 
-        tracker, room = self._replanner.tracker, self._limits.turning_room
+        tracker = self._replanner.tracker
         is_manoeuvring = tracker is not None and tracker.is_manoeuvring
-        if tracker and tracker.index and self._was_manoeuvring > is_manoeuvring and task.line:
-            cast(PlannedPath, self._source).rejoin(predicted.pose, room, 6.0 * room)
-        self._was_manoeuvring = is_manoeuvring
+        if tracker and tracker is not self._tracker and isinstance(self._source, PlannedPath):
+            self._skip_what_is_cut_off(self._source, tracker.plan)
+        self._tracker = tracker
         move = None if is_manoeuvring else self._arrival.move(predicted, task, self._limits)
         if move == STILL and task.is_final:
             if isinstance(self._source, PlannedPath):
@@ -81,6 +83,12 @@ class GoalNavigator(Navigator):
         if trouble := self._replanner.progress.trouble:
             return self._direct(predicted, STILL, "blocked", f"no progress to {name}: {trouble}")
         return self._direct(predicted, STILL, "approaching", f"planning a path to {name}")
+
+    def _skip_what_is_cut_off(self, route: PlannedPath, plan: Plan) -> None:
+        """Move on to where a manoeuvre rejoins a given path, so that no later plan leads back."""
+        if len(plan.stretches) > 1 and plan.stretches[-1].headings is None:
+            room, (place, heading) = self._limits.turning_room, plan.stretches[-2].poses.at(-1)
+            route.rejoin(Pose(complex(place), float(heading)), room, SEARCHED * room)
 
     def _stand(self, predicted: PredictedState, mode: str, text: str) -> Reference:
         self._rest()

@@ -12,6 +12,7 @@ from hs_controller.constraints.solid import UNSEEN
 from hs_controller.geometry.curves import Poses, wrapped
 from hs_controller.geometry.poses import STILL, Pose, Twist, wrap
 from hs_controller.planner.clearance import ClearanceMap, Scene
+from hs_controller.planner.constants import SEARCHED
 from hs_controller.planner.footprint import FootprintGaps
 from hs_controller.planner.limits import MotionLimits
 from hs_controller.planner.path import Plan, Stretch
@@ -23,7 +24,6 @@ from hs_controller.planner.tracking import PathTracker
 from hs_controller.robots.planar import PlanarModel
 from hs_controller.stages import PredictedState
 
-_SEARCHED = 16.0  # turning circles of path that one search over poses may cover
 _THINKING = 0.3  # seconds of driving that are left to a search, before the robot slows for it
 
 
@@ -54,7 +54,7 @@ class LocalPlanner:
         ]
         is_free = tracker.stretch.headings is None
         is_short = (
-            is_free and _ends_task(tracker) and tracker.remaining < _SEARCHED / 2 * limits.radius
+            is_free and _ends_task(tracker) and tracker.remaining < SEARCHED / 2 * limits.radius
         )
         if limits.can_strafe and is_short and not speed and task.line is None:
             return Obstruction(tracker.arc, None)  # to slide there may be quicker than to turn
@@ -102,7 +102,7 @@ class LocalPlanner:
         limits, (stretch,), lead = self._limits, path.stretches, blocked.lead
         arcs, start = stretch.arcs(0.0), pose if lead is None else Pose(*lead.poses.at(-1))  # type: ignore[arg-type]
         ahead = stretch.points[
-            : arcs.searchsorted(blocked.arc + _SEARCHED * limits.turning_room) + 1
+            : arcs.searchsorted(blocked.arc + SEARCHED * limits.turning_room) + 1
         ]
         margin = (2.0 + min(tries, 3)) * limits.turning_room
         world = self._surroundings(scene, pose, np.append(ahead, start.position), margin)
@@ -132,7 +132,7 @@ class LocalPlanner:
         behind, ahead = (np.interp(arcs + s * limits.look, arcs, stretch.points) for s in (-1, 1))
         poses = Poses(stretch.points, np.angle(ahead - behind))
         last = min(
-            arc + _SEARCHED * room, arcs[-1] - (1.0 if task.line else 3.0) * room * path.is_last
+            arc + SEARCHED * room, arcs[-1] - (1.0 if task.line else 3.0) * room * path.is_last
         )
         (ids,) = ((arcs > arc + (1.0 + min(tries, 3)) * room) & (arcs <= last)).nonzero()
         ids = ids[world.gaps(poses.at(ids)) >= 1.5 * limits.clearance]
@@ -141,7 +141,7 @@ class LocalPlanner:
         ids = np.unique(ids[[0, len(ids) // 2, -1]])[::-1] if len(ids) else ids
         goals, costs = poses.at(ids), arcs[ids].max(initial=0.0) - arcs[ids]
         may_skip = task.line is None or not len(ids)
-        if may_skip and arcs[-1] < arc + room * (_SEARCHED / 2 if is_roomy.any() else _SEARCHED):
+        if may_skip and arcs[-1] < arc + room * (SEARCHED / 2 if is_roomy.any() else SEARCHED):
             ends = self._ends(world, path, float(poses.headings[-1]), task)
             turn = np.abs(wrapped(ends.headings - poses.headings[-1])).min(initial=math.pi)
             costs = np.append(np.zeros(len(ends.places)), arcs[-1] - arcs[ids] + 2.0 * turn * room)

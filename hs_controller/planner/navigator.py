@@ -8,11 +8,12 @@ from typing import cast
 import numpy as np
 
 from hs_controller.geometry.poses import Twist
-from hs_controller.planner.avoidance import TIMES, Avoidance, Course
+from hs_controller.planner.avoidance import Avoidance, Course
 from hs_controller.planner.base import NO_PATH, Planner
 from hs_controller.planner.constants import PREDICTION
 from hs_controller.planner.limits import MotionLimits
 from hs_controller.planner.replanning import Replanner
+from hs_controller.planner.rollouts import TIMES
 from hs_controller.planner.task import Task
 from hs_controller.planner.tracking import PathTracker
 from hs_controller.references import DirectCommand

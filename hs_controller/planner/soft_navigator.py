@@ -17,11 +17,12 @@ from hs_controller.constraints.solid import Obstacles
 from hs_controller.geometry.curves import Poses
 from hs_controller.geometry.poses import STILL, Twist
 from hs_controller.geometry.vectors import dot, shorten
-from hs_controller.planner.avoidance import TIMES, Course
+from hs_controller.planner.avoidance import Course
 from hs_controller.planner.clearance import ClearanceMap, Scene, depths
 from hs_controller.planner.constants import FARTHEST, MOVING, REVIEW, STANDOFF
 from hs_controller.planner.navigator import AVOIDING, Navigator
 from hs_controller.planner.progress import ProgressMonitor
+from hs_controller.planner.rollouts import TIMES
 from hs_controller.planner.soft_target import SoftTarget, soft_target
 from hs_controller.planner.task import Task
 from hs_controller.references import Detour, SoftSet

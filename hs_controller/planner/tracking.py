@@ -7,7 +7,7 @@ from cmath import phase
 
 import numpy as np
 
-from hs_controller.geometry.curves import Poses
+from hs_controller.geometry.curves import Poses, wrapped
 from hs_controller.geometry.polygons import Polyline
 from hs_controller.geometry.poses import Pose, Twist, wrap
 from hs_controller.geometry.vectors import clip, dot
@@ -98,17 +98,21 @@ class PathTracker:
 
     def forecast(self, heading: float, speed: float, times: np.ndarray) -> Poses:
         """Return the poses along this stretch at evenly spaced times, from those now."""
-        step, pace, arcs = float(times[0]), speed, [self.arc]
-        change = self._limits.braking * step
-        for _ in times:
-            allowed = self._at(arcs[-1], self._speeds)
+        limits, step, pace, arcs = self._limits, float(times[0]), speed, [self.arc]
+        change = limits.braking * step
+        error = wrap(phase(self.line.at(self.arc + limits.look)[1]) - heading)
+        is_turning = limits.can_spin and self.stretch.headings is None
+        turning = (abs(error) - ABEAM) / limits.turn_rate if is_turning else 0.0
+        for t in times.tolist():
+            allowed = self._at(arcs[-1], self._speeds) if t > turning else 0.0
             before, pace = pace, min(max(allowed, pace - change), pace + change)
             arcs.append(arcs[-1] + step * (before + pace) / 2)
-        places = np.interp(arcs, self.arcs, self.stretch.points)
+        places = np.interp(arcs[1:], self.arcs, self.stretch.points)
         if self.stretch.headings is not None:
-            return Poses(places[1:], np.interp(arcs[1:], self.arcs, self.stretch.headings))
-        moves = np.diff(places)
-        return Poses(places[1:], np.where(moves == 0.0, heading, np.angle(moves)))
+            return Poses(places, np.interp(arcs[1:], self.arcs, self.stretch.headings))
+        moves = np.interp(np.add(arcs[1:], limits.look), self.arcs, self.stretch.points) - places
+        turns, most = wrapped(np.angle(moves) - heading) * (moves != 0.0), limits.turn_rate * times
+        return Poses(places, heading + turns.clip(-most, most))
 
     def rollout(self, predicted: PredictedState, length: float) -> tuple[Poses, np.ndarray]:
         """Return the poses that it would drive through in the next metres, and the arc of each.

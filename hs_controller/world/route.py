@@ -99,10 +99,10 @@ class PlannedPath(Route):
         return ends[index], ends[index + 1]
 
     def rejoin(self, pose: Pose, lever: float, reach: float) -> None:
-        """Move on to where the next metres of this leg best match a pose, after a shortcut."""
+        """Move on to where the next metres of this leg best match a pose, for a shortcut."""
         assert self.path
         pose, arc = self.anchor.pose.inverse().compose(pose), self.arc or 0.0
-        arcs = np.arange(arc, min(arc + reach, self.leg[1]), self.radius / 4)
+        arcs = np.arange(arc, min(arc + reach, self.leg[1] - self.radius), self.radius / 4)
         if len(arcs) > 1:
             local = pose.local(np.interp(arcs, self.path.arcs, self.path.points))
             misses = np.abs(local) + lever * np.abs(np.angle(np.gradient(local)))

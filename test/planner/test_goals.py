@@ -60,7 +60,8 @@ def test_with_no_path_it_stands_at_the_nearest_safe_place(is_walled_in):
     machine = BODIES["rover"]
     obstacles = room(-2, -2, 2, 2) if is_walled_in else room(3, -1, 5, 1)
     controller, bed = to_goal(machine, 3.7, 0), Testbed(machine, obstacles, (0, 0, 0))
-    steps = list(bed.drive(controller, 35))
+    next(step for step in bed.drive(controller, 30) if controller.status.mode == "blocked")
+    steps = list(bed.drive(controller, 6))
     assert controller.status.mode == "blocked"
     assert "leaves no path to soft.goal" in controller.status.text
     assert not any(any(step.sent) for step in steps[-100:])
