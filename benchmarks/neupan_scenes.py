@@ -123,8 +123,8 @@ def main() -> None:
     with Pool() as pool:
         outcomes = pool.starmap(partial(run, arguments.examples), runs, 1)
         for is_slow, steering in ((False, "at once"), (True, "at the file's rate")):
-            runs = [(scene, 0, "acker", is_slow) for scene in CAR_SCENES]
-            cars = pool.starmap(partial(run, arguments.examples), runs, 1)
+            drives = [(scene, 0, "acker", is_slow) for scene in CAR_SCENES]
+            cars = pool.starmap(partial(run, arguments.examples), drives, 1)
             ends = "; ".join(f"{each.scene} {each.end} at {each.seconds:g} s" for each in cars)
             print(f"the car, steering {steering}: {sum(e.seconds for e in cars):.1f} s: {ends}")
     still, moving = outcomes[: len(STILL)], outcomes[len(STILL) :]

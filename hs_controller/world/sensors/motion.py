@@ -14,6 +14,7 @@ from scipy.spatial import cKDTree
 
 from hs_controller.geometry.polygons import pairs
 from hs_controller.geometry.poses import Pose, wrap
+from hs_controller.world.sensors.clusters import Clusters, outline_shifts
 from hs_controller.world.sensors.view import View
 
 BASELINE = 0.5
@@ -30,12 +31,8 @@ _FLICKER_SAMPLES, _FADING = 200, 0.995  # returns that are checked, and the shar
 _FOLLOWED = 0.25  # metres from its forecast place, within which a moving return is the same
 _LASTING = 0.35  # seconds for which it must be followed
 _LARGEST = 5.0  # metres across; anything larger has no outline that could be matched
-_SAMPLES = 9  # returns of each cluster that are matched
-_SHARES = np.linspace(0.0, 1.0, _SAMPLES)
 _LINKS = 8  # the most sweeps through which a cluster is followed back
-_ROUNDS = 2
 _FRONT = 4  # returns in space that was free, that show a part of a cluster to advance
-_TRUST = 0.05  # of the shift of its middle, against one matched return
 
 
 class _Past(NamedTuple):
@@ -43,6 +40,17 @@ class _Past(NamedTuple):
     view: View
     turned: float
     """Radians that the body has turned until then, either way."""
+
+
+class _Moving(NamedTuple):
+    """The last sweep's moving returns, and for how many seconds each has been followed."""
+
+    places: np.ndarray
+    velocities: np.ndarray
+    ages: np.ndarray
+
+
+_NOTHING = _Moving(np.empty(0, complex), np.empty(0, complex), np.empty(0))
 
 
 class Motion:
@@ -54,11 +62,12 @@ class Motion:
     def __init__(self) -> None:
         self._past: deque[_Past] = deque(maxlen=200)
         self._heading = self._flicker = 0.0
-        self._suspects = np.empty(0, complex), np.empty(0, complex), np.empty(0)
+        self._moving = _NOTHING
 
     def restart(self) -> None:
         """Compare nothing across this instant."""
         self._past.clear()
+        self._moving = _NOTHING
 
     def shift(self, transform: Pose) -> None:
         """Move the earlier sweeps."""
@@ -79,7 +88,38 @@ class Motion:
         velocities = self._since(0)
         if self._flicker > _FLICKERING:
             return self._lasting(view.points, velocities, elapsed)
+        velocities, self._moving = self._best_fitting(view.points, velocities, elapsed), _NOTHING
+        if velocities is not None:
+            (ids,) = velocities.nonzero()
+            self._moving = _Moving(view.points[ids], velocities[ids], np.zeros(len(ids)))
         return velocities
+
+    def _best_fitting(
+        self, points: np.ndarray, velocities: np.ndarray | None, elapsed: float
+    ) -> np.ndarray | None:
+        """Replace a velocity that a recent sweep contradicts, if an earlier or a fresher one fits.
+
+        People who pass each other merge into one cluster, or are taken for each other.
+        """
+        (places, before, _), index = self._moving, len(self._past) // 2
+        then, recent, _ = self._past[index]
+        if not (len(places) and len(points) and len(recent.points) and index):
+            return velocities
+        found = np.zeros(len(points), complex) if velocities is None else velocities
+        gaps, nearest = cKDTree(pairs(places + before * elapsed)).query(pairs(points))
+        carried = np.where(gaps < 2 * _DOUBT, before[nearest], found)
+        (ids,) = ((found != 0.0) | (carried != 0.0)).nonzero()
+        tree, span = cKDTree(pairs(recent.points)), self._past[-1].t - then
+        misses = tree.query(pairs(points[ids] - found[ids] * span))[0]
+        ids, misses = ids[misses > _DOUBT], misses[misses > _DOUBT]
+        if len(ids) < 2:
+            return velocities
+        fresh = self._since(index)
+        for other in (carried, found if fresh is None else fresh):
+            own = tree.query(pairs(points[ids] - other[ids] * span))[0]
+            is_better = own < misses / 2
+            found[ids[is_better]], misses[is_better] = other[ids[is_better]], own[is_better]
+        return found if found.any() else None
 
     def _note_flicker(self, first: View, second: View, third: View) -> None:
         """Count the returns that one sweep misses, and the next finds again. No mover does that."""
@@ -93,16 +133,15 @@ class Motion:
         self, points: np.ndarray, velocities: np.ndarray | None, elapsed: float
     ) -> np.ndarray | None:
         """Keep the velocities that go on from those of the sweeps before, for long enough."""
-        (places, before, ages), none = self._suspects, np.empty(0, complex)
+        (places, before, ages), self._moving = self._moving, _NOTHING
         if velocities is None:
-            self._suspects = none, none, np.empty(0)
             return None
         (moving,) = velocities.nonzero()
         own = velocities[moving, None]
         is_same = np.abs(points[moving, None] - (places + before * elapsed)) < _FOLLOWED
         is_same &= np.abs(own - before) < np.abs(own) / 2
         ages = np.where(is_same, ages + elapsed, 0.0).max(axis=1, initial=0.0)
-        self._suspects = points[moving], velocities[moving], ages
+        self._moving = _Moving(points[moving], velocities[moving], ages)
         velocities[moving[ages < _LASTING]] = 0.0
         return velocities if velocities.any() else None
 
@@ -110,7 +149,7 @@ class Motion:
         """Follow some clusters back sweep by sweep, as one person may stand where another did."""
         for past in list(self._past)[-2 : index : -(len(self._past) // _LINKS + 1)]:
             if len(past.view.points):
-                earlier = _Clusters(past.view).middles
+                earlier = Clusters(past.view).middles
                 nearest = earlier[np.abs(middles[:, None] - earlier).argmin(axis=1)]
                 middles = np.where(np.abs(nearest - middles) < 2 * _FOLLOWED, nearest, middles)
         return middles
@@ -127,7 +166,7 @@ class Motion:
         if np.count_nonzero(has_come) + np.count_nonzero(has_gone) < 2:
             return None
 
-        now, before = _Clusters(view), _Clusters(old)
+        now, before = Clusters(view), Clusters(old)
         partners = np.abs(self._traced_back(now.middles, index)[:, None] - before.middles).argmin(
             axis=1
         )
@@ -139,7 +178,7 @@ class Motion:
         (suspects,) = (is_suspect & (before.counts[partners] >= 2)).nonzero()
         shifts = np.zeros(len(now.counts), complex)
         if len(suspects):
-            shifts[suspects] = _shifts(now, suspects, before, partners[suspects])
+            shifts[suspects] = outline_shifts(now, suspects, before, partners[suspects])
         velocities = np.repeat(_plausible(shifts / (t - then)), now.counts)
         is_pressing = np.repeat(now.sums(has_come) >= _FRONT, now.counts)
         (fronts,) = (has_come & is_pressing & (velocities == 0.0)).nonzero()
@@ -150,25 +189,6 @@ class Motion:
         if len(fronts):
             velocities[fronts] = _plausible(_advances(view.points[fronts], old.points) / (t - then))
         return velocities if velocities.any() else None
-
-
-class _Clusters:
-    """A sweep's points, in runs that hang together."""
-
-    def __init__(self, view: View) -> None:
-        self.points = points = view.points
-        self.firsts, self.counts = view.clusters
-        self.middles = self.sums(points) / self.counts
-        self.sizes = np.abs(points[self.firsts + self.counts - 1] - points[self.firsts])
-
-    def sums(self, values: np.ndarray) -> np.ndarray:
-        """Return the sum over each."""
-        return np.add.reduceat(values + 0, self.firsts)
-
-    def outlines(self, which: np.ndarray) -> np.ndarray:
-        """Return points spread along each of some, a row for each."""
-        places = self.firsts[which, None] + (self.counts[which, None] - 1) * _SHARES
-        return np.interp(places, np.arange(len(self.points)), self.points)
 
 
 def _seen_through(points: np.ndarray, view: View, needs_return: bool = False) -> np.ndarray:
@@ -189,32 +209,3 @@ def _advances(points: np.ndarray, old: np.ndarray) -> np.ndarray:
     This serves where no whole outline matches, as on the front of a group that has merged.
     """
     return points - old[cKDTree(pairs(old)).query(pairs(points))[1]]
-
-
-def _shifts(
-    now: _Clusters, suspects: np.ndarray, before: _Clusters, partners: np.ndarray
-) -> np.ndarray:
-    """Slide each old outline onto the new one, by point-to-line ICP from the shift of its middle.
-
-    Only the parts that both sweeps show count, so a change of viewpoint is no motion. The middle
-    says nothing of a cluster whose outline has changed by more, as when it is half out of view.
-    """
-    new, old = now.outlines(suspects), before.outlines(partners)
-    guesses = now.middles[suspects] - before.middles[partners]
-    changes = np.abs((new[:, -1] - new[:, 0]) - (old[:, -1] - old[:, 0]))
-    shifts = guesses = np.where(changes < np.abs(guesses), guesses, 0j)
-    sides, rows = np.diff(old, axis=1) + 1e-9, np.arange(len(old))[:, None]
-    for _ in range(_ROUNDS):
-        local = ((new - shifts[:, None])[:, :, None] - old[:, None, :-1]) / sides[:, None]
-        misses = np.abs((local - local.real.clip(0.0, 1.0)) * sides[:, None])
-        side = misses.argmin(axis=2)
-        normals = 1j * sides[rows, side] / np.abs(sides[rows, side])
-        along = local[rows, np.arange(_SAMPLES), side].real
-        weights = ~(((side == 0) & (along < -0.3)) | ((side == _SAMPLES - 2) & (along > 1.3)))
-        depths = ((new - old[rows, side]) * normals.conj()).real
-        # Least squares for s: a s + b s̄ = c.
-        a = weights.sum(axis=1) / 2 + _TRUST
-        b = (weights * normals * normals).sum(axis=1) / 2
-        c = (weights * depths * normals).sum(axis=1) + _TRUST * guesses
-        shifts = (a * c - b * c.conj()) / (a * a - np.abs(b) ** 2)
-    return shifts
