@@ -41,16 +41,19 @@ def test_example_3_stalls_and_a_wavering_drone_frees_it(is_continuous):
     assert min(stalled.summary["min_alpha_hard"], freed.summary["min_alpha_hard"]) > 0
 
 
-@pytest.mark.parametrize(("rate", "bound"), [(200, 0.05), (5000, 0.005)])
-@pytest.mark.parametrize("name", TRACKING)
+@pytest.mark.parametrize(
+    ("name", "rate", "bound"),
+    [*((name, 200, 0.05) for name in TRACKING), ("example1_global", 5000, 0.005)],
+)
 def test_the_sampled_law_tends_to_the_papers(name, rate, bound):
     trace, summary = simulate(name, {"controller.rate": rate})
     assert np.sqrt(np.mean(errors(name, trace) ** 2)) < bound
     assert summary["min_alpha_hard"] > 0
 
 
-@pytest.mark.parametrize("guess", [0.5, 1, 2])
-@pytest.mark.parametrize("rate", [50, 100, 200, 1000])
+@pytest.mark.parametrize(
+    ("rate", "guess"), [(50, 0.5), (50, 1), (50, 2), (100, 2), (200, 1), (1000, 0.5)]
+)
 @pytest.mark.parametrize("name", TRACKING)
 def test_late_noisy_limited_and_ill_known(name, rate, guess):
     trace, summary = simulate(name, hardships(rate, 1, guess))

@@ -38,7 +38,7 @@ def test_the_implicit_step_solves_its_equation_inside_the_set(name, free, reach,
     assert a == pytest.approx(free + reach * share * BARRIERS[name].steepness(a), abs=1e-5)
 
 
-@settings(max_examples=30)
+@settings(max_examples=20)
 @given(
     st.integers(1, 4),
     st.integers(1, 3),

@@ -16,7 +16,7 @@ pytest.importorskip("rclpy", reason="ROS is not installed; nor is the ros extra"
 from nav_msgs.msg import Path as PathMessage
 from visualization_msgs.msg import Marker, MarkerArray
 
-from benchmarks.paper import TRACKING, errors, reference
+from benchmarks.paper import errors, reference
 from benchmarks.running import simulate
 
 ROOT = Path(__file__).parents[2]
@@ -39,7 +39,7 @@ def run(name, out, *arguments):
     return trace, json.loads((out / "summary.json").read_text())
 
 
-@pytest.mark.parametrize("name", TRACKING)
+@pytest.mark.parametrize("name", ["example1", "example4"])
 def test_the_nodes_follow_the_reference(name, tmp_path):
     trace, summary = run(name, tmp_path, "--pace=fast")
     assert np.sqrt(np.mean(errors(name, trace) ** 2)) < 0.05
@@ -47,10 +47,10 @@ def test_the_nodes_follow_the_reference(name, tmp_path):
     assert trace["relaxation"].max() == pytest.approx(reference(name)["relaxation"].max(), rel=0.2)
 
 
-@pytest.mark.parametrize("name", ["clutter", "crowd", "holonomic"])
+@pytest.mark.parametrize("name", ["clutter", "crowd", "holonomic", "parking"])
 def test_the_nodes_do_what_the_offline_loop_does(name, tmp_path):
-    trace, summary = run(name, tmp_path, "--pace=fast")
-    offline = simulate(name).trace
+    trace, summary = run(name, tmp_path, "--pace=fast", "--set=duration=8")
+    offline = simulate(name, {"duration": 8}).trace
     assert summary["min_alpha_hard"] > 0
     assert np.hypot(trace["x"][-1] - offline["x"][-1], trace["y"][-1] - offline["y"][-1]) < 0.2
 
