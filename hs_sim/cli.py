@@ -41,6 +41,10 @@ def _parser() -> argparse.ArgumentParser:
     replay = add("replay", "show what the controller would have done on a recording")
     purpose = "print a scenario for the robot in a recording"
     measure = commands.add_parser("measure", help=purpose, description=purpose)
+    purpose = "print a scenario for the robot in Nav2's parameter file"
+    convert = commands.add_parser("convert", help=purpose, description=purpose)
+    convert.add_argument("parameters", type=Path, metavar="FILE", help="such as nav2_params.yaml")
+    convert.add_argument("--namespace", help="the robot, if the file has several")
     commands.add_parser("list", help="name the bundled scenarios")
     commands.add_parser("schema", help="print the scenario format as a JSON Schema, for editors")
     for command in (measure, replay):

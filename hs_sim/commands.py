@@ -43,6 +43,10 @@ def _execute(arguments: Namespace) -> int:
         from hs_sim.bags.measure import measure
 
         return measure(arguments, _warn)
+    if arguments.command == "convert":
+        from hs_sim.nav2.convert import convert
+
+        return convert(arguments.parameters, arguments.namespace, _warn)
     overrides = parse_overrides(arguments.set)
     scenario = load_scenario(arguments.scenario, overrides)
     if arguments.command == "check":

@@ -12,7 +12,7 @@ import numpy as np
 from hs_controller.geometry.grid import Grid
 from hs_controller.geometry.poses import Pose, State
 from hs_controller.ros.encoding import ROS, Kit, as_path, command_parts, set_pose, set_stamp
-from hs_controller.ros.picture import CYLINDER
+from hs_controller.ros.marks import CYLINDER
 from hs_controller.world.frames import Mount, Transform
 from hs_controller.world.route import Course
 from hs_controller.world.sensors.depth import Cloud

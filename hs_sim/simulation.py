@@ -15,6 +15,7 @@ from hs_controller.geometry.vectors import Vector, components, vector
 from hs_controller.scenario.loading import Scenario
 from hs_controller.scenario.settings import coordinates, is_mobile, vcp_offset
 from hs_controller.stages import Numbers
+from hs_controller.world.goal import Goal
 from hs_controller.world.values import Observation
 from hs_controller.world.world import World
 from hs_sim.broadcasts import Broadcast, plan_broadcasts
@@ -137,6 +138,20 @@ class Simulation:
                 if not self.is_lost():
                     news.append((broadcast, value))
         return news
+
+    @property
+    def goal_topic(self) -> str:
+        """The topic on which the simulator sends the scenario's own goal, if it does."""
+        goals = [
+            each for each in self.truth.offers if isinstance(self.truth.sources[each.key], Goal)
+        ]
+        return goals[0].topic if goals else ""
+
+    def redirect(self, values: Sequence[float]) -> None:
+        """Take someone's goal in place of the scenario's, and send that from now on."""
+        if self.goal_topic and self.truth.task and isinstance(goal := self.truth.task[1], Goal):
+            goal.redirect(self.t, values)
+            next(each for each in self.broadcasts if each.topic == self.goal_topic).due = self.t
 
     def apply(self, command: Numbers) -> None:
         """Send a command to the actuators. One that is not finite is ignored."""

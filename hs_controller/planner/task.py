@@ -16,9 +16,7 @@ from hs_controller.world.goal import Goal
 from hs_controller.world.route import PlannedPath
 
 PATH_TOLERANCE = 0.1
-"""Metres within which a path's end is reached, or half the body's width if that is more."""
-
-PATH_HEADING_TOLERANCE = 0.1
+"""Metres within which a path's end is reached by default, or a quarter of the body's width."""
 
 _SAMPLES = 8  # of the path to each side, over which it is rounded
 _LOOP = math.radians(165)  # of turn, over which a path is not rounded, as a loop would shrink
@@ -103,7 +101,8 @@ def current_task(source: Goal | PlannedPath, t: float, body: Body) -> Task | Non
         return None
     frame, arc, (first, last) = source.anchor.pose, source.arc or 0.0, source.leg
     is_final, tolerance = last >= source.path.length, max(PATH_TOLERANCE, body.half_width / 2)
+    tolerance = source.tolerance or tolerance if is_final else tolerance
     heading = source.heading + frame.heading if is_final and source.heading is not None else None
     end = frame.place(source.path.at(last)[0])
     leg = source.path, frame, arc, last - arc, first, is_final
-    return Task(end, heading, tolerance, PATH_HEADING_TOLERANCE, *leg)
+    return Task(end, heading, tolerance, source.heading_tolerance, *leg)

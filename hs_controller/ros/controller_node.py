@@ -11,33 +11,35 @@ from typing import Any
 from rcl_interfaces.msg import SetParametersResult
 from rclpy.executors import Executor
 from rclpy.parameter import Parameter
-from std_msgs.msg import String
 from std_srvs.srv import SetBool, Trigger
 
 from hs_controller.cautions import cautions
 from hs_controller.controller import Controller
 from hs_controller.ros.decoding import nanoseconds
 from hs_controller.ros.driver import BYPASS_TIME, WATCH_PERIOD, Driver
+from hs_controller.ros.heartbeat import Heartbeat
+from hs_controller.ros.lifecycle import Managed
 from hs_controller.ros.nav2 import Nav2
 from hs_controller.ros.odometry import OdometrySource
 from hs_controller.ros.parameters import ScenarioNode
 from hs_controller.ros.ports import Output, Requests
-from hs_controller.ros.qos import RELIABLE
 from hs_controller.ros.reports import Reports
 from hs_controller.ros.running import run_node
 from hs_controller.ros.subscriptions import Subscriptions
-from hs_controller.ros.watchdog_node import HEARTBEAT
 from hs_controller.scenario.files import ScenarioError
 
 _REVIEW_PERIOD = 0.1  # seconds between looks at the status and at the frames
 _CENSUS_PERIOD = 0.3  # seconds between looks at who else is on our topics
 
 
-class ControllerNode(ScenarioNode):
+class ControllerNode(Managed, ScenarioNode):
     """Converts messages, and leaves every decision to a `Driver`."""
 
     def __init__(self) -> None:
-        super().__init__("hs_controller")
+        ScenarioNode.__init__(self, "hs_controller")
+        is_managed = (
+            self.option("managed", False, "True to wait for lifecycle transitions.") is True
+        )
         purpose = "True only under a simulator that waits for each command: no odometry timeout."
         self._is_lockstep = self.option("lockstep", False, purpose) is True
         scenario = self.own_scenario()
@@ -51,21 +53,24 @@ class ControllerNode(ScenarioNode):
 
         self._nav2 = Nav2(self, driver)
         topics = driver.inputs.feeds.keys() - self._nav2.actions
-        self._topics = Subscriptions(self, controller.world, driver.inputs, topics)
+        self._topics = Subscriptions(self, controller.world, driver.inputs, topics, self.rename)
         self._reports, robot = Reports(self, driver), scenario["robot"]
         self._output, self._stamp = Output(self, robot["command"]), 0
         request = robot["input_command"] or robot["command"].replace("wrench", "twist")
         self._requests = Requests(self, request, driver.priority.request)
         self._odometry = OdometrySource(self, self._is_lockstep, self._on_odometry)
-        self._heartbeats = self.create_publisher(String, "~/heartbeat", RELIABLE)
+        self._heartbeat = Heartbeat(self)
         self.create_service(SetBool, "~/enable", self._on_enable)
         self.create_service(SetBool, "~/bypass", self._on_bypass)
         self.create_service(Trigger, "~/clear", self._on_clear)
+        if is_managed:
+            driver.activate(False)
+            self.manage(self._on_activity)
 
     def run(self, executor: Executor, should_stop: Callable[[], bool]) -> int:
         """Serve until asked to stop. The last command is zero, however this ends."""
         gc.freeze()  # so that no collection walks the libraries between odometry and its command
-        beaten = reviewed = counted = 0.0
+        reviewed = counted = 0.0
         remarks: list[str] = []
         try:
             while not should_stop():
@@ -73,9 +78,7 @@ class ControllerNode(ScenarioNode):
                 now = time.monotonic()
                 if not self._is_lockstep and (command := self._driver.watch(now)) is not None:
                     self._publish(command)
-                if now > beaten + HEARTBEAT and self._heartbeats.get_subscription_count():
-                    beaten = now
-                    self._heartbeats.publish(String(data=self._output.word))
+                self._heartbeat.beat(now, self._output.word)
                 if now > counted + _CENSUS_PERIOD:
                     counted = now
                     remarks = [*self._output.review(), *self._requests.review()]
@@ -86,9 +89,13 @@ class ControllerNode(ScenarioNode):
                     self._driver.inputs.review()
                     self._nav2.review()
                     self._reports.diagnose(now, remarks)
+                    self._reports.show(grace=0.3)  # in case no odometry comes
+                    self.keep_bond()
         finally:
-            self._publish(self._driver.idle)
-            time.sleep(0.1)  # lets it leave before the publisher does
+            self._on_activity(False)
+            deadline = time.monotonic() + 0.1  # lets the zero and a goal's result leave
+            while (left := deadline - time.monotonic()) > 0.0:
+                executor.spin_once(left)
         return 0
 
     def _on_odometry(self, message: Any, queued: float) -> None:
@@ -96,9 +103,20 @@ class ControllerNode(ScenarioNode):
         self._publish(self._driver.take(time.monotonic(), message, queued))
         self._driver.settle()
         self._reports.plot()
+        self._reports.show()
 
     def _publish(self, command: Sequence[float]) -> None:
-        self._output.publish(command, self._stamp, self._driver.controller.world.frames.body)
+        if self._driver.is_active:
+            self._heartbeat.note(time.monotonic(), any(command))
+            self._output.publish(command, self._stamp, self._driver.controller.world.frames.body)
+
+    def _on_activity(self, is_active: bool) -> None:
+        """A node that becomes inactive sends one zero, and ends its goal."""
+        if not is_active:
+            self._publish(self._driver.idle)
+            self._heartbeat.rest()
+        self._driver.activate(is_active)
+        self._nav2.review()
 
     def _on_enable(self, request: Any, response: Any) -> Any:
         self._driver.enable(request.data)

@@ -43,7 +43,7 @@ class Driver:
         self._is_wrench = controller.scenario["robot"]["command"] == "wrench"
         self.idle: Twist | Wrench = Wrench() if self._is_wrench else Twist()
         self._command, self.state = self.idle, State(0.0, 0.0, 0.0)
-        self._is_enabled, self._is_blind = True, False
+        self.is_active, self._is_enabled, self._is_blind = True, True, False
         self._heard = self._reminded = math.inf
         self._backlog, self._bypass_until = 0.0, -math.inf
         self._top_speed: float | None = controller.scenario["robot"]["limits"]["speed"]
@@ -53,6 +53,8 @@ class Driver:
     @property
     def status(self) -> Status:
         """What is being done, and why."""
+        if not self.is_active:
+            return Status("inactive", "inactive: waiting for its lifecycle manager")
         if not self._is_enabled:
             return Status("disabled", "stopped: disabled through the enable service")
         if self._heard == math.inf and not self._is_blind:
@@ -72,6 +74,12 @@ class Driver:
         """Let the robot move, or hold it still. In both cases the task has priority again."""
         self._is_enabled = is_enabled
         self.priority.release()
+
+    def activate(self, is_active: bool) -> None:
+        """Note whether its commands reach the base. While they do not, another node may drive."""
+        self.is_active, self._command, self._bypass = is_active, self.idle, None
+        self.priority.release()
+        self.controller.overrule()
 
     def bypass(self, now: float, is_on: bool) -> None:
         """Let slow commands pass with no regard for the hard set, as a dock needs; or end that."""
@@ -168,7 +176,7 @@ class Driver:
     def _step(self, t: float, state: State) -> object:
         controller = self.controller
         nominal = self.priority.nominal(t, controller.scenario["controller"]["input_timeout"])
-        if not self._is_enabled:
+        if not (self._is_enabled and self.is_active):
             return controller.stop(t, state, "disabled")
         if contradiction := self.odometer.contradiction:
             return controller.stop(t, state, contradiction)

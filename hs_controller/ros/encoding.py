@@ -12,7 +12,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from hs_controller.geometry.poses import Pose
-from hs_controller.ros.picture import Mark
+from hs_controller.ros.marks import TEXT, Mark
 
 COMMANDS = {
     "wrench": ("cmd_wrench", "WrenchStamped"),
@@ -32,6 +32,9 @@ _NAMES = {
 }
 PACKAGES = {name: package for package, names in _NAMES.items() for name in names.split()}
 """Of each message that is sent or received, by its name."""
+
+TEXT_HEIGHT = 0.25
+"""Metres, by default."""
 
 _DELETE = 2  # a marker's action
 
@@ -94,16 +97,20 @@ def as_path(points: np.ndarray, frame: str, kit: Kit = ROS, most: int = 200) -> 
     return path
 
 
-def as_markers(marks: Iterable[Mark], frame: str, kit: Kit = ROS) -> Any:
+def as_markers(
+    marks: Iterable[Mark], frame: str, kit: Kit = ROS, text_height: float = TEXT_HEIGHT
+) -> Any:
     """Return a ``MarkerArray``. RViz complains of an empty list, so such a marker is deleted."""
     message = kit.new("MarkerArray")
     for mark in marks:
         marker = kit.new("Marker")
         marker.header.frame_id, marker.ns, marker.type = frame, mark.name, mark.kind
-        marker.action = _DELETE if mark.points == [] else 0
+        if mark.kind == TEXT:
+            mark = _sized(mark, text_height)
+        marker.action, marker.text = _DELETE if mark.is_empty else 0, mark.text
         marker.color.r, marker.color.g, marker.color.b, marker.color.a = *mark.color, 1.0
         marker.scale.x, marker.scale.y, marker.scale.z = map(float, mark.size)
-        for place in mark.points or ():
+        for place in () if mark.points is None else mark.points.tolist():
             point = kit.new("Point")
             point.x, point.y = place.real, place.imag
             marker.points.append(point)
@@ -111,3 +118,9 @@ def as_markers(marks: Iterable[Mark], frame: str, kit: Kit = ROS) -> Any:
         marker.pose.position.z = mark.z
         message.markers.append(marker)
     return message
+
+
+def _sized(mark: Mark, height: float) -> Mark:
+    """RViz takes a text's x for the width of a space. Several rows stand above their place."""
+    lift = 1j * height * mark.text.count("\n") * 0.8
+    return mark._replace(size=(height / 2, 0.0, height), pose=Pose(mark.pose.position + lift))

@@ -93,6 +93,15 @@ class Inputs:
         """Take in a path or a goal that came some other way."""
         self._observe(topic, self._odometer.time, value, frame)
 
+    def withdraw(self, topic: str) -> None:
+        """Take back a path or a goal. The robot then waits for the next."""
+        self._retries.pop(topic, None)
+        self.feeds[topic].refuse("", discredits=True)
+
+    def last_goal(self, topic: str) -> object:
+        """Return the last goal's message on a topic, or None."""
+        return self._goals[topic].message if topic in self._goals else None
+
     def transforms(self, message: Any, is_static: bool) -> None:
         """Take in a ``TFMessage``. A transform is as old as the last change of its stamp."""
         for each in message.transforms:

@@ -59,6 +59,12 @@ class ScenarioNode(Node):
         names = ", ".join(member.namespace for member in members)
         raise self.scenario.error(("fleet",), f"needs this node in one of the namespaces {names}")
 
+    def rename(self, topic: str) -> str:
+        """Return a topic's name. That of another robot of the fleet is beside this one's."""
+        if topic.startswith("/") and topic.split("/")[1] in self.scenario["fleet"]:
+            return self.get_namespace().rpartition("/")[0] + topic
+        return topic
+
     def declare_keys(self, scenario: Scenario, sections: list[str], can_tune: bool) -> None:
         """Declare each key of some sections, with its value and its description."""
         for section in sections:

@@ -1,26 +1,33 @@
-"""What the controller node tells people: diagnostics, its log, and topics to plot."""
+"""What the controller node tells people: diagnostics, its log, telemetry and plots."""
 
 from __future__ import annotations
 
 import math
+import time
+from contextlib import suppress
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from nav_msgs.msg import Path
 from rclpy.node import Node
-from std_msgs.msg import Float64
+from std_msgs.msg import Float64, String
 
+from hs_controller.constraints.base import UNDEFINED
 from hs_controller.controller import Controller
 from hs_controller.ros.driver import Driver
 from hs_controller.ros.encoding import as_path
-from hs_controller.ros.qos import LATCHED, RELIABLE
+from hs_controller.ros.picture import Picture
+from hs_controller.ros.qos import LATCHED, NEWEST, RELIABLE
+from hs_controller.ros.telemetry import Telemetry
 from hs_controller.scenario.document import KeyPath, dotted
 
 PLOTTED = ("alpha_hard", "alpha_soft", "relaxation", "soft_bound")
 PLOT_PERIOD = 0.02  # seconds of the odometry's time
 DIAGNOSTIC_PERIOD = 0.5  # seconds; a change is published sooner
+LOG_PERIOD = 0.5  # seconds between lines; the status at the end of each is the one that is logged
+TELEMETRY_PERIOD, TELEMETRY_SHARE = 0.045, 0.05  # the least seconds, and the most share of the time
 
 _LEVELS = dict.fromkeys(
-    ("waiting", "relaxing", "blocked", "disabled", "bypassed"), DiagnosticStatus.WARN
+    ("waiting", "relaxing", "blocked", "disabled", "bypassed", "inactive"), DiagnosticStatus.WARN
 )
 _LEVELS |= dict.fromkeys(("stopped", "violated"), DiagnosticStatus.ERROR)
 
@@ -34,8 +41,10 @@ class Reports:
             name: node.create_publisher(Float64, f"~/{name}", RELIABLE) for name in PLOTTED
         }
         self._diagnostics = node.create_publisher(DiagnosticArray, "/diagnostics", RELIABLE)
-        self._plotted = self._diagnosed = -math.inf
-        self._text = ""
+        self._telemetry = node.create_publisher(String, "~/telemetry", NEWEST)
+        self._picture = Picture(driver.controller.world)
+        self._plotted = self._diagnosed = self._log_due = self._telemetry_due = -math.inf
+        self._text = self._logged = ""
         self._frames: dict[KeyPath, str] = {}  # of each map file, as last logged
         self._path = driver.controller.path
         self._paths = [node.create_publisher(Path, name, LATCHED) for name in ("~/path", "~/way")]
@@ -55,6 +64,19 @@ class Reports:
                 for publisher in self._paths:
                     publisher.publish(message)
 
+    def show(self, grace: float = 0.0) -> None:
+        """Publish the telemetry, if someone listens and it has been due for `grace` seconds."""
+        began, driver = time.monotonic(), self._driver
+        if began < self._telemetry_due + grace or not self._telemetry.get_subscription_count():
+            return
+        t, label = driver.odometer.time, self._node.get_namespace().rpartition("/")[2]
+        with suppress(*UNDEFINED):
+            moment = 0.0 if math.isnan(t) else t, driver.state, driver.status
+            telemetry = Telemetry.of(driver.controller, self._picture, *moment, label)
+            self._telemetry.publish(String(data=telemetry.encode()))
+        spent = time.monotonic() - began
+        self._telemetry_due = began + min(max(TELEMETRY_PERIOD, spent / TELEMETRY_SHARE), 1.0)
+
     def diagnose(self, now: float, remarks: list[str]) -> None:
         """Publish the status, if it has changed or is due."""
         driver, controller = self._driver, self._driver.controller
@@ -68,12 +90,9 @@ class Reports:
             text = "; ".join([text, *(note for note in notes if note not in text)])
             level = max(level, DiagnosticStatus.WARN)
         self._tell_frames()
+        self._log(now, text, level)
         if text == self._text and now < self._diagnosed + DIAGNOSTIC_PERIOD:
             return
-        if text != self._text and level == DiagnosticStatus.ERROR:
-            self._node.get_logger().warning(text, throttle_duration_sec=1.0)
-        elif text != self._text:
-            self._node.get_logger().info(text, throttle_duration_sec=0.2)
         self._text, self._diagnosed = text, now
         name = self._node.get_fully_qualified_name().lstrip("/")
         values = {"mode": mode} | {key: f"{getattr(controller, key):.4g}" for key in PLOTTED}
@@ -83,6 +102,14 @@ class Reports:
         message = DiagnosticArray(status=[status])
         message.header.stamp = self._node.get_clock().now().to_msg()
         self._diagnostics.publish(message)
+
+    def _log(self, now: float, text: str, level: bytes) -> None:
+        if text != self._logged and now >= self._log_due:
+            self._logged, self._log_due = text, now + LOG_PERIOD
+            if level == DiagnosticStatus.ERROR:
+                self._node.get_logger().warning(text)
+            else:
+                self._node.get_logger().info(text)
 
     def _tell_frames(self) -> None:
         """Log the frame that each map file is taken to be in."""

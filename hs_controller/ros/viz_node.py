@@ -10,100 +10,83 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from geometry_msgs.msg import PoseStamped
-from nav_msgs.msg import Odometry, Path
+from nav_msgs.msg import Path
 from rclpy.executors import Executor
-from std_msgs.msg import Float64
+from rclpy.subscription import Subscription
+from std_msgs.msg import String
 from visualization_msgs.msg import MarkerArray
 
 from hs_controller.constraints.base import UNDEFINED
-from hs_controller.geometry.poses import Pose, State
+from hs_controller.geometry.poses import Pose
 from hs_controller.ros import decoding
-from hs_controller.ros.encoding import as_markers, set_pose
-from hs_controller.ros.inputs import Inputs
+from hs_controller.ros.encoding import TEXT_HEIGHT, as_markers, set_pose
+from hs_controller.ros.outlines import Outlines
 from hs_controller.ros.parameters import ScenarioNode
-from hs_controller.ros.picture import Picture
 from hs_controller.ros.qos import NEWEST, RELIABLE
 from hs_controller.ros.running import run_node
-from hs_controller.ros.subscriptions import Subscriptions
+from hs_controller.ros.telemetry import Telemetry
 from hs_controller.scenario.settings import vcp_offset
-from hs_controller.world.odometer import Odometer
 from hs_controller.world.world import World
 
-PERIOD = 0.05
 BUDGET = 0.5
 """The share of the time that drawing may take."""
 
-_MOST_READ = 100  # messages between two pictures
-
 
 class VizNode(ScenarioNode):
-    """Builds the controller's sets from the same topics, and draws them if anyone looks."""
+    """Draws the controller's telemetry. It asks for that only while someone looks."""
 
     def __init__(self) -> None:
         super().__init__("hs_viz")
+        self._text_height = float(self.option("text_height", TEXT_HEIGHT, "Metres."))
         self.scenario = self.own_scenario()
-        self._world, self._odometer = World(self.scenario, True, self.frames()), Odometer()
-        self._inputs = Inputs(self._world, self._odometer)
-        actions = {
-            spec.get("action") for spec in self.scenario["soft"].values() if type(spec) is dict
-        }
-        topics = self._inputs.feeds.keys() - actions
-        self._topics = Subscriptions(self, self._world, self._inputs, topics)
-        self._picture = Picture(self.scenario, self._world)
-        self._offset, self._bound = vcp_offset(self.scenario), 0.0
-        self._state: State | None = None
+        self._world = World(self.scenario, True)  # only its formulas and shapes are read
+        self._outlines, self._offset = Outlines(self._world), vcp_offset(self.scenario)
         self._trail: deque[PoseStamped] = deque(maxlen=1000)
-        self._due = 0.0
-        self.create_subscription(Float64, "hs_controller/soft_bound", self._on_bound, NEWEST)
-        self.create_subscription(Odometry, "odom", self._on_odometry, NEWEST)
+        self._telemetry: Subscription | None = None
         self._markers = self.create_publisher(MarkerArray, "markers", RELIABLE)
         self._trails = self.create_publisher(Path, "trail", RELIABLE)
 
     def run(self, executor: Executor, should_stop: Callable[[], bool]) -> int:
-        """Read a little, draw, and sleep."""
-        os.nice(10)
+        """Draw the newest telemetry, and rest."""
+        os.nice(5)
         while not should_stop():
-            for _ in range(_MOST_READ):
-                executor.spin_once(0.0)
-            self._topics.review(time.monotonic())
-            self._inputs.review()
-            if self._state:
-                with suppress(*UNDEFINED):  # that is the controller's to report
-                    self._draw(self._odometer.time, self._state)
-            time.sleep(PERIOD)
+            is_watched = any(p.get_subscription_count() for p in (self._markers, self._trails))
+            if is_watched and self._telemetry is None:
+                topic = "hs_controller/telemetry"
+                self._telemetry = self.create_subscription(String, topic, self._draw, NEWEST)
+            elif self._telemetry and not is_watched:
+                self.destroy_subscription(self._telemetry)
+                self._telemetry = None
+            began = time.process_time()
+            executor.spin_once(0.2)
+            time.sleep(min((time.process_time() - began) * (1.0 / BUDGET - 1.0), 0.5))
         return 0
 
-    def _on_bound(self, message: Float64) -> None:
-        self._bound = message.data
-
-    def _on_odometry(self, message: Odometry) -> None:
-        self._world.frames.name(message.header.frame_id, message.child_frame_id)
+    def _draw(self, message: String) -> None:
         try:
-            state = decoding.state(message)
+            telemetry = Telemetry.decode(message.data)
+            telemetry.apply(self._world)
         except ValueError:
+            cause = "hs_controller/telemetry is not of this scenario; give both nodes the same one"
+            self.get_logger().warning(cause, throttle_duration_sec=10.0)
             return
-        if not abs(sum(state)) < 1e11:
-            return
-        self._odometer.accept(decoding.nanoseconds(message.header.stamp), state)
-        self._world.intake.follow(self._odometer.time, state, may_rewind=True)
-        self._inputs.flush()
-        self._inputs.settle()
-        self._state, vcp = state, state.pose.place(self._offset)
-        self._world.update(self._odometer.time)
-        self._world.advance(self._odometer.time, vcp, state.pose)
-        if not self._trail or abs(decoding.pose(self._trail[-1].pose).position - vcp) > 0.05:
-            self._trail.append(PoseStamped(header=message.header))
-            set_pose(self._trail[-1].pose, Pose(vcp, state.heading))
+        (x, y, heading), frame = telemetry.pose, telemetry.frame or "odom"
+        vcp = Pose(complex(x, y), heading).place(self._offset)
+        self._extend_trail(Pose(vcp, heading), frame)
+        if self._markers.get_subscription_count():
+            marks = telemetry.marks
+            with suppress(*UNDEFINED):  # that is the controller's to report
+                marks += self._outlines.marks(telemetry.t, vcp, telemetry.band, telemetry.bound)
+            self._markers.publish(as_markers(marks, frame, text_height=self._text_height))
 
-    def _draw(self, t: float, state: State) -> None:
-        frame = self._world.frames.fixed
+    def _extend_trail(self, pose: Pose, frame: str) -> None:
+        trail = self._trail
+        if not trail or abs(decoding.pose(trail[-1].pose).position - pose.position) > 0.05:
+            trail.append(PoseStamped())
+            trail[-1].header.frame_id = frame
+            set_pose(trail[-1].pose, pose)
         if self._trails.get_subscription_count():
-            trail = Path(poses=list(self._trail))
-            trail.header.frame_id = frame
-            self._trails.publish(trail)
-        if self._markers.get_subscription_count() and (began := time.monotonic()) > self._due:
-            self._markers.publish(as_markers(self._picture.marks(t, state, self._bound), frame))
-            self._due = began + (time.monotonic() - began) / BUDGET
+            self._trails.publish(Path(header=trail[-1].header, poses=list(trail)))
 
 
 def main() -> int:

@@ -9,42 +9,51 @@ from collections.abc import Callable
 
 from rclpy.executors import Executor
 from rclpy.node import Node
-from std_msgs.msg import String
+from std_msgs.msg import Bool, String
 
 from hs_controller.ros.encoding import COMMANDS
+from hs_controller.ros.heartbeat import HEARTBEAT
 from hs_controller.ros.ports import WATCHDOG, Output
-from hs_controller.ros.qos import NEWEST
+from hs_controller.ros.qos import LATCHED, NEWEST
 from hs_controller.ros.running import run_node
 
-HEARTBEAT = 0.04
-"""Seconds between the controller's heartbeats, each of which names its type of command."""
-
 SILENCE = 0.2
-"""Seconds without one, after which zeros are sent."""
+"""Seconds without a heartbeat, after which zeros are sent."""
 
 INSISTENCE = 2.0
 """Seconds for which they are. After that, whoever takes over can drive."""
 
 
 class WatchdogNode(Node):
-    """It needs no scenario, and sends nothing until it has heard a controller."""
+    """It needs no scenario, and sends nothing unless a controller was driving."""
 
     def __init__(self) -> None:
         super().__init__(WATCHDOG)
         self._output: Output | None = None
-        self._heard = math.inf
+        self._heard, self._is_driving = math.inf, True
+        self.create_subscription(Bool, "hs_controller/driving", self._on_driving, LATCHED)
         self.create_subscription(String, "hs_controller/heartbeat", self._on_heartbeat, NEWEST)
 
     def run(self, executor: Executor, should_stop: Callable[[], bool]) -> int:
         """Watch until asked to stop."""
         while not should_stop():
             executor.spin_once(HEARTBEAT / 2)
-            if self._output and SILENCE < time.monotonic() - self._heard < SILENCE + INSISTENCE:
+            if self._is_silent():
+                executor.spin_once(HEARTBEAT / 2)  # it may be this process that was held up
+            if self._output and self._is_silent():
                 self._output.publish((0.0, 0.0, 0.0))
                 self.get_logger().error(
                     "the controller is silent: stopping", throttle_duration_sec=5
                 )
         return 0
+
+    def _is_silent(self) -> bool:
+        return self._is_driving and SILENCE < time.monotonic() - self._heard < SILENCE + INSISTENCE
+
+    def _on_driving(self, message: Bool) -> None:
+        self._is_driving = message.data
+        if message.data and self._heard < math.inf:
+            self._heard = time.monotonic()
 
     def _on_heartbeat(self, message: String) -> None:
         self._heard = time.monotonic()

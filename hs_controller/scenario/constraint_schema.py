@@ -156,6 +156,7 @@ _WORLD: dict[tuple[str, str], dict[str, Schema]] = {
             "Where it is. With a `topic`, this is what the simulator publishes there.",
         ),
         "topic": key(_TOPIC, None, "A `PoseStamped` topic."),
+        "action": key(_TOPIC, None, "The name of a Nav2 `NavigateToPose` action to serve."),
         "tolerance": key(POSITIVE, 0.05, "Metres, of the axle's middle."),
         "heading_tolerance": key(POSITIVE, 0.1, "Radians."),
     },
@@ -165,6 +166,8 @@ _WORLD: dict[tuple[str, str], dict[str, Schema]] = {
         "action": key(_TOPIC, None, "The name of a Nav2 `FollowPath` action to serve."),
         "width": key(POSITIVE, 1, "† The diameter of the disc that runs along it, in metres."),
         "speed": key(POSITIVE, None, "The disc's top speed. Default: the speed limit, or 1 m/s."),
+        "tolerance": key(POSITIVE, None, "Metres from a planned path's end. Default: 0.1 or more."),
+        "heading_tolerance": key(POSITIVE, 0.1, "Radians from the last heading of an action's."),
     },
     ("along", "track"): {
         "file": key(TEXT, REQUIRED, "A CSV of t, x, y (and id), or a TUM trajectory."),

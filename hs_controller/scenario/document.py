@@ -44,10 +44,19 @@ def dotted(path: KeyPath) -> str:
     return "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in path)[1:]
 
 
-class Document:
-    """The one document in a text. `name` is what messages call it."""
+def _merged(first: dict[str, Any], second: dict[str, Any]) -> dict[str, Any]:
+    both = [key for key in second if type(first.get(key)) is type(second[key]) is dict]
+    return first | second | {key: _merged(first[key], second[key]) for key in both}
 
-    def __init__(self, text: str, name: str) -> None:
+
+class Document:
+    """The one document in a text. `name` is what messages call it.
+
+    If keys `may_repeat`, their mappings are merged, and otherwise the later value counts.
+    """
+
+    def __init__(self, text: str, name: str, may_repeat: bool = False) -> None:
+        self._may_repeat = may_repeat
         self.lines: dict[KeyPath, int] = {}
         self.data: Any = None
         self._name, self._count, self._size = name, 0, 0
@@ -114,10 +123,12 @@ class Document:
             if not isinstance(event, yaml.ScalarEvent):
                 raise self._error(event, path, "has a key that is not a name")
             key = (*path, event.value)
-            if event.value in own:
+            if event.value in own and not self._may_repeat:
                 raise self._error(event, key, f"is repeated; it is on line {self.lines[key]} too")
             self.lines[key] = event.start_mark.line + 1 if event.start_mark else 0
             value = self._value(next(self._events), key)
+            if isinstance(value, dict) and isinstance(before := own.get(event.value), dict):
+                value = _merged(before, value)
             if event.value != "<<":
                 own[event.value] = value
                 continue

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from hs_controller.constraints.base import Constraint, Reading
 from hs_controller.constraints.formula import Signal
 from hs_controller.geometry.poses import Pose, wrap
-from hs_controller.world.signals import LiveSignal
+from hs_controller.world.signals import ComputedSignal, LiveSignal
 
 
 class Goal(Constraint[complex]):
@@ -22,6 +24,13 @@ class Goal(Constraint[complex]):
         values = self._signal.at(t)[0]
         has_heading = len(values) > 2 and (self._live is None or self._live.has_heading)
         return complex(values[0], values[1]), values[2] if has_heading else None
+
+    def redirect(self, since: float, values: Sequence[float]) -> None:
+        """From a time on, be at x, y and perhaps a heading."""
+        before, rates = self._signal, [0.0] * len(values)
+        self._signal = ComputedSignal(
+            before.fields, lambda t: (values, rates) if t >= since else before.at(t)
+        )
 
     def margin(self, t: float, pose: Pose) -> float:
         """Return how far a pose is within both tolerances, in metres."""

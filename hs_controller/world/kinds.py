@@ -190,6 +190,8 @@ def _path(context: BuildContext, spec: Spec, key: KeyPath) -> Planar:
         raise ValueError("has an action, so it takes no topic or file, and must be the only task")
     kind = PlannedPath if is_planned else MovingDisc
     route = kind(spec["width"], speed, context.moving_anchor(key, spec["frame"]))
+    if isinstance(route, PlannedPath):
+        route.tolerance, route.heading_tolerance = spec["tolerance"], spec["heading_tolerance"]
     if spec["action"]:
         context.listen(key, spec["action"], "Path", route, route.anchor)
     elif context.is_live(key, spec, "Path"):
@@ -216,7 +218,11 @@ def _goal(context: BuildContext, spec: Spec, key: KeyPath) -> Planar:
         raise ValueError("must be a mobile base's only goal or path, directly under soft")
     place: Signal
     live = None
+    if spec["action"] and not spec["topic"]:
+        spec = {**spec, "topic": spec["action"]}
     if isinstance(name := spec["at"], str):
+        if spec["action"]:
+            raise ValueError("has an action, so it cannot be at a signal")
         if name not in context.signals or len(context.signals[name].fields) < 2:
             cause = f"is no signal with an x and a y; {suggest(name, context.signals)}"
             raise context.scenario.error((*key, "at"), cause)

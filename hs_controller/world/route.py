@@ -87,6 +87,8 @@ class PlannedPath(Route):
     def __init__(self, width: float, speed: float, anchor: Anchor) -> None:
         super().__init__(width, speed, anchor)
         self._cusps: list[float] = []
+        self.tolerance: float | None = None
+        self.heading_tolerance = math.inf
         self.is_done = False
         """Whether the robot has arrived. The same path is then driven anew."""
         self._last = 0j  # the robot's place at the last step

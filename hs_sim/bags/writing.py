@@ -16,7 +16,7 @@ from rosbags.typesys import Stores, get_typestore
 from hs_controller.constraints.base import UNDEFINED
 from hs_controller.geometry.poses import State
 from hs_controller.ros.encoding import COMMANDS, PACKAGES, as_markers, as_path
-from hs_controller.ros.picture import Picture
+from hs_controller.ros.outlines import Drawing
 from hs_controller.stages import Numbers
 from hs_controller.world.signals import Sample
 from hs_sim.messages import as_command, as_message
@@ -86,7 +86,7 @@ class Tape:
     def __init__(self, writer: Writer) -> None:
         self._writer = writer
         self._connections: dict[str, Any] = {}
-        self._pictures: dict[Wiring, tuple[Picture, float, object]] = {}
+        self._pictures: dict[Wiring, tuple[Drawing, float, object]] = {}
 
     def write(self, wiring: Wiring, post: Post, stamp: int) -> Any:
         """Write a robot's message, and return it as it will be read back."""
@@ -112,7 +112,7 @@ class Tape:
         topic, kind = COMMANDS[member.scenario["robot"]["command"]]
         posts = [Post(topic, kind, as_command(kind, list(command), stamp, wiring.body, kit))]
         if wiring not in self._pictures:
-            self._pictures[wiring] = Picture(member.scenario, member.truth), 0.0, None
+            self._pictures[wiring] = Drawing(member.truth), 0.0, None
         picture, due, drawn = self._pictures[wiring]
         if member.t >= due - 1e-9:
             path = member.paths[-1][1] if member.paths else None

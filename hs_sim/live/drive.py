@@ -34,7 +34,6 @@ class Drive:
         )
         (self.member,), (self.controller,) = self.fleet.members, controllers_of(self.fleet)
         self._times, self._lead = self.fleet.times(), CommandPriority()
-        self._sent_to: complex | None = None
         self._stick, self.asked = (0.0, 0.0), STILL
         self.command: tuple[float, ...] = STILL
         self._held: tuple[Pillars, int] | None = None
@@ -57,7 +56,7 @@ class Drive:
             self.member.tell_mounts(self.controller.world)
             for broadcast in self.member.broadcasts:
                 broadcast.due = 0.0
-        self._sent_to = place
+        self.member.redirect((place.real, place.imag))
         self.controller.observe(_GOAL, self.member.t, (place.real, place.imag))
         self._lead.note_goal()
 
@@ -85,8 +84,7 @@ class Drive:
         if stick != STILL or self.asked != STILL:
             self._lead.request(stick)
         for broadcast, value in member.news():
-            is_replaced = broadcast.topic == _GOAL and self._sent_to is not None
-            if controller.world.feed(broadcast.topic) and not is_replaced:
+            if controller.world.feed(broadcast.topic):
                 controller.observe(broadcast.topic, t, value, member.seat(), broadcast.frame)
         self.asked = stick
         if state is not None:

@@ -12,10 +12,10 @@ from matplotlib import font_manager
 from PIL import Image, ImageDraw, ImageFont
 
 from hs_controller.constraints.base import UNDEFINED
-from hs_controller.constraints.contours import Window, extent
-from hs_controller.constraints.planar import planar
 from hs_controller.geometry.poses import ORIGIN, Pose, Twist
-from hs_controller.ros import picture
+from hs_controller.ros import marks
+from hs_controller.ros.outlines import Drawing
+from hs_sim.framing import scene_window
 from hs_sim.live.drive import Drive
 from hs_sim.plants.obstacles import Pillars, Walls, parts_of
 
@@ -33,17 +33,12 @@ class View:
     """It shows all the obstacles, or else the space about the robot, which it then follows."""
 
     def __init__(self, drive: Drive) -> None:
-        self._drive, member = drive, drive.member
-        start = member.seat().pose.position
-        corners = [part.bounds() for part in parts_of(member.obstacles)]
-        whole = extent(planar(member.truth.hard), 0.0, start)
-        points = np.concatenate([*corners, np.array([start, *(whole or ())])])
-        window = Window.about(points, 0.2 if corners or whole else 6.0)
+        self._drive, window = drive, scene_window([drive.member])
         size = window.high - window.low
         self._scale = max(min(WIDTH / size.real, HEIGHT / size.imag), 25.0)
         self._middle = (window.low + window.high) / 2
         self._font = ImageFont.truetype(font_manager.findfont("DejaVu Sans"), 16)
-        self._picture: tuple[object, picture.Picture] | None = None
+        self._drawing = Drawing(drive.controller.world)
 
     def place(self, column: float, row: float) -> complex:
         """Return the place at a pixel."""
@@ -74,10 +69,10 @@ class View:
             if isinstance(part, Pillars):
                 for center, radius in zip(part.centers, part.radii, strict=True):
                     self._disc(pen, center, radius, _STOOL)
-        if self._picture is None or self._picture[0] is not world:
-            self._picture = world, picture.Picture(drive.controller.scenario, world, False)
+        if self._drawing.world is not world:
+            self._drawing = Drawing(world)
         with suppress(*UNDEFINED):
-            for mark in self._picture[1].marks(member.t, state, drive.controller.soft_bound)[::-1]:
+            for mark in self._drawing.marks(member.t, state, drive.controller.soft_bound)[::-1]:
                 self._mark(pen, mark)
         pen.line(self.pixels(drive.controller.path), _PATH, 2)
         self._arc(pen, state.pose, drive.asked, _ASKED, 5)
@@ -98,16 +93,17 @@ class View:
     def _disc(self, pen: ImageDraw.ImageDraw, center: complex, radius: float, color: Color) -> None:
         pen.ellipse(self.pixels([center + radius * (-1 + 1j), center + radius * (1 - 1j)]), color)
 
-    def _mark(self, pen: ImageDraw.ImageDraw, mark: picture.Mark) -> None:
+    def _mark(self, pen: ImageDraw.ImageDraw, mark: marks.Mark) -> None:
         red, green, blue = (round(255 * part) for part in mark.color)
-        points, width = self.pixels(mark.points or []), max(round(mark.size[0] * self._scale), 1)
-        if mark.kind == picture.LINES:
+        points = self.pixels([] if mark.points is None else mark.points)
+        width = max(round(mark.size[0] * self._scale), 1)
+        if mark.kind == marks.LINES:
             for ends in zip(points[::2], points[1::2], strict=False):
                 pen.line(ends, (red, green, blue), max(width, 2))
-        elif mark.kind == picture.POINTS and mark.name != "unseen":
+        elif mark.kind == marks.POINTS and mark.name != "unseen":
             for x, y in points:
                 pen.rectangle((x - 1, y - 1, x + 1, y + 1), _RETURNS)
-        elif mark.kind in (picture.SPHERES, picture.CYLINDER, picture.SPHERE):
+        elif mark.kind in (marks.SPHERES, marks.CYLINDER, marks.SPHERE):
             for center in [mark.pose.position] if mark.points is None else mark.points:
                 self._disc(pen, center, mark.size[0] / 2, (red, green, blue))
 

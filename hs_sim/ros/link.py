@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 import math
+from collections import deque
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
+from geometry_msgs.msg import PoseStamped
 from nav_msgs.msg import Odometry, Path
 from rclpy.node import Node
 from std_msgs.msg import Float64
@@ -64,6 +67,9 @@ class Link:
             topic = self._topic(f"hs_controller/{name}")
             node.create_subscription(Float64, topic, partial(self._on_number, name), NEWEST)
         node.create_subscription(Path, self._topic("hs_controller/path"), self._on_path, LATCHED)
+        self._own_goals: deque[Any] = deque(maxlen=20)
+        if topic := member.goal_topic:
+            node.create_subscription(PoseStamped, self._topic(topic), self._on_goal, RELIABLE)
 
         known = [*known, *(each.topic for each in member.broadcasts)]
         foreign = {feed.topic for feed in member.truth.feeds} - set(known)
@@ -92,6 +98,8 @@ class Link:
         """Publish the signals, the scan and the like. They go first, to be there for the step."""
         for post in self._wiring.news(self._unsent, self._stamp, ROS):
             self._publishers[post.topic].publish(post.message)
+            if post.topic == self.member.goal_topic:
+                self._own_goals.append(post.message)
         self._unsent = [(each, value) for each, value in self._unsent if each.period < math.inf]
 
     def send_odometry(self) -> None:
@@ -123,6 +131,18 @@ class Link:
         stamp = nanoseconds(message.header.stamp) if hasattr(message, "header") else 0
         self.is_back |= not self.is_live
         self.is_awaited, self.is_live = self.is_awaited and 0 < stamp < self._stamp, True
+
+    def _on_goal(self, message: PoseStamped) -> None:
+        """Someone else's goal replaces the scenario's. Only the controller knows other frames."""
+        if message in self._own_goals:
+            return
+        with suppress(ValueError):  # the controller names what is wrong with it
+            place, heading = decoding.pose(message.pose)
+            if message.header.frame_id in ("", self._wiring.frame) and abs(place) < math.inf:
+                self.member.redirect((place.real, place.imag, heading))
+                return
+        for broadcast in self.member.broadcasts:
+            broadcast.due = math.inf if broadcast.topic == self.member.goal_topic else broadcast.due
 
     def _on_path(self, message: Path) -> None:
         self.member.note_path(decoding.path(message))

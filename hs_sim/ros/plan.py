@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import json
+from collections.abc import Collection, Sequence
 from typing import Any, NamedTuple
 
 from hs_controller.scenario.loading import Scenario
@@ -14,6 +15,8 @@ MODULES = {
     "hs_watchdog": "hs_controller.ros.watchdog_node",
 }
 """The module whose ``main`` each executable calls."""
+
+_LONGEST = 1_000_000  # steps of a simulation that runs until it is closed
 
 
 class Start(NamedTuple):
@@ -37,6 +40,35 @@ def simulated(scenario: Scenario, settings: Sequence[str], pace: str, **sim: Any
     controller = {"use_sim_time": True, "lockstep": pace != "free"}
     robots = _each_robot(scenario, shared | {"one_frame": True}, controller)
     return [Start("hs_sim", "", shared | {"pace": pace} | sim), *robots]
+
+
+def interactive(scenario: Scenario, given: Collection[str]) -> list[str]:
+    """Return the settings with which a simulation takes RViz's goals, until RViz is closed.
+
+    `given` are the keys that the user has set.
+    """
+    name, task = _task(scenario)
+    if "reach" not in task or isinstance(task["at"], str) or scenario["fleet"]:
+        return []
+    keys: dict[str, object] = {"duration": round(_LONGEST / scenario["controller"]["rate"])}
+    keys |= {} if task["topic"] else {f"soft.{name}.topic": "goal_pose"}
+    return [f"{key}={value}" for key, value in keys.items() if key not in given]
+
+
+def as_controller_server(scenario: Scenario) -> list[str]:
+    """Return the settings that make a scenario's task Nav2's path, with the same tolerances."""
+    name, task = _task(scenario)
+    if "along" in task and task["action"]:
+        return []
+    kept = {key: task[key] for key in ("tolerance", "heading_tolerance") if task.get(key)}
+    return [f"soft.{name}={json.dumps({'along': 'path', 'action': 'follow_path'} | kept)}"]
+
+
+def _task(scenario: Scenario) -> tuple[str, dict[str, Any]]:
+    for name, spec in scenario["soft"].items():
+        if isinstance(spec, dict) and (spec.get("reach") or spec.get("along") == "path"):
+            return name, spec
+    return "route", {}
 
 
 def _each_robot(

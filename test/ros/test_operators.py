@@ -200,19 +200,6 @@ def test_a_twist_in_the_world_frame_is_named(robot):
     ] < -1
 
 
-def test_each_picture_is_of_one_instant(rig):
-    for node in ("hs_sim", "hs_controller", "hs_viz"):
-        rig.start(node, scenario="example1")
-    arrays, misses = rig.listen(MarkerArray, "markers"), []
-    rig.until(lambda: len(arrays) > 40)
-    for marks in ({marker.ns: marker.points for marker in array.markers} for array in arrays):
-        if marks["soft_set"] and marks["target"]:
-            target = complex(marks["target"][0].x, marks["target"][0].y)
-            misses.append(max(abs(abs(complex(p.x, p.y) - target) - 1) for p in marks["soft_set"]))
-    assert len(misses) > 20
-    assert np.percentile(misses, 90) < 0.05
-
-
 def test_hs_run_says_what_zenoh_lacks(hs, monkeypatch):
     monkeypatch.setenv("RMW_IMPLEMENTATION", "rmw_zenoh_cpp")
     status, _, error = hs("run", "example1")

@@ -1,4 +1,4 @@
-"""hs run, and the picture that hs_viz gives."""
+"""hs run."""
 
 import json
 import os
@@ -12,9 +12,6 @@ import numpy as np
 import pytest
 
 pytest.importorskip("rclpy", reason="ROS is not installed; nor is the ros extra")
-
-from nav_msgs.msg import Path as PathMessage
-from visualization_msgs.msg import Marker, MarkerArray
 
 from benchmarks.paper import errors, reference
 from benchmarks.running import simulate
@@ -99,41 +96,6 @@ def test_no_process_is_left_behind(end, tmp_path):
     for _ in range(100):
         time.sleep(0.05 * any(map(is_alive, nodes)))
     assert not any(map(is_alive, nodes))
-
-
-def pictures(rig, name):
-    for executable, own in (("hs_sim", {"duration": 500}), ("hs_controller", {}), ("hs_viz", {})):
-        rig.start(executable, scenario=name, **own)
-    heard = rig.listen(MarkerArray, "markers")
-    return lambda: {
-        m.ns: m for array in heard[-1:] for m in array.markers if m.action == Marker.ADD
-    }
-
-
-def test_the_picture_of_example_1(rig):
-    latest, trails = pictures(rig, "example1"), rig.listen(PathMessage, "trail")
-
-    def size(name):
-        return np.ptp([point.x for point in latest()[name].points]) if name in latest() else 0
-
-    rig.until(
-        lambda: (
-            trails
-            and len(trails[-1].poses) > 3
-            and size("virtual_soft_set") > size("soft_set") + 0.2
-        )
-    )
-    assert size("soft_set") == pytest.approx(2, abs=0.05)
-    assert size("hard_band") < size("hard_boundary") == pytest.approx(10.5, abs=0.1)
-    assert {"robot", "vcp", "target"} < set(latest())
-    assert {each.header.frame_id for each in [*latest().values(), trails[-1]]} == {"odom"}
-
-
-@pytest.mark.parametrize(("name", "part"), [("clutter", "hard.seen"), ("warehouse", "hard.walls")])
-def test_the_picture_of_a_world(rig, name, part):
-    latest = pictures(rig, name)
-    rig.until(lambda: {part, "soft.route", "hard_boundary", "soft_set"} < set(latest()))
-    assert len(latest()[part].points) > 50
 
 
 def test_the_bag_of_a_run_replays_to_its_commands(hs):

@@ -1,0 +1,140 @@
+"""Nav2's actions ``FollowPath`` and ``NavigateToPose``, from Humble's fields to Rolling's."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from typing import Any
+
+from rclpy.action import ActionServer, CancelResponse, GoalResponse
+from rclpy.node import Node
+from rclpy.task import Future
+
+from hs_controller.ros import decoding
+from hs_controller.ros.driver import Driver
+from hs_controller.ros.encoding import set_pose, set_stamp
+from hs_controller.ros.goals import GoalMonitor, Outcome
+from hs_controller.world.route import Course
+from hs_controller.world.signals import Sample
+
+
+class GoalServer(ABC):
+    """Serves one goal at a time. A new one pre-empts the last without a stop."""
+
+    def __init__(self, node: Node, driver: Driver, kind: Any, name: str, topic: str) -> None:
+        self._node, self._driver, self._kind = node, driver, kind
+        self._monitor, self._began = GoalMonitor(driver, topic), 0
+        self._goal: Any = None
+        self._results: dict[bytes, Future] = {}
+        self._server = ActionServer(
+            node,
+            kind,
+            name,
+            self._result,
+            goal_callback=self._admit,
+            handle_accepted_callback=self._begin,
+            cancel_callback=lambda _: CancelResponse.ACCEPT,
+        )
+
+    @abstractmethod
+    def _read(self, request: Any) -> tuple[Course | Sample, str]:
+        """Return a request's path or pose, and its frame."""
+
+    @abstractmethod
+    def _describe(self, feedback: Any) -> None:
+        """Fill in a feedback message."""
+
+    def review(self) -> None:
+        """Send feedback, or end the goal."""
+        if self._goal is None:
+            return
+        if self._goal.is_cancel_requested:
+            self._end(Outcome(False))
+        elif outcome := self._monitor.review(self._now() / 1e9):
+            self._end(outcome)
+        else:
+            self._describe(feedback := self._kind.Feedback())
+            self._goal.publish_feedback(feedback)
+
+    def _now(self) -> int:
+        return int(self._node.get_clock().now().nanoseconds)
+
+    def _place(self, message: Any) -> None:
+        """Fill in a ``PoseStamped`` with the robot's pose, in the goal's frame."""
+        anchor, pose = self._monitor.anchor, self._driver.state.pose
+        message.header.frame_id = anchor.frame or self._driver.controller.world.frames.fixed
+        set_stamp(message.header.stamp, self._now())
+        set_pose(message.pose, anchor.pose.inverse().compose(pose))
+
+    def _admit(self, request: Any) -> GoalResponse:
+        return GoalResponse.ACCEPT if self._driver.is_active else GoalResponse.REJECT
+
+    def _begin(self, goal: Any) -> None:
+        if self._goal is not None:
+            self._conclude(Outcome(False, "", "pre-empted by a new goal"))
+        self._goal, self._results[bytes(goal.goal_id.uuid)] = goal, Future()
+        self._began = self._now()
+        goal.execute()
+        try:
+            outcome = self._monitor.begin(*self._read(goal.request))
+        except ValueError as error:
+            outcome = Outcome(False, "INVALID_PATH", str(error))
+        if outcome:
+            self._end(outcome)
+
+    def _end(self, outcome: Outcome) -> None:
+        self._monitor.end()
+        if outcome.text:
+            self._node.get_logger().warning(f"the goal has failed: {outcome.text}")
+        self._conclude(outcome)
+
+    def _conclude(self, outcome: Outcome) -> None:
+        self._results[bytes(self._goal.goal_id.uuid)].set_result(outcome)
+        self._goal = None
+
+    async def _result(self, goal: Any) -> Any:
+        outcome = await self._results[bytes(goal.goal_id.uuid)]
+        del self._results[bytes(goal.goal_id.uuid)]
+        result = self._kind.Result()
+        if outcome.code and hasattr(result, "error_code"):
+            result.error_code = getattr(result, outcome.code, getattr(result, "UNKNOWN", 0))
+        if hasattr(result, "error_msg"):
+            result.error_msg = outcome.text
+        if outcome.is_success:
+            goal.succeed()
+        elif goal.is_cancel_requested:
+            goal.canceled()
+        else:
+            goal.abort()
+        return result
+
+
+class FollowPathServer(GoalServer):
+    """In place of Nav2's controller server."""
+
+    def _read(self, request: Any) -> tuple[Course, str]:
+        path = request.path
+        heading = decoding.pose(path.poses[-1].pose).heading if path.poses else None
+        return Course(decoding.path(path), heading), path.header.frame_id
+
+    def _describe(self, feedback: Any) -> None:
+        own, remaining = getattr(feedback, "tracking_feedback", feedback), self._monitor.remaining
+        own.speed, own.distance_to_goal = abs(self._driver.state.velocity), float(remaining)
+        if own is not feedback:
+            self._place(own.robot_pose)
+            own.header, own.remaining_path_length = own.robot_pose.header, float(remaining)
+            own.position_tracking_error, own.heading_tracking_error = self._monitor.errors
+
+
+class NavigateToPoseServer(GoalServer):
+    """In place of Nav2's navigator."""
+
+    def _read(self, request: Any) -> tuple[Sample, str]:
+        place, heading = decoding.pose(request.pose.pose)
+        return Sample((place.real, place.imag, heading)), request.pose.header.frame_id
+
+    def _describe(self, feedback: Any) -> None:
+        self._place(feedback.current_pose)
+        speed = self._driver.controller.scenario["robot"]["limits"]["speed"] or 1.0
+        feedback.distance_remaining = remaining = self._monitor.remaining
+        set_stamp(feedback.navigation_time, max(self._now() - self._began, 0))
+        set_stamp(feedback.estimated_time_remaining, round(min(remaining / speed, 1e6) * 1e9))

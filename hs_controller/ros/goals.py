@@ -1,0 +1,114 @@
+"""The life of an action's goal, without ROS: when it has succeeded, and when it has failed."""
+
+from __future__ import annotations
+
+import math
+from cmath import phase
+from typing import NamedTuple
+
+import numpy as np
+
+from hs_controller.geometry.poses import wrap
+from hs_controller.ros.driver import Driver
+from hs_controller.world.goal import Goal
+from hs_controller.world.route import Course, Route
+from hs_controller.world.signals import Sample
+
+PROGRESS_TIMEOUT = 5.0
+"""Seconds for which the robot may be blocked or stopped in one place, before the goal fails."""
+
+_HELD_UP = ("blocked", "stopped", "waiting", "disabled")
+_PROGRESS = 0.2  # metres that make another place
+
+
+class Outcome(NamedTuple):
+    """Of a goal that has ended."""
+
+    is_success: bool
+    code: str = ""
+    """The name of Nav2's error code."""
+    text: str = ""
+
+
+class GoalMonitor:
+    """Gives the controller one goal or path at a time, on a topic's feed.
+
+    A goal that pre-empts another takes over its wait, as Nav2 sends a new path each second.
+    Every ``now`` is in seconds on the node's clock.
+    """
+
+    def __init__(self, driver: Driver, topic: str) -> None:
+        assert driver.controller.world.task
+        self._driver, self._topic, self.task = driver, topic, driver.controller.world.task[1]
+        self._feed = driver.inputs.feeds[topic]
+        assert self._feed.anchor
+        self.anchor = self._feed.anchor
+        """Of the goal's frame."""
+        self._began = self._reviewed = math.nan
+        self._waited, self._place = 0.0, 0j
+        self._sent: object = None
+
+    @property
+    def remaining(self) -> float:
+        """Metres that are left to drive."""
+        driver, task = self._driver, self.task
+        if isinstance(task, Route):
+            return task.remaining
+        here, path = driver.state.pose.position, driver.controller.path
+        ahead = path[np.abs(path - here).argmin() :] if len(path) else path
+        points = np.concatenate([[here], ahead, [task.at(driver.odometer.time)[0]]])
+        return float(np.abs(np.diff(points)).sum())
+
+    @property
+    def errors(self) -> tuple[float, float]:
+        """The metres that the robot is left of its path, and the radians that it faces right."""
+        if not isinstance(self.task, Route) or self.task.path is None:
+            return 0.0, 0.0
+        place, direction = self.task.path.at(self.task.arc or 0.0)
+        pose = self.anchor.pose.inverse().compose(self._driver.state.pose)
+        aside = ((pose.position - place) * direction.conjugate()).imag
+        return float(aside), wrap(phase(direction) - pose.heading)
+
+    def begin(self, value: Course | Sample, frame: str) -> Outcome | None:
+        """Start on a goal, or return why it fails at once."""
+        driver, inputs = self._driver, self._driver.inputs
+        numbers = value.points if isinstance(value, Course) else np.array(value.values)
+        if not len(numbers) or not np.isfinite(numbers).all():
+            return Outcome(False, "INVALID_PATH", "it is empty, or not finite")
+        if math.isnan(driver.odometer.time):
+            return Outcome(False, "TF_ERROR", "no odometry has come")
+        self._began, self._sent = driver.odometer.time, inputs.last_goal(self._topic)
+        inputs.offer(self._topic, value, frame)
+        if self._feed.refusal:  # it is tried again, and the goal before it must not be driven on
+            self._feed.refuse(self._feed.refusal, discredits=True)
+        driver.priority.note_goal()
+        return None
+
+    def review(self, now: float) -> Outcome | None:
+        """Return how the goal has ended, if it has."""
+        driver, (mode, text), here = self._driver, self._driver.status, self._driver.state.pose
+        elapsed, self._reviewed = now - self._reviewed, now
+        if driver.inputs.last_goal(self._topic) is not self._sent:
+            return Outcome(False, "", f"pre-empted by a goal on {self._topic}")
+        if mode == "inactive":
+            return Outcome(False, "UNKNOWN", text)
+        if mode == "tracking" and driver.odometer.time not in (self._began, self._feed.heard):
+            return Outcome(True)
+        if abs(here.position - self._place) > _PROGRESS:
+            self._waited, self._place = 0.0, here.position
+        elif mode in _HELD_UP and elapsed > 0.0:
+            self._waited += min(elapsed, 1.0)
+        if self._waited < PROGRESS_TIMEOUT:
+            return None
+        is_unplaced = "transform" in text or "frame" in text
+        code = "INVALID_PATH" if self._feed.refusal else "FAILED_TO_MAKE_PROGRESS"
+        return Outcome(False, "TF_ERROR" if is_unplaced else code, text)
+
+    def end(self) -> None:
+        """Take the goal back, so that the robot stops; unless a topic has sent it elsewhere."""
+        inputs, self._waited, self._reviewed = self._driver.inputs, 0.0, math.nan
+        if not isinstance(self.task, Goal):
+            inputs.offer(self._topic, Course(np.empty(0, complex)), "")
+        if inputs.last_goal(self._topic) is self._sent or math.isnan(self._began):
+            inputs.withdraw(self._topic)
+        self._began = math.nan

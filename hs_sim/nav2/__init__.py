@@ -1,0 +1,1 @@
+"""From Nav2's parameter file to a scenario."""

@@ -1,0 +1,60 @@
+"""RViz's configuration for a scenario: the bundled one, framed, with displays for each robot."""
+
+from __future__ import annotations
+
+import copy
+from typing import Any, NamedTuple
+
+import yaml
+
+from hs_controller.constraints.contours import Window
+from hs_controller.scenario.files import bundled_folder
+from hs_controller.scenario.loading import Scenario
+
+_WIDTH, _HEIGHT = 1250, 730  # pixels of the view, in the configuration's window
+_TEXT = 15  # pixels
+
+
+class View(NamedTuple):
+    """What RViz looks at from above."""
+
+    middle: complex = 0j
+    scale: float = 80.0
+    """Pixels to the metre."""
+    frame: str = "<Fixed Frame>"
+    """That it follows."""
+
+    @staticmethod
+    def of(window: Window) -> View:
+        """Return the view that a part of the plane just fits in."""
+        size = window.high - window.low
+        return View((window.low + window.high) / 2, min(_WIDTH / size.real, _HEIGHT / size.imag))
+
+    @property
+    def text_height(self) -> float:
+        """The metres at which a text is easy to read."""
+        return round(_TEXT / self.scale, 3)
+
+
+def configuration(scenario: Scenario, view: View) -> dict[str, Any]:
+    """Return what to write into a .rviz file."""
+    whole: dict[str, Any] = yaml.safe_load((bundled_folder() / "hs_sim.rviz").read_text("utf-8"))
+    manager = whole["Visualization Manager"]
+    manager["Views"]["Current"] |= {
+        "X": float(view.middle.real),
+        "Y": float(view.middle.imag),
+        "Scale": float(view.scale),
+        "Target Frame": view.frame,
+    }
+    if names := list(scenario["fleet"]):
+        shared = [display for display in manager["Displays"] if "Topic" not in display]
+        own = [display for display in manager["Displays"] if "Topic" in display]
+        manager["Displays"] = shared + [_of_robot(each, name) for name in names for each in own]
+    return whole
+
+
+def _of_robot(display: dict[str, Any], name: str) -> dict[str, Any]:
+    display = copy.deepcopy(display)
+    display["Name"] = f"{name}: {display['Name']}"
+    display["Topic"]["Value"] = f"{name}/{display['Topic']['Value']}"
+    return display

@@ -1,0 +1,77 @@
+"""The telemetry, and RViz's view of each scene. It needs no ROS."""
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from benchmarks.running import simulate
+from hs_controller import load_scenario
+from hs_controller.ros.outlines import Outlines
+from hs_controller.ros.picture import Picture
+from hs_controller.ros.telemetry import Telemetry
+from hs_controller.world.world import World
+from hs_sim.fleet import Fleet
+from hs_sim.framing import scene_window
+from hs_sim.loop import controllers_of, sampled_loop
+from hs_sim.ros.plan import interactive
+from hs_sim.ros.rviz import View, configuration
+
+
+def telemetry_of(name):
+    fleet = Fleet(load_scenario(name, {"duration": 1}))
+    (controller,), (member,) = controllers_of(fleet), fleet.members
+    list(sampled_loop(fleet, [controller]))
+    picture = Picture(controller.world)
+    return Telemetry.of(controller, picture, member.t, member.seat(), controller.status, "")
+
+
+@pytest.mark.parametrize(
+    ("name", "parts"),
+    [
+        ("clutter", "hard.seen soft.route soft_set"),
+        ("warehouse", "hard.walls soft.route soft_set"),
+        ("crowd", "hard.people.obstacles velocities soft_set"),
+        ("maze", "hard.seen unseen target target_heading"),
+    ],
+)
+def test_what_the_controller_knows_arrives_whole(name, parts):
+    sent, world = telemetry_of(name), World(load_scenario(name), True)
+    got = Telemetry.decode(sent.encode())
+    got.apply(world)
+    for before, after in zip(sent.marks, got.marks, strict=True):
+        assert before.points is None or after.points == pytest.approx(before.points, abs=1e-4)
+    marks = got.marks + Outlines(world).marks(got.t, complex(*got.pose[:2]), got.band, got.bound)
+    drawn = {mark.name for mark in marks if not mark.is_empty}
+    assert {"robot", "status", "stop_plan", *parts.split()} <= drawn
+    assert "virtual_soft_set" not in drawn or got.bound < 0
+
+
+@given(
+    st.text() | st.sampled_from(["[]", "[1]", "{}", '[0, "", [[1]], [0, 0, 0], 0, 0, [], [], []]'])
+)
+def test_other_text_is_no_telemetry(text):
+    with pytest.raises(ValueError, match="."):
+        Telemetry.decode(text)
+
+
+@pytest.mark.parametrize("name", ["warehouse", "clutter"])
+def test_the_whole_drive_is_in_view(name):
+    view = View.of(scene_window(Fleet(load_scenario(name)).members))
+    trace = simulate(name).trace
+    pixels = (trace["x"] + 1j * trace["y"] - view.middle) * view.scale
+    assert max(np.abs(pixels.real).max() / 650, np.abs(pixels.imag).max() / 400) < 1
+    assert max(np.ptp(pixels.real), np.ptp(pixels.imag)) > 250
+
+
+def test_each_robot_of_a_fleet_has_its_displays():
+    displays = configuration(load_scenario("fleet"), View())["Visualization Manager"]["Displays"]
+    topics = {display["Topic"]["Value"] for display in displays if "Topic" in display}
+    assert {"east/markers", "south/trail", "west/hs_controller/path"} < topics
+
+
+def test_a_scene_with_a_goal_takes_clicks_until_it_is_closed():
+    scenario = load_scenario("playground", {"soft.goal.topic": None})
+    assert interactive(scenario, []) == ["duration=50000", "soft.goal.topic=goal_pose"]
+    assert interactive(load_scenario("playground"), ["duration"]) == []
+    assert interactive(load_scenario("example1"), []) == []
