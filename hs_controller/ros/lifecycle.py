@@ -44,6 +44,13 @@ class Managed(LifecycleNodeMixin):
 
     on_shutdown = on_deactivate
 
+    def _LifecycleNodeMixin__change_state(self, transition: int) -> Any:  # noqa: N802
+        """Jazzy's rclpy would end the process at a transition that its state does not have."""
+        try:
+            return super()._LifecycleNodeMixin__change_state(transition)
+        except RuntimeError:
+            return TransitionCallbackReturn.ERROR
+
     def _change(self, is_active: bool) -> TransitionCallbackReturn:
         self._on_change(is_active)
         if self._bond:

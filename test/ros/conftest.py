@@ -62,9 +62,20 @@ class Robot:
         self.reports = rig.listen(DiagnosticArray, "/diagnostics")
         self.odometries = rig.offer(Odometry, self.frame, STREAM)  # best effort, as drivers do
         self.before_each = lambda: None
+        if parameters.get("managed"):
+            self.change("configure", "activate")
         self.says("waiting for odom", act=lambda: None)
         rig.until(lambda: self.commands, self.send)
         rig.pause(0.1)
+
+    def change(self, *labels):
+        from lifecycle_msgs.msg import Transition
+        from lifecycle_msgs.srv import ChangeState
+
+        for label in labels:
+            self.rig.call(
+                ChangeState, "hs_controller/change_state", transition=Transition(label=label)
+            )
 
     def message(self, state=(0, 0, 1.5, 0.01), dt=0.02):
         from benchmarks.ros_rig import odometry
@@ -105,6 +116,16 @@ class Robot:
             0.02,
         )
         return self.reports[-1].status[0]
+
+    def drive(self, pose, seconds):
+        """Yield the poses of an ideal base."""
+        from hs_controller import Twist
+
+        twist = Twist()
+        for _ in range(round(50 * seconds)):
+            state = pose.position.real, pose.position.imag, pose.heading, *twist
+            twist = Twist(*self.ask(self.message(state)))
+            yield (pose := pose.moved(twist, 0.02))
 
     def drives(self):
         """Send good odometry until the answer is to drive on."""

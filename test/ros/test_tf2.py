@@ -1,26 +1,19 @@
-"""Frames through the real tf2, and Nav2's messages. PyPI has neither, so these need ROS itself."""
+"""Frames through the real tf2. PyPI lacks it, so these need ROS itself."""
 
 import math
 
-import numpy as np
 import pytest
 
-tf2_ros = pytest.importorskip("tf2_ros", reason="needs tf2_ros and nav2_msgs, which PyPI lacks")
-pytest.importorskip("nav2_msgs", reason="needs tf2_ros and nav2_msgs, which PyPI lacks")
+tf2_ros = pytest.importorskip("tf2_ros", reason="needs tf2_ros, which PyPI lacks")
 
-from action_msgs.msg import GoalStatus  # noqa: E402
 from geometry_msgs.msg import PoseStamped  # noqa: E402
-from nav2_msgs.action import FollowPath  # noqa: E402
-from nav2_msgs.msg import SpeedLimit  # noqa: E402
-from rclpy.action import ActionClient  # noqa: E402
 from sensor_msgs.msg import LaserScan  # noqa: E402
 from std_msgs.msg import Float64  # noqa: E402
 from tf2_msgs.msg import TFMessage  # noqa: E402
 
-from hs_controller import Scan, Transform, Twist  # noqa: E402
+from hs_controller import Scan, Transform  # noqa: E402
 from hs_controller.geometry.body import Body  # noqa: E402
 from hs_controller.geometry.poses import Pose  # noqa: E402
-from hs_controller.ros.encoding import as_path  # noqa: E402
 from hs_controller.scenario.files import bundled_folder  # noqa: E402
 from hs_controller.scenario.maps import read_map  # noqa: E402
 from hs_controller.world.frames import Mount  # noqa: E402
@@ -47,18 +40,6 @@ def localise(robot, pose):
     robot.before_each = lambda: broadcaster.sendTransform(transform(robot, pose()))
 
 
-def drive(robot, pose, seconds):
-    """Yield the poses of an ideal base."""
-    twist = Twist()
-    for _ in range(round(50 * seconds)):
-        twist = Twist(
-            *robot.ask(
-                robot.message((pose.position.real, pose.position.imag, pose.heading, *twist))
-            )
-        )
-        yield (pose := pose.moved(twist, 0.02))
-
-
 def test_a_goal_in_map_is_reached_while_the_localisation_drifts_and_jumps(robot):
     task = {"goal": {"reach": "goal", "topic": "goal_pose"}}
     robot = robot(BASE | {"hard": {"walls": {"outside": "map", "file": str(MAP)}}, "soft": task})
@@ -69,7 +50,7 @@ def test_a_goal_in_map_is_reached_while_the_localisation_drifts_and_jumps(robot)
     )
     goals = robot.rig.offer(PoseStamped, "goal_pose")
     goals.publish(as_message("PoseStamped", Sample([goal.real, goal.imag, 0]), 0, "map"))
-    for step, pose in enumerate(drive(robot, Pose(), 30)):
+    for step, pose in enumerate(robot.drive(Pose(), 30)):
         drift = (0.0004 + 0.0002j) * (step < 400) + 0.3 * (step == 400)
         odom[0] = Pose(odom[0].position + drift, odom[0].heading + 2e-5 * (step < 400))
         assert walls.clearance(Body(radius=0.2), odom[0].compose(pose)) > 0
@@ -118,57 +99,3 @@ def test_a_namespace_with_its_own_tf(robot):
         TFMessage(transforms=[transform(robot, Pose(), child="rover/odom")])
     )
     assert robot.drives()
-
-
-def test_nav2s_speed_limit_is_honoured(robot):
-    robot = robot()
-    robot.rig.offer(SpeedLimit, "speed_limit").publish(
-        SpeedLimit(percentage=True, speed_limit=20.0)
-    )
-    robot.rig.until(lambda: 0.1 < robot.ask()[0] <= 0.2)
-    assert max(robot.ask()[0] for _ in range(30)) <= 0.2
-
-
-def test_follow_path_with_feedback_preemption_cancel_and_failure(robot):
-    pen = {"pen": {"inside": "box", "center": [0, 0], "size": [8, 8]}}
-    robot = robot(
-        BASE | {"hard": pen, "soft": {"route": {"along": "path", "action": "follow_path"}}}
-    )
-    client, feedback, pose = ActionClient(robot.rig.node, FollowPath, "follow_path"), [], Pose()
-    robot.rig.until(client.server_is_ready)
-
-    def send(*points):
-        goal = FollowPath.Goal(path=as_path(np.array(points, complex), "odom"))
-        future = client.send_goal_async(goal, lambda message: feedback.append(message.feedback))
-        robot.rig.until(future.done)
-        return future.result(), future.result().get_result_async()
-
-    def finish(result, pose):
-        for later in drive(robot, pose, 40):
-            if result.done():
-                return result.result(), later
-        raise TimeoutError
-
-    _, first = send(0, 3)
-    *_, pose = drive(robot, pose, 1)
-    _, second = send(pose.position, 2, 2 + 2j)
-    outcome, pose = finish(second, pose)
-    assert (first.result().status, outcome.status) == (
-        GoalStatus.STATUS_ABORTED,
-        GoalStatus.STATUS_SUCCEEDED,
-    )
-    assert abs(pose.position - (2 + 2j)) < 0.1
-    assert abs(pose.heading) < 0.1
-    assert max(each.distance_to_goal for each in feedback) > 2.5
-    assert max(each.speed for each in feedback) > 0.5
-
-    handle, third = send(2 + 2j, -3 + 2j)
-    *_, pose = drive(robot, pose, 3)
-    handle.cancel_goal_async()
-    outcome, pose = finish(third, pose)
-    *_, pose = drive(robot, pose, 1)
-    assert (outcome.status, robot.last()) == (GoalStatus.STATUS_CANCELED, (0, 0))
-
-    outcome, pose = finish(send(pose.position, 9j)[1], pose)
-    assert outcome.result.error_code == FollowPath.Result.FAILED_TO_MAKE_PROGRESS
-    assert finish(send()[1], pose)[0].result.error_code == FollowPath.Result.INVALID_PATH
