@@ -92,7 +92,8 @@ def robot_nodes(
     arguments: Arguments, scenario: Scenario, settings: list[str], managed_as: str = ""
 ) -> list[Any]:
     """Return the actions for a real robot. `managed_as` is the name of a managed controller."""
-    view = View(frame="/".join([*arguments["frame"].split("/")[:-1], "base_link"]))
+    *prefix, frame = arguments["frame"].split("/")
+    view = View(frame="/".join([*prefix, "base_link"]), has_map=frame == "map")
     topics = [(topic, arguments[topic]) for topic in ("odom", "cmd_vel", "cmd_vel_in")]
     actions, remappings = _window(arguments, scenario, view), topics + tf_remappings(arguments)
     for start in on_robot(scenario, settings, is_true(arguments["use_sim_time"])):

@@ -13,6 +13,7 @@ from hs_controller.scenario.loading import Scenario
 
 _WIDTH, _HEIGHT = 1250, 730  # pixels of the view, in the configuration's window
 _TEXT = 15  # pixels
+_SHARED = ("Grid", "Map")  # displays that a fleet has once
 
 
 class View(NamedTuple):
@@ -23,6 +24,8 @@ class View(NamedTuple):
     """Pixels to the metre."""
     frame: str = "<Fixed Frame>"
     """That it follows."""
+    has_map: bool = False
+    """Whether a localiser's map is shown."""
 
     @staticmethod
     def of(window: Window) -> View:
@@ -46,9 +49,12 @@ def configuration(scenario: Scenario, view: View) -> dict[str, Any]:
         "Scale": float(view.scale),
         "Target Frame": view.frame,
     }
+    for display in manager["Displays"]:
+        if display["Name"] == "Map":
+            display["Enabled"] = view.has_map
     if names := list(scenario["fleet"]):
-        shared = [display for display in manager["Displays"] if "Topic" not in display]
-        own = [display for display in manager["Displays"] if "Topic" in display]
+        shared = [each for each in manager["Displays"] if each["Name"] in _SHARED]
+        own = [each for each in manager["Displays"] if each["Name"] not in _SHARED]
         manager["Displays"] = shared + [_of_robot(each, name) for name in names for each in own]
     return whole
 
