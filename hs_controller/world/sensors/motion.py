@@ -15,7 +15,7 @@ from scipy.spatial import cKDTree
 from hs_controller.geometry.polygons import pairs
 from hs_controller.geometry.poses import Pose, wrap
 from hs_controller.world.sensors.clusters import Clusters, outline_shifts
-from hs_controller.world.sensors.view import View
+from hs_controller.world.sensors.view import LOOKED_PAST, View
 
 BASELINE = 0.5
 """Seconds between the two sweeps that are compared."""
@@ -126,7 +126,9 @@ class Motion:
         points = third.points[:: len(third.points) // _FLICKER_SAMPLES + 1]
         (missed,) = _seen_through(points, second.narrowed(_SWAY / 2)).nonzero()
         distances, reaches = first.look(points[missed]) if len(missed) else (missed, missed)
-        share = np.count_nonzero(np.abs(reaches - distances) < _DOUBT) / max(len(points), 1)
+        is_dense = distances * third.spacing < LOOKED_PAST  # or it may just lie between two beams
+        is_back = is_dense & (np.abs(reaches - distances) < _DOUBT)
+        share = np.count_nonzero(is_back) / max(len(points), _FLICKER_SAMPLES / 4)
         self._flicker = max(self._flicker * _FADING, (self._flicker + share) / 2)
 
     def _lasting(
