@@ -33,6 +33,7 @@ _PATIENCE = 8  # rounds for which a better path is looked for, once there is one
 _HAIR = 2e-4  # metres
 _NO_CURVE = Arcs(np.empty(0, complex), np.empty(0))
 _COARSE = 4  # samples of each arc, by which most curves are ruled out
+_FINE = 8  # samples of the first half step
 
 _NODE = np.dtype(
     [
@@ -123,6 +124,8 @@ class PoseSearch:
         gaps, ends = world.gaps(poses.flat()).reshape(-1, 2), poses.at(np.s_[:, 1])
         is_free = gaps.min(axis=1) >= new["floor"]
         is_free &= world.known.window.holds(ends.places, limits.radius)
+        if self._count == 1:
+            is_free &= self._can_begin(arcs)
         is_forward = (arcs.directions() == 1.0) | ~is_free
         extras = surcharges(world, ends, gaps[:, 1], is_forward, limits.clearance) * steps
         new["cost"] += free_costs(arcs, limits) + extras + change_costs(_arcs(new), arcs, limits)
@@ -185,9 +188,22 @@ class PoseSearch:
         is_inside = self._world.known.window.holds(poses.places, limits.radius).all(axis=(1, 2))
         for i in ((gaps.min(axis=1) >= nodes["floor"]) & is_inside).nonzero()[0][:3].tolist():
             curve = curves.at(i)
+            if self._count == 1 and not self._can_begin(_first(curve)).all():
+                continue
             cost = costs[i] + self._surcharge(_poses(nodes[i]), curve, nodes["floor"][i])
             if cost < self._best.cost:
                 self._best = _Best(cost, batch[which[0][i]], curve, int(which[1][i]))
+
+    def _can_begin(self, arcs: Arcs) -> np.ndarray:
+        """Return which arcs the guard would let the robot begin, checked in fine steps.
+
+        It may be held at the clearance, from where it can come no nearer by even a hair.
+        """
+        root, limits = self._nodes[:1], self._limits
+        short = arcs.scaled(self._primitives.least_step / 2 / (arcs.lengths(limits.radius) + 1e-9))
+        poses = _poses(np.repeat(root, len(arcs.turns))).along(short, _FINE)
+        gaps = self._world.gaps(poses.flat()).reshape(-1, _FINE)
+        return np.asarray(gaps.min(axis=1) >= min(root["gap"][0], limits.clearance) - 1e-6)
 
     def _surcharge(self, start: Poses, curve: Arcs, floor: float) -> float:
         """Return what a curve costs more than in the open; inf if it is not free."""
@@ -218,6 +234,11 @@ class PoseSearch:
         )
         spare = clearances - self._limits.clearance
         return Manoeuvre(stretches_of(poses, spare, arcs.at(parts)), self._best.goal)
+
+
+def _first(curve: Arcs) -> Arcs:
+    """Return a curve's first arc that has a length, if it has one."""
+    return curve.at((np.abs(curve.travels) + np.abs(curve.turns) > 1e-3).nonzero()[0][:1])
 
 
 def _poses(nodes: np.ndarray) -> Poses:

@@ -16,7 +16,7 @@ class ProgressMonitor:
         self.marks: list[complex] = []
         self.stalls, self._place = 0, complex(math.inf)
         self._gained = self._waited = 0.0
-        self._is_held = False
+        self._is_held = False  # at the last stall
 
     def is_stalled(
         self,
@@ -36,12 +36,13 @@ class ProgressMonitor:
         if self._gained > limits.look / 4:
             self._gained = self._waited = 0.0
         is_bent = last and last.desired.is_bent and not last.reference.is_direct
-        self._is_held = bool(is_trapped or is_bent or (last and last.safe.limited_by))
+        is_held = bool(is_trapped or is_bent or (last and last.safe.limited_by))
         patience = max(STALL_TIME, 2.0 * limits.look / limits.speed)
         patience += 0.0 if limits.can_spin else limits.curvature / limits.curvature_rate
-        self._waited += predicted.dt / (patience if self._is_held else IDLE_TIME)
+        self._waited += predicted.dt / (patience if is_held else IDLE_TIME)
         if self._waited < 1.0:
             return False
+        self._is_held = is_held
         self._place = self._place if self.stalls else predicted.pose.position
         self.stalls, self._gained, self._waited = self.stalls + 1, 0.0, 0.0
         return True

@@ -129,7 +129,7 @@ class Replanner:
             self.limits = limits._replace(error_share=share)
             tracker.retime(self.limits)
         if tracker.stretch.headings is not None:
-            is_over = tracker.is_last_stretch and not tracker.is_manoeuvring
+            is_over = self.is_blocked or (tracker.is_last_stretch and not tracker.is_manoeuvring)
             if is_over or self._local.obstruction(self.scene(t), predicted, tracker, task):
                 self._request(predicted, task)
         elif not plan.is_whole and self._revisit.is_due(t, self.is_blocked):

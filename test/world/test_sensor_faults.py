@@ -38,6 +38,23 @@ def has_movers(controller):
     return bool(found and np.any(found.velocities))
 
 
+def test_a_false_return_on_the_outermost_beam_is_not_remembered():
+    controller, ranges = Controller(BODIES["rover"].scenario()), np.append(0.7, np.full(540, 5.0))
+    controller.observe("scan", 0, Scan(-2.356, 0.008727, 0.05, 10, ranges), (0, 0, 0))
+    assert np.abs(controller.world.sensors[0].points.places).min() > 4
+
+
+def test_an_obstacle_between_coarse_beams_does_not_hide_motion():
+    controller, angles = Controller(BODIES["rover"].scenario()), np.linspace(-1.57, 1.57, 100)
+    for step in range(12):
+        local = complex(4, 0.06 * step) * np.exp(-1j * angles)
+        depths = np.sqrt((0.25 - local.imag**2).clip(0))
+        ranges = np.where((depths > 0) & (local.real > 0), local.real - depths, np.inf)
+        ranges[20] = np.inf if step % 2 else 8.0
+        controller.observe("scan", step / 10, Scan(-1.57, 3.14 / 99, 0.05, 10, ranges), (0, 0, 0))
+    assert has_movers(controller)
+
+
 @pytest.mark.parametrize("angle", np.arange(4) * 0.4 + 0.9)
 def test_a_turtlebot_circles_a_post_with_its_real_drivers_scans(angle):
     flaws = Flaws(driver=DRIVERS["robotis_lds01"])

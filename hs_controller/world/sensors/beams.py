@@ -14,6 +14,7 @@ MOST_BEAMS = 100_000
 
 _TOO_NEAR = 0.04  # metres at which a return of −inf is placed, where range_min is less
 _NEARLY = 0.9999  # of range_max, which drivers and simulators send rounded for no return
+_FEW_BEAMS = 90
 _LONE = 0.1  # metres by which a lone return is nearer than both its neighbours
 _LARGEST_MASK = 0.75  # of the beams
 _FAR, _FAR_SHARE = 5.0, 0.7  # metres, or a share of range_max, from which a surface may fade out
@@ -90,6 +91,7 @@ class Beams:
         if self._quirks.lone_returns == "ignored":
             beside = np.fmin(np.roll(ranges, 1), np.roll(ranges, -1))
             ranges[np.isfinite(ranges) & ~(beside < ranges + _LONE)] = np.nan
+        _doubt_the_ends(ranges, abs(scan.angle_increment))
         self._sweeps += 1
         return ranges
 
@@ -123,6 +125,17 @@ class Beams:
                 self.is_ambiguous |= bool(is_fading and is_trusted)
         if self.is_ambiguous:
             ranges[is_blank & self._is_trusted[degrees]] = np.inf
+
+
+def _doubt_the_ends(ranges: np.ndarray, step: float) -> None:
+    """Take a lone return on an outermost beam as failed, unless the beams are few or go all round.
+
+    It leaves the view as soon as the robot drives on, so nothing could clear it if it is false.
+    """
+    if len(ranges) > _FEW_BEAMS and (len(ranges) + 4) * step < math.tau:
+        for end, beside in ((0, 1), (-1, -2)):
+            if ranges[end] < math.inf and abs(ranges[end] - ranges[beside]) > _LONE:
+                ranges[end] = np.nan
 
 
 def denoised(ranges: np.ndarray, step: float) -> np.ndarray:
