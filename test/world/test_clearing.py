@@ -57,7 +57,7 @@ def is_visible(boxes, z, places, heights):
 def test_a_lidar_traces_a_point_by_the_two_beams_beside_it(seed, count, span, is_clockwise):
     chance = np.random.default_rng(seed)
     ranges = chance.choice([np.nan, np.inf, 1.0, 2.0, 3.0], count) + chance.random(count)
-    ranges[0], step = np.inf, span / count * (-1) ** is_clockwise
+    ranges[[0, -1]], step = np.inf, span / count * (-1) ** is_clockwise
     scan, state = (
         Scan(chance.uniform(-3, 3), step, 0.1, 5, ranges),
         State(*chance.uniform(-3, 3, 3)),
