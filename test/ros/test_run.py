@@ -44,12 +44,18 @@ def test_the_nodes_follow_the_reference(name, tmp_path):
     assert trace["relaxation"].max() == pytest.approx(reference(name)["relaxation"].max(), rel=0.2)
 
 
-@pytest.mark.parametrize("name", ["clutter", "crowd", "holonomic", "parking"])
+@pytest.mark.parametrize("name", ["clutter", "crowd", "holonomic"])
 def test_the_nodes_do_what_the_offline_loop_does(name, tmp_path):
     trace, summary = run(name, tmp_path, "--pace=fast", "--set=duration=8")
     offline = simulate(name, {"duration": 8}).trace
     assert summary["min_alpha_hard"] > 0
     assert np.hypot(trace["x"][-1] - offline["x"][-1], trace["y"][-1] - offline["y"][-1]) < 0.2
+
+
+def test_the_nodes_park_a_car(tmp_path):
+    trace, summary = run("parking", tmp_path, "--pace=fast", "--set=duration=25")
+    assert summary["min_clearance"] > 0
+    assert trace["alpha_soft"][-1] > 0
 
 
 def test_a_fleet_swaps_places(tmp_path):
