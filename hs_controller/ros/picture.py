@@ -100,7 +100,7 @@ class Picture:
             if isinstance(source, Map):
                 yield self._map(name, source, solid, here)
             elif isinstance(source, Sensor):
-                found = source.points.with_movers(t, source.points.still)
+                found = source.points.with_movers(t, source.points.about(0j, np.inf))
                 yield squares(name, RED, 0.05, found.centers)
                 moving = _moving(found)
                 movers.append(moving.only(marks.one_in_each(moving.centers, _MOVER)))
@@ -149,8 +149,12 @@ def _along(pose: Pose, twist: Twist, duration: float) -> list[Pose]:
 
 
 def status_mark(label: str, status: Status, place: complex) -> Mark:
-    """Return the robot's name and its mode, over the reason."""
-    mode, reason = status.mode, status.text
+    """Return the robot's name and its mode, over the reason.
+
+    A fleet's texts would cover each other, so its robots give a reason only while held up.
+    """
+    mode = status.mode
+    reason = status.text if mode in _ALARMS or not label else ""
     for opening in (mode, "tracking"):
         reason = reason.removeprefix(f"{opening}: ")
     rows = [": ".join(filter(None, (label, mode))), *textwrap.wrap(reason, 44, max_lines=3)]

@@ -17,6 +17,7 @@ from hs_controller.geometry.poses import Pose, wrap
 from hs_controller.world.frames import Mount
 from hs_controller.world.sensors.health import Contradiction, Health
 from hs_controller.world.sensors.memory import PASSES, SILENCES, Memory
+from hs_controller.world.sensors.motion import Movement
 from hs_controller.world.sensors.points import Points
 from hs_controller.world.sensors.seen import Seen
 from hs_controller.world.sensors.view import View
@@ -77,9 +78,9 @@ class Sensor(Solid, ABC, Generic[Message]):
     def view(self, message: Message, mount: Mount, measured: Measured) -> View:
         """Return what a message shows, in the odometry's frame. Raises ValueError if nothing."""
 
-    def velocities(self, t: float, view: View) -> np.ndarray | None:
-        """Return the velocity of each of a view's points, or None if none is known to move."""
-        return None
+    def movement(self, t: float, view: View) -> Movement:
+        """Return how a view's points move. A sensor that cannot tell takes them all to stand."""
+        return Movement()
 
     def resize(self, body: Body, sight: float) -> None:
         """Take another footprint and stopping range, and keep what has been seen."""
@@ -109,12 +110,12 @@ class Sensor(Solid, ABC, Generic[Message]):
         message, measured = value
         self._require_one_frame(t, measured.frame)
         view = self._within_max_range(self.view(message, self._mount(measured), measured))
-        view, self.points.still = self._health.checked(view, self.points.still)
+        view, self.points.still = self._health.checked(view, self.points.recall(view))
         self._remark_on(view)
-        velocities = self.velocities(t, view)  # which may shift what is remembered
+        movement = self.movement(t, view)  # which may shift what is remembered
         silence = min(abs(t - self._time) / (self.setting.memory + 1e-9), 1.0 / SILENCES)
         kept = self.points.still.traced(view, silence if self.may_miss else 1.0 / PASSES, silence)
-        self.points.add(t, view, kept, velocities)
+        self.points.add(t, view, kept, movement)
         self._time = t
         if len(self.unknown.places):
             self.unknown = self.unknown.traced(view, 1.0, 1.0)

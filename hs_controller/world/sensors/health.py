@@ -15,7 +15,7 @@ from hs_controller.world.sensors.memory import Memory
 from hs_controller.world.sensors.view import View
 
 WALL = 1.5
-"""Metres. No surface this wide vanishes at once and leaves nothing behind it."""
+"""Metres. No standing surface this wide vanishes at once and leaves nothing behind it."""
 
 _SECTOR = math.radians(25)  # that the vanished part of such a surface must fill
 _SURE = 0.7  # of the sensor's range, within which a surface must give returns
@@ -75,7 +75,7 @@ class Health:
 
 def _missed(view: View, memory: Memory) -> np.ndarray:
     """Return the index of each point of a wall that lies on beams without a return."""
-    (wide,) = (memory.widths > WALL).nonzero()
+    (wide,) = ((memory.widths > WALL) & memory.has_stood).nonzero()
     if not len(wide) or not np.isinf(view.reaches).any():
         return wide[:0]
     distances, reaches = view.trace(memory.places[wide], memory.heights[wide])

@@ -12,7 +12,7 @@ from hs_controller.world.sensors.base import SKIN, Measured, Sensor, Setting
 from hs_controller.world.sensors.beams import Beams, Quirks, Scan, denoised
 from hs_controller.world.sensors.deskewing import Deskewer, Sweep, Timing
 from hs_controller.world.sensors.health import WALL
-from hs_controller.world.sensors.motion import Motion
+from hs_controller.world.sensors.motion import Motion, Movement
 from hs_controller.world.sensors.scan_matching import ScanMatcher
 from hs_controller.world.sensors.view import View
 
@@ -54,17 +54,18 @@ class Lidar(Sensor[Scan]):
         super().shift(transform)
         self._motion.shift(transform)
 
-    def velocities(self, t: float, view: View) -> np.ndarray | None:
+    def movement(self, t: float, view: View) -> Movement:
         """The odometry is checked first, so that the robot's own slide is not taken for motion."""
         if self._timing != self.deskewer.timing and self.deskewer.trials:
             self._restart_comparing()
         self._timing = self.deskewer.timing
         is_misplaced = view.errors > _MISPLACED * (1.0 + np.abs(view.points - view.origin))
         if np.count_nonzero(is_misplaced) > len(view.points) / 2:
-            return None
+            return Movement()
         if self.matcher:
             self.matcher.take(t + self.middle[0], self._landmarks(t, view), self.middle[1])
-        return self._motion.velocities(t, view, self.middle[1].heading)
+        velocities = self._motion.velocities(t, view, self.middle[1].heading)
+        return Movement(velocities, self._motion.has_stood(view.points))
 
     def _landmarks(self, t: float, view: View) -> np.ndarray:
         """Return the points to check the odometry by. Among people, those are the walls alone."""

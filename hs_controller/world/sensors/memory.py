@@ -52,14 +52,17 @@ class Memory(NamedTuple):
     """When each was seen."""
     evidence: np.ndarray = np.empty(0)
     """That each is gone. It is cleared at 1."""
+    has_stood: np.ndarray = np.empty(0, bool)
+    """Whether each is known to have kept its place. Any other may be a mover, not yet noticed."""
 
     @staticmethod
-    def of(t: float, view: View) -> Memory:
+    def of(t: float, view: View, has_stood: np.ndarray | bool = True) -> Memory:
         """Return the points of a view."""
         zeros, gaps = np.zeros(len(view.points)), np.abs(view.points - view.origin) * view.spacing
         radii = np.minimum(np.minimum(gaps, WIDEST / 2) + view.errors, WIDEST)
         widths = np.maximum(view.widths(), THINNEST)
-        return Memory(view.points, zeros + view.heights, radii, widths, zeros + t, zeros)
+        heights, has_stood = zeros + view.heights, np.full(len(zeros), has_stood)
+        return Memory(view.points, heights, radii, widths, zeros + t, zeros, has_stood)
 
     def only(self, which: np.ndarray) -> Memory:
         """Return some of the points."""
@@ -97,11 +100,17 @@ class Memory(NamedTuple):
         (close,), (far,) = (distances < _CLOSE).nonzero(), (distances >= _CLOSE).nonzero()
         close = close[one_a_cell(self.places[close], _FINE, layers[close])]
         far = far[one_a_cell(self.places[far], CELL, layers[far])]
-        if len(far) > MOST_POINTS:
-            far = far[np.argpartition(distances[far], MOST_POINTS)[:MOST_POINTS]]
+        far = far[nearest(distances[far])]
         radii = self.radii.copy()
         radii[far] = np.maximum(radii[far], 2**0.5 * CELL + _FINE)
         return self._replace(radii=radii).only(np.sort(np.concatenate([close, far])))
+
+
+def nearest(distances: np.ndarray) -> np.ndarray:
+    """Return the indices of as many of the least distances as there is room for points."""
+    if len(distances) <= MOST_POINTS:
+        return np.arange(len(distances))
+    return np.sort(np.argpartition(distances, MOST_POINTS)[:MOST_POINTS])
 
 
 def one_a_cell(points: np.ndarray, cell: float, layers: np.ndarray | float = 0.0) -> np.ndarray:

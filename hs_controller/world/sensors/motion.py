@@ -35,6 +35,15 @@ _LINKS = 8  # the most sweeps through which a cluster is followed back
 _FRONT = 4  # returns in space that was free, that show a part of a cluster to advance
 
 
+class Movement(NamedTuple):
+    """What is known of the motion of a view's points."""
+
+    velocities: np.ndarray | None = None
+    """None if none is known to move."""
+    has_stood: np.ndarray | bool = True
+    """Which were in the same place in an earlier sweep."""
+
+
 class _Past(NamedTuple):
     t: float
     view: View
@@ -93,6 +102,11 @@ class Motion:
             (ids,) = velocities.nonzero()
             self._moving = _Moving(view.points[ids], velocities[ids], np.zeros(len(ids)))
         return velocities
+
+    def has_stood(self, points: np.ndarray) -> np.ndarray:
+        """Return which of the newest sweep's points the oldest one had too, or could not see."""
+        distances, reaches = self._past[0].view.look(points)
+        return ~(np.abs(reaches - distances) > distances * _DOUBT_A_METRE + _DOUBT)
 
     def _best_fitting(
         self, points: np.ndarray, velocities: np.ndarray | None, elapsed: float

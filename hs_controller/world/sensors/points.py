@@ -9,7 +9,9 @@ from hs_controller.constraints.combine import smooth_min
 from hs_controller.constraints.discs import NEGLIGIBLE, Discs
 from hs_controller.constraints.solid import Obstacles
 from hs_controller.geometry.poses import Pose
+from hs_controller.world.sensors.far_points import FarPoints
 from hs_controller.world.sensors.memory import CELL, WIDEST, Memory, one_a_cell
+from hs_controller.world.sensors.motion import Movement
 from hs_controller.world.sensors.view import View
 
 SMOOTHING = 100.0
@@ -18,15 +20,19 @@ SMOOTHING = 100.0
 _AROUND = 0.2  # metres about the body, for which the points that matter are listed with each view
 _UNWATCHED = 4.0  # seconds for which what moves is followed out of view
 _TRAIL, _SAME = 1.5, 0.3  # seconds and metres, within which a point is on the trail of a mover
+_FARTHEST = 30.0  # metres from the sensor, beyond which no point is traced
 _HIDDEN = 1.0  # metres behind a return, from which what moves is hidden, and is not that return
 
 
 class Points:
-    """The law reads one point in each cell, so a finer lidar adds no terms to its sum."""
+    """The law reads one point in each cell, so a finer lidar adds no terms to its sum.
+
+    `still` has those that stand within the sensor's range.
+    """
 
     def __init__(self, reach: float, sight: float, acceleration: float) -> None:
         self._reach, self._listed, self._acceleration = reach, sight + reach, acceleration
-        self.still, self._moving = Memory(), np.empty(0, complex)
+        self.still, self._far, self._moving = Memory(), FarPoints(), np.empty(0, complex)
         self._velocities, self._sighted = np.empty(0, complex), np.empty(0)
         self._time, self._thin_at = 0.0, 0
         self._all: Discs | None = None
@@ -37,7 +43,19 @@ class Points:
     @property
     def places(self) -> np.ndarray:
         """Of all, at the latest view."""
-        return np.append(self.still.places, self._moving)
+        return np.append(self.about(self.origin, np.inf).places, self._moving)
+
+    def about(self, center: complex, reach: float) -> Memory:
+        """Return the still points within reach of a centre, and perhaps others."""
+        if self._far.distance(center) >= reach + WIDEST:
+            return self.still
+        return self.still.before(self._far.within(center, reach))
+
+    def recall(self, view: View) -> Memory:
+        """Return the still points of which a view may tell something."""
+        reach = max(min(view.range_max, _FARTHEST), self._listed)
+        self.still = self._far.exchange(self.still, view.origin, reach)
+        return self.still
 
     def movers_at(self, t: float) -> np.ndarray:
         """Return where those that move will be."""
@@ -51,13 +69,14 @@ class Points:
     def shift(self, transform: Pose) -> None:
         """Move every point."""
         self.still, self._moving = self.still.moved(transform), transform.place(self._moving)
+        self._far.shift(transform)
         self._velocities = Pose(0j, transform.heading).place(self._velocities)
         self._all = self._movers = None
         self.origin, self._least, self._is_listed = transform.place(self.origin), 0.0, False
 
-    def add(self, t: float, view: View, kept: Memory, velocities: np.ndarray | None = None) -> None:
-        """Take in a view, the old points that it leaves, and the velocities of its own."""
-        new = Memory.of(t, view)
+    def add(self, t: float, view: View, kept: Memory, movement: Movement) -> None:
+        """Take in a view, the old points that it leaves, and how its own move."""
+        new, velocities = Memory.of(t, view, movement.has_stood), movement.velocities
         if len(self._moving):
             self._carry_on(t, view)
         if velocities is not None:
@@ -75,8 +94,9 @@ class Points:
 
     def take_older(self) -> Memory:
         """Remove all but the points of the latest view, and return the still ones of those."""
-        is_old, is_current = self.still.times < self._time, self._sighted >= self._time
-        older, self.still = self.still.only(is_old), self.still.only(~is_old)
+        still, self._far = self.about(self.origin, np.inf), FarPoints()
+        is_old, is_current = still.times < self._time, self._sighted >= self._time
+        older, self.still = still.only(is_old), still.only(~is_old)
         self._moving, self._velocities = self._moving[is_current], self._velocities[is_current]
         self._sighted = self._sighted[is_current]
         self._list(self.origin)
@@ -104,7 +124,7 @@ class Points:
                 return None
             if self._is_listed and spare < self._listed:
                 return self._close
-        return self.with_movers(t, self.still).within(center, reach, time)
+        return self.with_movers(t, self.about(center, reach)).within(center, reach, time)
 
     def with_movers(self, t: float, still: Memory) -> Obstacles:
         """Return some still points, and all that move."""
@@ -117,11 +137,11 @@ class Points:
 
     def _list(self, origin: complex) -> None:
         """Pick out, once for all the steps to come, the still points that are near enough."""
-        places, distances = self.still.places, np.abs(self.still.places - origin)
-        self.origin, self._least = origin, float(distances.min(initial=np.inf))
-        self._is_listed = True
+        places, radii = (still := self.about(origin, self._listed - WIDEST)).places, still.radii
+        distances, self.origin, self._is_listed = np.abs(places - origin), origin, True
+        self._least = float(distances.min(initial=self._far.distance(origin)))
         (close,) = (distances < self._listed).nonzero()
-        self._close = Obstacles(places[close], self.still.radii[close])
+        self._close = Obstacles(places[close], radii[close])
         reach = self._least + 2 * (self._reach + _AROUND) + NEGLIGIBLE / SMOOTHING
         self._nearest = _as_discs(places[distances < reach])
         self._all = self._movers = None
@@ -140,8 +160,9 @@ class Points:
 
 
 def _without_trails(still: Memory, t: float, places: np.ndarray, velocities: np.ndarray) -> Memory:
-    """Drop the points that were a mover before its motion showed, once a beam passes them."""
-    (recent,) = ((still.evidence > 0.0) & (t - still.times < _TRAIL)).nonzero()
+    """Drop what was a mover before its motion showed: if it never stood, or a beam has passed."""
+    is_doubted = (still.evidence > 0.0) | ~still.has_stood
+    (recent,) = (is_doubted & (t - still.times < _TRAIL)).nonzero()
     if not len(recent) or not len(places):
         return still
     step = len(places) // 100 + 1
