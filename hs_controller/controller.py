@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import logging
 import math
+import time
 from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
@@ -120,10 +121,13 @@ class Controller:
         """
         self.world.intake.observe(topic, t, value, None if state is None else State(*state), frame)
 
-    def think(self) -> None:
-        """Do now the planning that the next step would otherwise begin with."""
+    def think(self, seconds: float = math.inf) -> None:
+        """Do now the planning that the next step would otherwise begin with.
+
+        It pauses at the first chance after `seconds`, and the next step does not make up for that.
+        """
         try:
-            self.planner.think()
+            self.planner.think(time.monotonic() + seconds)
         except Exception as error:
             self._deferred = error
 

@@ -50,6 +50,17 @@ class ObstacleSource(Protocol):
         """Return discs that cover at least what could come within reach of a centre in `time`."""
 
 
+class Field(Protocol):
+    """A table of the distances to a solid that has too many parts to list."""
+
+    @property
+    def corners(self) -> np.ndarray:
+        """Of a box about all its obstacles."""
+
+    def distances(self, places: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Return the signed distance at some places, and the direction in which it grows."""
+
+
 class Solid(Constraint[complex]):
     """Its ψ is the distance to it."""
 
@@ -59,3 +70,7 @@ class Solid(Constraint[complex]):
     @abstractmethod
     def near(self, t: float, center: complex, reach: float, time: float) -> Obstacles | None:
         """As for any `ObstacleSource`."""
+
+    def as_field(self) -> Field | None:
+        """Return its table of distances, if it has one."""
+        return None

@@ -31,4 +31,7 @@ class Grid(NamedTuple):
     def blocked(self, unknown_is_free: bool) -> np.ndarray:
         """Return which cells are obstacles."""
         cells = np.asarray(self.cells)
-        return (cells >= OCCUPIED) | ((cells < 0) & (not unknown_is_free))
+        blocked = cells >= OCCUPIED
+        if not unknown_is_free:
+            blocked |= cells < 0
+        return blocked

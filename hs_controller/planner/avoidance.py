@@ -11,10 +11,12 @@ from cmath import phase, rect
 from typing import NamedTuple
 
 import numpy as np
+from scipy.spatial import cKDTree
 
 from hs_controller.constraints.solid import Obstacles
 from hs_controller.geometry.body import Body
 from hs_controller.geometry.curves import Poses
+from hs_controller.geometry.polygons import pairs
 from hs_controller.geometry.poses import Pose, Twist
 from hs_controller.planner.clearance import ClearanceMap, Scene
 from hs_controller.planner.constants import (
@@ -25,6 +27,7 @@ from hs_controller.planner.constants import (
     MARGIN_GROWTH,
     OUTSIDE_COST,
     PREDICTION,
+    REVERSE_COST,
 )
 from hs_controller.planner.limits import MotionLimits
 from hs_controller.planner.rollouts import STEP, TIMES, Lanes, first_twist, rollouts
@@ -63,6 +66,7 @@ class Avoidance:
         self._limits, self._body = limits, body
         self._space: ClearanceMap | None = None
         self._looked = self._sighted = -math.inf
+        self._unseen = np.empty(0, complex)  # the edge of seen space
         self._choice: Lanes | None = None  # of the last step's rollout
         self.traffic = Traffic()
 
@@ -77,6 +81,7 @@ class Avoidance:
         is_near = bool((distances < 3.0 * limits.radius).any())
         self.traffic = Traffic(bool(abs(predicted.t - self._sighted) < CROWD_TIME), is_near)
         self._space = space if len(distances) else None
+        self._unseen = scene.world.seen.edge if scene.world.seen else self._unseen
         return self._space is not None
 
     def twist(self, predicted: PredictedState, course: Course) -> Twist | None:
@@ -93,10 +98,14 @@ class Avoidance:
         poses = rollouts(predicted, limits, speeds, lanes)
         radius, falloff = limits.inflation
         clearances = space.clearances(poses.places.ravel(), falloff, radius)[0]
-        squeezes = (-2.0 * clearances / falloff).clip(0.0, 2.0).reshape(poses.places.shape)
+        clearances, is_reverse = clearances.reshape(poses.places.shape), speeds < 0.0
+        seen = _distances(poses.places[is_reverse], self._unseen) - radius
+        clearances[is_reverse] = np.minimum(clearances[is_reverse], seen)
+        squeezes = (-2.0 * clearances / falloff).clip(0.0, 2.0)
         dangers = self._danger(space, poses, course)
         dangers += np.maximum.accumulate(squeezes, -1) ** 2 @ _WEIGHTS
         costs = DANGER_COST * dangers + self._lateness(poses, course)
+        costs -= (REVERSE_COST * PREDICTION / limits.speed) * speeds.clip(max=0.0)[:, None]
         costs[:, -1] -= HYSTERESIS * (last is not None)
         keeping = DANGER_COST * danger + self._lateness(course.poses, course)
         if costs.min() + HYSTERESIS * (last is None) > keeping:
@@ -141,6 +150,11 @@ class Avoidance:
         sizes = movers.radii + np.abs(movers.velocities) * (1.0 + MARGIN_GROWTH * TIMES[:, None])
         distances = np.abs(movers.centers + movers.velocities * TIMES[:, None] - middles)
         return movers.only((distances < circles + sizes).any(axis=0).nonzero()[0])
+
+
+def _distances(places: np.ndarray, points: np.ndarray) -> np.ndarray:
+    tree = cKDTree(pairs(points), balanced_tree=False, compact_nodes=False)
+    return np.asarray(tree.query(pairs(places.ravel()))[0].reshape(places.shape))
 
 
 def _lanes(pose: Pose, course: Course, last: Lanes | None) -> Lanes:

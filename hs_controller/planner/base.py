@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 from hs_controller.references import SoftSet
@@ -42,5 +44,5 @@ class Planner:
     def restart(self) -> None:
         """Note that the robot was stopped, or driven by someone else."""
 
-    def think(self) -> None:
-        """Do one step's share of any slow work. It gives the same result whenever it is called."""
+    def think(self, deadline: float = math.inf) -> None:
+        """Do one step's share of any slow work, or what fits before a monotonic time."""

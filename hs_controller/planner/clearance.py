@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import NamedTuple, cast
 
@@ -12,7 +12,7 @@ from scipy.spatial import cKDTree
 
 from hs_controller.constraints.base import Constraint
 from hs_controller.constraints.contours import Window
-from hs_controller.constraints.solid import Obstacles, Solid
+from hs_controller.constraints.solid import Field, Obstacles, Solid
 from hs_controller.geometry.polygons import pairs
 from hs_controller.planner.constants import MOVING
 from hs_controller.world.sensors.base import Sensor
@@ -37,16 +37,23 @@ class Scene(NamedTuple):
 
 
 class ClearanceMap:
-    """What stands `still` within reach of a centre, and the `movers` there."""
+    """What stands within reach of a centre, and the `movers` there.
+
+    A map is read from its table of distances. Everything else that stands is among `points`.
+    """
 
     def __init__(self, scene: Scene, center: complex, reach: float) -> None:
         self._formulas, self._t = scene.world.formulas, scene.t
+        self._center, self._reach = center, reach
+        self._fields: dict[Solid, Field] = {}
         marks = np.array(scene.marks, complex)
         parts = [
             (marks, np.zeros(len(marks)), np.zeros(len(marks), complex), np.zeros(len(marks), bool))
         ]
         for solid in cast("dict[str, Solid]", scene.world.solids.parts).values():
-            if found := _near(solid, scene, center, reach):
+            if field := solid.as_field():
+                self._fields[solid] = field
+            elif found := _near(solid, scene, center, reach):
                 zeros = np.zeros(len(found.centers))
                 is_sensed = np.full(len(zeros), isinstance(solid, Sensor))
                 parts.append(
@@ -63,7 +70,7 @@ class ClearanceMap:
         is_large = ~is_moving & ~is_sensed & (radii > _SMALL)
         is_small, rims = ~is_moving & ~is_large, _rims(centers[is_large], radii[is_large])
         self.points = np.append(centers[is_small], rims)
-        self.still = Obstacles(self.points, np.append(radii[is_small], np.zeros(len(rims))))
+        self._true_radii = np.append(radii[is_small], np.zeros(len(rims)))
         radii[is_sensed] = 0.0  # a far gap between coarse beams counts as open
         self._radii = np.append(radii[is_small], np.zeros(len(rims) + 1))
         self._nearest = np.append(self.points, 0j)  # for a place with nothing near
@@ -77,7 +84,22 @@ class ClearanceMap:
     def about(self, place: complex, reach: float) -> Obstacles:
         """Return what stands still. Sensed points have their size only within reach of a place."""
         is_near = np.abs(self.points - place) < reach
-        return Obstacles(self.points, np.where(is_near, self.still.radii, self._radii[:-1]))
+        centers, radii = [self.points], [np.where(is_near, self._true_radii, self._radii[:-1])]
+        for solid in self._fields:
+            if found := solid.near(self._t, self._center, self._reach, 0.0):
+                centers.append(found.centers)
+                radii.append(np.zeros(len(found.centers)) + found.radii)
+        return Obstacles(np.concatenate(centers), np.concatenate(radii))
+
+    @property
+    def extent(self) -> np.ndarray:
+        """Places whose bounding box holds all that stands."""
+        return np.concatenate([self.points, *(field.corners for field in self._fields.values())])
+
+    @property
+    def work(self) -> float:
+        """What one place costs to look at, in units of `WORK_RATE`."""
+        return bool(len(self.points)) + 0.25 * len(self._fields) + 3 * self.is_open_ended or 0.25
 
     @cached_property
     def _tree(self) -> cKDTree:
@@ -85,7 +107,7 @@ class ClearanceMap:
 
     @property
     def is_open_ended(self) -> bool:
-        """Whether there are bounds beyond `points`."""
+        """Whether there are bounds beyond its `extent`."""
         return bool(self._formulas.parts)
 
     def clearances(
@@ -95,15 +117,25 @@ class ClearanceMap:
 
         A formula bounds the disc's centre alone.
         """
-        distances, nearest = self._tree.query(
-            pairs(places), distance_upper_bound=most + radius + _SMALL
-        )
-        clearances = np.minimum(distances - self._radii[nearest] - radius, most)
-        aways = (places - self._nearest[nearest]) / (distances + 1e-12)
-        if self.is_open_ended:
-            values, uphill = self.formula_distances(places)
-            return np.minimum(clearances, values), np.where(values < clearances, uphill, aways)
+        clearances, aways = np.full(len(places), most), np.zeros(len(places), complex)
+        for values, uphill in self._readings(places, most, radius):
+            aways = np.where(values < clearances, uphill, aways)
+            clearances = np.minimum(clearances, values)
         return clearances, aways
+
+    def _readings(
+        self, places: np.ndarray, most: float, radius: float
+    ) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+        if len(self.points):
+            reach = most + radius + _SMALL
+            distances, nearest = self._tree.query(pairs(places), distance_upper_bound=reach)
+            aways = (places - self._nearest[nearest]) / (distances + 1e-12)
+            yield distances - self._radii[nearest] - radius, aways
+        for field in self._fields.values():
+            distances, aways = field.distances(places)
+            yield distances - radius, aways
+        if self.is_open_ended:
+            yield self.formula_distances(places)
 
     def formula_distances(self, places: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Return about how far some places are inside the hard formulas, and which way is in."""
@@ -123,7 +155,8 @@ def depths(
 def _near(solid: Solid, scene: Scene, center: complex, reach: float) -> Obstacles | None:
     if scene.since == -math.inf or not isinstance(solid, Sensor):
         return solid.near(scene.t, center, reach, 0.0)
-    recent = solid.points.still.only(solid.points.still.times >= scene.since)
+    still = solid.points.about(center, reach)
+    recent = still.only(still.times >= scene.since)
     return solid.points.with_movers(scene.t, recent).within(center, reach, 0.0)
 
 

@@ -6,6 +6,9 @@ WORK_RATE = 400_000
 """Places that planning may look at for each second of driving. It is a count and not a time, so
 that a run repeats exactly."""
 
+MOST_WORK = 16_000
+"""The same for one step, so that a late step is not made later still. It takes about 10 ms."""
+
 REVIEW = 0.3
 """Seconds between checks of the path: a few scans, so that each check has something new."""
 
@@ -20,6 +23,9 @@ WIDEST = 100.0
 
 MOST_NODES, MOST_POSES = 40_000, 40_000
 """Of one search in the plane, and of one over poses. Either then takes under a second."""
+
+FINE_NODES = 400_000
+"""Of a second search in the plane, if the first was too coarse for a door and found no path."""
 
 SEARCHED = 16.0
 """Turning radii of path that one search over poses may cover: an aisle, and room to turn beyond."""

@@ -13,13 +13,15 @@ from hs_controller.constraints.contours import Window
 from hs_controller.geometry.polygons import Polyline, pairs
 from hs_controller.geometry.poses import Pose
 from hs_controller.planner.clearance import ClearanceMap, Scene
-from hs_controller.planner.constants import DEVIATION_COST, FARTHEST, WIDEST
+from hs_controller.planner.constants import DEVIATION_COST, FARTHEST, FINE_NODES, MOST_NODES, WIDEST
+from hs_controller.planner.graph import Work
 from hs_controller.planner.limits import Inflation, MotionLimits
 from hs_controller.planner.path import Plan, Stretch
-from hs_controller.planner.search import Found, Work, clearances_at, shortest_path, smoothed
+from hs_controller.planner.search import Found, clearances_at, shortest_path, smoothed, spacing
 from hs_controller.planner.task import Task
 
 _DETOUR = 1.1  # a path is kept if none outside its window can be shorter by this factor
+_FINEST, _FINE = 0.8, 1.3  # of the body's radius: the finest lattice, and one that finds any door
 _GROWTH = 3.0  # of a window or a horizon that was too small
 
 Cost = Callable[[np.ndarray], np.ndarray]
@@ -101,24 +103,35 @@ class GlobalPlanner:
         start, cost, depth = request.pose.position, self._cost(request, lane), request.task.depth
         corners = np.array([start, end]) if lane is None else np.append(lane, start)
         distance, margin = abs(end - start), self._margin(abs(end - start))
+        whole: tuple[Found, ClearanceMap] | None = None
         while True:
             window = Window.about(corners, margin)
             space = self._space(request, window)
             yield len(space.points) // 2
-            known = Window.about(np.append(space.points, corners), 2.0 * sum(self.inflation))
+            known = Window.about(np.append(space.extent, corners), 2.0 * sum(self.inflation))
             is_all = not space.is_open_ended and window.within(known) == known and depth
             if not space.is_open_ended:  # beyond all that is known, there is nothing to find
                 window = window.within(known)
-            found = yield from shortest_path(
-                space, self.inflation, window, (start, end), cost, depth
-            )
+            for cell in self._spacings(window, whole is None):
+                found = yield from shortest_path(
+                    space, self.inflation, window, cell, (start, end), cost, depth
+                )
+                if found.is_whole:
+                    whole = found, space
+                    break
             wider = _GROWTH * margin if found.could_be_longer else 0.0
             if found.is_whole and lane is None:
                 length = Polyline(found.points).length / _DETOUR
                 wider = math.sqrt(max(length * length - distance * distance, 0.0)) / 2
             if wider <= 1.2 * margin or margin >= WIDEST or is_all:
-                return found, space
+                return whole or (found, space)
             margin = min(wider, WIDEST)
+
+    def _spacings(self, window: Window, may_refine: bool) -> list[float]:
+        """Return the lattices to try in a window: a quick one, and then one that misses no door."""
+        quick = spacing(window, _FINEST * self.inflation.radius, MOST_NODES)
+        fine = spacing(window, _FINE * self.inflation.radius, FINE_NODES)
+        return [quick, fine] if may_refine and quick > 1.1 * fine else [quick]
 
     def _cost(self, request: Request, lane: np.ndarray | None) -> Cost:
         """A path that sets off behind the robot costs the time to brake and to turn round."""

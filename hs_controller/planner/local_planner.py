@@ -14,11 +14,11 @@ from hs_controller.geometry.poses import STILL, Pose, Twist, wrap
 from hs_controller.planner.clearance import ClearanceMap, Scene
 from hs_controller.planner.constants import SEARCHED
 from hs_controller.planner.footprint import FootprintGaps
+from hs_controller.planner.graph import Work
 from hs_controller.planner.limits import MotionLimits
 from hs_controller.planner.path import Plan, Stretch
 from hs_controller.planner.pose_costs import Surroundings
 from hs_controller.planner.pose_search import Goals, PoseSearch
-from hs_controller.planner.search import Work
 from hs_controller.planner.task import Task
 from hs_controller.planner.tracking import PathTracker
 from hs_controller.robots.planar import PlanarModel

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from abc import ABC, abstractmethod
 from typing import cast
 
@@ -52,8 +53,8 @@ class Navigator(Planner, ABC):
         """The path and the search are kept. If the robot has left that path, it will show."""
         self.path = NO_PATH
 
-    def think(self) -> None:
-        self._replanner.think()
+    def think(self, deadline: float = math.inf) -> None:
+        self._replanner.think(deadline)
 
     def _rest(self) -> None:
         self._replanner.forget()

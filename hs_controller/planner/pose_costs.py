@@ -20,7 +20,7 @@ from hs_controller.planner.constants import (
 )
 from hs_controller.planner.footprint import FootprintGaps
 from hs_controller.planner.limits import MotionLimits
-from hs_controller.planner.search import lattice, neighbours
+from hs_controller.planner.search import lattice, neighbours, spacing
 
 _HEURISTIC_NODES = 10_000
 
@@ -92,7 +92,8 @@ class CostToGo:
 
     def __init__(self, known: FootprintGaps, goal: complex, half_width: float) -> None:
         self._low = known.window.low
-        nodes, self._cell = lattice(known.window, half_width / 2, _HEURISTIC_NODES)
+        self._cell = spacing(known.window, half_width / 2, _HEURISTIC_NODES)
+        nodes = lattice(known.window, self._cell)
         self._shape, (a, b), nodes = nodes.shape, neighbours(nodes.shape), nodes.ravel()
         distances = known.distances(nodes)
         prices = np.where(distances < half_width - self._cell / 2, 4.0, 1.0)

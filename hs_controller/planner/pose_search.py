@@ -14,6 +14,7 @@ import numpy as np
 from hs_controller.geometry.curves import Arcs, Poses
 from hs_controller.geometry.poses import Pose, Twist
 from hs_controller.planner.constants import FACING, HEURISTIC_WEIGHT, MOST_POSES, UNSEEN_COST
+from hs_controller.planner.graph import Work
 from hs_controller.planner.limits import MotionLimits
 from hs_controller.planner.path import Stretch, stretches_of
 from hs_controller.planner.pose_costs import (
@@ -25,7 +26,6 @@ from hs_controller.planner.pose_costs import (
     surcharges,
 )
 from hs_controller.planner.primitives import MotionPrimitives
-from hs_controller.planner.search import Work
 from hs_controller.robots.planar import PlanarModel
 
 _BATCH, _SHOTS = 48, 12  # poses that are expanded, and curves that are tried, in one round

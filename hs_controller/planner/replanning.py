@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import time
 
 import numpy as np
 
@@ -12,14 +13,14 @@ from hs_controller.geometry.poses import Pose
 from hs_controller.planner.avoidance import Traffic
 from hs_controller.planner.base import NO_PATH
 from hs_controller.planner.clearance import ClearanceMap, Scene
-from hs_controller.planner.constants import CROWD_MARGIN, RETRY, REVIEW, WORK_RATE
+from hs_controller.planner.constants import CROWD_MARGIN, MOST_WORK, RETRY, REVIEW, WORK_RATE
 from hs_controller.planner.global_planner import GlobalPlanner, Request
+from hs_controller.planner.graph import Work
 from hs_controller.planner.limits import MotionLimits
 from hs_controller.planner.local_planner import LocalPlanner, Obstruction
 from hs_controller.planner.path import Plan, Stretch
 from hs_controller.planner.progress import ProgressMonitor
 from hs_controller.planner.revisit import Revisit
-from hs_controller.planner.search import Work
 from hs_controller.planner.task import Task
 from hs_controller.planner.tracking import PathTracker
 from hs_controller.robots.planar import PlanarModel
@@ -71,11 +72,13 @@ class Replanner:
         """Return the world as it is planned in."""
         return Scene(self._world, t, self.progress.marks, self._revisit.since, self.followed)
 
-    def think(self) -> None:
-        """Go on with the search, for one step's share of work."""
+    def think(self, deadline: float) -> None:
+        """Go on with the search, for one step's share of work or until a monotonic time."""
         try:
             while self._work and self._budget > 0:
                 self._budget -= next(self._work)
+                if time.monotonic() > deadline:
+                    break
         except StopIteration:
             self._work = None
         self._budget = 0
@@ -84,7 +87,8 @@ class Replanner:
         self, predicted: PredictedState, last: StepResult | None, task: Task, traffic: Traffic
     ) -> None:
         """Move along the path, and begin a search if one is due."""
-        self._now, pose, self._budget = predicted, predicted.pose, int(WORK_RATE * predicted.dt)
+        self._now, pose = predicted, predicted.pose
+        self._budget = min(int(WORK_RATE * predicted.dt), MOST_WORK)
         self._global, waits = self._planners[traffic.is_about], traffic.is_near
         if self._task is None or task.leads_elsewhere(self._task, pose):
             self.progress, self._revisit = ProgressMonitor(), Revisit(predicted.t)

@@ -77,6 +77,7 @@ def first_twist(
         velocity = rect(speed, turn)
         return Twist(velocity.real, 0.0, velocity.imag)
     most = math.inf if limits.can_spin else abs(speed) * limits.curvature
+    most = min(most, limits.lateral_acceleration / (abs(speed) + 1e-9))
     return Twist(speed, clip(limits.turn(turn, predicted.delay), most))
 
 

@@ -1,32 +1,29 @@
 """The shortest path that a body of some width can take, by Dijkstra's method on a lattice.
 
 The lattice is coarse, so that a whole floor is quick. Each node near a wall slides away from it
-within its cell, so a door still has a node in its very middle. The work comes in pieces: each
-function yields how much it has done, and its caller may pause there.
+within its cell, so a door still has a node in its very middle.
 """
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Generator
-from typing import NamedTuple, TypeAlias, TypeVar
+from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_matrix
-from scipy.sparse.csgraph import connected_components, dijkstra
 
 from hs_controller.constraints.contours import Window
 from hs_controller.geometry.polygons import Polyline
 from hs_controller.planner.clearance import ClearanceMap
-from hs_controller.planner.constants import MOST_NODES, WALL_COST
+from hs_controller.planner.constants import WALL_COST
+from hs_controller.planner.graph import Block, Tree, Work, cheapest_paths
 from hs_controller.planner.limits import Inflation
 
-Result = TypeVar("Result")
-Work: TypeAlias = Generator[int, None, Result]
-"""Yields the number of places looked at since it last did."""
-
-_PIECE = 4000  # places looked at between two pauses
-_CELL = 0.8  # of the body's radius: the finest lattice
+_PIECE = 1500  # the work between two pauses
+_CALL = 200  # the work that looking at any places costs, however few
+_BLOCK = 20_000  # nodes that are searched at once
+_DEPTHS = 4000  # nodes at which a soft set is read
 _CHECK = 0.6  # of the body's radius: how often an edge near a wall is checked
 _TAUT = 0.2  # of its clearance, that a point gives up for a straighter path
 _ROUNDS = (4, 2, 1, 2, 1, 1)  # the strides with which a path is smoothed
@@ -45,35 +42,53 @@ def clearances_at(
     space: ClearanceMap, inflation: Inflation, places: np.ndarray, most: float
 ) -> Work[tuple[np.ndarray, np.ndarray]]:
     """Return `ClearanceMap.clearances` for many places."""
-    parts = []
-    for first in range(0, max(len(places), 1), _PIECE):
-        parts.append(space.clearances(places[first : first + _PIECE], most, inflation.radius))
-        yield len(parts[-1][0]) * (4 if space.is_open_ended else 1)
+    parts, count = [], int(_PIECE / space.work)
+    for first in range(0, max(len(places), 1), count):
+        parts.append(space.clearances(places[first : first + count], most, inflation.radius))
+        yield int(len(parts[-1][0]) * space.work) + _CALL
     clearances, aways = zip(*parts, strict=True)
     return np.concatenate(clearances), np.concatenate(aways)
 
 
-def lattice(window: Window, finest: float, most: int) -> tuple[np.ndarray, float]:
-    """Return rows of nodes that cover a window, and their spacing."""
+def spacing(window: Window, finest: float, most: int) -> float:
+    """Return the spacing of a lattice of no more than about so many nodes."""
     size = window.high - window.low
-    cell = max(finest, math.sqrt(size.real * size.imag / most))
+    return max(finest, math.sqrt(size.real * size.imag / most))
+
+
+def lattice(window: Window, cell: float) -> np.ndarray:
+    """Return rows of nodes that cover a window."""
+    size = window.high - window.low
     columns, rows = int(size.real / cell) + 2, int(size.imag / cell) + 2
-    return window.low + cell * (np.arange(columns) + 1j * np.arange(rows)[:, None]), cell
+    return np.asarray(window.low + cell * (np.arange(columns) + 1j * np.arange(rows)[:, None]))
 
 
 def neighbours(shape: tuple[int, ...]) -> tuple[np.ndarray, np.ndarray]:
     """Return the two ends of each edge of a lattice, on which a node has eight neighbours."""
-    ids = np.arange(math.prod(shape)).reshape(shape)
-    ends = [(ids[:, :-1], ids[:, 1:]), (ids[:-1], ids[1:])]
-    ends += [(ids[:-1, :-1], ids[1:, 1:]), (ids[:-1, 1:], ids[1:, :-1])]
+    ends = _sides(np.arange(math.prod(shape)).reshape(shape))
     a, b = (np.concatenate([side.ravel() for side in sides]) for sides in zip(*ends, strict=True))
     return a, b
+
+
+def _sides(ids: np.ndarray) -> list[tuple[np.ndarray, np.ndarray]]:
+    straight = [(ids[:, :-1], ids[:, 1:]), (ids[:-1], ids[1:])]
+    return [*straight, (ids[:-1, :-1], ids[1:, 1:]), (ids[:-1, 1:], ids[1:, :-1])]
+
+
+class _Nodes(NamedTuple):
+    """Those of a lattice, row by row, and then the start and the goal."""
+
+    places: np.ndarray
+    clearances: np.ndarray
+    prices: np.ndarray
+    """Of a metre at each."""
 
 
 def shortest_path(
     space: ClearanceMap,
     inflation: Inflation,
     window: Window,
+    cell: float,
     ends: tuple[complex, complex],
     cost: Callable[[np.ndarray], np.ndarray],
     depth: Callable[[np.ndarray], np.ndarray] | None = None,
@@ -82,57 +97,73 @@ def shortest_path(
 
     `depth` gives how far places are inside a soft set, any part of which will do for the end.
     """
-    grid, cell = lattice(window, _CELL * inflation.radius, MOST_NODES)
-    nodes, clearances = yield from _nodes(space, inflation, grid.ravel(), cell)
-    end_clearances = space.clearances(np.array(ends), inflation.falloff, inflation.radius)[0]
-    start, goal, ids = len(nodes), len(nodes) + 1, np.arange(len(nodes)).reshape(grid.shape)
+    grid = lattice(window, cell)
+    places, start, goal = np.append(grid, ends), grid.size, grid.size + 1
+    nodes = _Nodes(places, np.empty(len(places)), np.empty(len(places)))
+    for first in range(0, len(places), _BLOCK // 2):
+        yield from _settle(space, inflation, nodes, slice(first, first + _BLOCK // 2), cell, cost)
+    ids, blocks = np.arange(grid.size).reshape(grid.shape), []
+    rows = max(_BLOCK // grid.shape[1], 1)
+    for first in range(0, len(ids) - 1, rows):
+        own = ids[first : first + rows + 1]
+        blocks.append((yield from _block(space, inflation, nodes, own, cell)))
 
-    pairs = [neighbours(grid.shape)]
-    for end, place, clearance in zip((start, goal), ends, end_clearances, strict=True):
-        (near,) = (np.abs(nodes - place) < 2.5 * cell - min(clearance, 0.0)).nonzero()
-        pairs.append((np.full(len(near), end), near))
-    if abs(ends[1] - ends[0]) < 2.5 * cell:
-        pairs.append((np.array([start]), np.array([goal])))
-    a, b = (np.concatenate([side.ravel() for side in sides]) for sides in zip(*pairs, strict=True))
-    nodes, clearances = np.append(nodes, ends), np.append(clearances, end_clearances)
+    tree = yield from cheapest_paths(blocks, len(places), start, goal)
+    if tree.costs[goal] < math.inf:
+        return Found(places[tree.path(goal)], True, False)
+    last, is_whole = yield from _nearest_reached(nodes, tree, inflation.radius, cell, depth)
+    rim = np.concatenate([ids[0], ids[-1], ids[:, 0], ids[:, -1]])
+    could_be_longer = not is_whole and tree.costs[rim].min() < math.inf
+    if could_be_longer and not depth:
+        back = yield from cheapest_paths(blocks, len(places), goal, start)
+        could_be_longer = back.costs[rim].min() < math.inf
+    return Found(places[tree.path(last)], is_whole, bool(could_be_longer))
+
+
+def _nearest_reached(
+    nodes: _Nodes,
+    tree: Tree,
+    radius: float,
+    cell: float,
+    depth: Callable[[np.ndarray], np.ndarray] | None,
+) -> Work[tuple[int, bool]]:
+    """Return the best node that can be reached in place of the goal, and whether it will do."""
+    (reached,), start = (tree.costs < math.inf).nonzero(), len(nodes.places) - 2
+    depths = -np.abs(nodes.places[reached] - nodes.places[-1])
+    yield len(reached) // 20
+    if depth:
+        some = reached[:: len(reached) // _DEPTHS + 1]
+        nearest = np.argpartition(-depths, min(100, len(depths) - 1))[:100]
+        reached = np.concatenate([reached[nearest], some, [start]])
+        depths = np.empty(len(reached))
+        for first in range(0, len(reached), _PIECE // 4):
+            part = slice(first, first + _PIECE // 4)
+            depths[part] = depth(nodes.places[reached[part]])
+            yield 4 * len(depths[part])
+    lacks = radius * (nodes.prices[reached] - 1.0) / WALL_COST - depths.clip(max=radius)
+    lacks[reached == start] -= cell  # a robot that is near enough stays where it is
+    best = int(np.argmin(lacks + 1e-3 * tree.costs[reached] * bool(depth)))
+    return int(reached[best]), bool(depths[best] > 0.0)
+
+
+def _block(
+    space: ClearanceMap, inflation: Inflation, nodes: _Nodes, rows: np.ndarray, cell: float
+) -> Work[Block]:
+    """Return the free edges among some rows of the lattice, the start and the goal."""
+    ids = np.append(rows, len(nodes.places) + np.array([-2, -1]))
+    places, clearances, prices = (part[ids] for part in nodes)
     is_open = np.append(clearances[:-2] >= 0.0, [True, clearances[-1] > -inflation.radius / 4])
-    a, b = a[is_open[a] & is_open[b]], b[is_open[a] & is_open[b]]
-    lengths = np.abs(nodes[a] - nodes[b]) + 1e-9
-    is_free = yield from _are_free(space, inflation, nodes, clearances, a, b, lengths)
+    reaches = 2.5 * cell - clearances[-2:, None].clip(max=0.0)
+    which, near = (np.abs(places - places[-2:, None]) < reaches).nonzero()
+    ends = np.append([which + rows.size, near], neighbours(rows.shape), axis=1)
+    a, b = ends[:, is_open[ends[0]] & is_open[ends[1]] & (ends[0] != ends[1])]
+    yield len(ids) // 5
+    lengths = np.abs(places[a] - places[b]) + 1e-9
+    is_free = yield from _are_free(space, inflation, places, clearances, a, b, lengths)
     a, b, lengths = a[is_free], b[is_free], lengths[is_free]
-
-    extra_costs = cost(nodes)
-    prices = (
-        1.0 + extra_costs + WALL_COST * (1.0 - clearances / inflation.falloff).clip(0.0, 1.0) ** 2
-    )
-    graph = csr_matrix((lengths * (prices[a] + prices[b]) / 2, (a, b)), (len(nodes),) * 2)
-    yield len(nodes) // 2
-    costs, before = dijkstra(graph, False, start, return_predecessors=True)
-    yield len(nodes) // 2
-    last, is_whole, could_be_longer = goal, True, False
-    if costs[goal] == math.inf:
-        (reached,) = (costs < math.inf).nonzero()
-        depths = -np.abs(nodes[reached] - ends[1])
-        if depth:
-            some = reached[:: len(reached) // _PIECE + 1]
-            reached = np.concatenate([reached[np.argsort(-depths)[:100]], some, [start]])
-            depths = depth(nodes[reached])
-            yield 4 * len(reached)
-        lacks = inflation.radius * (prices[reached] - 1.0) / WALL_COST - depths.clip(
-            max=inflation.radius
-        )
-        lacks[reached == start] -= cell  # a robot that is near enough stays where it is
-        best = int(np.argmin(lacks + 1e-3 * costs[reached] * bool(depth)))
-        last, is_whole = reached[best], bool(depths[best] > 0.0)
-        labels = connected_components(graph, False)[1]
-        rim = set(labels[np.concatenate([ids[0], ids[-1], ids[:, 0], ids[:, -1]])].tolist())
-        could_be_longer = (
-            not is_whole and labels[start] in rim and (bool(depth) or labels[goal] in rim)
-        )
-    chain = [last]
-    while chain[-1] != start:
-        chain.append(before[chain[-1]])
-    return Found(nodes[chain[::-1]], is_whole, could_be_longer)
+    edges = csr_matrix((lengths * (prices[a] + prices[b]) / 2, (a, b)), (len(ids),) * 2)
+    yield len(ids) // 4
+    return Block(ids, edges)
 
 
 def smoothed(
@@ -181,13 +212,19 @@ def smoothed(
     return points
 
 
-def _nodes(
-    space: ClearanceMap, inflation: Inflation, places: np.ndarray, cell: float
-) -> Work[tuple[np.ndarray, np.ndarray]]:
-    """Return each node and its clearance. Halving steps take it to the middle between two walls."""
-    most = max(inflation.falloff, cell)
+def _settle(
+    space: ClearanceMap,
+    inflation: Inflation,
+    nodes: _Nodes,
+    which: slice,
+    cell: float,
+    cost: Callable[[np.ndarray], np.ndarray],
+) -> Work[None]:
+    """Fill in some nodes. Halving steps take a tight one to the middle between two walls."""
+    places, most = nodes.places[which], max(inflation.falloff, cell)
     clearances, aways = yield from clearances_at(space, inflation, places, most)
     (tight,) = ((clearances > -0.7 * cell) & (clearances < cell / 4)).nonzero()
+    tight = tight[tight + which.start < len(nodes.places) - 2]
     tried, aways, step = places[tight], aways[tight], cell / 2
     while step > min(0.02, cell / 5):
         tried = tried + step * aways
@@ -199,7 +236,10 @@ def _nodes(
         )
         is_tight = clearances[tight] < cell / 4
         tight, tried, aways, step = tight[is_tight], tried[is_tight], aways[is_tight], step / 2
-    return places, clearances
+    tightness = (1.0 - clearances / inflation.falloff).clip(0.0, 1.0)
+    nodes.clearances[which] = clearances
+    nodes.prices[which] = 1.0 + cost(places) + WALL_COST * tightness**2
+    yield len(places) // 4
 
 
 def _are_free(

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import time
 from collections.abc import Mapping
 from typing import Any, cast
 
@@ -15,7 +16,7 @@ from hs_controller.status import Status
 from hs_controller.world.odometer import BASELINE, Odometer
 
 WATCH_PERIOD = 0.02
-"""`Driver.watch` must be called at least this often, in seconds."""
+"""Seconds before the odometry's timeout, from which the robot is stopped."""
 
 BYPASS_SPEED = 0.1
 """m/s, of any part of the body, at which commands pass unguarded."""
@@ -149,16 +150,24 @@ class Driver:
         self._command = cast("Twist | Wrench", self._step(self.odometer.time, self.state))
         return self._command
 
-    def settle(self) -> None:
-        """Do the slow work, now that the command has gone out."""
+    def settle(self, age: float = -math.inf) -> None:
+        """Do the slow work, now that the command has gone out. The odometry is `age` seconds old.
+
+        Planning leaves the second half of the period to the next messages.
+        """
+        began = time.monotonic()
         self.inputs.settle()
-        self.controller.think()
+        self.controller.think(self.controller.clock.period / 2 - age - (time.monotonic() - began))
 
     def refuse(self, reason: str) -> Twist | Wrench:
         """Return the command for when the robot's state is unknown."""
         self.controller.stop(self.odometer.time, None, reason)
         self._is_blind, self._command = True, self.idle
         return self.idle
+
+    def until_watch(self, now: float) -> float:
+        """Return the seconds after which `watch` must be called again."""
+        return max(self._heard + self.controller.clock.timeout.seconds - now - WATCH_PERIOD, 0.01)
 
     def watch(self, now: float) -> Twist | Wrench | None:
         """Return a command if one is due although no odometry has come.

@@ -8,7 +8,8 @@ from typing import Any
 
 from hs_controller.geometry.grid import Grid
 from hs_controller.ros import decoding
-from hs_controller.world.maps import DistanceField, Map
+from hs_controller.world.distance_field import DistanceField
+from hs_controller.world.maps import Map
 
 
 def updates_topic(topic: str) -> str:

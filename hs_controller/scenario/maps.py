@@ -67,6 +67,8 @@ def _pixels(path: Path) -> tuple[np.ndarray, np.ndarray]:
             if image.mode.startswith("I"):
                 shades = (np.asarray(image) // 257).astype(np.uint8)
                 return shades, np.zeros(shades.shape, bool)
+            if image.mode == "L" and "transparency" not in image.info:  # spares a large map copies
+                return np.asarray(image), np.zeros((image.height, image.width), bool)
             both = np.asarray(image.convert("RGBA").convert("LA"))
     except Image.DecompressionBombError:
         raise too_large from None

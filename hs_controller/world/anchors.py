@@ -4,10 +4,13 @@ from __future__ import annotations
 
 from cmath import rect
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
 
 from hs_controller.constraints.base import Constraint, Reading
 from hs_controller.constraints.formula import Signal
-from hs_controller.constraints.solid import Obstacles, Solid
+from hs_controller.constraints.solid import Field, Obstacles, Solid
 from hs_controller.geometry.poses import ORIGIN, Pose
 from hs_controller.world.frames import Frames
 
@@ -71,6 +74,23 @@ class AnchoredSolid(Anchored, Solid):
             return found
         velocities = found.velocities * rect(1.0, pose.heading)
         return found._replace(centers=pose.place(found.centers), velocities=velocities)
+
+    def as_field(self) -> Field | None:
+        field, pose = self._solid.as_field(), self.anchor.pose
+        return field if field is None or pose is ORIGIN else _PlacedField(field, pose)
+
+
+class _PlacedField(NamedTuple):
+    inner: Field
+    pose: Pose
+
+    @property
+    def corners(self) -> np.ndarray:
+        return self.pose.place(self.inner.corners)
+
+    def distances(self, places: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        values, aways = self.inner.distances(self.pose.local(places))
+        return values, aways * rect(1.0, self.pose.heading)
 
 
 class AnchoredSignal:

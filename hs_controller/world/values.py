@@ -11,8 +11,8 @@ import numpy as np
 from hs_controller.geometry.grid import Grid
 from hs_controller.geometry.poses import Pose, State
 from hs_controller.world.anchors import placed, turned
+from hs_controller.world.distance_field import DistanceField
 from hs_controller.world.frames import Transform
-from hs_controller.world.maps import DistanceField
 from hs_controller.world.route import Course
 from hs_controller.world.sensors.depth import Cloud
 from hs_controller.world.sensors.lidar import Scan
