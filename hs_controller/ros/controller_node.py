@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import gc
+import math
 import sys
 import time
 from collections.abc import Callable, Sequence
@@ -16,7 +17,7 @@ from std_srvs.srv import SetBool, Trigger
 from hs_controller.cautions import cautions
 from hs_controller.controller import Controller
 from hs_controller.ros.decoding import nanoseconds
-from hs_controller.ros.driver import BYPASS_TIME, WATCH_PERIOD, Driver
+from hs_controller.ros.driver import BYPASS_TIME, Driver
 from hs_controller.ros.heartbeat import Heartbeat
 from hs_controller.ros.lifecycle import Managed
 from hs_controller.ros.nav2 import Nav2
@@ -28,6 +29,7 @@ from hs_controller.ros.running import run_node
 from hs_controller.ros.subscriptions import Subscriptions
 from hs_controller.scenario.files import ScenarioError
 
+_LONGEST_WAIT = 0.06  # seconds, so that odometry at 20 Hz is all that wakes it
 _REVIEW_PERIOD = 0.1  # seconds between looks at the status and at the frames
 _CENSUS_PERIOD = 0.3  # seconds between looks at who else is on our topics
 
@@ -74,7 +76,7 @@ class ControllerNode(Managed, ScenarioNode):
         remarks: list[str] = []
         try:
             while not should_stop():
-                executor.spin_once(WATCH_PERIOD)
+                executor.spin_once(self._longest_wait())
                 now = time.monotonic()
                 if not self._is_lockstep and (command := self._driver.watch(now)) is not None:
                     self._publish(command)
@@ -98,10 +100,14 @@ class ControllerNode(Managed, ScenarioNode):
                 executor.spin_once(left)
         return 0
 
+    def _longest_wait(self) -> float:
+        due = math.inf if self._is_lockstep else self._driver.until_watch(time.monotonic())
+        return min(due, _LONGEST_WAIT)
+
     def _on_odometry(self, message: Any, queued: float) -> None:
-        self._stamp = nanoseconds(message.header.stamp)
-        self._publish(self._driver.take(time.monotonic(), message, queued))
-        self._driver.settle()
+        self._stamp, now = nanoseconds(message.header.stamp), time.monotonic()
+        self._publish(self._driver.take(now, message, queued))
+        self._driver.settle(-math.inf if self._is_lockstep else queued + time.monotonic() - now)
         self._reports.plot()
         self._reports.show()
 

@@ -10,7 +10,7 @@ from std_msgs.msg import Bool, String
 from hs_controller.ros.qos import LATCHED, RELIABLE
 
 HEARTBEAT = 0.04
-"""Seconds between heartbeats, each of which names the type of command."""
+"""The least seconds between heartbeats, each of which names the type of command."""
 
 _AT_REST = 0.5  # seconds of zeros, after which the base has surely had one
 

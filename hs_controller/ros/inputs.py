@@ -21,7 +21,6 @@ from hs_controller.world.world import World
 GOALS = ("PoseStamped", "PointStamped", "Path")
 SENSORS = ("LaserScan", "PointCloud2", "Range")
 
-_ECHO = 0.05  # seconds within which the same message is a second subscription's copy
 _STREAM = 1.5  # seconds; a goal that keeps coming more often than this is not being sent anew
 _BACKLOG = {"LaserScan": 5, "PointCloud2": 2, "Range": 5}  # messages that may wait for odometry
 
@@ -159,20 +158,18 @@ class Inputs:
         except ValueError as error:
             self._refuse(topic, str(error))
             return
-        if not is_goal or self._note_goal(topic, message, value):
-            self._observe(topic, now if t is None else t, value, frame)
+        if is_goal:
+            self._note_goal(topic, message, value)
+        self._observe(topic, now if t is None else t, value, frame)
 
-    def _note_goal(self, topic: str, message: Any, value: Any) -> bool:
-        """Tell of a goal that is new, or sent again. Return whether it is more than a copy."""
+    def _note_goal(self, topic: str, message: Any, value: Any) -> None:
+        """Tell of a goal that is new, or sent again."""
         now, last = self._odometer.time, self._goals.get(topic)
-        if last and abs(now - last.time) < _ECHO and last.message == message:
-            return False
         end = value[-1:].tolist() if self.feeds[topic].type == "Path" else value
         streak = last.streak + 1 if last and abs(now - last.time) < _STREAM else 1
         self._goals[topic] = _Sent(message, end, now, streak)
         if self.feeds[topic].is_soft and (last is None or end != last.end or streak <= 3):
             self._on_goal()
-        return True
 
     def _observe(self, topic: str, t: float, value: Observation, frame: str) -> None:
         self._world.intake.observe(topic, t, value, None, frame)

@@ -6,8 +6,8 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from rcl_interfaces.msg import ParameterDescriptor
-from rclpy.node import Node
 
+from hs_controller.ros.lean_node import LeanNode
 from hs_controller.ros.subscriptions import node_frames
 from hs_controller.scenario.files import ScenarioError
 from hs_controller.scenario.forms import Schema
@@ -20,7 +20,7 @@ from hs_controller.world.frames import Frames
 _MOST_DECLARED = 100  # constraints of a section; each declaration costs a message
 
 
-class ScenarioNode(Node):
+class ScenarioNode(LeanNode):
     """A node with the parameters ``scenario`` and ``set``, and one for each of the file's keys."""
 
     def __init__(self, name: str) -> None:

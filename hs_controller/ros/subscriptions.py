@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
+from typing import Any
 
 from rclpy.node import Node
+from rclpy.serialization import deserialize_message
 from rclpy.subscription import Subscription
 
 from hs_controller.ros.encoding import message_class
@@ -26,7 +28,6 @@ except ImportError:
     OccupancyGridUpdate = None
 
 _QUALITIES = {  # where writers differ, a second subscription matches the other kind
-    "OccupancyGrid": [LATCHED],
     "Path": [LATCHED, STREAM],
     "Polygon": [LATCHED, STREAM],
     "PolygonStamped": [LATCHED, STREAM],
@@ -106,8 +107,30 @@ class Subscriptions:
 
     def _subscribe(self, topic: str, kind: str) -> None:
         callback, name = partial(self._inputs.arrive, topic), self._rename(topic)
-        for quality in _QUALITIES.get(kind, [STREAM]):
-            self._node.create_subscription(message_class(kind), name, callback, quality)
-        if kind == "OccupancyGrid" and OccupancyGridUpdate:
-            updates = updates_topic(self._node.resolve_topic_name(name))
-            self._node.create_subscription(OccupancyGridUpdate, updates, callback, RELIABLE)
+        subscribe, qualities = self._node.create_subscription, _QUALITIES.get(kind, [STREAM])
+        if kind == "OccupancyGrid":  # rclpy then warns of a publisher that does not latch
+            subscribe(message_class(kind), name, callback, LATCHED, event_callbacks=None)
+            if OccupancyGridUpdate:
+                updates = updates_topic(self._node.resolve_topic_name(name))
+                subscribe(OccupancyGridUpdate, updates, callback, RELIABLE)
+        elif len(qualities) == 1:
+            subscribe(message_class(kind), name, callback, qualities[0])
+        else:
+            once = _Once(message_class(kind), callback)
+            for i, quality in enumerate(qualities):
+                subscribe(message_class(kind), name, partial(once.take, i), quality, raw=True)
+
+
+class _Once:
+    """Decodes a message once, though two subscriptions bring it."""
+
+    def __init__(self, kind: type, callback: Callable[[Any], None]) -> None:
+        self._kind, self._callback = kind, callback
+        self._expected: tuple[int, bytes] | None = None
+
+    def take(self, subscription: int, data: bytes) -> None:
+        """Take in what subscription 0 or 1 has received."""
+        is_copy = (subscription, data) == self._expected
+        self._expected = None if is_copy else (1 - subscription, data)
+        if not is_copy:
+            self._callback(deserialize_message(data, self._kind))

@@ -72,7 +72,8 @@ class VizNode(ScenarioNode):
             return
         (x, y, heading), frame = telemetry.pose, telemetry.frame or "odom"
         vcp = Pose(complex(x, y), heading).place(self._offset)
-        self._extend_trail(Pose(vcp, heading), frame)
+        if telemetry.t:  # at zero, no odometry may have come
+            self._extend_trail(Pose(vcp, heading), frame)
         if self._markers.get_subscription_count():
             marks = telemetry.marks
             with suppress(*UNDEFINED):  # that is the controller's to report

@@ -8,11 +8,11 @@ import time
 from collections.abc import Callable
 
 from rclpy.executors import Executor
-from rclpy.node import Node
 from std_msgs.msg import Bool, String
 
 from hs_controller.ros.encoding import COMMANDS
 from hs_controller.ros.heartbeat import HEARTBEAT
+from hs_controller.ros.lean_node import LeanNode
 from hs_controller.ros.ports import WATCHDOG, Output
 from hs_controller.ros.qos import LATCHED, NEWEST
 from hs_controller.ros.running import run_node
@@ -24,7 +24,7 @@ INSISTENCE = 2.0
 """Seconds for which they are. After that, whoever takes over can drive."""
 
 
-class WatchdogNode(Node):
+class WatchdogNode(LeanNode):
     """It needs no scenario, and sends nothing unless a controller was driving."""
 
     def __init__(self) -> None:
@@ -37,7 +37,8 @@ class WatchdogNode(Node):
     def run(self, executor: Executor, should_stop: Callable[[], bool]) -> int:
         """Watch until asked to stop."""
         while not should_stop():
-            executor.spin_once(HEARTBEAT / 2)
+            left = self._heard + SILENCE - time.monotonic()
+            executor.spin_once(min(max(left, HEARTBEAT / 2), SILENCE / 2))
             if self._is_silent():
                 executor.spin_once(HEARTBEAT / 2)  # it may be this process that was held up
             if self._output and self._is_silent():

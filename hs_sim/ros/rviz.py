@@ -11,7 +11,7 @@ from hs_controller.constraints.contours import Window
 from hs_controller.scenario.files import bundled_folder
 from hs_controller.scenario.loading import Scenario
 
-_WIDTH, _HEIGHT = 1250, 730  # pixels of the view, in the configuration's window
+_WIDTH, _HEIGHT = 900, 740  # pixels of the view, in the window and beside the list of displays
 _TEXT = 15  # pixels
 _SHARED = ("Grid", "Map")  # displays that a fleet has once
 
