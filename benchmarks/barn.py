@@ -10,10 +10,13 @@ from pathlib import Path
 from statistics import mean
 from typing import Any, NamedTuple
 
+import numpy as np
+import shapely
+
 from benchmarks.machines import Machine, rectangle
 from benchmarks.running import simulate
 
-GOAL = complex(-2.25, 13)
+START, GOAL = (-2.25, 3.0, 1.57), complex(-2.25, 13)
 ROBOT = Machine(rectangle(0.21, 0.21, 0.33), 2, 4, 4, 8)
 """The challenge gives the body and the speeds. The accelerations are ours."""
 
@@ -33,12 +36,18 @@ def scenario(folder: Path, world: int, has_path: bool) -> dict[str, Any]:
     if has_path:
         task = {"along": "path", "file": str(folder.resolve() / f"path_{world:03}.csv")}
     plant = {
-        "start": {"x": -2.25, "y": 3, "heading": 1.57},
+        "start": dict(zip(("x", "y", "heading"), START, strict=True)),
         "obstacles": folder.resolve() / f"world_{world:03}.csv",
         "lidar": {"beams": 720, "field_of_view": 4.7124, "range": 10, "rate": 20},
         "delay": 0.05,
     }
     return ROBOT.scenario(duration=100, soft={"task": task}, plant=plant)
+
+
+def obstacles(folder: Path, world: int) -> Any:
+    """Return one world's cylinders, for a `Testbed`."""
+    x, y, radii = np.loadtxt(folder / f"world_{world:03}.csv", delimiter=",", skiprows=1).T
+    return shapely.multipolygons(shapely.buffer(shapely.points(x, y), radii, quad_segs=4))
 
 
 def attempt(folder: Path, has_path: bool, world: int, optimal_time: float) -> Outcome:

@@ -10,9 +10,10 @@ import time
 from functools import lru_cache, partial
 from multiprocessing import Pool
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+import shapely
 from PIL import Image
 from scipy.ndimage import distance_transform_edt, label
 from scipy.sparse import csr_matrix
@@ -20,6 +21,7 @@ from scipy.sparse.csgraph import dijkstra
 
 from benchmarks.machines import BODIES, Machine
 from hs_controller import load_scenario
+from hs_controller.geometry.grid import Grid
 from hs_controller.scenario.maps import read_map
 from hs_sim.fleet import Fleet
 from hs_sim.loop import controllers_of, sampled_loop
@@ -51,9 +53,9 @@ def offices(folder: Path, size: int = 60) -> Path:
     chance, cells = random.Random(0), np.full((20 * size, 20 * size), 254, np.uint8)
     for row in range(0, 20 * size, 240):
         for column in range(0, 20 * size, 120):
-            if column // 120 % 4 == (row // 240 * 2 + 1) % 4:  # a way between two corridors
-                continue
             for bottom, door_side in ((row, row + 98), (row + 140, row + 140)):
+                if column // 120 % 4 == ((bottom + 100) // 240 * 2 + 1) % 4:
+                    continue  # a passage between two corridors
                 cells[bottom : bottom + 100, column : column + 122] = 0
                 cells[bottom + 2 : bottom + 98, column + 2 : column + 120] = 254
                 door = column + chance.randint(10, 90)
@@ -68,6 +70,18 @@ def offices(folder: Path, size: int = 60) -> Path:
     )
     (folder / "offices.yaml").write_text(f"image: offices.pgm\n{keys}\n")
     return folder / "offices.yaml"
+
+
+def walls_of(grid: Grid) -> Any:
+    """Return a map's obstacles for a `Testbed`, as one box for each run of like rows."""
+    blocked = np.pad(grid.blocked(False), [(0, 0), (1, 1)])
+    rows, columns = np.diff(blocked, axis=1).nonzero()
+    runs = np.array([columns[::2], columns[1::2], rows[::2]])
+    left, right, row = runs[:, np.lexsort(runs[::-1])]
+    is_new = (np.diff(left) != 0) | (np.diff(right) != 0) | (np.diff(row) != 1)
+    first, last = np.append(True, is_new), np.append(is_new, True)
+    corners = np.array([left[first], row[first], right[last], row[last] + 1]) * grid.resolution
+    return shapely.multipolygons(shapely.box(*corners + np.tile(grid.origin[:2], 2)[:, None]))
 
 
 @lru_cache(1)

@@ -14,6 +14,7 @@ from benchmarks.machines import Driver, Machine
 from hs_controller import Scan, State
 
 _STEP = math.radians(0.5)
+_BUNDLE = 40  # beams that are matched with the sides together
 _EDGE = 0.3  # metres between two neighbouring returns, from which a veiling point can lie between
 
 
@@ -74,15 +75,32 @@ class PlanarLidar:
         return ranges
 
     def _cast_each(self, positions: np.ndarray, headings: np.ndarray) -> np.ndarray:
-        """Cast each beam from a pose of its own, at every side."""
-        origins = (positions + self._machine.mount * np.exp(1j * headings))[:, None]
-        unturns = np.exp(-1j * (headings + self._angles))[:, None]
-        a, b = (self._starts - origins) * unturns, (self._ends - origins) * unturns
-        beams, sides = (a.imag * b.imag < 0.0).nonzero()
-        a, b, ranges = a[beams, sides], b[beams, sides], np.full(len(headings), np.inf)
+        """Cast each beam from a pose of its own."""
+        origins = positions + self._machine.mount * np.exp(1j * headings)
+        unturns = np.exp(-1j * (headings + self._angles))
+        beams, sides = self._candidates(origins, unturns)
+        a, b = ((e[sides] - origins[beams]) * unturns[beams] for e in (self._starts, self._ends))
+        (crossing,) = (a.imag * b.imag < 0.0).nonzero()
+        a, b, beams = a[crossing], b[crossing], beams[crossing]
         hits = a.real + (b.real - a.real) * a.imag / (a.imag - b.imag)
+        ranges = np.full(len(headings), np.inf)
         np.minimum.at(ranges, beams[hits > 0.0], hits[hits > 0.0])
         return ranges
+
+    def _candidates(self, origins: np.ndarray, unturns: np.ndarray) -> tuple[np.ndarray, ...]:
+        """Return pairs of a beam and a side, but none whose side is outside that beam's bundle."""
+        count = len(origins)
+        bundles = np.minimum(np.arange(count + -count % _BUNDLE), count - 1).reshape(-1, _BUNDLE)
+        middles = bundles[:, [_BUNDLE // 2]]
+        slopes = np.tan(np.abs(np.angle(unturns[bundles] / unturns[middles])).max(axis=1))[:, None]
+        slack = np.abs(origins[bundles] - origins[middles]).max(axis=1)[:, None] * (1.0 + slopes)
+        a, b = ((ends - origins[middles]) * unturns[middles] for ends in (self._starts, self._ends))
+        is_outside = np.maximum(a.real, b.real) < -slack
+        for sign in (1, -1):
+            aside = np.minimum(*(sign * end.imag - slopes * end.real for end in (a, b)))
+            is_outside |= aside > slack
+        rows, sides = (~is_outside).nonzero()
+        return bundles[rows].ravel(), np.repeat(sides, _BUNDLE)
 
     def _spoiled(self, ranges: np.ndarray) -> Scan:
         flaws, chance, least = self._machine.flaws, self._chance, self._machine.range_min

@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import Any
 
 import rclpy
+import yaml
 from nav_msgs.msg import Odometry
 from rclpy.executors import SingleThreadedExecutor
 
@@ -38,7 +39,7 @@ class Rig:
     """`heard` holds the messages of each topic that it listens to."""
 
     def __init__(self, domain: int, folder: Path) -> None:
-        self.environment, self._folder = local_environment(domain), folder
+        self.environment, self.folder = local_environment(domain), folder
         os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
         self._context = rclpy.Context()
         rclpy.init(args=[], context=self._context, domain_id=domain)
@@ -50,23 +51,29 @@ class Rig:
 
     def start(self, executable: str, *arguments: str, **parameters: Any) -> subprocess.Popen[bytes]:
         """Start one of the package's executables, or any module."""
-        command = [
-            sys.executable,
-            "-m",
-            MODULES.get(executable, executable),
-            "--ros-args",
-            *arguments,
-        ]
+        module = MODULES.get(executable, executable)
+        return self.launch([sys.executable, "-m", module], *arguments, **parameters)
+
+    def launch(
+        self, program: list[str], *arguments: str, **parameters: Any
+    ) -> subprocess.Popen[bytes]:
+        """Start any node."""
+        command = [*program, "--ros-args", *arguments]
         for name, value in parameters.items():
             command += ["-p", f"{name}:={value}"]
-        with (self._folder / f"{len(self._processes)}.log").open("wb") as log:
+        with (self.folder / f"{len(self._processes)}.log").open("wb") as log:
             process = subprocess.Popen(command, env=self.environment, stdout=log, stderr=log)
         self._processes.append(process)
         return process
 
+    def file(self, name: str, content: Any) -> Path:
+        """Return a YAML file that lasts as long as the rig."""
+        (self.folder / name).write_text(yaml.safe_dump(content), "utf-8")
+        return self.folder / name
+
     def log(self, process: subprocess.Popen[bytes]) -> str:
         """Return what a process has printed."""
-        return (self._folder / f"{self._processes.index(process)}.log").read_text("utf-8")
+        return (self.folder / f"{self._processes.index(process)}.log").read_text("utf-8")
 
     def listen(self, kind: Any, topic: str, quality: Any = RELIABLE) -> list[Any]:
         """Subscribe, and return the list that the messages go to."""

@@ -11,9 +11,6 @@ from pathlib import Path
 from statistics import mean
 from typing import Any, NamedTuple
 
-import numpy as np
-import shapely
-
 from benchmarks import barn, careless, recordings
 from benchmarks.gazebo.models import MODELS
 from benchmarks.gazebo.simulator import in_gazebo
@@ -47,9 +44,7 @@ def measured(name: str, has_gyro: bool, gpu_every: int) -> Setup:
 
 def barn_run(setup: Setup, folder: Path, index: int, world: int, optimal: float) -> barn.Outcome:
     """Drive one world by lidar and the goal alone. The true pose is what must arrive."""
-    x, y, radii = np.loadtxt(folder / f"world_{world:03}.csv", delimiter=",", skiprows=1).T
-    obstacles = shapely.multipolygons(shapely.buffer(shapely.points(x, y), radii, quad_segs=4))
-    bed = Testbed(MODELS[setup.name].machine, obstacles, (-2.25, 3, 1.57), world)
+    bed = Testbed(MODELS[setup.name].machine, barn.obstacles(folder, world), barn.START, world)
     goal = {"goal": {"reach": "goal", "at": [barn.GOAL.real, barn.GOAL.imag]}}
     with setup.gazebo(bed, index):
         steps = bed.drive(Controller(setup.scenario | {"soft": goal}), 100)

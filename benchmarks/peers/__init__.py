@@ -1,4 +1,4 @@
-"""What a user would pick instead: a CBF-QP on DAQP, cbfpy, and a nonlinear MPC on CasADi."""
+"""What a user would pick instead: Nav2, a CBF-QP on DAQP, cbfpy, and an MPC on CasADi."""
 
 import os
 

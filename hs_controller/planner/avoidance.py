@@ -13,7 +13,6 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import cKDTree
 
-from hs_controller.constraints.solid import Obstacles
 from hs_controller.geometry.body import Body
 from hs_controller.geometry.curves import Poses
 from hs_controller.geometry.polygons import pairs
@@ -129,27 +128,39 @@ class Avoidance:
         the mover will go while the robot brakes, or it would be stopped just there. A margin grows
         more slowly about someone who walks the same way.
         """
-        movers = self._within_reach(space.movers, poses.places)
-        velocities = np.asarray(movers.velocities)
-        offsets = movers.centers + velocities * TIMES[:, None] - poses.places[..., None]
-        own = np.gradient(poses.places, STEP, axis=-1)[..., None]
-        leads = -(offsets * velocities.conj()).real / (np.abs(velocities) ** 2 + 1e-9)
-        offsets += velocities * np.minimum(leads.clip(0.0), np.abs(own) / self._limits.braking)
-        local = offsets * np.exp(-1j * poses.headings)[..., None]
-        gaps = self._body.gaps(local.ravel()).reshape(local.shape) - movers.radii
-        relative = velocities - np.gradient(course.poses.places, STEP)[:, None]
-        travels = TIMES[:, None] * np.minimum(np.abs(velocities), np.abs(relative))
-        nearness = 1.0 - (gaps / (MARGIN + MARGIN_GROWTH * travels)).min(axis=-1, initial=1.0)
-        return np.asarray(nearness.clip(0.0, 2.0) ** 3 @ _WEIGHTS)
+        places, movers = poses.places.reshape(-1, len(TIMES)), space.movers
+        velocities, radii = np.asarray(movers.velocities), np.asarray(movers.radii)
+        centers, paces = movers.centers + velocities * TIMES[:, None], np.abs(velocities)
+        relative = np.abs(velocities - _rates(course.poses.places)[:, None])
+        margins = MARGIN + MARGIN_GROWTH * TIMES[:, None] * np.minimum(paces, relative)
+        brakings = np.abs(_rates(places)) / self._limits.braking
+        reaches = self._limits.radius + radii + margins + paces * brakings.max(axis=0)[:, None]
+        rollout, time, mover = _near_pairs(places, centers, reaches)
 
-    def _within_reach(self, movers: Obstacles, places: np.ndarray) -> Obstacles:
-        """Return the movers that are ever near a circle about all the rollouts' places."""
-        by_time = places.reshape(-1, len(TIMES)).T
-        middles = by_time.mean(axis=1)[:, None]
-        circles = np.abs(by_time - middles).max(axis=1)[:, None] + self._limits.radius + MARGIN
-        sizes = movers.radii + np.abs(movers.velocities) * (1.0 + MARGIN_GROWTH * TIMES[:, None])
-        distances = np.abs(movers.centers + movers.velocities * TIMES[:, None] - middles)
-        return movers.only((distances < circles + sizes).any(axis=0).nonzero()[0])
+        offsets, velocities = centers[time, mover] - places[rollout, time], velocities[mover]
+        leads = -(offsets * velocities.conj()).real / (paces[mover] ** 2 + 1e-9)
+        offsets += velocities * np.minimum(leads.clip(0.0), brakings[rollout, time])
+        local = offsets * np.exp(-1j * poses.headings).reshape(places.shape)[rollout, time]
+        shares = 1.0 - (self._body.gaps(local) - radii[mover]) / margins[time, mover]
+        (within,), nearness = (shares > 0.0).nonzero(), np.zeros(places.size)
+        np.maximum.at(nearness, (rollout * len(TIMES) + time)[within], shares[within])
+        return np.asarray(nearness.reshape(poses.places.shape).clip(max=2.0) ** 3 @ _WEIGHTS)
+
+
+def _rates(places: np.ndarray) -> np.ndarray:
+    return np.asarray(np.gradient(places, STEP, axis=-1))
+
+
+def _near_pairs(
+    places: np.ndarray, centers: np.ndarray, reaches: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Return each rollout, time and mover that meet. Most movers are far from every rollout."""
+    middles = places.mean(axis=0)
+    spreads = np.abs(places - middles).max(axis=0)
+    time, mover = (np.abs(centers - middles[:, None]) < reaches + spreads[:, None]).nonzero()
+    offsets = places[:, time] - centers[time, mover]
+    rollout, pair = (offsets.real**2 + offsets.imag**2 < reaches[time, mover] ** 2).nonzero()
+    return rollout, time[pair], mover[pair]
 
 
 def _distances(places: np.ndarray, points: np.ndarray) -> np.ndarray:

@@ -26,6 +26,8 @@ from hs_controller.world.world import World
 
 AVOIDING = "avoiding a moving obstacle"
 
+_DIRECT = 0.85  # the chord over the arc, from which a stretch of path counts as straight
+
 
 class Navigator(Planner, ABC):
     """It plans a path to a task's end, tracks it, and leaves it to avoid a moving obstacle."""
@@ -92,9 +94,12 @@ class Navigator(Planner, ABC):
         return self._move(predicted, twist, text)
 
     def _course(self, predicted: PredictedState, tracker: PathTracker) -> Course:
+        """A swerve is judged by how near it comes to a far point, short of any sharp bend."""
         poses = tracker.forecast(predicted.pose.heading, abs(predicted.twist.velocity), TIMES)
-        target = tracker.line.at(tracker.arc + 1.5 * self._limits.speed * PREDICTION)[0]
-        return Course(poses, np.full(len(TIMES), target))
+        ahead = np.linspace(0.0, min(1.5 * self._limits.speed * PREDICTION, tracker.remaining), 20)
+        places = np.interp(tracker.arc + ahead, tracker.arcs, tracker.stretch.points)
+        is_direct = np.abs(places - places[0]) >= _DIRECT * ahead
+        return Course(poses, np.full(len(TIMES), places[is_direct][-1]))
 
     def _move(self, predicted: PredictedState, twist: Twist, text: str) -> Reference:
         """The law makes a move that its control point leads."""

@@ -36,8 +36,8 @@ class GoalServer(ABC):
         )
 
     @abstractmethod
-    def _read(self, request: Any) -> tuple[Course | Sample, str]:
-        """Return a request's path or pose, and its frame."""
+    def _read(self, request: Any, is_update: bool) -> tuple[Course | Sample, str]:
+        """Return a request's path or pose, and its frame. An update pre-empts another goal."""
 
     @abstractmethod
     def _describe(self, feedback: Any) -> None:
@@ -69,13 +69,13 @@ class GoalServer(ABC):
         return GoalResponse.ACCEPT if self._driver.is_active else GoalResponse.REJECT
 
     def _begin(self, goal: Any) -> None:
-        if self._goal is not None:
+        if is_update := self._goal is not None:
             self._conclude(Outcome(False, "", "pre-empted by a new goal"))
         self._goal, self._results[bytes(goal.goal_id.uuid)] = goal, Future()
         self._began = self._now()
         goal.execute()
         try:
-            outcome = self._monitor.begin(*self._read(goal.request))
+            outcome = self._monitor.begin(*self._read(goal.request, is_update))
         except ValueError as error:
             outcome = Outcome(False, "INVALID_PATH", str(error))
         if outcome:
@@ -109,10 +109,16 @@ class GoalServer(ABC):
 
 
 class FollowPathServer(GoalServer):
-    """In place of Nav2's controller server."""
+    """In place of Nav2's controller server.
 
-    def _read(self, request: Any) -> tuple[Course, str]:
-        path = request.path
+    Up to Nav2 1.3.5 at least, the tree sends an empty path when its planner fails. To fail then
+    would end the navigation with no recovery, so the last path is kept, as later trees do.
+    """
+
+    _path: Any = None
+
+    def _read(self, request: Any, is_update: bool) -> tuple[Course, str]:
+        path = self._path = self._path if is_update and not request.path.poses else request.path
         heading = decoding.pose(path.poses[-1].pose).heading if path.poses else None
         return Course(decoding.path(path), heading), path.header.frame_id
 
@@ -128,7 +134,7 @@ class FollowPathServer(GoalServer):
 class NavigateToPoseServer(GoalServer):
     """In place of Nav2's navigator."""
 
-    def _read(self, request: Any) -> tuple[Sample, str]:
+    def _read(self, request: Any, is_update: bool) -> tuple[Sample, str]:
         place, heading = decoding.pose(request.pose.pose)
         return Sample((place.real, place.imag, heading)), request.pose.header.frame_id
 

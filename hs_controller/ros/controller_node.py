@@ -56,6 +56,7 @@ class ControllerNode(Managed, ScenarioNode):
         self._nav2 = Nav2(self, driver)
         topics = driver.inputs.feeds.keys() - self._nav2.actions
         self._topics = Subscriptions(self, controller.world, driver.inputs, topics, self.rename)
+        self._topics.needs_tf = bool(self._nav2.actions)
         self._reports, robot = Reports(self, driver), scenario["robot"]
         self._output, self._stamp = Output(self, robot["command"]), 0
         request = robot["input_command"] or robot["command"].replace("wrench", "twist")

@@ -22,6 +22,7 @@ GOALS = ("PoseStamped", "PointStamped", "Path")
 SENSORS = ("LaserScan", "PointCloud2", "Range")
 
 _STREAM = 1.5  # seconds; a goal that keeps coming more often than this is not being sent anew
+_FRAME = 0.09  # seconds after a cloud, in which the next ones add little, and are skipped
 _BACKLOG = {"LaserScan": 5, "PointCloud2": 2, "Range": 5}  # messages that may wait for odometry
 
 
@@ -126,8 +127,10 @@ class Inputs:
     def settle(self) -> None:
         """Call when no command is due: this is the slow work."""
         for topic, readings in self._readings.items():
-            if readings:
-                self._take_readings(self.feeds[topic])
+            feed = self.feeds[topic]
+            is_fresh = abs(self._odometer.time - feed.heard) < min(_FRAME, feed.timeout.seconds / 3)
+            if readings and not (feed.type == "PointCloud2" and is_fresh):
+                self._take_readings(feed)
 
     def review(self) -> None:
         """Call now and then: what is said but once, and was refused, is tried again."""
@@ -188,6 +191,8 @@ class Inputs:
     def _take_readings(self, feed: Feed[Any]) -> None:
         """Take those whose pose is known: the odometry has reached their stamp."""
         readings, now = self._readings[feed.topic], self._odometer.time
+        if feed.type == "PointCloud2" and len(readings) > 1 and not self._is_early(readings[1]):
+            readings.popleft()
         while readings and not math.isnan(now) and not self._is_early(readings[0]):
             t = self._time(message := readings.popleft())
             ahead = 0.0 if t is None else t - now

@@ -51,6 +51,9 @@ class Subscriptions:
     ``/tf`` may carry hundreds of messages a second, so it is read only while a frame needs it.
     """
 
+    needs_tf = False
+    """Whether to read it all the same, so that the first goal need not wait for it."""
+
     def __init__(
         self,
         node: Node,
@@ -85,7 +88,7 @@ class Subscriptions:
                     self._polygons.remove(topic)
                     self._subscribe(topic, kind)
         is_guessing = any(anchor.guess for _, anchor in world.anchors)
-        if is_guessing or world.frames.moving_lookups != self._lookups:
+        if self.needs_tf or is_guessing or world.frames.moving_lookups != self._lookups:
             self._lookups, self._needed = world.frames.moving_lookups, now
         if TFMessage and now < self._needed + _UNUSED and self._moving is None:
             self._moving = self._node.create_subscription(

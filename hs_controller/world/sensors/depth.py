@@ -100,14 +100,14 @@ class Depth(Sensor[Cloud]):
         self.blind_range = max(self._range_min, min(image.blind_range(level), 1.5))
 
         (kept,) = is_obstacle.nonzero()
-        kept = kept[np.argsort(distances[kept])]
-        voxels = (distances[kept] // _SLAB * 256 + (rises[kept] + level) // LAYER) * COLUMNS
-        kept = kept[np.unique(voxels + columns[kept], return_index=True)[1]]
+        layers = ((rises[kept] + level) * (1.0 / LAYER)).astype(int)
+        voxels = ((distances[kept] * (1.0 / _SLAB)).astype(int) * 256 + layers) * COLUMNS
+        kept = kept[_nearest_of_each(voxels + columns[kept], distances[kept])]
         body = measured.pose_after(0.0)
         seat = Pose(body.place(complex(mount.x, mount.y)), body.heading)
         bearings = body.heading + (np.arange(COLUMNS) + 0.5) * math.tau / COLUMNS - math.pi
         fan = seat.position, bearings, image.reaches, self._range_min, math.inf
-        points, heights = seat.place(local[kept]), rises[kept] + level
+        points, heights = seat.place(local[kept].astype(complex)), rises[kept].astype(float) + level
         view = DepthView(*fan, points, heights, level=level, image=image, seat=seat)
         self._require_returns(view, image.returns, np.size(message.points) > 0)
         return view
@@ -117,11 +117,13 @@ class Depth(Sensor[Cloud]):
         raw = np.asarray(message.points)
         step = stride(raw.size // 3, raw.ndim == 3)
         raw = (raw[::step, ::step] if raw.ndim == 3 else raw[::step]).reshape(-1, 3)
-        size = np.abs(raw) @ np.ones(3)
-        x, y, rises = mount.rotation() @ raw[(size > 0.0) & (size < 1e6)].T  # NaN is neither
-        local = x + 1j * y
-        is_outside = self.gaps(local + complex(mount.x, mount.y)) >= SKIN
-        return local[is_outside], rises[is_outside]
+        with np.errstate(over="ignore", invalid="ignore"):
+            x, y, rises = mount.rotation().astype(np.float32) @ raw.astype(np.float32).T
+            size, local = np.abs(x) + np.abs(y) + np.abs(rises), np.empty(len(x), np.complex64)
+        local.real, local.imag = x, y
+        (kept,) = ((size > 0.0) & (size < 1e6)).nonzero()  # NaN is neither
+        kept = kept[self.gaps(local[kept] + complex(mount.x, mount.y)) >= SKIN]
+        return local[kept], rises[kept]
 
     def _find_floor(self, distances: np.ndarray, heights: np.ndarray) -> float:
         """Return the floor's height. It is below zero where the body's frame is above the floor."""
@@ -140,3 +142,9 @@ class Depth(Sensor[Cloud]):
                 raise ValueError("it has stopped measuring: it no longer sees even the floor")
         elif has_points and not self._most_returns:
             raise ValueError("none of its points is valid")
+
+
+def _nearest_of_each(voxels: np.ndarray, distances: np.ndarray) -> np.ndarray:
+    """Return the index of the least distance in each voxel."""
+    order = np.argsort(voxels * 2.0 + distances / (distances.max(initial=0.0) + 1.0))
+    return order[np.diff(voxels[order], prepend=-(2**62)) != 0]

@@ -68,12 +68,16 @@ class Lidar(Sensor[Scan]):
         return Movement(velocities, self._motion.has_stood(view.points))
 
     def _landmarks(self, t: float, view: View) -> np.ndarray:
-        """Return the points to check the odometry by. Among people, those are the walls alone."""
+        """Return the points to check the odometry by. Among people, those are the walls alone.
+
+        Where more moves than stands, what seems a wall is likely to be a slow mover.
+        """
         movers, points = self.points.movers_at(t), view.points[view.widths() > WALL]
         if not len(movers):
             return view.points if len(points) or len(view.clusters[0]) > _GROUP else points
-        movers = movers[:: len(movers) // 60 + 1]
-        return points[np.abs(points[:, None] - movers).min(axis=1) > _PERSON]
+        some = movers[:: len(movers) // 60 + 1]
+        points = points[np.abs(points[:, None] - some).min(axis=1) > _PERSON]
+        return points if len(points) > len(movers) else points[:0]
 
     def view(self, message: Scan, mount: Mount, measured: Measured) -> View:
         fan, hits = self._fan(message, mount)

@@ -28,6 +28,7 @@ _SWAY = 0.02  # radians by which the heading may be off between two sweeps
 _TURN_SWAY = 0.3  # of the turn between them, that is added for a lidar that flickers
 _FLICKERING = 0.015  # the share of its returns that such a lidar misses
 _FLICKER_SAMPLES, _FADING = 200, 0.995  # returns that are checked, and the share's decay each sweep
+_RISE = 0.2  # of the share toward each sweep's, so that one coincidence among movers is no flicker
 _FOLLOWED = 0.25  # metres from its forecast place, within which a moving return is the same
 _LASTING = 0.35  # seconds for which it must be followed
 _LARGEST = 5.0  # metres across; anything larger has no outline that could be matched
@@ -143,7 +144,9 @@ class Motion:
         is_dense = distances * third.spacing < LOOKED_PAST  # or it may just lie between two beams
         is_back = is_dense & (np.abs(reaches - distances) < _DOUBT)
         share = np.count_nonzero(is_back) / max(len(points), _FLICKER_SAMPLES / 4)
-        self._flicker = max(self._flicker * _FADING, (self._flicker + share) / 2)
+        self._flicker = max(
+            self._flicker * _FADING, self._flicker + _RISE * (share - self._flicker)
+        )
 
     def _lasting(
         self, points: np.ndarray, velocities: np.ndarray | None, elapsed: float

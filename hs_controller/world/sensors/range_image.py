@@ -46,19 +46,13 @@ class RangeImage:
             self._pixels(columns, rows),
         )
         self._height, flat = shape[1], pixels[0] * shape[1] + pixels[1]
-        order = np.argsort(distances)
-        obstacles = order[is_obstacle[order]][::-1]  # of several in a place, the last written stays
-        self._farthest, self._nearest = (
-            np.zeros(math.prod(shape)),
-            np.full(math.prod(shape), np.inf),
-        )
-        self._farthest[flat[order]] = distances[order]
-        self._nearest[flat[obstacles]] = distances[obstacles]
-        self.reaches = np.full(COLUMNS, np.nan)
+        size, obstacles = math.prod(shape), distances[is_obstacle]
+        self._farthest = _reduced(np.maximum, flat, distances, size, 0.0)
+        self._nearest = _reduced(np.minimum, flat[is_obstacle], obstacles, size, np.inf)
+        self._depths = _reduced(np.maximum, columns, distances, COLUMNS, 0.0)  # of each column
+        self.reaches = _reduced(np.minimum, columns[is_obstacle], obstacles, COLUMNS, np.inf)
         """Of each column: to its nearest obstacle, or else to its farthest return."""
-        self.reaches[columns[order]] = distances[order]
-        self._depths = self.reaches.copy()  # to each column's farthest return
-        self.reaches[columns[obstacles]] = distances[obstacles]
+        self.reaches = np.minimum(self.reaches, np.where(self._depths > 0.0, self._depths, np.nan))
 
     @staticmethod
     def no_field() -> np.ndarray:
@@ -76,7 +70,7 @@ class RangeImage:
         bottoms = np.where(is_filled, -self._has_return.argmax(axis=1), -ROWS)
         field, gap = np.maximum(field, [tops, bottoms]), 2 * self._size[0] - 1
         self._tops = maximum_filter1d(tops, gap, mode="wrap")
-        self._depths = maximum_filter1d(np.nan_to_num(self._depths), gap, mode="wrap")
+        self._depths = maximum_filter1d(self._depths, gap, mode="wrap")
         self._field = maximum_filter1d(field, _NEARBY, axis=1, mode="wrap")
         if not sees_floor:
             is_open = (maximum_filter1d(field[0], 3, mode="wrap") >= 0) & (self._tops < 0)
@@ -117,6 +111,15 @@ class RangeImage:
     def _pixels(self, columns: np.ndarray, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """There is an empty pixel all round the image."""
         return columns // self._size[0] + 1, rows // self._size[1] + 1
+
+
+def _reduced(
+    reduction: np.ufunc, bins: np.ndarray, values: np.ndarray, size: int, initial: float
+) -> np.ndarray:
+    """Return the least or the most value in each bin."""
+    result = np.full(size, initial, values.dtype)
+    reduction.at(result, bins, values)
+    return result.astype(float)
 
 
 def _usual_gap(has_return: np.ndarray) -> int:

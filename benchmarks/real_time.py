@@ -1,0 +1,139 @@
+"""Running a `Testbed` in real time against real nodes, and measuring those nodes. Linux only."""
+
+from __future__ import annotations
+
+import os
+import re
+import signal
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from geometry_msgs.msg import TransformStamped
+from geometry_msgs.msg import Twist as TwistMessage
+from nav_msgs.msg import Odometry
+
+from benchmarks.ros_rig import Rig, odometry
+from hs_controller import State, Twist
+from hs_controller.ros import decoding
+from hs_controller.ros.encoding import message_class
+from hs_controller.ros.qos import RELIABLE
+from hs_controller.ros.subscriptions import TFMessage
+from hs_controller.world.signals import Sample
+from hs_sim.messages import as_message
+
+_TYPES = {"scan": "LaserScan", "points": "PointCloud2", "people": "MarkerArray"}
+_SLICE = 0.012  # seconds in which a throttled process has its share once
+
+
+class Drivers:
+    """It stands in a testbed's loop for the controller, which is some nodes on the far side of DDS.
+
+    Each step publishes the odometry, waits one period, and returns the newest command.
+    """
+
+    def __init__(self, rig: Rig, rate: float, has_tf: bool = False, topic: str = "cmd_vel") -> None:
+        self._rig, self._period, self._epoch = rig, 1.0 / rate, 0.0
+        self._odometries = rig.node.create_publisher(Odometry, "odom", RELIABLE)
+        self._transforms = has_tf and rig.node.create_publisher(TFMessage, "/tf", RELIABLE)
+        self._publishers: dict[str, Any] = {}
+        self._unsent: list[tuple[Any, Any]] = []
+        self.scan_lag = 0.0
+        """Seconds by which readings come after the odometry of their period."""
+        self.commands: list[tuple[float, Twist]] = []
+        """Each one, after the testbed's time of its arrival."""
+        rig.node.create_subscription(TwistMessage, topic, self._on_command, RELIABLE)
+
+    @property
+    def now(self) -> float:
+        """The testbed's time."""
+        return time.time() - self._epoch
+
+    def observe(self, topic: str, t: float, value: Any, state: State | None = None) -> None:
+        """Publish a reading. `value` may be a message that is ready but for its stamp."""
+        self._epoch = self._epoch or time.time() - t
+        kind, stamp = _TYPES[topic], round((self._epoch + t) * 1e9)
+        if topic not in self._publishers:
+            self._publishers[topic] = self._rig.node.create_publisher(message_class(kind), topic, 2)
+        if hasattr(value, "header"):
+            value.header.stamp.sec, value.header.stamp.nanosec = divmod(stamp, 10**9)
+        else:
+            value = as_message(kind, value, stamp, "odom" if topic == "people" else "base_link")
+        self._unsent.append((self._publishers[topic], value))
+        if not self.scan_lag:
+            self._send_readings()
+
+    def step(self, t: float, state: State, nominal: None = None) -> Twist:
+        """Return the newest command. Like a real base, it stops after half a second without one."""
+        self._epoch = self._epoch or time.time() - t
+        message = odometry(self._epoch + t, state)
+        if self._transforms:
+            self._transforms.publish(TFMessage(transforms=[_transform(message)]))
+        self._odometries.publish(message)
+        if self._unsent:
+            self._rig.pause(t + self.scan_lag - self.now)
+            self._send_readings()
+        self._rig.pause(max(t + self._period - self.now, 0.002))
+        then, command = self.commands[-1] if self.commands else (t, Twist())
+        return command if t - then < 0.5 else Twist()
+
+    def _send_readings(self) -> None:
+        while self._unsent:
+            publisher, message = self._unsent.pop(0)
+            publisher.publish(message)
+
+    def _on_command(self, message: Any) -> None:
+        self.commands.append((self.now, decoding.twist(message)))
+
+
+def as_goal(place: complex, heading: float = 0.0) -> Any:
+    """Return a goal's message, in the odometry's frame."""
+    return as_message("PoseStamped", Sample((place.real, place.imag, heading)), 0, "odom")
+
+
+def _transform(message: Odometry) -> TransformStamped:
+    own = TransformStamped(header=message.header, child_frame_id=message.child_frame_id)
+    place, shift = message.pose.pose.position, own.transform.translation
+    shift.x, shift.y, own.transform.rotation = place.x, place.y, message.pose.pose.orientation
+    return own
+
+
+def cpu_seconds(pid: int) -> float:
+    """Return the processor's time that all of a process's threads have had."""
+    return time.clock_gettime(~pid << 3 | 2)  # the clock that clock_getcpuclockid names
+
+
+def megabytes(pid: int, field: str = "VmHWM") -> float:
+    """Return a process's resident memory: by default, the most that it has had."""
+    status = Path(f"/proc/{pid}/status").read_text()
+    return int(re.findall(rf"{field}:\s*(\d+)", status)[0]) / 1024
+
+
+@contextmanager
+def throttled(pid: int, share: float) -> Iterator[None]:
+    """Hold a process to a share of one core, by letting it run for only that share of the time.
+
+    Unlike a quota, this saves nothing up while the process is idle, so it is like a slow computer.
+    """
+    is_over, cores = threading.Event(), os.sched_getaffinity(pid)
+    for task in Path(f"/proc/{pid}/task").iterdir():
+        os.sched_setaffinity(int(task.name), {max(cores)})
+
+    def pace() -> None:
+        while not is_over.is_set():
+            began = time.monotonic()
+            time.sleep(share * _SLICE)
+            os.kill(pid, signal.SIGSTOP)
+            time.sleep((time.monotonic() - began) * (1.0 / share - 1.0))
+            os.kill(pid, signal.SIGCONT)
+
+    thread = threading.Thread(target=pace)
+    thread.start()
+    try:
+        yield
+    finally:
+        is_over.set()
+        thread.join()

@@ -1,0 +1,186 @@
+"""With Nav2's own servers and tree, started as docs/nav2.md says. It takes some minutes."""
+
+import itertools
+import signal
+import subprocess
+from contextlib import contextmanager
+from pathlib import Path
+
+import pytest
+import shapely
+import yaml
+
+REASON = "needs Nav2, which PyPI lacks, and this package built by colcon"
+pytest.importorskip("nav2_msgs", reason=REASON)
+
+from action_msgs.msg import GoalStatus  # noqa: E402
+from ament_index_python.packages import get_packages_with_prefixes  # noqa: E402
+from geometry_msgs.msg import PoseWithCovarianceStamped  # noqa: E402
+from lifecycle_msgs.srv import GetState  # noqa: E402
+from nav2_msgs.action import NavigateToPose  # noqa: E402
+from nav2_msgs.srv import ManageLifecycleNodes  # noqa: E402
+from rclpy.action import ActionClient  # noqa: E402
+from tf2_msgs.msg import TFMessage  # noqa: E402
+
+from benchmarks.goals import walls_of  # noqa: E402
+from benchmarks.machines import Machine  # noqa: E402
+from benchmarks.peers.nav2 import Stack  # noqa: E402
+from benchmarks.real_time import Drivers, as_goal  # noqa: E402
+from benchmarks.ros_rig import rig  # noqa: E402
+from benchmarks.testbed import Testbed, rectangle, room  # noqa: E402
+from hs_controller import Transform  # noqa: E402
+from hs_controller.ros.qos import STATIC_TF  # noqa: E402
+from hs_controller.scenario.maps import read_map  # noqa: E402
+from hs_sim.messages import as_tf  # noqa: E402
+
+PACKAGES = get_packages_with_prefixes()
+pytestmark = pytest.mark.skipif(not {"hs_sim", "nav2_bringup"} <= set(PACKAGES), reason=REASON)
+
+BRINGUP = Path(PACKAGES.get("nav2_bringup", ""), "share", "nav2_bringup")
+MAP, START = BRINGUP / "maps" / "tb3_sandbox.yaml", (-2.0, -0.5, 0.0)
+ROBOT = Machine(rectangle(0.15, 0.15, 0.3), 0.5, 1.9, 3, 3.5)
+GOALS = [-0.55 + 0.55j, 0.55 + 1.7j, 1.8 + 0.55j, 0.55 - 0.55j, 0.55 - 1.7j]
+GOALS += [-0.55 - 1.7j, -1.7 - 0.55j, -1.7 + 0.55j, 0.55 + 0.55j, -0.55 - 0.55j]
+
+
+class Trial:
+    """The robot drives on in real time while the test waits."""
+
+    def __init__(self, robot, topic):
+        self.robot, self.bed = robot, Testbed(ROBOT, walls_of(read_map(MAP)), START)
+        self.drivers = Drivers(robot, ROBOT.rate, True, topic)
+        self.client, self.recoveries = (
+            ActionClient(robot.node, NavigateToPose, "navigate_to_pose"),
+            0,
+        )
+        footprint = Transform("base_link", "base_footprint", (0, 0, 0), (0, 0, 0, 1))
+        robot.node.create_publisher(TFMessage, "/tf_static", STATIC_TF).publish(
+            as_tf([footprint], 0)
+        )
+
+    def wait(self, is_done, seconds=60):
+        assert any(is_done() for _ in self.bed.drive(self.drivers, seconds))
+
+    def pause(self, seconds):
+        *_, last = self.bed.drive(self.drivers, seconds)
+        assert last.gap > 0
+
+    def result(self, future, seconds=60):
+        self.wait(future.done, seconds)
+        return future.result()
+
+    def call(self, kind, name, **fields):
+        client = self.robot.node.create_client(kind, name)
+        self.wait(client.service_is_ready)
+        return self.result(client.call_async(kind.Request(**fields)))
+
+    def state(self, node):
+        return self.call(GetState, f"{node}/get_state").current_state.label
+
+    def send(self, place, frame):
+        goal = NavigateToPose.Goal(pose=as_goal(place))
+        goal.pose.header.frame_id = frame
+        self.wait(self.client.server_is_ready)
+        return self.result(self.client.send_goal_async(goal, self._on_feedback))
+
+    def tour(self, frame):
+        for place in GOALS:
+            handle = self.send(place, frame)
+            assert self.result(handle.get_result_async(), 120).status == GoalStatus.STATUS_SUCCEEDED
+            assert abs(self.bed.state.pose.position - place) < 0.4
+        assert self.bed.least_gap > 0
+
+    def _on_feedback(self, message):
+        self.recoveries = message.feedback.number_of_recoveries
+
+
+@contextmanager
+def launched(robot, log, *arguments):
+    command = ["ros2", "launch", *map(str, arguments)]
+    with (
+        log.open("w") as out,
+        subprocess.Popen(command, env=robot.environment, stdout=out, stderr=out) as process,
+    ):
+        try:
+            yield
+        finally:
+            process.send_signal(signal.SIGINT)
+    assert "Traceback" not in log.read_text()
+
+
+@pytest.fixture
+def files(tmp_path):
+    """Nav2's own parameters, and the scenario that is converted from them."""
+    parameters = yaml.safe_load((BRINGUP / "params" / "nav2_params.yaml").read_text())
+    if "nav2_waypoint_follower" not in PACKAGES:
+        del parameters["waypoint_follower"]
+    own, scenario = tmp_path / "nav2_params.yaml", tmp_path / "my_robot.yaml"
+    own.write_text(yaml.safe_dump(parameters))
+    scenario.write_bytes(subprocess.check_output(["ros2", "run", "hs_sim", "hs", "convert", own]))
+    return f"params_file:={own}", f"scenario:={scenario}"
+
+
+def test_as_the_controller_server(files, tmp_path):
+    localiser = "nav2_bringup", "localization_launch.py", f"map:={MAP}", files[0]
+    with (
+        rig() as robot,
+        launched(robot, tmp_path / "amcl.log", *localiser),
+        launched(robot, tmp_path / "ours.log", "hs_sim", "nav2_controller.launch.py", *files),
+    ):
+        trial = Trial(robot, "cmd_vel")
+        estimate = PoseWithCovarianceStamped()
+        estimate.header.frame_id, estimate.pose.pose = "map", as_goal(complex(*START[:2])).pose
+        estimates = robot.node.create_publisher(PoseWithCovarianceStamped, "initialpose", 1)
+        for _ in itertools.takewhile(lambda _: trial.state("bt_navigator") != "active", range(40)):
+            estimates.publish(estimate)
+            trial.pause(1)
+        assert trial.state("controller_server") == "active"
+        trial.tour("map")
+
+        handle = trial.send(GOALS[2], "map")
+        trial.wait(lambda: trial.bed.state.speed > 0.3)
+        trial.result(handle.cancel_goal_async())
+        trial.pause(1)
+        assert not any(trial.bed.state[3:])
+
+        walls, (x, y, *_) = trial.bed.obstacles, trial.bed.state
+        handle = trial.send(GOALS[1], "map")
+        trial.bed.furnish(
+            shapely.multipolygons([*walls.geoms, room(x - 0.45, y - 0.45, x + 0.45, y + 0.45)])
+        )
+        trial.wait(lambda: trial.recoveries >= 4)
+        trial.bed.furnish(walls)
+        assert trial.result(handle.get_result_async(), 120).status == GoalStatus.STATUS_SUCCEEDED
+
+        manager, commands = (
+            "lifecycle_manager_navigation/manage_nodes",
+            ManageLifecycleNodes.Request,
+        )
+        for command, state in (
+            (commands.PAUSE, "inactive"),
+            (commands.RESUME, "active"),
+            (commands.RESET, "unconfigured"),
+            (commands.STARTUP, "active"),
+            (commands.SHUTDOWN, "finalized"),
+        ):
+            assert trial.call(ManageLifecycleNodes, manager, command=command).success
+            assert trial.state("controller_server") == state
+    assert "silent" not in (tmp_path / "ours.log").read_text()
+
+
+def test_as_a_filter(tmp_path):
+    topics = "cmd_vel_in:=cmd_vel", "cmd_vel:=cmd_vel_safe"
+    scenario = tmp_path / "my_filter.yaml"
+    scenario.write_text(yaml.safe_dump(ROBOT.scenario()))
+    ours = (
+        "hs_sim",
+        "nav2_filter.launch.py",
+        f"scenario:={scenario}",
+        "set:=controller.filter=slow",
+    )
+    with rig() as robot, launched(robot, tmp_path / "ours.log", *ours, *topics):
+        trial = Trial(robot, "cmd_vel_safe")
+        trial.wait(Stack(robot, ROBOT, "stock").is_ready)
+        trial.pause(2)
+        trial.tour("odom")
+    assert "silent" not in (tmp_path / "ours.log").read_text()
