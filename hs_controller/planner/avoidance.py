@@ -37,6 +37,7 @@ _TURNS = np.array([0.0, 0.2, -0.2, 0.45, -0.45, 0.8, -0.8, 1.2, -1.2, 1.7, -1.7,
 _OFFSETS = np.array([0.15, -0.15, 0.35, -0.35, 0.6, -0.6, 1.0, -1.0])  # metres to a lane
 _PACES = np.array([0.0, 0.2, 0.4, 0.6, 0.8, 1.0, -0.3, -0.7])  # of the top speed
 _WALK = 1.5  # m/s; a faster mover is noticed later
+_RESCORING = 0.1  # seconds for which a choice stands, unless a reading comes
 _HARMLESS = 0.02  # the danger below which no other rollout is scored
 
 
@@ -66,13 +67,17 @@ class Avoidance:
         self._space: ClearanceMap | None = None
         self._looked = self._sighted = -math.inf
         self._unseen = np.empty(0, complex)  # the edge of seen space
-        self._choice: Lanes | None = None  # of the last step's rollout
+        self._choice: Lanes | None = None  # of the best rollout, with its speed
+        self._speed, self._is_decided, self._heard = 0.0, False, list[float]()
         self.traffic = Traffic()
 
     def sees_movers(self, scene: Scene, predicted: PredictedState) -> bool:
-        """Look for movers: at each step while there are some, and otherwise now and then."""
-        if self._space is None and abs(predicted.t - self._looked) < STEP - 1e-6:
-            return False
+        """Look for movers: at each reading while there are some, and otherwise now and then."""
+        heard = [feed.heard for feed in scene.world.feeds if feed.is_hard]
+        period = STEP if self._space is None else _RESCORING * (heard == self._heard)
+        if abs(predicted.t - self._looked) < period - 1e-6:
+            return self._space is not None
+        self._heard, self._is_decided = heard, False
         limits, here, self._looked = self._limits, predicted.pose.position, predicted.t
         space = ClearanceMap(scene, here, (limits.speed + _WALK) * PREDICTION + limits.radius)
         distances = np.abs(space.movers.centers - here) - space.movers.radii
@@ -85,12 +90,19 @@ class Avoidance:
 
     def twist(self, predicted: PredictedState, course: Course) -> Twist | None:
         """Return the twist that begins the best rollout, or None if that is the course."""
-        limits, space, pose = self._limits, self._space, predicted.pose
+        if not self._is_decided:
+            self._decide(predicted, course)
+        if self._choice is None:
+            return None
+        return first_twist(predicted, self._limits, self._speed, self._choice)
+
+    def _decide(self, predicted: PredictedState, course: Course) -> None:
+        limits, space, pose, self._is_decided = self._limits, self._space, predicted.pose, True
         assert space
         last, self._choice = self._choice, None
         danger = float(self._danger(space, course.poses, course))
         if danger <= _HARMLESS:
-            return None
+            return
         lanes, walk = _lanes(pose, course, last), abs(course.targets[1] - course.targets[0]) / STEP
         speeds = np.append(limits.speed * _PACES, [walk] * bool(walk))
         speeds = speeds.clip(-limits.reverse_speed, limits.speed)
@@ -107,11 +119,9 @@ class Avoidance:
         costs -= (REVERSE_COST * PREDICTION / limits.speed) * speeds.clip(max=0.0)[:, None]
         costs[:, -1] -= HYSTERESIS * (last is not None)
         keeping = DANGER_COST * danger + self._lateness(course.poses, course)
-        if costs.min() + HYSTERESIS * (last is None) > keeping:
-            return None
-        row, column = divmod(int(costs.argmin()), costs.shape[1])
-        self._choice = lanes.at([column])
-        return first_twist(predicted, limits, speeds.item(row), self._choice)
+        if costs.min() + HYSTERESIS * (last is None) <= keeping:
+            row, column = divmod(int(costs.argmin()), costs.shape[1])
+            self._choice, self._speed = lanes.at([column]), speeds.item(row)
 
     def _lateness(self, poses: Poses, course: Course) -> np.ndarray:
         """Return the seconds by which each rollout lags its targets, the later ones above all."""

@@ -30,8 +30,8 @@ from hs_controller.ros.subscriptions import Subscriptions
 from hs_controller.scenario.files import ScenarioError
 
 _LONGEST_WAIT = 0.06  # seconds, so that odometry at 20 Hz is all that wakes it
-_REVIEW_PERIOD = 0.1  # seconds between looks at the status and at the frames
-_CENSUS_PERIOD = 0.3  # seconds between looks at who else is on our topics
+_REVIEW_PERIOD = 0.09  # seconds between looks at the frames and at an action's goal
+_CENSUS_PERIOD = 0.24  # seconds between looks at the status, and at who else is on our topics
 
 
 class ControllerNode(Managed, ScenarioNode):
@@ -74,7 +74,6 @@ class ControllerNode(Managed, ScenarioNode):
         """Serve until asked to stop. The last command is zero, however this ends."""
         gc.freeze()  # so that no collection walks the libraries between odometry and its command
         reviewed = counted = 0.0
-        remarks: list[str] = []
         try:
             while not should_stop():
                 executor.spin_once(self._longest_wait())
@@ -86,12 +85,12 @@ class ControllerNode(Managed, ScenarioNode):
                     counted = now
                     remarks = [*self._output.review(), *self._requests.review()]
                     remarks += [*self._odometry.review(now), *self._topics.remarks()]
+                    self._reports.diagnose(now, remarks)
                 if now > reviewed + _REVIEW_PERIOD:
                     reviewed = now
                     self._topics.review(now)
                     self._driver.inputs.review()
                     self._nav2.review()
-                    self._reports.diagnose(now, remarks)
                     self._reports.show(grace=0.3)  # in case no odometry comes
                     self.keep_bond()
         finally:

@@ -55,8 +55,8 @@ class Reports:
         if abs(t - self._plotted) >= PLOT_PERIOD - 1e-6:
             self._plotted = t
             for name, publisher in self._plots.items():
-                value = getattr(self._driver.controller, name)
-                if publisher.get_subscription_count() and math.isfinite(value):
+                is_heard = publisher.get_subscription_count()
+                if is_heard and math.isfinite(value := getattr(self._driver.controller, name)):
                     publisher.publish(Float64(data=float(value)))
             if (path := self._driver.controller.path) is not self._path:
                 self._path = path

@@ -9,10 +9,12 @@ from typing import Any
 from rclpy.node import Node
 from rclpy.serialization import deserialize_message
 from rclpy.subscription import Subscription
+from visualization_msgs.msg import Marker, MarkerArray
 
 from hs_controller.ros.encoding import message_class
 from hs_controller.ros.inputs import Inputs
 from hs_controller.ros.map_inputs import updates_topic
+from hs_controller.ros.marker_reading import FIELDS, read_markers
 from hs_controller.ros.qos import LATCHED, NEWEST, RELIABLE, STATIC_TF, STREAM, TF
 from hs_controller.world.frames import Frames
 from hs_controller.world.world import World
@@ -116,12 +118,21 @@ class Subscriptions:
             if OccupancyGridUpdate:
                 updates = updates_topic(self._node.resolve_topic_name(name))
                 subscribe(OccupancyGridUpdate, updates, callback, RELIABLE)
+        elif kind == "MarkerArray" and list(Marker.get_fields_and_field_types()) == FIELDS:
+            subscribe(MarkerArray, name, lambda data: callback(_markers(data)), STREAM, raw=True)
         elif len(qualities) == 1:
             subscribe(message_class(kind), name, callback, qualities[0])
         else:
             once = _Once(message_class(kind), callback)
             for i, quality in enumerate(qualities):
                 subscribe(message_class(kind), name, partial(once.take, i), quality, raw=True)
+
+
+def _markers(data: bytes) -> Any:
+    try:
+        return read_markers(data)
+    except ValueError:
+        return deserialize_message(data, MarkerArray)
 
 
 class _Once:

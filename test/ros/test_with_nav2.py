@@ -148,7 +148,8 @@ def test_as_the_controller_server(files, tmp_path):
         trial.bed.furnish(
             shapely.multipolygons([*walls.geoms, room(x - 0.45, y - 0.45, x + 0.45, y + 0.45)])
         )
-        trial.wait(lambda: trial.recoveries >= 4)
+        trial.wait(lambda: "Running wait" in (tmp_path / "ours.log").read_text())
+        assert "Running spin" in (tmp_path / "ours.log").read_text() and trial.recoveries > 2
         trial.bed.furnish(walls)
         assert trial.result(handle.get_result_async(), 120).status == GoalStatus.STATUS_SUCCEEDED
 
