@@ -102,7 +102,7 @@ def reaction(name: str, seed: int) -> float:
     walls = room(-3, -4, 14, 4)
     bed = Testbed(_IDEAL, walls, (0, 0, 0))
     with _driving(name, bed, 12 + 0j) as (drivers, _):
-        *_, last = bed.drive(drivers, 2.5)
+        last = next(step for step in bed.drive(drivers, 30) if step.state.x > 2.0)
         ahead = last.state.x + 0.21 + max(_WALL * last.state.speed, 0.2)
         bed.furnish(shapely.union(walls, shapely.box(ahead, -4, ahead + 0.1, 4)))
         drivers.scan_lag = random.Random(seed).random() / _IDEAL.rate

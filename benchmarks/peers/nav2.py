@@ -31,7 +31,8 @@ _MEASURED = 3  # the first servers, whose cost is counted
 def parameters(machine: Machine, setting: str) -> dict[str, Any]:
     """Return Nav2's parameters for a robot that has no map.
 
-    ``stock`` changes only the footprint, the limits and the frames. ``tuned`` also samples widely
+    ``stock`` changes only the footprint, the limits and what needs a map.
+    ``tuned`` also samples widely
     enough to reach the top speed, and looks far enough for it. ``lean`` samples less than that.
     """
     file = Path(get_package_share_directory("nav2_bringup"), "params", "nav2_params.yaml")
@@ -40,6 +41,7 @@ def parameters(machine: Machine, setting: str) -> dict[str, Any]:
     near, far = (whole[n][n]["ros__parameters"] for n in ("local_costmap", "global_costmap"))
     near["footprint"] = far["footprint"] = str(machine.footprint)
     far |= {"global_frame": "odom", "rolling_window": True, "width": 26, "height": 26}
+    far["track_unknown_space"] = False  # or NavFn often fails to trace its own path
     far["plugins"] = ["obstacle_layer", "inflation_layer"]
     own["bt_navigator"]["global_frame"] = own["behavior_server"]["global_frame"] = "odom"
     own["collision_monitor"] |= {"base_frame_id": "base_link", "cmd_vel_in_topic": "cmd_vel_nav"}

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import math
 from cmath import phase, rect
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -88,10 +89,10 @@ class Avoidance:
         self._unseen = scene.world.seen.edge if scene.world.seen else self._unseen
         return self._space is not None
 
-    def twist(self, predicted: PredictedState, course: Course) -> Twist | None:
+    def twist(self, predicted: PredictedState, course: Callable[[], Course]) -> Twist | None:
         """Return the twist that begins the best rollout, or None if that is the course."""
         if not self._is_decided:
-            self._decide(predicted, course)
+            self._decide(predicted, course())
         if self._choice is None:
             return None
         return first_twist(predicted, self._limits, self._speed, self._choice)

@@ -73,7 +73,7 @@ class Navigator(Planner, ABC):
         if tracker is None:
             return None
         if has_movers and (
-            swerve := self._avoidance.twist(predicted, self._course(predicted, tracker))
+            swerve := self._avoidance.twist(predicted, lambda: self._course(predicted, tracker))
         ):
             return self._move(predicted, swerve, AVOIDING)
         if replanner.is_blocked:

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import math
 from cmath import phase
+from functools import partial
 from typing import cast
 
 import numpy as np
@@ -143,19 +144,11 @@ class SoftNavigator(Navigator):
 
     def _straight(self, predicted: PredictedState, target: SoftTarget) -> Reference:
         """Leave it to the law, unless a mover is in the way, or stands at the set's middle."""
-        here, limits, slack = predicted.pose.position, self._limits, STANDOFF * target.radius
-        if self._avoidance.sees_movers(self._replanner.scene(predicted.t), predicted):
-            targets = target.place + target.velocity * TIMES
-            offsets = targets - here
-            lengths = (np.abs(offsets) - slack * self._follows_person).clip(0.0)
-            ahead = abs(predicted.twist.velocity) * np.cos(
-                np.angle(offsets) - predicted.pose.heading
-            )
-            paces = np.minimum(ahead + limits.braking * TIMES / 2, limits.speed).clip(0.0)
-            places = here + offsets * np.minimum(lengths, paces * TIMES) / (np.abs(offsets) + 1e-9)
-            course = Course(Poses(places, np.angle(offsets)), targets, slack)
-            if swerve := self._avoidance.twist(predicted, course):
-                return self._move(predicted, swerve, AVOIDING)
+        limits, slack = self._limits, STANDOFF * target.radius
+        has_movers = self._avoidance.sees_movers(self._replanner.scene(predicted.t), predicted)
+        course = partial(self._straight_course, predicted, target)
+        if has_movers and (swerve := self._avoidance.twist(predicted, course)):
+            return self._move(predicted, swerve, AVOIDING)
         if not self._follows_person:
             return self._law_alone
         offset = target.place - cast(complex, predicted.x)
@@ -163,6 +156,16 @@ class SoftNavigator(Navigator):
         closing = (target.velocity / toward).real + _CLOSING * excess if toward else 0.0
         velocity = shorten(toward * max(closing, 0.0), limits.speed)
         return Detour(self._model, self._world.soft, velocity, "", "")
+
+    def _straight_course(self, predicted: PredictedState, target: SoftTarget) -> Course:
+        (here, heading), limits, slack = predicted.pose, self._limits, STANDOFF * target.radius
+        targets = target.place + target.velocity * TIMES
+        offsets = targets - here
+        lengths = (np.abs(offsets) - slack * self._follows_person).clip(0.0)
+        ahead = abs(predicted.twist.velocity) * np.cos(np.angle(offsets) - heading)
+        paces = np.minimum(ahead + limits.braking * TIMES / 2, limits.speed).clip(0.0)
+        places = here + offsets * np.minimum(lengths, paces * TIMES) / (np.abs(offsets) + 1e-9)
+        return Course(Poses(places, np.angle(offsets)), targets, slack)
 
     def _steered(self, predicted: PredictedState, twist: Twist, text: str) -> Reference:
         velocity = self._model.velocity(predicted, twist)

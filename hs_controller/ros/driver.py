@@ -45,6 +45,7 @@ class Driver:
         self.idle: Twist | Wrench = Wrench() if self._is_wrench else Twist()
         self._command, self.state = self.idle, State(0.0, 0.0, 0.0)
         self.is_active, self._is_enabled, self._is_blind = True, True, False
+        self._may_hold = False
         self._heard = self._reminded = math.inf
         self._backlog, self._bypass_until = 0.0, -math.inf
         self._top_speed: float | None = controller.scenario["robot"]["limits"]["speed"]
@@ -125,9 +126,11 @@ class Driver:
     def answer(self, now: float, stamp: int, state: State, queued: float = 0.0) -> Twist | Wrench:
         """Return the command for a measurement that has waited `queued` seconds for its turn.
 
-        A node that falls behind is later than its latency says, and must lower its gains.
+        A node that falls behind is later than its latency says, and must lower its gains. It
+        catches up by holding a command for one more period, if that was checked for so long.
         """
         controller = self.controller
+        may_hold, self._may_hold = self._may_hold and queued > controller.clock.expected, False
         if queued > controller.clock.timeout.seconds / 2:
             self.inputs.lateness.note_backlog(self.odometer.time)
         if queued > controller.clock.timeout.seconds:
@@ -146,8 +149,10 @@ class Driver:
         if now > self._bypass_until:
             self._bypass = None
         controller.world.intake.follow(self.odometer.time, self.state, may_rewind=True)
-        self.inputs.flush()
-        self._command = cast("Twist | Wrench", self._step(self.odometer.time, self.state))
+        if not (may_hold and self._is_enabled):
+            self.inputs.flush()
+            self._command = cast("Twist | Wrench", self._step(self.odometer.time, self.state))
+            self._may_hold = self._backlog >= controller.clock.expected and not self._is_wrench
         return self._command
 
     def settle(self, age: float = -math.inf) -> None:
