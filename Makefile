@@ -1,6 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 export OPENBLAS_NUM_THREADS := 1
+# glibc then reuses large arrays' memory, which saves a virtual machine up to a third of the time.
+export MALLOC_MMAP_THRESHOLD_ := 16777216
+export MALLOC_TRIM_THRESHOLD_ := 33554432
 
 .PHONY: setup demo test bench gazebo docs
 

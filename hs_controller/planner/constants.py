@@ -35,6 +35,9 @@ SEARCHED = 16.0
 WALL_COST = 2.0
 """For a metre with no clearance to spare, which is driven at about a third of the speed."""
 
+SQUEEZE_COST = 10.0
+"""More for the same metre, rising over the last third of the clearance: it may need a manoeuvre."""
+
 DEVIATION_COST = 0.5
 """For a metre at the edge of a given path's lane: enough to return to it after an obstacle."""
 

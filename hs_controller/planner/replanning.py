@@ -136,6 +136,10 @@ class Replanner:
             is_over = self.is_blocked or (tracker.is_last_stretch and not tracker.is_manoeuvring)
             if is_over or self._local.obstruction(self.scene(t), predicted, tracker, task):
                 self._request(predicted, task)
+            elif (
+                limits.can_spin and plan.stretches[-1].headings is None and not self.progress.stalls
+            ):
+                self._work = self._leave_manoeuvre(predicted, task)
         elif not plan.is_whole and self._revisit.is_due(t, self.is_blocked):
             self._look_again(predicted, task)
         elif (
@@ -185,13 +189,24 @@ class Replanner:
         self._task, self._planned, self._is_outdated = task, predicted.t, False
         self._work = self._plan(predicted, task)
 
-    def _plan(self, predicted: PredictedState, task: Task) -> Work[None]:
+    def _in_the_plane(self, predicted: PredictedState, task: Task) -> Work[PathTracker]:
         (position, heading), spin = predicted.pose, predicted.twist.turn_rate
         pose = Pose(position, heading + spin * abs(spin) / (2.0 * self.limits.turn_braking))
         request = Request(self.scene(predicted.t), task, pose, max(predicted.twist.speed, 0.0))
-        plan = yield from self._global.plan(request)
+        return PathTracker((yield from self._global.plan(request)), self.limits)
+
+    def _plan(self, predicted: PredictedState, task: Task) -> Work[None]:
+        tracker = yield from self._in_the_plane(predicted, task)
         self._has_failed = False
-        yield from self._make_drivable(task, PathTracker(plan, self.limits))
+        yield from self._make_drivable(task, tracker)
+
+    def _leave_manoeuvre(self, predicted: PredictedState, task: Task) -> Work[None]:
+        """Take up a plain path as soon as it can be driven. A nearer look often shows that."""
+        tracker = yield from self._in_the_plane(predicted, task)
+        now, scene = self._now, self.scene(self._now.t)
+        tracker.advance(now.pose, abs(now.twist.velocity))
+        if tracker.plan.is_whole and not self._local.obstruction(scene, now, tracker, task):
+            self._adopt(tracker)
 
     def _make_drivable(self, task: Task, tracker: PathTracker) -> Work[None]:
         """Take up a path in the plane, with a manoeuvre first if its next part needs one."""

@@ -16,7 +16,7 @@ from scipy.sparse import csr_matrix
 from hs_controller.constraints.contours import Window
 from hs_controller.geometry.polygons import Polyline
 from hs_controller.planner.clearance import ClearanceMap
-from hs_controller.planner.constants import WALL_COST
+from hs_controller.planner.constants import SQUEEZE_COST, WALL_COST
 from hs_controller.planner.graph import Block, Tree, Work, cheapest_paths
 from hs_controller.planner.limits import Inflation
 
@@ -238,7 +238,8 @@ def _settle(
         tight, tried, aways, step = tight[is_tight], tried[is_tight], aways[is_tight], step / 2
     tightness = (1.0 - clearances / inflation.falloff).clip(0.0, 1.0)
     nodes.clearances[which] = clearances
-    nodes.prices[which] = 1.0 + cost(places) + WALL_COST * tightness**2
+    squeezing = SQUEEZE_COST * (3.0 * tightness - 2.0).clip(0.0) ** 2
+    nodes.prices[which] = 1.0 + cost(places) + WALL_COST * tightness**2 + squeezing
     yield len(places) // 4
 
 

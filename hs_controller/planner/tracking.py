@@ -17,7 +17,7 @@ from hs_controller.planner.path import Plan
 from hs_controller.planner.speed_profile import room_ahead, speed_profile
 from hs_controller.stages import PredictedState
 
-_DONE = 0.01  # metres from a stretch's end, at which the next one begins
+_DONE = 0.01  # metres from a stretch's end, at which the next one begins where there is no room
 
 
 class PathTracker:
@@ -31,6 +31,9 @@ class PathTracker:
         self.index, self.stretch = index, self.plan.stretches[index]
         self.line, self.arcs = Polyline(self.stretch.points), self.stretch.arcs(self._limits.radius)
         self.arc = self.deviation = 0.0
+        room = min(self.stretch.clearances.item(-1), self._limits.look, self.arcs.item(-1)) / 4
+        self._slack = 0.0 if self.is_last_stretch else max(room, _DONE)
+        """How near its end must be met. It aims as far beyond, so that it does not creep there."""
         self.retime(self._limits)
 
     def retime(self, limits: MotionLimits) -> None:
@@ -72,7 +75,7 @@ class PathTracker:
             turn = wrap(pose.heading - here) * math.copysign(self._limits.radius, last - first)
             self.arc = min(before + max(turn, 0.0), self.arcs.item(-1))
         gained, self.deviation = self.arc - before, abs(self.line.at(self.arc)[0] - pose.position)
-        if not self.is_last_stretch and self.remaining <= _DONE:
+        if not self.is_last_stretch and self.remaining <= self._slack:
             self._begin(self.index + 1)
             gained += self.advance(pose, speed)
         return gained
@@ -86,7 +89,7 @@ class PathTracker:
             twist = self._keep_to_poses(pose, speed, delay)
         else:
             first, last = self.stretch.headings[[0, -1]].tolist()
-            turn = math.copysign(self.remaining / self._limits.radius, last - first)
+            turn = math.copysign((self.remaining + self._slack) / self._limits.radius, last - first)
             return Twist(0.0, self._limits.turn(turn, delay))
         if not twist.speed:
             return twist
@@ -219,5 +222,5 @@ class PathTracker:
             curvature = clip(curvature + aside / length**2, limits.curvature)
         pace = self._at(arc, self._speeds)
         if self._stops():
-            pace = min(pace, limits.approach(self.remaining, delay))
+            pace = min(pace, limits.approach(self.remaining + self._slack, delay))
         return Twist(pace * direction.real, pace * curvature, pace * direction.imag)

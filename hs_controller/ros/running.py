@@ -6,12 +6,17 @@ import sys
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 import rclpy
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.signals import SignalHandlerOptions
 
 from hs_controller.ros.interrupts import Interrupts
 from hs_controller.scenario.files import ScenarioError
+
+_KEPT_BYTES = 2**24
+"""Once a block this large has been freed, glibc keeps smaller ones for reuse. Otherwise each scan's
+arrays are mapped afresh, page by page."""
 
 
 def run_node(build: Callable[[], Any]) -> int:
@@ -20,6 +25,7 @@ def run_node(build: Callable[[], Any]) -> int:
     The signals are ours, not rclpy's, whose handler would close the context before a last zero
     command could be sent.
     """
+    np.empty(_KEPT_BYTES, np.uint8)
     with Interrupts() as interrupts:
         rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
         try:
