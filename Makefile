@@ -5,11 +5,11 @@ export OPENBLAS_NUM_THREADS := 1
 export MALLOC_MMAP_THRESHOLD_ := 16777216
 export MALLOC_TRIM_THRESHOLD_ := 33554432
 
-.PHONY: setup demo test bench gazebo docs
+.PHONY: setup demo test bench figures gazebo docs
 
 setup: .venv/.ready
 
-.venv/.ready: setup.py
+.venv/.ready: setup.py package.xml
 	$(PYTHON) -m venv .venv
 	touch .venv/COLCON_IGNORE
 	$(BIN)/pip install --quiet --use-pep517 --editable '.[ros,bags,test,dev,mujoco]'
@@ -27,6 +27,9 @@ test: setup
 bench: setup
 	$(BIN)/pip install --quiet --use-pep517 --editable '.[bench]'
 	$(BIN)/python -m benchmarks.compare $(ARGS)
+
+figures: setup
+	$(BIN)/python -m benchmarks.figures $(ARGS)
 
 GAZEBO := $(abspath $(or $(HS_SIM_GAZEBO),.gazebo))
 

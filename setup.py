@@ -1,6 +1,7 @@
 """One package for colcon and for pip."""
 
 from glob import glob
+from xml.etree import ElementTree
 
 from setuptools import find_packages, setup
 
@@ -8,14 +9,14 @@ MESSAGES = ["diagnostic", "geometry", "nav", "rosgraph", "sensor", "std", "visua
 
 setup(
     name="hs_sim",
-    version="0.1.0",
+    version=ElementTree.parse("package.xml").findtext("version"),
     description="Keeps a robot inside hard constraints always, and soft ones when the two agree.",
     license="Apache-2.0",
     python_requires=">=3.10",
     packages=find_packages(include=["hs_controller*", "hs_sim*"]),
     data_files=[
         ("share/ament_index/resource_index/packages", ["resource/hs_sim"]),
-        ("share/hs_sim", ["package.xml"]),
+        ("share/hs_sim", ["package.xml", "CHANGELOG.rst"]),
         ("share/hs_sim/launch", glob("launch/*.launch.py")),
         ("share/hs_sim/config", glob("config/*.*")),
         ("share/hs_sim/config/worlds", glob("config/worlds/*")),

@@ -1,6 +1,5 @@
-"""The programs behind docs/benchmarks.md, which names each figure's program.
+"""The programs behind docs/benchmarks.md. `figures` runs them, and writes their output there.
 
 `compare` runs `lidar_speed`, `speed`, `latency`, `endurance` and `quality` against `peers`, and
-`results` writes their page. `testbed`, `running`, `ros_rig` and the two nodes are shared with the
-tests.
+`results` writes their page. `testbed`, `running`, `ros_rig` and `real_time` also serve the tests.
 """

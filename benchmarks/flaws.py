@@ -12,6 +12,7 @@ import shapely
 
 from benchmarks import careless, doors
 from benchmarks.machines import BODIES, Flaws, Machine
+from benchmarks.tables import print_table
 from benchmarks.testbed import Testbed, controller_for, room
 from hs_controller import Twist
 
@@ -97,19 +98,19 @@ def main() -> None:
     arguments = parser.parse_args()
     counts = {"drive": arguments.drives, "door": 9, "goal": 12}
     with Pool() as pool:
-        for row in arguments.rows:
-            words, gaps = [], []
-            for kind, count in counts.items():
-                outcomes = pool.starmap(attempt, [(row, kind, i) for i in range(count)], 1)
-                gaps += [each.gap for each in outcomes]
-                figures = [each.figure for each in outcomes if each.figure is not None]
-                mean = sum(figures) / max(len(figures), 1)
-                failed = [i for i, each in enumerate(outcomes) if not (each.figure and each.gap)]
-                done = f"{len(figures)} of {count} {kind}s in {mean:.1f} s"
-                words.append(f"pace {mean:.2f}" if kind == "drive" else done)
-                words[-1] += f" (not {failed})" if failed else ""
-            contacts = f"contact in {gaps.count(0.0)} of {len(gaps)}, least gap {min(gaps):.3f} m"
-            print(f"{row}: {'; '.join([contacts, *words])}", flush=True)
+        rows = [_figures(pool, row, counts) for row in arguments.rows]
+    print_table(["flaw", "contacts", "least gap", "pace", "doors", "goals"], rows)
+
+
+def _figures(pool: Any, row: str, counts: dict[str, int]) -> list[object]:
+    cells, gaps = [], []
+    for kind, count in counts.items():
+        outcomes = pool.starmap(attempt, [(row, kind, i) for i in range(count)], 1)
+        gaps += [each.gap for each in outcomes]
+        figures = [each.figure for each in outcomes if each.figure is not None]
+        mean = sum(figures) / max(len(figures), 1)
+        cells.append(f"{mean:.2f}" if kind == "drive" else f"{len(figures)}/{count}, {mean:.1f} s")
+    return [row, gaps.count(0.0), f"{min(gaps):.3f} m", *cells]
 
 
 if __name__ == "__main__":

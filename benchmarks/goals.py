@@ -6,7 +6,6 @@ import argparse
 import math
 import random
 import tempfile
-import time
 from functools import lru_cache, partial
 from multiprocessing import Pool
 from pathlib import Path
@@ -43,8 +42,6 @@ class Outcome(NamedTuple):
     """Of the distance driven to the shortest path."""
     delay: float
     """Seconds from the goal to the first motion, in the robot's time."""
-    longest_step: float
-    """Seconds of the processor's time."""
     seconds: float
 
 
@@ -141,10 +138,8 @@ def attempt(file: Path, machine: Machine, seed: int) -> Outcome:
 def drive(fleet: Fleet, shortest: float, seed: int) -> Outcome:
     """Drive a run until the robot has arrived."""
     (controller,) = controllers = controllers_of(fleet)
-    longest, began, arrived = 0.0, time.process_time(), False
+    arrived = False
     for _ in sampled_loop(fleet, controllers):
-        longest = max(longest, time.process_time() - began)
-        began = time.process_time()
         if arrived := controller.alpha_soft > 0.0 and controller.status.mode == "tracking":
             break
     trace = fleet.trace.by_robot()[0]
@@ -156,7 +151,6 @@ def drive(fleet: Fleet, shortest: float, seed: int) -> Outcome:
         trace["clearance"].min(),
         driven / shortest,
         delay,
-        longest,
         fleet.members[0].t,
     )
 
@@ -175,15 +169,14 @@ def main() -> None:
             file = offices(Path(scratch)) if name == "offices" else file
             body = arguments.body or ROBOTS[name]
             outcomes = pool.map(partial(attempt, file, BODIES[body]), range(arguments.count), 2)
-            _, arrived, clearances, ratios, delays, steps, _ = np.transpose(outcomes)
+            _, arrived, clearances, ratios, delays, _ = np.transpose(outcomes)
             print(
                 f"{name}, {body}: {arrived.sum():.0f} of {len(arrived)} arrive; least clearance"
                 f" {clearances.min():.3f} m; {ratios.mean():.2f} times the shortest path, at most"
-                f" {ratios.max():.2f}; moving within {delays.max():.2f} s; longest step"
-                f" {1e3 * steps.max():.0f} ms"
+                f" {ratios.max():.2f}; moving within {delays.max():.2f} s"
             )
             for each in outcomes:
-                if not each.arrived or each.ratio > 1.3:
+                if not each.arrived:
                     print(" ", each)
 
 

@@ -81,4 +81,4 @@ def run() -> dict[str, Any]:
 
 if __name__ == "__main__":
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that the namespaces are removed
-    print(json.dumps(run(), indent=2))
+    print("least α_h {min_alpha_hard:.2f}, soft share {soft_share:.2f}".format(**run()))

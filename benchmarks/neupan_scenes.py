@@ -5,8 +5,9 @@ from __future__ import annotations
 import argparse
 import math
 import random
-import time
+import sys
 from collections.abc import Callable
+from contextlib import redirect_stdout
 from functools import partial
 from multiprocessing import Pool
 from pathlib import Path
@@ -31,10 +32,6 @@ class Outcome(NamedTuple):
     end: str
     """arrived, contact or timeout."""
     seconds: float
-    speed: float
-    """At the end."""
-    cycle: float
-    """The controller's mean time for a scan and a step, in seconds."""
 
 
 def scenario(planner: dict[str, Any], steers_slowly: bool) -> dict[str, Any]:
@@ -72,7 +69,8 @@ def run(
     watch: Callable[..., None] | None = None,
 ) -> Outcome:
     """Drive one scene. The controller gets the lidar's ranges and the waypoints."""
-    import irsim
+    with redirect_stdout(sys.stderr):  # it tells which plotting backends it lacks
+        import irsim
 
     random.seed(seed)
     np.random.seed(seed)
@@ -90,25 +88,24 @@ def run(
         np.array(planner["ipath"]["waypoints"]),
     )
     controller.observe("plan", 0.0, waypoints[:, :2])
-    command, steering, spent, end = (0.0, 0.0), 0.0, 0.0, "timeout"
+    command, steering, end = (0.0, 0.0), 0.0, "timeout"
     for step in range(round(LONGEST * RATE)):
         x, y, heading = world.get_robot_state().ravel()[:3].tolist()
         state, sweep = State(x, y, heading, *command), world.get_lidar_scan()
         if world.robot.collision or np.hypot(*(waypoints[-1, :2] - (x, y))) < NEAR:
             end = "contact" if world.robot.collision else "arrived"
             break
-        began = time.perf_counter()
         controller.observe(
             "scan", step / RATE, Scan(*(sweep[key] for key in Scan._fields[:5])), state
         )
         speed, turn_rate, _ = controller.step(step / RATE, state)
-        command, spent = (speed, turn_rate), spent + time.perf_counter() - began
+        command = speed, turn_rate
         if watch:
             watch(step / RATE, world, controller, state, command)
         if kind == "acker" and speed:
             steering = math.atan(turn_rate * planner["robot"]["wheelbase"] / speed)
         world.step(np.array([[speed], [steering if kind == "acker" else turn_rate]]))
-    return Outcome(scene, seed, end, step / RATE, abs(command[0]), spent / max(step, 1))
+    return Outcome(scene, seed, end, step / RATE)
 
 
 def main() -> None:
@@ -125,20 +122,19 @@ def main() -> None:
         for is_slow, steering in ((False, "at once"), (True, "at the file's rate")):
             drives = [(scene, 0, "acker", is_slow) for scene in CAR_SCENES]
             cars = pool.starmap(partial(run, arguments.examples), drives, 1)
-            ends = "; ".join(f"{each.scene} {each.end} at {each.seconds:g} s" for each in cars)
-            print(f"the car, steering {steering}: {sum(e.seconds for e in cars):.1f} s: {ends}")
+            _print_times(f"the car, steering {steering}", cars)
     still, moving = outcomes[: len(STILL)], outcomes[len(STILL) :]
-    for each in still + [each for each in moving if each.end != "arrived"]:
-        print(
-            f"{each.scene}, seed {each.seed}: {each.end}"
-            f" at {each.seconds:g} s, {each.speed:.2f} m/s"
-        )
-    print(f"still scenes: {sum(each.seconds for each in still):.1f} s together")
-    print(f"among movers: {sum(each.end == 'arrived' for each in moving)} of {len(moving)} arrive")
-    for name, group in (("still", still), ("moving", moving)):
-        if group:
-            cycle = np.average([each.cycle for each in group], weights=[e.seconds for e in group])
-            print(f"a cycle takes {1e3 * cycle:.2f} ms on average in the {name} scenes")
+    _print_times("the differential base", still)
+    for scene in MOVING:
+        own = [each for each in moving if each.scene == scene]
+        failed = ", ".join(f"{each.seed} {each.end}" for each in own if each.end != "arrived")
+        times = [each.seconds for each in own if each.end == "arrived"]
+        print(f"{scene}: {len(times)} of {len(own)} arrive, in {np.mean(times):.0f} s; {failed}")
+
+
+def _print_times(label: str, outcomes: list[Outcome]) -> None:
+    ends = (f"{each.seconds:g}" if each.end == "arrived" else each.end for each in outcomes)
+    print(f"{label}: {' + '.join(ends)} = {sum(each.seconds for each in outcomes):.1f} s")
 
 
 if __name__ == "__main__":

@@ -1,8 +1,7 @@
-"""The paper's six runs against the independent implementation in test/reference."""
+"""The paper's six runs against a separate, model-written implementation, in test/reference."""
 
 from __future__ import annotations
 
-import time
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -10,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from benchmarks.running import hardships, simulate
+from benchmarks.tables import print_table
 
 TRACKING = ["example1", "example1_global", "example2", "example4"]
 ALL = [*TRACKING, "example3", "example3_escape"]
@@ -31,28 +31,30 @@ def errors(name: str, trace: Any) -> np.ndarray:
 
 def main() -> None:
     """Print the errors of the continuous and the sampled law, and how they bear hardships."""
-    for name in ALL:
-        began = time.perf_counter()
-        worst = errors(name, simulate(name, continuous=True).trace).max()
-        print(f"{name}: continuous, at most {1e3 * worst:.4f} mm off", end="")
-        print(f", in {time.perf_counter() - began:.1f} s")
-    for name in TRACKING:
-        for rate in (200, 5000):
-            off = errors(name, simulate(name, {"controller.rate": rate}).trace)
-            print(f"{name}: {rate} Hz, {1e3 * np.sqrt(np.mean(off**2)):.1f} mm RMS")
-        runs = {
-            (rate, guess): simulate(name, hardships(rate, 1, guess)).summary
-            for rate in (50, 100, 200, 1000)
-            for guess in (0.5, 1, 2)
-        }
-        share = np.mean(reference(name)["alpha_soft"] > 0)
-        gap = max(abs(run["soft_share"] - share) for key, run in runs.items() if key[1] == 1)
-        least = min(run["min_alpha_hard"] for run in runs.values())
-        print(f"{name}: hardships, least α_h {least:.3f}, soft share within {gap:.3f}")
-        for late in (0, 1):
-            run = simulate(name, hardships(20, late, 1)).summary
-            print(f"{name}: 20 Hz, {late} late, least α_h {run['min_alpha_hard']:.3f}", end="")
-            print(f", soft share {run['soft_share']:.2f} for {share:.2f}")
+    worst = max(errors(name, simulate(name, continuous=True).trace).max() for name in ALL)
+    print(f"the continuous law is at most {1e3 * worst:.4f} mm off, on all six runs")
+    columns = [_figures(name) for name in TRACKING]
+    print_table(["", *TRACKING], [[row, *(own[row] for own in columns)] for row in columns[0]])
+
+
+def _figures(name: str) -> dict[str, str]:
+    figures = {}
+    for rate in (200, 5000):
+        off = errors(name, simulate(name, {"controller.rate": rate}).trace)
+        figures[f"mm RMS off, at {rate} Hz"] = f"{1e3 * np.sqrt(np.mean(off**2)):.1f}"
+    runs = {
+        (rate, guess): simulate(name, hardships(rate, 1, guess)).summary
+        for rate in (50, 100, 200, 1000)
+        for guess in (0.5, 1, 2)
+    }
+    share = np.mean(reference(name)["alpha_soft"] > 0)
+    gap = max(abs(run["soft_share"] - share) for key, run in runs.items() if key[1] == 1)
+    figures["hardships: least α_h"] = f"{min(run['min_alpha_hard'] for run in runs.values()):.3f}"
+    figures["hardships: soft share off by"] = f"{gap:.3f}"
+    for late, label in enumerate(("not late", "a period late")):
+        run = simulate(name, hardships(20, late, 1)).summary
+        figures[f"20 Hz, {label}: least α_h"] = f"{run['min_alpha_hard']:.3f}"
+    return figures
 
 
 if __name__ == "__main__":

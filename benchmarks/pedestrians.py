@@ -160,10 +160,9 @@ def main() -> None:
         with Pool() as pool:
             outcomes = pool.starmap(task, [(file, who) for who in people], 1)
         touched, toward, surprised, figure = np.sum(outcomes, axis=0)
-        who = [who for who, each in zip(people, outcomes, strict=True) if each.touched]
         print(
-            f"{task.__name__}, {len(people)} runs: touched in {touched:.0f} {who}, moving toward"
-            f" them in {toward:.0f}; by someone who appeared within 2 m in {surprised:.0f};"
+            f"{task.__name__}, {len(people)} runs: touched in {touched:.0f}, moving toward"
+            f" them in {toward:.0f}, counted apart in {surprised:.0f};"
             f" {figure / len(people):.2f} {unit}",
             flush=True,
         )

@@ -17,6 +17,7 @@ from benchmarks.careless import FAST, SECONDS, careless, random_machine, with_ra
 from benchmarks.furniture import furniture, outline
 from benchmarks.machines import DRIVERS, Machine
 from benchmarks.sensor_testbed import Camera, SensorTestbed, Sonar
+from benchmarks.tables import print_table
 from hs_controller import Controller, Range, Scan
 
 SETS = ["lidar", "lidar", "lidar, camera", "lidar, sonars", "lidar, camera, sonars"]
@@ -117,13 +118,12 @@ def main() -> int:
     seeds = range(arguments.first, arguments.first + arguments.count)
     with Pool() as pool:
         outcomes = list(tqdm(pool.imap(run, seeds), total=len(seeds), disable=None))
-    print("| sensors | runs | touched what was in view | touched what never was | pace |")
-    print("|---|---|---|---|---|")
+    rows = []
     for kinds in dict.fromkeys(SETS):
         if own := [each for each in outcomes if each.sensors == kinds]:
             seen, unseen = sum(o.touched_seen for o in own), sum(o.touched_unseen for o in own)
-            pace = np.mean([each.pace for each in own])
-            print(f"| {kinds} | {len(own)} | {seen} | {unseen} | {pace:.2f} |")
+            rows.append([kinds, len(own), seen, unseen, f"{np.mean([o.pace for o in own]):.2f}"])
+    print_table(["sensors", "runs", "touched what was in view", "what never was", "pace"], rows)
     touched = [each.seed for each in outcomes if each.touched_seen]
     print(f"seeds that touched what was in view: {touched}")
     print(f"seeds with a false alarm: {[each.seed for each in outcomes if each.false_alarm]}")

@@ -1,5 +1,6 @@
 """The manual against the product: its examples run, and what it names exists."""
 
+import importlib.util
 import pkgutil
 import re
 import runpy
@@ -10,10 +11,12 @@ import pytest
 import yaml
 
 import hs_controller
+from benchmarks import figures
 from hs_controller import Controller, load_scenario
 from hs_controller.constraints.calculus import CONSTANTS, FUNCTIONS
 from hs_controller.scenario.files import bundled_names
 from hs_controller.scenario.schema import CONTROLLER, SCENARIO, published
+from hs_sim import __version__
 
 ROOT = Path(__file__).parents[1]
 PAGES = {page.name: page for page in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}
@@ -33,11 +36,10 @@ def source(*folders):
 
 @pytest.mark.parametrize("name", [name for name in PAGES if blocks(name, "yaml", "python", "sh")])
 def test_the_examples_run(name, hs, tmp_path):
-    """A scenario is saved under the name in its first line. ``console`` blocks are not run."""
-    names = {}
+    """A scenario is saved under the name in its first line. Each Python block runs by itself."""
     for language, code in blocks(name, "yaml", "python", "sh"):
         if language == "python":
-            exec(code, names)
+            exec(code, {})
         elif language == "yaml":
             file = tmp_path / (re.match(r"# (\w+\.yaml)", code) or [0, "example.yaml"])[1]
             file.write_text(code, "utf-8")
@@ -57,6 +59,22 @@ def test_every_link_leads_somewhere(name):
         if anchor:
             titles = re.findall("^#+ (.*)", target.read_text("utf-8").lower(), re.M)
             assert anchor in [re.sub(r"[^\w -]", "", title).replace(" ", "-") for title in titles]
+
+
+def test_each_benchmark_command_exists_and_takes_new_output():
+    page = text("benchmarks.md")
+    assert len(figures.commands(page)) == page.count("$ python")
+    for command in figures.commands(page):
+        assert importlib.util.find_spec(command.split()[1])
+        changed = figures.with_output(page, command, "abc1234", "a \\1 b\n")
+        assert figures.commands(changed) == figures.commands(page) | {command: "abc1234"}
+        assert changed.count("\na \\1 b\n```") == 1
+
+
+def test_the_changelog_begins_with_this_version():
+    assert (
+        re.findall(r"^\d\S+", (ROOT / "CHANGELOG.rst").read_text("utf-8"), re.M)[0] == __version__
+    )
 
 
 def test_what_make_docs_writes_is_current():

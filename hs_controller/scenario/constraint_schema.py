@@ -42,7 +42,7 @@ _ID = key(either(TEXT, NUMBER), None, "Whose track, if the file has several.")
 SECTORS = list_of(list_of(NUMBER, 2, 2), 0) | {"title": "a list of [from, to]"}
 
 MOUNT = section(
-    x=key(NUMBER, 0, "Metres ahead of the robot's centre."),
+    x=key(NUMBER, 0, "Metres ahead of the axle's middle, as in the footprint."),
     y=key(NUMBER, 0, "Metres to its left."),
     heading=key(NUMBER, 0, "Radians from straight ahead."),
     flipped=key(FLAG, False, "Whether it hangs upside down."),
@@ -76,7 +76,7 @@ CONSTRAINT: Schema = {"$ref": "#/definitions/constraint"}
 def _sensor(topic: str, kind: str, unseen: str) -> dict[str, Schema]:
     return {
         "topic": key(_TOPIC, topic, f"A `{kind}` topic."),
-        "mount": key(MOUNT, None, "Where it sits. Default: from tf, or else at the centre."),
+        "mount": key(MOUNT, None, "Where it sits. Default: from tf, or else at the axle's middle."),
         "unseen": key(
             one_of("blocked", "free"), unseen, "What a place that no sensor has covered counts as."
         ),

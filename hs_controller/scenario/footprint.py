@@ -73,7 +73,6 @@ def derive(data: Mapping[str, Any], body: Body, explicit: set[str]) -> dict[str,
         "controller.hard_band": max(body.overhang + 3.0 * gap, stride),
         "controller.hard_gain": speed * (1.5 * gap) ** 2,
         "controller.soft_gain": 100.0 * speed if is_planned else speed * max(speed, 1.0),
-        "controller.escape_speed": speed,
     }
     if not is_wrench and robot["limits"]["lateral_acceleration"] is None:
         settings["robot.limits.lateral_acceleration"] = LATERAL_ACCELERATION * (1 + is_car)

@@ -123,7 +123,9 @@ CONTROLLER = section(
     escape_deadlocks=key(
         FLAG, True, "Whether the planner leads to a soft set that the law cannot reach."
     ),
-    escape_speed=key(POSITIVE, 1, "† How fast, in m/s. Default: the speed limit, if there is one."),
+    escape_speed=key(
+        POSITIVE, 1, "How fast, in m/s. A mobile base has its speed limit, unless this is given."
+    ),
     filter=key(
         one_of("steer", "slow"), "steer", "Whether a command's curve may change, or only its pace."
     ),

@@ -148,7 +148,7 @@ class Sensor(Solid, ABC, Generic[Message]):
         written, found = self.setting.mount, measured.mount
         self.remarks.pop("mount", None)
         if not (written or found):
-            self.remarks["mount"] = "has no mount, so it is taken to sit at the centre"
+            self.remarks["mount"] = "has no mount, so it is taken to sit at the centre of the axle"
         elif written and found and _differ(written, found):
             self.remarks["mount"] = (
                 f"is placed by its mount, though tf has it at x = {found.x:.2f}, y = {found.y:.2f},"
