@@ -2,13 +2,8 @@
 
 from __future__ import annotations
 
-import os
 import re
-import signal
-import threading
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -26,7 +21,6 @@ from hs_controller.world.signals import Sample
 from hs_sim.messages import as_message
 
 _TYPES = {"scan": "LaserScan", "points": "PointCloud2", "people": "MarkerArray"}
-_SLICE = 0.012  # seconds in which a throttled process has its share once
 
 
 class Drivers:
@@ -110,30 +104,3 @@ def megabytes(pid: int, field: str = "VmHWM") -> float:
     """Return a process's resident memory: by default, the most that it has had."""
     status = Path(f"/proc/{pid}/status").read_text()
     return int(re.findall(rf"{field}:\s*(\d+)", status)[0]) / 1024
-
-
-@contextmanager
-def throttled(pid: int, share: float) -> Iterator[None]:
-    """Hold a process to a share of one core, by letting it run for only that share of the time.
-
-    Unlike a quota, this saves nothing up while the process is idle, so it is like a slow computer.
-    """
-    is_over, cores = threading.Event(), os.sched_getaffinity(pid)
-    for task in Path(f"/proc/{pid}/task").iterdir():
-        os.sched_setaffinity(int(task.name), {max(cores)})
-
-    def pace() -> None:
-        while not is_over.is_set():
-            began = time.monotonic()
-            time.sleep(share * _SLICE)
-            os.kill(pid, signal.SIGSTOP)
-            time.sleep((time.monotonic() - began) * (1.0 / share - 1.0))
-            os.kill(pid, signal.SIGCONT)
-
-    thread = threading.Thread(target=pace)
-    thread.start()
-    try:
-        yield
-    finally:
-        is_over.set()
-        thread.join()

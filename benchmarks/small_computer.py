@@ -17,11 +17,12 @@ from benchmarks.furniture import Box, outline, walls
 from benchmarks.goals import offices, walls_of
 from benchmarks.large_worlds import CROSSINGS
 from benchmarks.machines import BODIES
-from benchmarks.real_time import Drivers, as_goal, cpu_seconds, throttled
+from benchmarks.real_time import Drivers, as_goal, cpu_seconds
 from benchmarks.ros_rig import Rig, rig
 from benchmarks.sensor_testbed import Camera
 from benchmarks.tables import print_table
 from benchmarks.testbed import Testbed, room
+from benchmarks.throttle import throttled
 from hs_controller.scenario.maps import read_map
 from hs_controller.world.sensors.depth import Cloud
 from hs_controller.world.tracks import Sighting, Sightings

@@ -19,7 +19,8 @@ from launch_testing.asserts import assertExitCodes  # noqa: E402
 
 from hs_sim.ros.domains import local_environment  # noqa: E402
 
-RUNS = [("example1", {}), ("example2", {}), ("fleet", {}), ("scenario", {"scenario": "holonomic"})]
+RUNS = [("example1", {}), ("example2", {}), ("scenario", {"scenario": "holonomic"})]
+RUNS += [("fleet", {}), ("fleet", {"namespace": "demo"})]
 
 
 @pytest.mark.launch_test
