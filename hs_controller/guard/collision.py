@@ -53,6 +53,8 @@ class CollisionChecker:
             + abs(trajectory.twist.velocity) * trajectory.duration
             + margin
         )
+        if math.isnan(reach + trajectory.time):  # every comparison below would let it pass
+            raise ArithmeticError("the stop trajectory is not a number")
         if reach > self._reach or trajectory.time > self._time:
             self._gather(_SPARE * reach, _SPARE * trajectory.time)
         for name, outward in self._overlapped:

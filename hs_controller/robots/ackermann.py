@@ -17,6 +17,7 @@ from hs_controller.stages import Axes, PredictedState
 from hs_controller.tracking_error import TIMING, slip_rate
 
 _PLANNED_LOCK = 0.85  # of the tightest curvature; the rest is left for the tracker's corrections
+_AT_ONCE = 1e3  # rad/s of steering that has no limit; infinity times no time would be NaN
 _CREEP = 0.005  # m/s
 _LEAST_PACE = 0.5  # of a velocity that points across the body, at which the car drives to turn
 
@@ -30,7 +31,7 @@ class AckermannModel(DifferentialModel):
 
     @property
     def curvature_rate(self) -> float:
-        return self.limits.steering_rate / self.limits.wheelbase
+        return min(self.limits.steering_rate, _AT_ONCE) / self.limits.wheelbase
 
     def primitives(self) -> list[Twist]:
         lock = _PLANNED_LOCK * self.max_curvature

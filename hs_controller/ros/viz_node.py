@@ -42,6 +42,7 @@ class VizNode(ScenarioNode):
         self._world = World(self.scenario, True)  # only its formulas and shapes are read
         self._outlines, self._offset = Outlines(self._world), vcp_offset(self.scenario)
         self._trail: deque[PoseStamped] = deque(maxlen=1000)
+        self._readers = 0  # who have had the trail as it is
         self._telemetry: Subscription | None = None
         self._markers = self.create_publisher(MarkerArray, "markers", RELIABLE)
         self._trails = self.create_publisher(Path, "trail", RELIABLE)
@@ -81,12 +82,14 @@ class VizNode(ScenarioNode):
             self._markers.publish(as_markers(marks, frame, text_height=self._text_height))
 
     def _extend_trail(self, pose: Pose, frame: str) -> None:
-        trail = self._trail
+        trail, readers = self._trail, self._trails.get_subscription_count()
         if not trail or abs(decoding.pose(trail[-1].pose).position - pose.position) > 0.05:
             trail.append(PoseStamped())
             trail[-1].header.frame_id = frame
             set_pose(trail[-1].pose, pose)
-        if self._trails.get_subscription_count():
+            self._readers = 0
+        if readers != self._readers:
+            self._readers = readers
             self._trails.publish(Path(header=trail[-1].header, poses=list(trail)))
 
 

@@ -92,8 +92,8 @@ def robot_nodes(
     arguments: Arguments, scenario: Scenario, settings: list[str], managed_as: str = ""
 ) -> list[Any]:
     """Return the actions for a real robot. `managed_as` is the name of a managed controller."""
-    *prefix, frame = arguments["frame"].split("/")
-    view = View(frame="/".join([*prefix, "base_link"]), has_map=frame == "map")
+    prefix = arguments["frame"].split("/")[:-1]
+    view = View(frame="/".join([*prefix, "base_link"]), fixed_frame=arguments["frame"])
     topics = [(topic, arguments[topic]) for topic in ("odom", "cmd_vel", "cmd_vel_in")]
     actions, remappings = _window(arguments, scenario, view), topics + tf_remappings(arguments)
     for start in on_robot(scenario, settings, is_true(arguments["use_sim_time"])):
@@ -137,7 +137,7 @@ def _window(arguments: Arguments, scenario: Scenario, view: View) -> list[Any]:
         package="rviz2",
         executable="rviz2",
         namespace=arguments["namespace"],
-        arguments=["-d", file, "-f", arguments.get("frame", "odom")],
+        arguments=["-d", file],
         parameters=[{"use_sim_time": is_true(arguments["use_sim_time"])}],
         remappings=tf_remappings(arguments),
         on_exit=_shutdown("RViz is closed"),

@@ -24,8 +24,8 @@ class View(NamedTuple):
     """Pixels to the metre."""
     frame: str = "<Fixed Frame>"
     """That it follows."""
-    has_map: bool = False
-    """Whether a localiser's map is shown."""
+    fixed_frame: str = "odom"
+    """In ``map``, a localiser's map is shown too."""
 
     @staticmethod
     def of(window: Window) -> View:
@@ -43,6 +43,7 @@ def configuration(scenario: Scenario, view: View) -> dict[str, Any]:
     """Return what to write into a .rviz file."""
     whole: dict[str, Any] = yaml.safe_load((bundled_folder() / "hs_sim.rviz").read_text("utf-8"))
     manager = whole["Visualization Manager"]
+    manager["Global Options"]["Fixed Frame"] = view.fixed_frame
     manager["Views"]["Current"] |= {
         "X": float(view.middle.real),
         "Y": float(view.middle.imag),
@@ -51,7 +52,7 @@ def configuration(scenario: Scenario, view: View) -> dict[str, Any]:
     }
     for display in manager["Displays"]:
         if display["Name"] == "Map":
-            display["Enabled"] = view.has_map
+            display["Enabled"] = view.fixed_frame == "map"
     if names := list(scenario["fleet"]):
         shared = [each for each in manager["Displays"] if each["Name"] in _SHARED]
         own = [each for each in manager["Displays"] if each["Name"] not in _SHARED]

@@ -1,10 +1,13 @@
 """The tracking error bound, against a simulated base."""
 
 import numpy as np
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from hs_controller import State, Twist, load_scenario
+from benchmarks.machines import BODIES, CAR, HOLONOMIC
+from benchmarks.testbed import Testbed, room
+from hs_controller import Controller, State, Twist, load_scenario
 from hs_controller.clock import Timing
 from hs_controller.geometry.poses import ORIGIN
 from hs_controller.robots.building import build_robot
@@ -45,3 +48,16 @@ def test_a_base_stays_within_the_error_bound_of_its_stop_trajectory(last, twist,
         assert errors.min() <= trajectory.error_bound + 0.012
         twist, elapsed = robot.model.brake(predicted._replace(twist=twist)), elapsed + period
     assert elapsed <= trajectory.time + 2 * period
+
+
+@pytest.mark.parametrize("late", [0, 1])
+@pytest.mark.parametrize("machine", [BODIES["rover"], HOLONOMIC, CAR])
+def test_the_bound_is_a_number_whichever_limit_is_left_out(machine, late):
+    machine = machine._replace(late=late)
+    for key in machine.scenario()["robot"]["limits"].keys() - {"steering_angle"}:
+        scenario, bed = machine.scenario(), Testbed(machine, room(-2, -2, 2, 2), (0, 0, 0))
+        del scenario["robot"]["limits"][key]
+        controller = Controller(scenario)
+        for _ in bed.drive(controller, 0.8, lambda t, state: Twist(0.5, 0.4 * (t > 0.4))):
+            assert np.isfinite(controller.tracking_error), key
+        assert controller.status.mode == "filtering"
