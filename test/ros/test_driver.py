@@ -130,3 +130,12 @@ def test_a_backlog_is_seen_without_the_middlewares_stamp():
     assert max(backlog.waited(step / 50, 0.4) for step in range(100)) == 0
     assert backlog.waited(2.3, 0.7) == pytest.approx(0.3)
     assert backlog.waited(2.4, 1e9) == 0
+
+
+def test_a_node_that_is_behind_holds_a_command_once_and_only_if_it_was_checked_for_that():
+    own, stepped = driver(controller__rate=20), []
+    for i, queued in enumerate([0, 0.1, 0.1, 0.1, 0.1, 0.1, 0, 0]):
+        own.priority.request(Twist(0.3))
+        own.answer(i / 20, round(i / 20 * 1e9) + 1, State(0.015 * i, 0, 0, 0.3), queued)
+        stepped.append(own.controller.clock.time == own.odometer.time)
+    assert stepped == [True, True, False, True, False, True, True, True]
