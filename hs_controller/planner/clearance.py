@@ -14,7 +14,7 @@ from hs_controller.constraints.base import Constraint
 from hs_controller.constraints.contours import Window
 from hs_controller.constraints.solid import Field, Obstacles, Solid
 from hs_controller.geometry.polygons import pairs
-from hs_controller.planner.constants import MOVING
+from hs_controller.planner.constants import CREEPING, MOVING
 from hs_controller.world.sensors.base import Sensor
 from hs_controller.world.world import World
 
@@ -64,9 +64,10 @@ class ClearanceMap:
         if person := scene.followed:
             is_own = np.abs(centers - person.centers) < person.radii
             velocities[is_own], is_moving[is_own] = person.velocities, True
-        cells = np.round(centers[is_moving] / _MOVER_CELL)
+        (avoided,) = (is_moving | (np.abs(velocities) >= CREEPING)).nonzero()
+        cells = np.round(centers[avoided] / _MOVER_CELL)
         kept = np.unique(cells.real * 2.0**26 + cells.imag, return_index=True)[1]
-        self.movers = Obstacles(centers, radii, 0.0, velocities).only(is_moving.nonzero()[0][kept])
+        self.movers = Obstacles(centers, radii, 0.0, velocities).only(avoided[kept])
         is_large = ~is_moving & ~is_sensed & (radii > _SMALL)
         is_small, rims = ~is_moving & ~is_large, _rims(centers[is_large], radii[is_large])
         self.points = np.append(centers[is_small], rims)

@@ -90,6 +90,9 @@ FIRST_WAIT, LONGEST_WAIT = 8.0, 120.0
 MOVING = 0.2
 """m/s from which an obstacle is avoided and not planned round. A lidar can tell no less."""
 
+CREEPING = 0.03
+"""m/s from which a slower one is avoided as well. A tracked person who turns round is so slow."""
+
 PREDICTION = 3.0
 """Seconds for which rollouts are scored. People keep their velocity for about that long."""
 
