@@ -14,7 +14,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-_RUN = 0.002  # seconds at a time
+_RUN = 0.005  # seconds at a time; much less would go on stopping and waking its twenty threads
 
 
 @contextmanager

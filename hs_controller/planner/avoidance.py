@@ -76,6 +76,8 @@ class Avoidance:
         """Look for movers: at each reading while there are some, and otherwise now and then."""
         heard = [feed.heard for feed in scene.world.feeds if feed.is_hard]
         period = STEP if self._space is None else _RESCORING * (heard == self._heard)
+        lateness = predicted.delay - predicted.tracking.latency - predicted.dt
+        period = max(period, min(2.0 * lateness, STEP))  # so that an overloaded node catches up
         if abs(predicted.t - self._looked) < period - 1e-6:
             return self._space is not None
         self._heard, self._is_decided = heard, False
