@@ -24,6 +24,7 @@ BYPASS_SPEED = 0.1
 BYPASS_TIME = 30.0
 """Seconds after which a bypass ends by itself."""
 
+_HELD = "disabled"
 _REMINDER = 0.1  # seconds between the zero twists that a robot without odometry is sent
 _FADING = 0.97  # of a backlog's weight, at each step after it
 _TRANSPORT = 0.05  # seconds by which odometry may be later than a scan, whatever the latency
@@ -65,6 +66,8 @@ class Driver:
             text = f"bypassed: commands pass UNGUARDED at up to {BYPASS_SPEED:g} m/s"
             return Status("bypassed", text)
         status = self.controller.status
+        if status.text == f"stopped: {_HELD}":  # until the next step
+            return Status("waiting", "waiting for odom")
         if status.mode != "filtering":
             return status
         again = "; send the goal again to resume" if self.controller.scenario["soft"] else ""
@@ -191,7 +194,7 @@ class Driver:
         controller = self.controller
         nominal = self.priority.nominal(t, controller.scenario["controller"]["input_timeout"])
         if not (self._is_enabled and self.is_active):
-            return controller.stop(t, state, "disabled")
+            return controller.stop(t, state, _HELD)
         if contradiction := self.odometer.contradiction:
             return controller.stop(t, state, contradiction)
         late = self._backlog

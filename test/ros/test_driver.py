@@ -117,9 +117,12 @@ def test_a_cloud_is_read_after_the_next_command_unless_that_needs_it():
     first = feed.heard
     own.inputs.arrive("points", cloud_at(1010))
     own.answer(1.02, 1040 * 10**6, State(0, 0, 0))
-    assert feed.heard == first > -math.inf
     own.settle()
-    assert feed.heard == pytest.approx(first + 0.01)
+    own.inputs.arrive("points", cloud_at(1100))
+    own.answer(1.1, 1120 * 10**6, State(0, 0, 0))
+    assert feed.heard == first > -math.inf  # the second came too soon after the first
+    own.settle()
+    assert feed.heard == pytest.approx(first + 0.1)
 
 
 def test_a_backlog_is_seen_without_the_middlewares_stamp():
