@@ -6,6 +6,7 @@ It needs a sourced ROS 2 installation with Nav2, from Jazzy on.
 from __future__ import annotations
 
 import argparse
+import math
 import random
 import sys
 from collections.abc import Iterator
@@ -26,7 +27,7 @@ from benchmarks.peers import nav2
 from benchmarks.real_time import Drivers, as_goal, cpu_seconds, megabytes
 from benchmarks.ros_rig import Rig, rig
 from benchmarks.tables import print_table
-from benchmarks.testbed import Testbed, room
+from benchmarks.testbed import Step, Testbed, room
 
 OURS = "hs_sim"
 _IDEAL = barn.ROBOT._replace(view=270, scan_rate=20)
@@ -36,6 +37,7 @@ BASES = {
 }
 
 _LONGEST = 60.0  # seconds; by then the score is at its least in nearly every world
+_GIVEN_UP = 7.0  # seconds without a command, after which the goal is sent again
 _WALL = 0.4  # seconds of driving from a wall that appears, to the body
 
 
@@ -64,8 +66,14 @@ class _Node:
         return bool(self._drivers.commands)
 
 
+class _Drive(NamedTuple):
+    steps: Iterator[Step]
+    drivers: Drivers
+    pids: list[int]
+
+
 @contextmanager
-def _driving(name: str, bed: Testbed, goal: complex) -> Iterator[tuple[Drivers, list[int]]]:
+def _driving(name: str, bed: Testbed, goal: complex) -> Iterator[_Drive]:
     """Start a contender anew, and send it a goal once it has had a look round."""
     with rig() as robot:
         drivers = Drivers(robot, bed.machine.rate, has_tf=True)
@@ -80,16 +88,26 @@ def _driving(name: str, bed: Testbed, goal: complex) -> Iterator[tuple[Drivers, 
         ):
             raise TimeoutError(f"{name} did not start")
         *_, _ = bed.drive(drivers, 1.0)
-        goals.publish(as_goal(goal, bed.state.heading))
-        yield drivers, stack.pids
+        message = as_goal(goal, bed.state.heading)
+
+        def steps() -> Iterator[Step]:
+            sent = -math.inf
+            for step in bed.drive(drivers, _LONGEST):
+                heard = drivers.commands[-1][0] if drivers.commands else -math.inf
+                if sent == -math.inf or step.t > max(sent, heard) + _GIVEN_UP:
+                    sent = step.t
+                    goals.publish(message)
+                yield step
+
+        yield _Drive(steps(), drivers, stack.pids)
 
 
 def attempt(folder: Path, base: str, name: str, world: int, optimal_time: float) -> Outcome:
     """Drive one world, by lidar and the goal alone."""
     bed = Testbed(BASES[base], barn.obstacles(folder, world), barn.START, world)
-    with _driving(name, bed, barn.GOAL) as (drivers, pids):
+    with _driving(name, bed, barn.GOAL) as (steps, _, pids):
         began, spent = bed.t, sum(map(cpu_seconds, pids))
-        places = (step.state.pose.position for step in bed.drive(drivers, _LONGEST))
+        places = (step.state.pose.position for step in steps)
         arrived = any(abs(place - barn.GOAL) < 1 for place in places) and bed.least_gap > 0
         spent, memory = sum(map(cpu_seconds, pids)) - spent, sum(map(megabytes, pids))
     seconds = bed.t - began
@@ -101,9 +119,10 @@ def reaction(name: str, seed: int) -> float:
     """Return the seconds from a scan that shows a sudden wall to the first command that brakes."""
     walls = room(-3, -4, 14, 4)
     bed = Testbed(_IDEAL, walls, (0, 0, 0))
-    with _driving(name, bed, 12 + 0j) as (drivers, _):
-        last = next(step for step in bed.drive(drivers, 30) if step.state.x > 2.0)
-        ahead = last.state.x + 0.21 + max(_WALL * last.state.speed, 0.2)
+    with _driving(name, bed, 12 + 0j) as (steps, drivers, _):
+        if not any(step.state.x > 2.0 for step in steps):
+            return math.inf
+        ahead = bed.state.x + 0.21 + max(_WALL * bed.state.speed, 0.2)
         bed.furnish(shapely.union(walls, shapely.box(ahead, -4, ahead + 0.1, 4)))
         drivers.scan_lag = random.Random(seed).random() / _IDEAL.rate
         shown, speed = bed.t + drivers.scan_lag, drivers.commands[-1][1].speed
@@ -129,7 +148,10 @@ def _row(name: str, outcomes: list[Outcome], reactions: list[float]) -> list[obj
 
 
 def _call(task: Any) -> Any:
-    outcome = task()
+    try:
+        outcome = task()
+    except TimeoutError:  # a request was lost as it started, which is no fault of its driving
+        outcome = task()
     print(*task.args[-4:], outcome, file=sys.stderr, flush=True)
     return outcome
 
@@ -151,8 +173,8 @@ def main() -> None:
         for base in arguments.bases:
             runs = [partial(attempt, folder, base, name, *w) for w in worlds for name in names]
             seeds = range(arguments.stops * (base == "ideal"))
-            outcomes = pool.map(_call, runs, 1)
             delays = pool.map(_call, [partial(reaction, n, s) for s in seeds for n in names], 1)
+            outcomes = pool.map(_call, runs, 1)
             head = "arrive", "touch", "score", "median", "of a core", "memory", "scan to stop"
             step = len(names)
             rows = [_row(name, outcomes[i::step], delays[i::step]) for i, name in enumerate(names)]

@@ -12,6 +12,7 @@ import re
 import shlex
 import subprocess
 import sys
+import tempfile
 from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
@@ -41,10 +42,14 @@ def _is_current(commit: str) -> bool:
 def _output(command: str) -> str | None:
     """Return what a program prints, or None if it breaks down. A contact is no breakdown."""
     arguments = [os.path.expandvars(word) for word in shlex.split(command)]
-    run = subprocess.run([sys.executable, *arguments], cwd=ROOT, capture_output=True, text=True)
-    if run.returncode in (0, 1) and "Traceback" not in run.stderr:
+    with tempfile.NamedTemporaryFile("w+", prefix="figures_", suffix=".log") as log:
+        print(f"  its progress is in {log.name}", flush=True)
+        program = [sys.executable, *arguments]
+        run = subprocess.run(program, cwd=ROOT, stdout=subprocess.PIPE, stderr=log, text=True)
+        errors = Path(log.name).read_text("utf-8", "replace")
+    if run.returncode in (0, 1) and "Traceback" not in errors:
         return run.stdout
-    print(run.stderr[-2000:], file=sys.stderr)
+    print(run.stdout, errors[-4000:], file=sys.stderr)
     return None
 
 

@@ -44,6 +44,7 @@ def parameters(machine: Machine, setting: str) -> dict[str, Any]:
     far["track_unknown_space"] = False  # or NavFn often fails to trace its own path
     far["plugins"] = ["obstacle_layer", "inflation_layer"]
     own["bt_navigator"]["global_frame"] = own["behavior_server"]["global_frame"] = "odom"
+    own["bt_navigator"]["default_server_timeout"] = 500  # or a busy machine would abort its goals
     own["collision_monitor"] |= {"base_frame_id": "base_link", "cmd_vel_in_topic": "cmd_vel_nav"}
     mppi = own["controller_server"]["FollowPath"]
     speed, turn_rate, acceleration, turn_acceleration = map(float, machine[1:5])
@@ -52,7 +53,6 @@ def parameters(machine: Machine, setting: str) -> dict[str, Any]:
     if setting != "stock":
         mppi |= {"vx_std": 0.5, "wz_std": 0.8, "prune_distance": 5.0, "visualize": False}
         mppi["regenerate_noises"] = False
-        own["bt_navigator"]["default_server_timeout"] = 200
         own["collision_monitor"]["FootprintApproach"]["time_before_collision"] = (
             speed / acceleration
         )
