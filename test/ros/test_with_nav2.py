@@ -135,7 +135,6 @@ def test_as_the_controller_server(files, tmp_path):
             estimates.publish(estimate)
             trial.pause(1)
         assert trial.state("controller_server") == "active"
-        assert "silent" not in (tmp_path / "ours.log").read_text()
         trial.tour("map")
 
         handle = trial.send(GOALS[2], "map")
@@ -167,6 +166,7 @@ def test_as_the_controller_server(files, tmp_path):
         ):
             assert trial.call(ManageLifecycleNodes, manager, command=command).success
             assert trial.state("controller_server") == state
+    assert "silent" not in (tmp_path / "ours.log").read_text()
 
 
 def test_as_a_filter(tmp_path):
@@ -183,5 +183,5 @@ def test_as_a_filter(tmp_path):
         trial = Trial(robot, "cmd_vel_safe")
         trial.wait(Stack(robot, ROBOT, "stock").is_ready)
         trial.pause(2)
-        assert "silent" not in (tmp_path / "ours.log").read_text()
         trial.tour("odom")
+    assert "silent" not in (tmp_path / "ours.log").read_text()
