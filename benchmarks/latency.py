@@ -35,7 +35,8 @@ class _Contender:
                 "hs_controller", *remap, scenario="example1", lockstep=True, set=_SETTINGS[name]
             )
         else:
-            robot.start("benchmarks.constant_node", *remap, cloud="cloud" in name)
+            reads = {"reads": "points"} if "cloud" in name else {}
+            robot.start("benchmarks.bare_node", *remap, **reads)
         self._robot, self._answers = robot, robot.listen(WrenchStamped, f"{namespace}/cmd_wrench")
         self._odometries = robot.offer(Odometry, f"{namespace}/odom")
         self._scans = robot.offer(LaserScan, f"{namespace}/scan") if "scan" in name else None

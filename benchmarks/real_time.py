@@ -7,7 +7,6 @@ import time
 from pathlib import Path
 from typing import Any
 
-from geometry_msgs.msg import TransformStamped
 from geometry_msgs.msg import Twist as TwistMessage
 from nav_msgs.msg import Odometry
 
@@ -18,7 +17,7 @@ from hs_controller.ros.encoding import message_class
 from hs_controller.ros.qos import RELIABLE
 from hs_controller.ros.subscriptions import TFMessage
 from hs_controller.world.signals import Sample
-from hs_sim.messages import as_message
+from hs_sim.messages import as_message, as_tf, body_transform
 
 _TYPES = {"scan": "LaserScan", "points": "PointCloud2", "people": "MarkerArray"}
 
@@ -65,7 +64,8 @@ class Drivers:
         self._epoch = self._epoch or time.time() - t
         message = odometry(self._epoch + t, state)
         if self._transforms:
-            self._transforms.publish(TFMessage(transforms=[_transform(message)]))
+            body = body_transform(state, message.header.frame_id, message.child_frame_id)
+            self._transforms.publish(as_tf([body], decoding.nanoseconds(message.header.stamp)))
         self._odometries.publish(message)
         if self._unsent:
             self._rig.pause(t + self.scan_lag - self.now)
@@ -86,13 +86,6 @@ class Drivers:
 def as_goal(place: complex, heading: float = 0.0) -> Any:
     """Return a goal's message, in the odometry's frame."""
     return as_message("PoseStamped", Sample((place.real, place.imag, heading)), 0, "odom")
-
-
-def _transform(message: Odometry) -> TransformStamped:
-    own = TransformStamped(header=message.header, child_frame_id=message.child_frame_id)
-    place, shift = message.pose.pose.position, own.transform.translation
-    shift.x, shift.y, own.transform.rotation = place.x, place.y, message.pose.pose.orientation
-    return own
 
 
 def cpu_seconds(pid: int) -> float:

@@ -155,7 +155,8 @@ def beside_a_bare_node(seconds: float = 30.0) -> tuple[float, float]:
     boxes = [Box(place, 0.7 + 0.7j) for place in (-2 + 1j, -1.5 - 1.5j, 0.3, 2 - 1j, 2 + 2j)]
     bed = Testbed(ROBOT, outline([*walls(9, 7), *boxes]), (-3.5, -2.5, 0))
     with rig() as robot:
-        bare = robot.start("benchmarks.bare_node").pid
+        remap, reads = ("-r", "cmd_vel:=bare/cmd_vel"), "scan goal_pose"
+        bare = robot.start("benchmarks.bare_node", *remap, command="twist", reads=reads).pid
         robot.listen(Twist, "bare/cmd_vel")
         pid, drivers, goals = _start(robot, bed, ROBOT.scenario()["hard"])
         before, goal = np.array([cpu_seconds(pid), cpu_seconds(bare)]), bed.state.pose.position
