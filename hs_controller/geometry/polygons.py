@@ -6,6 +6,7 @@ import bisect
 from collections.abc import Sequence
 
 import numpy as np
+from scipy.spatial import cKDTree
 
 _CUSP = 0.17  # the sine of half the angle between two legs, for a turn of 160°
 
@@ -129,3 +130,8 @@ class Polyline:
 def pairs(points: np.ndarray) -> np.ndarray:
     """Return points as rows of x and y, as SciPy takes them."""
     return np.ascontiguousarray(points, complex).view(float).reshape(-1, 2)
+
+
+def kd_tree(points: np.ndarray) -> cKDTree:
+    """Return a tree that is quick to build, as most are searched only a few times."""
+    return cKDTree(pairs(points), balanced_tree=False, compact_nodes=False)

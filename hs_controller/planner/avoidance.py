@@ -12,11 +12,10 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from scipy.spatial import cKDTree
 
 from hs_controller.geometry.body import Body
 from hs_controller.geometry.curves import Poses
-from hs_controller.geometry.polygons import pairs
+from hs_controller.geometry.polygons import kd_tree, pairs
 from hs_controller.geometry.poses import Pose, Twist
 from hs_controller.planner.clearance import ClearanceMap, Scene
 from hs_controller.planner.constants import (
@@ -177,7 +176,7 @@ def _near_pairs(
 
 
 def _distances(places: np.ndarray, points: np.ndarray) -> np.ndarray:
-    tree = cKDTree(pairs(points), balanced_tree=False, compact_nodes=False)
+    tree = kd_tree(points)
     return np.asarray(tree.query(pairs(places.ravel()))[0].reshape(places.shape))
 
 

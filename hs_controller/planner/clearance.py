@@ -13,7 +13,7 @@ from scipy.spatial import cKDTree
 from hs_controller.constraints.base import Constraint
 from hs_controller.constraints.contours import Window
 from hs_controller.constraints.solid import Field, Obstacles, Solid
-from hs_controller.geometry.polygons import pairs
+from hs_controller.geometry.polygons import kd_tree, pairs
 from hs_controller.planner.constants import CREEPING, MOVING
 from hs_controller.world.sensors.base import Sensor
 from hs_controller.world.world import World
@@ -104,7 +104,7 @@ class ClearanceMap:
 
     @cached_property
     def _tree(self) -> cKDTree:
-        return cKDTree(pairs(self.points), balanced_tree=False, compact_nodes=False)
+        return kd_tree(self.points)
 
     @property
     def is_open_ended(self) -> bool:

@@ -5,13 +5,12 @@ from __future__ import annotations
 import math
 
 import numpy as np
-from scipy.spatial import cKDTree
 
 from hs_controller.constraints.contours import Window
 from hs_controller.constraints.solid import Obstacles
 from hs_controller.geometry.body import Body
 from hs_controller.geometry.curves import Poses
-from hs_controller.geometry.polygons import pairs
+from hs_controller.geometry.polygons import kd_tree, pairs
 
 _MOST_PIXELS = 1000  # along a side
 
@@ -28,7 +27,7 @@ class FootprintGaps:
         self._pixel = max(half_width / 8, max(size.real, size.imag) / _MOST_PIXELS)
         self._rows, self._columns = (int(side / self._pixel) + 1 for side in (size.imag, size.real))
         self._nearest = np.zeros(self._rows * self._columns, np.int32)  # an index, from one
-        self._tree = cKDTree(pairs(found.centers), balanced_tree=False, compact_nodes=False)
+        self._tree = kd_tree(found.centers)
         self._centers = np.concatenate([[0j], found.centers, [window.high + 1e6]])
         self._radii = np.concatenate([[0.0], np.zeros(len(found.centers)) + found.radii, [0.0]])
         self._samples = body.corners if body.is_round else body.outline(0.7 * half_width)[:-1]

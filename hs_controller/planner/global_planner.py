@@ -7,10 +7,9 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from scipy.spatial import cKDTree
 
 from hs_controller.constraints.contours import Window
-from hs_controller.geometry.polygons import Polyline, pairs
+from hs_controller.geometry.polygons import Polyline, kd_tree, pairs
 from hs_controller.geometry.poses import Pose
 from hs_controller.planner.clearance import ClearanceMap, Scene
 from hs_controller.planner.constants import DEVIATION_COST, FARTHEST, FINE_NODES, MOST_NODES, WIDEST
@@ -21,7 +20,7 @@ from hs_controller.planner.search import Found, clearances_at, shortest_path, sm
 from hs_controller.planner.task import Task
 
 _DETOUR = 1.1  # a path is kept if none outside its window can be shorter by this factor
-_FINEST, _FINE = 0.8, 1.3  # of the body's radius: the finest lattice, and one that finds any door
+_FINEST, _FINE = 0.8, 1.3  # of the body's radius: the finest lattice, and one for narrow doors
 _GROWTH = 3.0  # of a window or a horizon that was too small
 
 Cost = Callable[[np.ndarray], np.ndarray]
@@ -128,14 +127,14 @@ class GlobalPlanner:
             margin = min(wider, WIDEST)
 
     def _spacings(self, window: Window, may_refine: bool) -> list[float]:
-        """Return the lattices to try in a window: a quick one, and then one that misses no door."""
+        """Return the lattices to try in a window: a quick one, and then one for narrow doors."""
         quick = spacing(window, _FINEST * self.inflation.radius, MOST_NODES)
         fine = spacing(window, _FINE * self.inflation.radius, FINE_NODES)
         return [quick, fine] if may_refine and quick > 1.1 * fine else [quick]
 
     def _cost(self, request: Request, lane: np.ndarray | None) -> Cost:
         """A path that sets off behind the robot costs the time to brake and to turn round."""
-        tree, limits = None if lane is None else cKDTree(pairs(lane)), self._limits
+        tree, limits = None if lane is None else kd_tree(lane), self._limits
         turning = 2.0 * (2.0 * limits.cornering / self.horizon + request.speed / limits.speed)
 
         def cost(places: np.ndarray) -> np.ndarray:

@@ -65,14 +65,10 @@ def lattice(window: Window, cell: float) -> np.ndarray:
 
 def neighbours(shape: tuple[int, ...]) -> tuple[np.ndarray, np.ndarray]:
     """Return the two ends of each edge of a lattice, on which a node has eight neighbours."""
-    ends = _sides(np.arange(math.prod(shape)).reshape(shape))
-    a, b = (np.concatenate([side.ravel() for side in sides]) for sides in zip(*ends, strict=True))
-    return a, b
-
-
-def _sides(ids: np.ndarray) -> list[tuple[np.ndarray, np.ndarray]]:
-    straight = [(ids[:, :-1], ids[:, 1:]), (ids[:-1], ids[1:])]
-    return [*straight, (ids[:-1, :-1], ids[1:, 1:]), (ids[:-1, 1:], ids[1:, :-1])]
+    ids = np.arange(math.prod(shape)).reshape(shape)
+    firsts = ids[:, :-1], ids[:-1], ids[:-1, :-1], ids[:-1, 1:]
+    seconds = ids[:, 1:], ids[1:], ids[1:, 1:], ids[1:, :-1]
+    return np.concatenate(firsts, axis=None), np.concatenate(seconds, axis=None)
 
 
 class _Nodes(NamedTuple):

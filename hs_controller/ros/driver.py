@@ -24,7 +24,6 @@ BYPASS_SPEED = 0.1
 BYPASS_TIME = 30.0
 """Seconds after which a bypass ends by itself."""
 
-_HELD = "disabled"
 _REMINDER = 0.1  # seconds between the zero twists that a robot without odometry is sent
 _FADING = 0.97  # of a backlog's weight, at each step after it
 _TRANSPORT = 0.05  # seconds by which odometry may be later than a scan, whatever the latency
@@ -46,7 +45,7 @@ class Driver:
         self.idle: Twist | Wrench = Wrench() if self._is_wrench else Twist()
         self._command, self.state = self.idle, State(0.0, 0.0, 0.0)
         self.is_active, self._is_enabled, self._is_blind = True, True, False
-        self._may_hold = False
+        self._may_hold = self._was_disabled = False
         self._heard = self._reminded = math.inf
         self._backlog, self._bypass_until = 0.0, -math.inf
         self._top_speed: float | None = controller.scenario["robot"]["limits"]["speed"]
@@ -60,14 +59,12 @@ class Driver:
             return Status("inactive", "inactive: waiting for its lifecycle manager")
         if not self._is_enabled:
             return Status("disabled", "stopped: disabled through the enable service")
-        if self._heard == math.inf and not self._is_blind:
+        if (self._heard == math.inf or self._was_disabled) and not self._is_blind:
             return Status("waiting", "waiting for odom")
         if self._bypass and not self._is_blind:
             text = f"bypassed: commands pass UNGUARDED at up to {BYPASS_SPEED:g} m/s"
             return Status("bypassed", text)
         status = self.controller.status
-        if status.text == f"stopped: {_HELD}":  # until the next step
-            return Status("waiting", "waiting for odom")
         if status.mode != "filtering":
             return status
         again = "; send the goal again to resume" if self.controller.scenario["soft"] else ""
@@ -193,8 +190,9 @@ class Driver:
     def _step(self, t: float, state: State) -> object:
         controller = self.controller
         nominal = self.priority.nominal(t, controller.scenario["controller"]["input_timeout"])
-        if not (self._is_enabled and self.is_active):
-            return controller.stop(t, state, _HELD)
+        self._was_disabled = not (self._is_enabled and self.is_active)
+        if self._was_disabled:
+            return controller.stop(t, state, "disabled")
         if contradiction := self.odometer.contradiction:
             return controller.stop(t, state, contradiction)
         late = self._backlog

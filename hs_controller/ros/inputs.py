@@ -49,12 +49,8 @@ class Inputs:
         on_goal: Callable[[], None] = lambda: None,
         has_threads: bool = True,
     ) -> None:
-        self._world, self._odometer, self._tolerance, self._on_goal = (
-            world,
-            odometer,
-            tolerance,
-            on_goal,
-        )
+        self._world, self._odometer = world, odometer
+        self._tolerance, self._on_goal = tolerance, on_goal
         self.feeds = {feed.topic: feed for feed in reversed(world.feeds)}
         self._waiting: deque[tuple[str, Any]] = deque(maxlen=1000)
         self._readings: dict[str, deque[Any]] = {}
@@ -119,18 +115,14 @@ class Inputs:
             self._take(*self._waiting.popleft())
         for topic in self._readings:
             feed = self.feeds[topic]
-            if (
-                not abs(self._odometer.time - feed.heard) <= feed.timeout.seconds
-            ):  # the step needs it
+            is_fresh = abs(self._odometer.time - feed.heard) <= feed.timeout.seconds
+            if not is_fresh:  # the step needs it
                 self._take_readings(feed)
 
     def settle(self) -> None:
         """Call when no command is due: this is the slow work."""
-        for topic, readings in self._readings.items():
-            feed = self.feeds[topic]
-            is_fresh = abs(self._odometer.time - feed.heard) < min(_FRAME, feed.timeout.seconds / 3)
-            if readings and not (feed.type == "PointCloud2" and is_fresh):
-                self._take_readings(feed)
+        for topic in self._readings:
+            self._take_readings(self.feeds[topic])
 
     def review(self) -> None:
         """Call now and then: what is said but once, and was refused, is tried again."""
@@ -191,8 +183,11 @@ class Inputs:
     def _take_readings(self, feed: Feed[Any]) -> None:
         """Take those whose pose is known: the odometry has reached their stamp."""
         readings, now = self._readings[feed.topic], self._odometer.time
-        if feed.type == "PointCloud2" and len(readings) > 1 and not self._is_early(readings[1]):
-            readings.popleft()
+        if feed.type == "PointCloud2":  # only the newest is taken, and not too often
+            if abs(now - feed.heard) < min(_FRAME, feed.timeout.seconds / 3):
+                return
+            if len(readings) > 1 and not self._is_early(readings[1]):
+                readings.popleft()
         while readings and not math.isnan(now) and not self._is_early(readings[0]):
             t = self._time(message := readings.popleft())
             ahead = 0.0 if t is None else t - now

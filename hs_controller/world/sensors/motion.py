@@ -10,9 +10,8 @@ from collections import deque
 from typing import NamedTuple
 
 import numpy as np
-from scipy.spatial import cKDTree
 
-from hs_controller.geometry.polygons import pairs
+from hs_controller.geometry.polygons import kd_tree, pairs
 from hs_controller.geometry.poses import Pose, wrap
 from hs_controller.world.sensors.clusters import Clusters, outline_shifts
 from hs_controller.world.sensors.view import LOOKED_PAST, View
@@ -121,10 +120,10 @@ class Motion:
         if not (len(places) and len(points) and len(recent.points) and index):
             return velocities
         found = np.zeros(len(points), complex) if velocities is None else velocities
-        gaps, nearest = cKDTree(pairs(places + before * elapsed)).query(pairs(points))
+        gaps, nearest = kd_tree(places + before * elapsed).query(pairs(points))
         carried = np.where(gaps < 2 * _DOUBT, before[nearest], found)
         (ids,) = ((found != 0.0) | (carried != 0.0)).nonzero()
-        tree, span = cKDTree(pairs(recent.points)), self._past[-1].t - then
+        tree, span = kd_tree(recent.points), self._past[-1].t - then
         misses = tree.query(pairs(points[ids] - found[ids] * span))[0]
         ids, misses = ids[misses > _DOUBT], misses[misses > _DOUBT]
         if len(ids) < 2:
@@ -227,4 +226,4 @@ def _advances(points: np.ndarray, old: np.ndarray) -> np.ndarray:
 
     This serves where no whole outline matches, as on the front of a group that has merged.
     """
-    return points - old[cKDTree(pairs(old)).query(pairs(points))[1]]
+    return points - old[kd_tree(old).query(pairs(points))[1]]

@@ -13,7 +13,7 @@ from functools import cached_property
 import numpy as np
 from scipy.spatial import cKDTree
 
-from hs_controller.geometry.polygons import pairs
+from hs_controller.geometry.polygons import kd_tree, pairs
 from hs_controller.geometry.poses import Pose, wrap
 from hs_controller.tracking_error import TIMING, ErrorPeaks, OdometryError, Shares, slip_rate
 
@@ -39,7 +39,7 @@ class _Keyframe:
     def surface(self) -> tuple[np.ndarray, np.ndarray, cKDTree]:
         """The averaged points, their normals, and their tree."""
         points = _averaged(self._raw)
-        tree = cKDTree(pairs(points), balanced_tree=False, compact_nodes=False)
+        tree = kd_tree(points)
         near = points[
             tree.query(pairs(points), min(_NEIGHBOURS, len(points)))[1].reshape(len(points), -1)
         ]
