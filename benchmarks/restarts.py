@@ -11,6 +11,7 @@ from nav_msgs.msg import Odometry
 from benchmarks.ros_rig import odometry, rig
 
 _SETTINGS = ["robot.command=twist_stamped", "signals.drone.topic=null"]
+_DISCOVERY = 4.0  # seconds; Fast DDS can take 3 to connect the watchdog to a restarted node
 
 
 def main() -> None:
@@ -34,7 +35,7 @@ def main() -> None:
             node = robot.start("hs_controller", scenario="example3", set=_SETTINGS)
             robot.until(lambda: speed() > 0.0, send, 0.02)
             starts.append(time.monotonic() - began)
-            for _ in range(50):
+            for _ in range(round(_DISCOVERY / 0.02)):
                 send()
                 robot.pause(0.02)
             robot.until(lambda: speed() > 0.0, send, 0.02)
