@@ -69,9 +69,8 @@ def run() -> dict[str, Any]:
             command = ["ip", "netns", "exec", host, "sh", "-c", _OWN_HOST, str(identity)]
             command += [sys.executable, "-m", MODULES[executable]]
             command += f"--ros-args --log-level warn -p scenario:=example1 {options}".split()
-            nodes.append(
-                subprocess.Popen(command, env=environment | {"ROS_STATIC_PEERS": f"10.77.0.{peer}"})
-            )
+            peers = {"ROS_STATIC_PEERS": f"10.77.0.{peer}"}
+            nodes.append(subprocess.Popen(command, env=environment | peers, stdout=sys.stderr))
         nodes[0].wait(150)
         rules = "".join(_run(f"ip netns exec {host} nft list ruleset") for host in hosts)
         counts = [int(count) for count in re.findall(r"packets (\d+)", rules)]
