@@ -55,9 +55,8 @@ class SoftSet(Reference):
     ) -> Iterator[Candidate]:
         model = self._model
         motion = model.motion(predicted, desired.velocity, self._turn_rate)
-        return _toward_each(
-            model, predicted, [motion, *model.alternatives(predicted, motion)], True
-        )
+        options = motion, *model.alternatives(predicted, motion)
+        return (Candidate(each, keeps_margin=True) for each in _toward(model, predicted, options))
 
 
 class Detour(SoftSet):
@@ -95,9 +94,8 @@ class DirectCommand(Reference):
         model, motion = self._model, self._motion
         if motion == model.still:
             return iter([Candidate(motion)])
-        return _toward_each(
-            model, predicted, [motion, *model.alternatives(predicted, motion)[-1:]], False
-        )
+        options = motion, *model.alternatives(predicted, motion)[-1:]
+        return map(Candidate, _toward(model, predicted, options))
 
 
 class FilterSettings(NamedTuple):
@@ -151,7 +149,7 @@ class NominalCommand(Reference):
         yield Candidate(nominal, is_verbatim=True)
         if may_steer and not is_idle:
             options = nominal, *model.alternatives(predicted, nominal)
-            yield from _toward_each(model, predicted, options, False)
+            yield from map(Candidate, _toward(model, predicted, options))
         elif not is_idle:
             yield from map(Candidate, model.slower(predicted, nominal))
 
@@ -165,12 +163,12 @@ class NominalCommand(Reference):
                 [nominal, *model.alternatives(predicted, nominal)] if nominal != model.still else []
             )
             options += model.alternatives(predicted, steered)
-        return _toward_each(model, predicted, options, True)
+        return (Candidate(each, is_steered=True) for each in _toward(model, predicted, options))
 
 
-def _toward_each(
-    model: MotionModel, predicted: PredictedState, options: Iterable[Motion], keeps_margin: bool
-) -> Iterator[Candidate]:
+def _toward(
+    model: MotionModel, predicted: PredictedState, options: Iterable[Motion]
+) -> Iterator[Motion]:
+    """Yield what the base can reach of each option in turn, from the fastest down."""
     for option in options:
-        for motion in model.toward(predicted, option):
-            yield Candidate(motion, keeps_margin)
+        yield from model.toward(predicted, option)

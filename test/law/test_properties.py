@@ -92,3 +92,8 @@ def test_the_hard_set_is_invariant_for_any_n_and_r(n, r, seed, is_continuous, si
 @pytest.mark.parametrize("seed", range(24))
 def test_a_slice_of_the_random_benchmark(seed):
     assert least_alpha(seed) > 0
+
+
+@pytest.mark.parametrize("seed", [124, 931])
+def test_the_control_point_keeps_its_margin_when_driven_fast_into_a_corner(seed):
+    assert least_alpha(seed) > 0.1
