@@ -144,7 +144,7 @@ class Controller:
     def stop(self, t: float, state: Numbers | None, reason: str) -> Command:
         """Return the command that stops the robot: a braking one, if its state is not None."""
         if state is not None and _is_finite(t, *(state := self.robot.parse(state))):
-            return self._interrupt(reason, self._braking(t, *self._tick(t, state), True))
+            return self._interrupt(reason, self._braking(t, *self._tick(t, state), is_abrupt=True))
         return self._interrupt(reason, self.robot.command_idle(self.clock.time))
 
     def retune(self, overrides: Mapping[str, Any]) -> None:
@@ -260,7 +260,7 @@ class Controller:
         if cause != self._logged:
             self._logged = cause
             _log.error("The robot is stopped: %s", cause, exc_info=error)
-        return self._interrupt(cause, self._braking(t, state, timing, False))
+        return self._interrupt(cause, self._braking(t, state, timing, is_abrupt=False))
 
     def _braking(self, t: float, state: Numbers, timing: Timing, is_abrupt: bool) -> Command:
         with suppress(Exception):

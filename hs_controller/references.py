@@ -112,7 +112,7 @@ def filter_settings(scenario: Scenario) -> FilterSettings:
     """Return a scenario's. A general machine has no body, so the law always steers it."""
     keys = scenario["controller"]
     if not is_mobile(scenario):
-        return FilterSettings(True, True, 0.0)
+        return FilterSettings(steers=True, evades=True, preview=0.0)
     preview = keys["hard_band"] + 2.0 * vcp_offset(scenario)
     return FilterSettings(keys["filter"] == "steer", keys["when_idle"] == "evade", preview)
 

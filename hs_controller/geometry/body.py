@@ -69,7 +69,7 @@ class Body:
         if self.is_round:
             return self.radius * np.exp(1j * np.linspace(0.0, math.tau, 33))
         sides = zip(self.corners, np.roll(self.corners, -1), strict=True)
-        parts = [np.linspace(a, b, int(abs(b - a) / spacing) + 1, False) for a, b in sides]
+        parts = [np.linspace(a, b, int(abs(b - a) / spacing) + 1, endpoint=False) for a, b in sides]
         return np.concatenate([*parts, self.corners[:1]])
 
     def _probes(self, low: complex, high: complex) -> list[Probe]:

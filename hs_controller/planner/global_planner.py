@@ -55,7 +55,7 @@ class GlobalPlanner:
             clearances, _ = yield from clearances_at(space, inflation, given, inflation.open_space)
             is_tight = clearances < inflation.falloff / 2
             if path.length and not is_tight.any() and abs(given[0] - start) < inflation.radius:
-                return Plan([Stretch(given, clearances)], True, is_last)
+                return Plan([Stretch(given, clearances)], is_whole=True, is_last=is_last)
             is_longest = is_last or horizon * _GROWTH > FARTHEST
             end = _rejoin(given, clearances, is_tight, inflation, is_longest)
             if end is not None:

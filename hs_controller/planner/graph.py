@@ -32,7 +32,7 @@ class Block(NamedTuple):
         count, edges = len(self.ids), self.edges
         weights, ends = np.append(edges.data, offsets + 1.0), np.append(edges.indices, seeds)
         graph = csr_matrix((weights, ends, np.append(edges.indptr, len(ends))), (count + 1,) * 2)
-        costs, before = dijkstra(graph, False, count, return_predecessors=True)
+        costs, before = dijkstra(graph, directed=False, indices=count, return_predecessors=True)
         return costs[:-1] - 1.0, before[:-1]
 
 

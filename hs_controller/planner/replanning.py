@@ -181,7 +181,7 @@ class Replanner:
         if viewpoint and self.is_blocked and self.limits.reverse_speed:
             points = np.array([pose.position, viewpoint.position])
             back = Stretch(points, np.zeros(2), np.full(2, pose.heading), -1)
-            self._adopt(PathTracker(Plan([back], True, True), self.limits))
+            self._adopt(PathTracker(Plan([back], is_whole=True, is_last=True), self.limits))
         else:
             self._request(predicted, task)
 
@@ -222,7 +222,9 @@ class Replanner:
             self._adopt(tracker)
             return
         self.tracker = (
-            PathTracker(Plan([blocked.lead], True, True), self.limits) if blocked.lead else None
+            PathTracker(Plan([blocked.lead], is_whole=True, is_last=True), self.limits)
+            if blocked.lead
+            else None
         )
         found = yield from self._local.plan(
             scene, predicted.pose, plan, blocked, task, self.progress.stalls

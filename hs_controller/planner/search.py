@@ -106,7 +106,7 @@ def shortest_path(
 
     tree = yield from cheapest_paths(blocks, len(places), start, goal)
     if tree.costs[goal] < math.inf:
-        return Found(places[tree.path(goal)], True, False)
+        return Found(places[tree.path(goal)], is_whole=True, could_be_longer=False)
     last, is_whole = yield from _nearest_reached(nodes, tree, inflation.radius, cell, depth)
     rim = np.concatenate([ids[0], ids[-1], ids[:, 0], ids[:, -1]])
     could_be_longer = not is_whole and tree.costs[rim].min() < math.inf

@@ -108,5 +108,6 @@ class WrenchBase(MobileBase):
         turning = FORCE_BRAKING * min(limits.torque / inertia, limits.turn_acceleration)
         braking = Accelerations(agility.braking, agility.braking, turning)
         latency, self._settling_time = scenario["controller"]["latency"], gains.settling_time
-        self._build_model(scenario, Dynamics(agility, latency, Accelerations(), braking, False))
+        dynamics = Dynamics(agility, latency, Accelerations(), braking, has_own_loop=False)
+        self._build_model(scenario, dynamics)
         return Tracker(gains.funnels[0], masses, forces, stiffness)

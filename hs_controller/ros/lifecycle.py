@@ -36,11 +36,11 @@ class Managed(LifecycleNodeMixin):
 
     def on_activate(self, state: Any) -> TransitionCallbackReturn:
         """Begin to send commands."""
-        return self._change(True)
+        return self._change(is_active=True)
 
     def on_deactivate(self, state: Any) -> TransitionCallbackReturn:
         """Stop the robot."""
-        return self._change(False)
+        return self._change(is_active=False)
 
     on_shutdown = on_deactivate
 

@@ -39,7 +39,7 @@ class VizNode(ScenarioNode):
         super().__init__("hs_viz")
         self._text_height = float(self.option("text_height", TEXT_HEIGHT, "Metres."))
         self.scenario = self.own_scenario()
-        self._world = World(self.scenario, True)  # only its formulas and shapes are read
+        self._world = World(self.scenario, topics=True)  # only its formulas and shapes are read
         self._outlines, self._offset = Outlines(self._world), vcp_offset(self.scenario)
         self._trail: deque[PoseStamped] = deque(maxlen=1000)
         self._readers = 0  # who have had the trail as it is

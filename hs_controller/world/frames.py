@@ -49,7 +49,7 @@ class Mount(NamedTuple):
         (xx, xy, _, x), (yx, yy, _, y), (zx, zy, zz, z) = matrix[:3].tolist()
         pitch = math.atan2(-zx, math.hypot(xx, yx))
         if math.hypot(xx, yx) < 1e-9:  # straight up or down, where heading and roll are one
-            return Mount(x, y, math.atan2(-xy, yy), False, z, pitch)
+            return Mount(x, y, math.atan2(-xy, yy), z=z, pitch=pitch)
         roll = math.atan2(-zy, -zz) if zz < 0.0 else math.atan2(zy, zz)
         return Mount(x, y, math.atan2(yx, xx), zz < 0.0, z, pitch, roll)
 

@@ -209,7 +209,7 @@ def _track(context: BuildContext, spec: Spec, key: KeyPath) -> Planar:
         pose, rates = at(t)
         return [*pose[:2], spec["width"] / 2], [*rates[:2], 0.0]
 
-    own = ShapeConstraint(Circle, disc, True, context.smoothing)
+    own = ShapeConstraint(Circle, disc, inside=True, smoothing=context.smoothing)
     return context.anchored(own, context.anchor(key, spec["frame"]))
 
 

@@ -66,7 +66,7 @@ class Replay:
         self, scenario: Scenario, bag: Bag, odom: str | None, commands: str | None
     ) -> None:
         self._bag, tf = bag, bag.of_type("TFMessage")
-        frames = Frames(True, "" if tf else "the bag has no tf")
+        frames = Frames(is_strict=True, absence="" if tf else "the bag has no tf")
         self.driver = Driver(Controller(scenario, topics=True, frames=frames), has_threads=False)
         feeds, self._tf = self.driver.inputs.feeds, tf
         odometry = bag.choose(("Odometry",), ("odom",), odom, "--odom")

@@ -36,7 +36,7 @@ class Survey:
         self.commands = bag.choose(TWISTS, ("cmd_vel",), commands, "--commands")
         self.sensors = {topic: Stream(topic) for topic in bag.of_type(*SENSORS)}
         self.skins = {topic: Skin() for topic in bag.of_type("LaserScan")}
-        self.frames, self.odometer, self.response = Frames(True), Odometer(), Response()
+        self.frames, self.odometer, self.response = Frames(is_strict=True), Odometer(), Response()
         self.traction, self._history = Traction(), History()
         self.lidars = {topic: LidarSurvey(self._history) for topic in self.skins}
         self.mounts: dict[str, Mount] = {}

@@ -28,7 +28,7 @@ def windowed_loop(drive: Drive) -> Iterator[float]:
         raise ScenarioError("--live needs a display, and DISPLAY names none that answers") from None
     view, held, is_open = View(drive), set[str](), [True]
     root.title(f"hs_sim: {drive.fleet.scenario.name}")
-    root.resizable(False, False)
+    root.resizable(width=False, height=False)
     photo = tkinter.PhotoImage(width=WIDTH, height=HEIGHT + BAR)
     canvas = tkinter.Label(root, image=photo, borderwidth=0)
     canvas.pack()

@@ -173,4 +173,4 @@ def _without_trails(still: Memory, t: float, places: np.ndarray, velocities: np.
 
 
 def _as_discs(places: np.ndarray) -> Discs:
-    return Discs(places[one_a_cell(places, CELL)], 0.0, SMOOTHING, None, (), 0.0, False)
+    return Discs(places[one_a_cell(places, CELL)], 0.0, SMOOTHING, None, (), 0.0, is_lasting=False)
