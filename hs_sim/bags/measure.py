@@ -7,6 +7,7 @@ import math
 import re
 from argparse import Namespace
 from collections.abc import Callable, Iterator
+from itertools import combinations
 
 import numpy as np
 from scipy.spatial import ConvexHull
@@ -21,6 +22,7 @@ from hs_controller.world.sensors.base import SKIN
 from hs_sim.bags import urdf
 from hs_sim.bags.limits import limit_lines, rounded
 from hs_sim.bags.reading import Bag
+from hs_sim.bags.streams import Stream
 from hs_sim.bags.survey import Survey
 from hs_sim.report.recorder import DONE
 
@@ -92,11 +94,23 @@ def _hard(survey: Survey) -> Iterator[str]:
         ):
             yield _line(f"    {text}", reason)
         if not math.isnan(stream.period):
-            timeout = rounded(stream.timeout(0.3), up=True)
+            timeout = rounded(stream.timeout(max(0.3, _oldest(survey, stream))), up=True)
             yield _line(f"    timeout: {timeout}", f"it comes at {1 / stream.period:.3g} Hz")
     if not survey.sensors:
         yield _line("  scan: {outside: scan}", "GUESS: the bag has no lidar, cloud or range sensor")
     yield from ("", "soft:", "  goal: {reach: goal, topic: goal_pose}", "")
+
+
+def _skew(survey: Survey, stream: Stream) -> float:
+    """Return how far a sensor's stamps are from the odometry's, if its sweep cannot explain it."""
+    skew = survey.odometry.age - stream.age
+    return skew if skew > _SKEW or skew < -_SKEW - 2 * stream.period else 0.0
+
+
+def _oldest(survey: Survey, stream: Stream) -> float:
+    """Return the age that a sensor's reading may have when the next one comes."""
+    lag = stream.age - survey.odometry.age
+    return lag + 1.5 * stream.period if lag > 0.0 and not _skew(survey, stream) else 0.0
 
 
 def _robot(survey: Survey, declared: Body | None, warn: Warn) -> Iterator[str]:
@@ -184,10 +198,14 @@ def _remarks(survey: Survey) -> Iterator[str]:
     yield from odometry.remarks(0.25)
     if remark := survey.doubt or survey.odometer.remark:
         yield remark.replace("odom", odometry.topic, 1)
+    for topic in survey.derived:
+        yield f"{topic} is left out: it is in a world frame, and not in its sensor's own"
+    for a, b in combinations(survey.sensors.values(), 2):
+        if shared := a.frames & b.frames - {"", survey.frames.body}:
+            yield f"{a.topic} and {b.topic} both come from {min(shared)}; one of them may be enough"
     for topic, stream in survey.sensors.items():
         yield from stream.remarks(0.3)
-        skew = odometry.age - stream.age
-        if skew > _SKEW or skew < -_SKEW - 2 * stream.period:
+        if skew := _skew(survey, stream):
             yield (
                 f"the clocks disagree: the stamps on {topic} are {skew:+.2f} s from those on"
                 f" {odometry.topic}; set both computers' clocks by one source"

@@ -71,6 +71,12 @@ class Survey:
             else:
                 self.description = message.data
         self.response.digest()
+        world = {self.frames.fixed, "map"} - {""}
+        self.derived = [topic for topic, each in self.sensors.items() if each.frames & world]
+        """The topics in a world frame. They are no sensor's own, and are not among `sensors`."""
+        for topic in self.derived:
+            del self.sensors[topic]
+            self.skins.pop(topic, None)
         for topic in self.sensors.keys() - self.mounts.keys():
             self._find_mount(topic)
         if math.isnan(self.odometry.period):

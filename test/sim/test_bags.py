@@ -186,6 +186,32 @@ def test_what_is_amiss_is_named_and_the_robots_own_parts_are_covered(hs, tmp_pat
     assert load_scenario("s.yaml").body.gap(0.15 + 0.4 * np.exp(1j * np.radians(-84))) < 0
 
 
+def test_a_copy_of_the_scan_is_named_and_one_in_a_world_frame_is_left_out(hs, bag, tmp_path):
+    def with_copies(topic, data):
+        yield topic, data
+        if topic == "/scan":
+            yield "/scan_filtered", data
+            message = JAZZY.deserialize_cdr(data, "sensor_msgs/msg/LaserScan")
+            message.header.frame_id = "odom"
+            yield "/projected", JAZZY.serialize_cdr(message, message.__msgtype__)
+
+    copy(bag, rosbag2.Writer(tmp_path / "copies", version=8), with_copies)
+    _, out, error = hs("measure", "copies")
+    assert "/projected is left out" in error and "projected" not in out
+    assert "/scan and /scan_filtered both come from" in error and "topic: scan_filtered" in out
+
+
+def test_a_lidar_that_is_always_late_gets_a_timeout_that_covers_its_delay(hs, tmp_path):
+    def delay(post):
+        if post.topic == "scan":
+            stamp = post.message.header.stamp
+            stamp.sec, stamp.nanosec = divmod(stamp.sec * 10**9 + stamp.nanosec - 3 * 10**8, 10**9)
+        return post
+
+    late = record(tmp_path / "late", ROVER, 5, delay)
+    assert 0.4 < load_scenario(measured(late, ROVER))["hard"]["scan"]["timeout"] < 0.5
+
+
 def test_a_link_that_bunches_its_messages_has_its_gaps_named(hs, bag, tmp_path):
     with rosbag2.Reader(bag) as reader, rosbag2.Writer(tmp_path / "wifi", version=8) as writer:
         own = {
