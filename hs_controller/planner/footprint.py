@@ -35,10 +35,18 @@ class FootprintGaps:
         self.work = len(found.centers) // 2
         """Places looked at, since its owner last took this count."""
 
-    def gaps(self, poses: Poses) -> np.ndarray:
-        """Return the gap at each of a row of poses."""
+    def gaps(self, poses: Poses, is_exact: bool = False) -> np.ndarray:
+        """Return the gap at each of a row of poses.
+
+        A lookup can miss a wide disc behind a narrow one. An exact gap tries every disc nearby.
+        """
         places, axes = poses.places[:, None], np.exp(1j * poses.headings)[:, None]
-        nearest = self._lookup(places + axes * self._samples)
+        if is_exact:
+            reaches = self._body.circumscribed_radius + self.most + self._radii
+            (nearest,) = (np.abs(self._centers - places) < reaches).any(axis=0).nonzero()
+            nearest = nearest[nearest > 0]
+        else:
+            nearest = self._lookup(places + axes * self._samples)
         local = (self._centers[nearest] - places) * axes.conj()
         gaps = self._body.gaps(local.ravel()).reshape(local.shape) - self._radii[nearest]
         self.work += 50 + gaps.size // 12

@@ -34,9 +34,9 @@ class Surroundings(NamedTuple):
     formulas: Callable[[Poses], np.ndarray] | None
     """Gives the control point's distance from the hard formulas."""
 
-    def gaps(self, poses: Poses) -> np.ndarray:
+    def gaps(self, poses: Poses, is_exact: bool = False) -> np.ndarray:
         """Return the gap at each of a row of poses."""
-        gaps = self.known.gaps(poses)
+        gaps = self.known.gaps(poses, is_exact)
         return np.minimum(gaps, self.formulas(poses)) if self.formulas else gaps
 
 
@@ -100,9 +100,8 @@ class CostToGo:
         prices[distances < min(0.75 * self._cell, 0.6 * half_width)] = 100.0
         weights = np.abs(nodes[a] - nodes[b]) * (prices[a] + prices[b]) / 2
         graph = csr_matrix((weights, (a, b)), (len(nodes),) * 2)
-        self._costs = dijkstra(graph, False, int(np.abs(nodes - goal).argmin())).reshape(
-            self._shape
-        )
+        nearest = int(np.abs(nodes - goal).argmin())
+        self._costs = dijkstra(graph, directed=False, indices=nearest).reshape(self._shape)
         known.work += len(nodes)
 
     def at(self, places: np.ndarray) -> np.ndarray:

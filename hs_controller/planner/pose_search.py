@@ -202,8 +202,9 @@ class PoseSearch:
         root, limits = self._nodes[:1], self._limits
         short = arcs.scaled(self._primitives.least_step / 2 / (arcs.lengths(limits.radius) + 1e-9))
         poses = _poses(np.repeat(root, len(arcs.turns))).along(short, _FINE)
-        gaps = self._world.gaps(poses.flat()).reshape(-1, _FINE)
-        return np.asarray(gaps.min(axis=1) >= min(root["gap"][0], limits.clearance) - 1e-6)
+        gaps = self._world.gaps(Poses(*map(np.append, _poses(root), poses.flat())), is_exact=True)
+        least = gaps[1:].reshape(-1, _FINE).min(axis=1)
+        return np.asarray(least >= min(gaps[0], limits.clearance) - 1e-6)
 
     def _surcharge(self, start: Poses, curve: Arcs, floor: float) -> float:
         """Return what a curve costs more than in the open; inf if it is not free."""

@@ -67,3 +67,15 @@ def test_the_gap_at_a_pose_is_that_of_the_true_outline(index, seed):
         body = affinity.rotate(MACHINES[index].outline(), heading, (0, 0), use_radians=True)
         true = min(affinity.translate(body, place.real, place.imag).distance(obstacles), 0.3)
         assert true - 1e-9 <= max(gap, 0) <= true + 0.03
+
+
+@given(st.integers(0, 2), st.integers(0, 2**32 - 1))
+def test_an_exact_gap_misses_no_wide_disc_behind_narrow_ones(index, seed):
+    chance, window = np.random.default_rng(seed), Window(-4 - 4j, 4 + 4j)
+    pairs, radii = chance.uniform(-2, 2, (60, 2)), chance.choice([0.0, 0.0, 0.15], 60)
+    poses = Poses(chance.uniform(-1, 1, (10, 2)) @ [1, 1j], chance.uniform(-3, 3, 10))
+    known = FootprintGaps(MODELS[index].body, Obstacles(pairs @ [1, 1j], radii), window, 0.3)
+    for place, heading, gap in zip(*poses, known.gaps(poses, is_exact=True), strict=True):
+        body = affinity.rotate(MACHINES[index].outline(), heading, (0, 0), use_radians=True)
+        distances = affinity.translate(body, place.real, place.imag).distance(shapely.points(pairs))
+        assert abs(max(gap, 0) - (distances - radii).min().clip(0, 0.3)) < 1e-9
