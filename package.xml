@@ -35,6 +35,7 @@
   <test_depend>python3-hypothesis</test_depend>
   <test_depend>python3-pytest</test_depend>
   <test_depend>python3-shapely</test_depend>
+  <test_depend>python3-tqdm</test_depend>
 
   <export>
     <build_type>ament_python</build_type>

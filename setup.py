@@ -30,7 +30,7 @@ setup(
             *(f"ros-{m}-msgs" for m in MESSAGES),
         ],
         "bags": ["rosbags>=0.11", "tqdm", "backports.zstd; python_version < '3.14'"],
-        "test": ["pytest", "hypothesis", "shapely", "python-xlib"],
+        "test": ["pytest", "hypothesis", "shapely", "python-xlib", "tqdm"],
         "dev": [
             "pytest-xdist>=3.2",
             "ruff==0.17.8",
