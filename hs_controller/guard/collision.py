@@ -24,9 +24,9 @@ _HAIR = 1e-6  # metres; to keep one's distance exactly is not to come nearer
 class CollisionChecker:
     """The body keeps `clearance` from each obstacle, and more from one that could come toward it.
 
-    Where it is nearer than that already, it may do whatever brings it no nearer. In a region that
-    it overlaps, such as a keepout zone, it may turn, but its axle goes no deeper. A checker serves
-    one step.
+    Where it is nearer than that already, it may do whatever brings it no nearer. A moving region
+    is one obstacle, so the body may pass along its edge. In a region that it overlaps, such as a
+    keepout zone, it may turn, but its axle goes no deeper. A checker serves one step.
     """
 
     def __init__(
@@ -39,7 +39,7 @@ class CollisionChecker:
         self.sources, self._body, self._clearance = sources, body, clearance
         self._t, self._pose = predicted.t, predicted.pose
         self._reach = self._time = -1.0
-        self._found: list[tuple[str, Obstacles]] = []
+        self._found: list[tuple[str, Obstacles, float]] = []  # with the most that each may grow
         self._overlapped: list[tuple[str, complex]] = []  # regions, and the way out of each
 
     def collision(self, trajectory: StopTrajectory, ignored: str = "") -> str:
@@ -64,10 +64,12 @@ class CollisionChecker:
         if not self._found:
             return ""
         middle, half = _swept_box(body, trajectory)
-        for name, found in self._found:
+        for name, found, most_growth in self._found:
             if name == ignored:
                 continue
             points, radii, growths = found.centers, found.radii, found.travels(trajectory.time)
+            if most_growth < math.inf:
+                growths = np.minimum(growths, most_growth)
             if type(found.velocities) is np.ndarray and len(
                 moving := found.velocities.nonzero()[0]
             ):
@@ -125,6 +127,7 @@ class CollisionChecker:
             found = found._replace(
                 centers=self._pose.local(found.centers), velocities=found.velocities * unturn
             )
+            most_growth = math.inf
             if isinstance(source, Solid) and source.has_inside:
                 value, uphill, _ = source.peek(self._t, self._pose.position)
                 close = found.within(0j, self._body.circumscribed_radius, 0.0)
@@ -133,7 +136,10 @@ class CollisionChecker:
                 ):
                     self._overlapped.append((name, uphill * unturn))
                     continue
-            self._found.append((name, found))
+                if not source.is_still_distance and len(found.centers):
+                    gap = float((self._body.gaps(found.centers) - found.radii).min())
+                    most_growth = max(gap - self._clearance, 0.0)
+            self._found.append((name, found, most_growth))
 
     def _name(self, name: str, point: complex) -> str:
         source = self.sources[name]

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from hs_controller.planner.base import Planner
 from hs_controller.planner.boundary_following import BoundaryFollowing
+from hs_controller.planner.goal_navigator import GoalNavigator
+from hs_controller.planner.soft_navigator import SoftNavigator
 from hs_controller.robots.model import MotionModel
 from hs_controller.scenario.loading import Scenario
 from hs_controller.scenario.settings import is_mobile
@@ -14,7 +16,4 @@ def build_planner(scenario: Scenario, world: World, model: MotionModel) -> Plann
     """Return a navigator for a mobile base, and boundary following for a general machine."""
     if not is_mobile(scenario):
         return BoundaryFollowing(scenario, world, model)
-    from hs_controller.planner.goal_navigator import GoalNavigator  # SciPy is slow to import
-    from hs_controller.planner.soft_navigator import SoftNavigator
-
     return (GoalNavigator if world.task else SoftNavigator)(scenario, world, model)

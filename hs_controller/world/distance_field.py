@@ -6,6 +6,7 @@ import cmath
 import math
 
 import numpy as np
+from scipy.ndimage import distance_transform_edt
 
 from hs_controller.constraints.base import FAR
 from hs_controller.constraints.solid import Obstacles
@@ -130,8 +131,6 @@ def _edges(blocked: np.ndarray) -> np.ndarray:
 
 def _nearest_cells(is_other: np.ndarray) -> np.ndarray:
     """Return the flat index of each cell's nearest False one. It works in place, to save memory."""
-    from scipy.ndimage import distance_transform_edt  # slow, and seldom needed
-
     indices = distance_transform_edt(is_other, return_distances=False, return_indices=True)
     indices[0] *= is_other.shape[1]
     indices[0] += indices[1]

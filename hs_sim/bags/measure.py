@@ -101,15 +101,20 @@ def _hard(survey: Survey) -> Iterator[str]:
     yield from ("", "soft:", "  goal: {reach: goal, topic: goal_pose}", "")
 
 
+def _lag(survey: Survey, stream: Stream) -> float:
+    """Return how much older a sensor's messages are than the odometry's, when they come."""
+    return stream.age - survey.odometry.age
+
+
 def _skew(survey: Survey, stream: Stream) -> float:
     """Return how far a sensor's stamps are from the odometry's, if its sweep cannot explain it."""
-    skew = survey.odometry.age - stream.age
+    skew = -_lag(survey, stream)
     return skew if skew > _SKEW or skew < -_SKEW - 2 * stream.period else 0.0
 
 
 def _oldest(survey: Survey, stream: Stream) -> float:
     """Return the age that a sensor's reading may have when the next one comes."""
-    lag = stream.age - survey.odometry.age
+    lag = _lag(survey, stream)
     return lag + 1.5 * stream.period if lag > 0.0 and not _skew(survey, stream) else 0.0
 
 

@@ -40,6 +40,8 @@ class Survey:
         self.traction, self._history = Traction(), History()
         self.lidars = {topic: LidarSurvey(self._history) for topic in self.skins}
         self.mounts: dict[str, Mount] = {}
+        self.derived: list[str] = []
+        """The topics in a world frame. They are no sensor's own, and are not among `sensors`."""
         self.footprint: tuple[str, np.ndarray] | None = None
         self.description, self.doubt = "", ""
         self.travel = self.turn = self._now = 0.0
@@ -71,12 +73,6 @@ class Survey:
             else:
                 self.description = message.data
         self.response.digest()
-        world = {self.frames.fixed, "map"} - {""}
-        self.derived = [topic for topic, each in self.sensors.items() if each.frames & world]
-        """The topics in a world frame. They are no sensor's own, and are not among `sensors`."""
-        for topic in self.derived:
-            del self.sensors[topic]
-            self.skins.pop(topic, None)
         for topic in self.sensors.keys() - self.mounts.keys():
             self._find_mount(topic)
         if math.isnan(self.odometry.period):
@@ -101,12 +97,18 @@ class Survey:
             self._pose, self._pace = state.pose, abs(state.velocity) + abs(state.turn_rate)
 
     def _take_sensor(self, topic: str, time: int, message: Any) -> None:
-        self.sensors[topic].add(time, *decoding.header(message))
+        stamp, frame = decoding.header(message)
+        if frame and frame.lstrip("/") in (self.frames.fixed, "map"):
+            self.derived.append(topic)
+            for each in (self.sensors, self.skins, self.lidars, self.mounts):
+                each.pop(topic, None)
+            return
+        self.sensors[topic].add(time, stamp, frame)
         if topic in self.skins and _CALM < self._pace < math.inf:
             self.skins[topic].add(decoding.scan(message))
         if topic not in self.mounts:
             self._find_mount(topic)
-        t = self.odometer.time_of(decoding.header(message)[0])
+        t = self.odometer.time_of(stamp)
         if t is not None and topic in self.lidars:
             self.lidars[topic].add(t, self.odometer.time, decoding.scan(message))
             self._place_sweeps()
