@@ -118,6 +118,7 @@ def _start(robot: Rig, bed: Testbed, hard: dict[str, Any]) -> tuple[int, Drivers
     soft = {"goal": {"reach": "goal", "topic": "goal_pose"}}
     file = robot.file("robot.yaml", bed.machine.scenario(hard=hard, soft=soft))
     node, goals = robot.start("hs_controller", scenario=file), robot.offer(PoseStamped, "goal_pose")
+    robot.until(lambda: "waiting for odom" in robot.log(node))  # another node may hear goals too
     drivers = Drivers(robot, bed.machine.rate)
     for _ in bed.drive(drivers, 2.0):
         pass
@@ -164,6 +165,7 @@ def beside_a_bare_node(seconds: float = 30.0) -> tuple[float, float]:
             if abs(step.state.pose.position - goal) < 0.5:
                 goals.publish(as_goal(goal := -goal))
         assert bed.least_gap > 0.0
+        assert np.mean([any(each) for _, each in drivers.commands]) > 0.8, "it did not drive"
         ours, other = (np.array([cpu_seconds(pid), cpu_seconds(bare)]) - before) / seconds
     return ours, other
 
