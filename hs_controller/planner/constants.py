@@ -27,6 +27,9 @@ MOST_NODES, MOST_POSES = 40_000, 40_000
 FINE_NODES = 400_000
 """Of a second search in the plane, if the first was too coarse for a door and found no path."""
 
+QUICK_WORK = 150_000
+"""Of a search over poses, after which a detour in the plane is looked for. Most need far less."""
+
 SEARCHED = 16.0
 """Turning radii of path that one search over poses may cover: an aisle, and room to turn beyond."""
 

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Generator, Sequence
-from typing import NamedTuple, TypeAlias, TypeVar
+from typing import NamedTuple, TypeAlias, TypeVar, cast
 
 import numpy as np
 from scipy.sparse import csr_matrix
@@ -19,6 +19,17 @@ Work: TypeAlias = Generator[int, None, Result]
 """Yields the number of places looked at since it last did. Its caller may pause there."""
 
 _HAIR = 1e-9
+
+
+def begun(work: Work[Result], budget: int) -> Work[Result | None]:
+    """Do some work up to a budget. Return None if it is not done by then; it can be resumed."""
+    try:
+        while budget > 0:
+            budget -= (done := next(work))
+            yield done
+    except StopIteration as end:
+        return cast(Result, end.value)
+    return None
 
 
 class Block(NamedTuple):

@@ -79,6 +79,18 @@ class LocalPlanner:
         spare = np.interp(arcs[:count], tracker.arcs, tracker.stretch.clearances)
         return Obstruction(arcs[first], Stretch(places, spare, headings, tracker.stretch.direction))
 
+    def gap_at(self, tracker: PathTracker, blocked: Obstruction, pose: Pose) -> complex | None:
+        """Return the narrowest place about an obstruction, if the body has no room to turn."""
+        limits, stretch = self._limits, tracker.stretch
+        is_near = np.abs(tracker.arcs - blocked.arc - limits.radius) < 2.0 * limits.radius
+        is_near &= (tracker.arcs > tracker.arc) & (
+            np.abs(stretch.points - pose.position) > limits.radius
+        )
+        clearances = np.where(is_near, stretch.clearances, math.inf)
+        if clearances.min() > limits.radius - self._model.body.half_width:
+            return None
+        return complex(stretch.points[clearances.argmin()])
+
     def _to_heading(
         self, poses: Poses, arcs: np.ndarray, task: Task
     ) -> tuple[Poses, np.ndarray, bool]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import time
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -13,9 +14,17 @@ from hs_controller.geometry.poses import Pose
 from hs_controller.planner.avoidance import Traffic
 from hs_controller.planner.base import NO_PATH
 from hs_controller.planner.clearance import ClearanceMap, Scene
-from hs_controller.planner.constants import CROWD_MARGIN, MOST_WORK, RETRY, REVIEW, WORK_RATE
+from hs_controller.planner.constants import (
+    CROWD_MARGIN,
+    MOST_WORK,
+    QUICK_WORK,
+    RETRY,
+    REVIEW,
+    SEARCHED,
+    WORK_RATE,
+)
 from hs_controller.planner.global_planner import GlobalPlanner, Request
-from hs_controller.planner.graph import Work
+from hs_controller.planner.graph import Work, begun
 from hs_controller.planner.limits import MotionLimits
 from hs_controller.planner.local_planner import LocalPlanner, Obstruction
 from hs_controller.planner.path import Plan, Stretch
@@ -189,10 +198,13 @@ class Replanner:
         self._task, self._planned, self._is_outdated = task, predicted.t, False
         self._work = self._plan(predicted, task)
 
-    def _in_the_plane(self, predicted: PredictedState, task: Task) -> Work[PathTracker]:
+    def _in_the_plane(
+        self, predicted: PredictedState, task: Task, marks: Sequence[complex] = ()
+    ) -> Work[PathTracker]:
         (position, heading), spin = predicted.pose, predicted.twist.turn_rate
         pose = Pose(position, heading + spin * abs(spin) / (2.0 * self.limits.turn_braking))
-        request = Request(self.scene(predicted.t), task, pose, max(predicted.twist.speed, 0.0))
+        scene = self.scene(predicted.t)._replace(marks=[*self.progress.marks, *marks])
+        request = Request(scene, task, pose, max(predicted.twist.speed, 0.0))
         return PathTracker((yield from self._global.plan(request)), self.limits)
 
     def _plan(self, predicted: PredictedState, task: Task) -> Work[None]:
@@ -226,11 +238,28 @@ class Replanner:
             if blocked.lead
             else None
         )
-        found = yield from self._local.plan(
-            scene, predicted.pose, plan, blocked, task, self.progress.stalls
-        )
+        search = self._local.plan(scene, predicted.pose, plan, blocked, task, self.progress.stalls)
+        found = yield from begun(search, QUICK_WORK)
+        if not found and (detour := (yield from self._detour(task, tracker, blocked))):
+            yield from self._make_drivable(task, detour)
+            return
+        found = found or (yield from search)
         self._has_failed = found is None
         self._adopt(PathTracker(found, self.limits) if found else tracker)
+
+    def _detour(
+        self, task: Task, tracker: PathTracker, blocked: Obstruction
+    ) -> Work[PathTracker | None]:
+        """Mark the gap at an obstruction as impassable, if there is a short path round it."""
+        gap = self._local.gap_at(tracker, blocked, self._now.pose)
+        if gap is None or not tracker.plan.is_whole:
+            return None
+        detour = yield from self._in_the_plane(self._now, task, [gap])
+        extra = detour.remaining - tracker.remaining
+        if not detour.plan.is_whole or extra > SEARCHED * self.limits.turning_room:
+            return None
+        self.progress.marks.append(gap)
+        return detour
 
     def _adopt(self, tracker: PathTracker) -> None:
         if tracker is not self.tracker:

@@ -9,7 +9,7 @@ import shapely
 
 from benchmarks import goals
 from benchmarks.machines import BODIES, CAR, HOLONOMIC
-from benchmarks.manoeuvres import HALL, SCENES, attempt
+from benchmarks.manoeuvres import HALL, SCENES, Scene, attempt
 from benchmarks.running import simulate
 from benchmarks.testbed import Testbed, controller_for, room
 from hs_controller import Controller, Grid, ScenarioError, State, Twist
@@ -208,3 +208,12 @@ def test_a_base_that_does_not_move_is_named():
         controller.step(step / 20, State(0, 0, 0))
     assert controller.status.mode == "blocked"
     assert "the base does not move" in controller.status.text
+
+
+def test_a_bend_that_only_the_disc_fits_is_soon_given_up_for_a_door_nearby():
+    bend = shapely.LineString([(-1, 0), (0.6, 0), (0.6, 0.8), (3, 0.8)])
+    openings = bend.buffer(0.38, join_style="mitre").union(shapely.box(-1, -3.75, 3, -2.25))
+    wall = shapely.box(0, -6, 1.2, 6).difference(openings)
+    outcome = attempt(Scene(BODIES["cart"], HALL.union(wall), (-3, 0, 0), (4, 0.8)), seconds=25)
+    assert outcome.seconds is not None
+    assert outcome.gap > 0
