@@ -250,9 +250,12 @@ class Replanner:
     def _detour(
         self, task: Task, tracker: PathTracker, blocked: Obstruction
     ) -> Work[PathTracker | None]:
-        """Mark the gap at an obstruction as impassable, if there is a short path round it."""
+        """Mark the gap at an obstruction as impassable, if there is a short path round it.
+
+        A car's searches are long for other reasons than a gap, so it takes no such detour.
+        """
         gap = self._local.gap_at(tracker, blocked, self._now.pose)
-        if gap is None or not tracker.plan.is_whole:
+        if gap is None or not (tracker.plan.is_whole and self.limits.can_spin):
             return None
         detour = yield from self._in_the_plane(self._now, task, [gap])
         extra = detour.remaining - tracker.remaining
