@@ -95,7 +95,7 @@ class DirectCommand(Reference):
         if motion == model.still:
             return iter([Candidate(motion)])
         options = motion, *model.alternatives(predicted, motion)[-1:]
-        return map(Candidate, _toward(model, predicted, options))
+        return (Candidate(each, keeps_margin=True) for each in _toward(model, predicted, options))
 
 
 class FilterSettings(NamedTuple):

@@ -99,6 +99,10 @@ def test_the_control_point_keeps_its_margin_when_driven_fast_into_a_corner(seed)
     assert least_alpha(seed) > 0.1
 
 
+def test_a_manoeuvre_keeps_the_margin_too():
+    assert least_alpha(95) > 0.1
+
+
 @pytest.mark.parametrize("seed", [165, 451])
 def test_the_robot_may_pass_along_a_shape_that_comes_toward_it(seed):
     assert least_alpha(seed) > 0.1
