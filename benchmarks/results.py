@@ -99,8 +99,8 @@ def _figure(figures: Figures) -> Figure:
     left, right = figure.subplots(1, 2, width_ratios=[1, 2])
     for name in next(iter(steps.values())):
         medians = {int(n): times[name][0] for n, times in steps.items() if name in times}
-        left.loglog(list(medians), list(medians.values()), "-o", c=_color(name), label=name)
-    left.set(xlabel="discs", ylabel="median µs", title="One step")
+        left.semilogx(list(medians), list(medians.values()), "-o", c=_color(name), label=name)
+    left.set(xlabel="discs", ylabel="median µs", ylim=(0, None), title="One step")
     left.legend(frameon=False, loc="center left", bbox_to_anchor=(1, 0.5))
 
     group, conditions = list(_quality(figures).items())[-1]
