@@ -70,7 +70,7 @@ class Survey:
                     )
             elif topic in outlines:
                 self._take_outline(topic, message)
-            else:
+            elif topic in texts:
                 self.description = message.data
         self.response.digest()
         for topic in self.sensors.keys() - self.mounts.keys():
