@@ -81,6 +81,8 @@ class DirectCommand(Reference):
     """The planner's own motion, such as a turn on the spot. It is slowed, but never steered."""
 
     objective, is_direct = Objective.SOFT_SET, True
+    keeps_margin = False
+    """A swerve does not: it is chosen for the body, and to brake before a mover would be worse."""
 
     def __init__(
         self, model: MotionModel, soft: Constraint[Vector], motion: Motion, mode: str, text: str
@@ -95,7 +97,14 @@ class DirectCommand(Reference):
         if motion == model.still:
             return iter([Candidate(motion)])
         options = motion, *model.alternatives(predicted, motion)[-1:]
-        return (Candidate(each, keeps_margin=True) for each in _toward(model, predicted, options))
+        motions = _toward(model, predicted, options)
+        return (Candidate(each, keeps_margin=self.keeps_margin) for each in motions)
+
+
+class ManoeuvreCommand(DirectCommand):
+    """A motion along a path over poses. It keeps the control point's margin, as the law does."""
+
+    keeps_margin = True
 
 
 class FilterSettings(NamedTuple):

@@ -125,7 +125,7 @@ class Candidate(NamedTuple):
     is_verbatim: bool = False
     """Whether it is a nominal command, which must reach the base just as it is."""
     keeps_margin: bool = False
-    """Whether it is held to the world's `margin_bound`, as the robot's own motions are."""
+    """Whether it is held to the world's `margin_bound`, as the law's own motions are."""
 
 
 class Reference(ABC):

@@ -17,7 +17,7 @@ from hs_controller.planner.replanning import Replanner
 from hs_controller.planner.rollouts import TIMES
 from hs_controller.planner.task import Task
 from hs_controller.planner.tracking import PathTracker
-from hs_controller.references import DirectCommand
+from hs_controller.references import DirectCommand, ManoeuvreCommand
 from hs_controller.robots.model import MotionModel
 from hs_controller.robots.planar import PlanarModel
 from hs_controller.scenario.loading import Scenario
@@ -88,7 +88,8 @@ class Navigator(Planner, ABC):
             )
         if tracker.stretch.headings is not None:
             mode = "escaping" if replanner.progress.stalls else "approaching"
-            return self._direct(predicted, twist, mode, f"manoeuvring to {self._name}")
+            text = f"manoeuvring to {self._name}"
+            return self._direct(predicted, twist, mode, text, ManoeuvreCommand)
         if is_to_end and tracker.remaining < self._limits.look + self._limits.inflation.falloff:
             return self._direct(predicted, twist, "approaching", text)
         return self._move(predicted, twist, text)
@@ -107,9 +108,14 @@ class Navigator(Planner, ABC):
             return self._steered(predicted, twist, text)
         return self._direct(predicted, twist, "approaching", text)
 
-    def _direct(self, predicted: PredictedState, move: Twist, mode: str, text: str) -> Reference:
+    def _direct(
+        self,
+        predicted: PredictedState,
+        move: Twist,
+        mode: str,
+        text: str,
+        kind: type[DirectCommand] = DirectCommand,
+    ) -> Reference:
         """Return a move that goes straight to the guard: a turn, a manoeuvre, or standing."""
         move = self._model.feasible(move)
-        return DirectCommand(
-            self._model, self._steered(predicted, move, text).soft, move, mode, text
-        )
+        return kind(self._model, self._steered(predicted, move, text).soft, move, mode, text)
