@@ -13,12 +13,14 @@ from typing import Any, overload
 import numpy as np
 
 from hs_controller.clock import Clock, Timing
+from hs_controller.constraints.base import explain
 from hs_controller.geometry.poses import State, Twist, Wrench
-from hs_controller.guard.guard import Guard
+from hs_controller.guard.change import PendingChange
+from hs_controller.guard.guard import build_guard
 from hs_controller.law.gains import build_gains
 from hs_controller.law.sampled import SampledLaw
 from hs_controller.planner.building import build_planner
-from hs_controller.references import NominalCommand, Stop, filter_settings
+from hs_controller.references import Brake, NominalCommand, Stop, filter_settings, permitted
 from hs_controller.robots.base import Command
 from hs_controller.robots.building import build_robot
 from hs_controller.scenario.loading import Scenario, load_scenario
@@ -32,7 +34,7 @@ from hs_controller.stages import (
     Snapshot,
     StepResult,
 )
-from hs_controller.status import Status, describe, error_remark, explain
+from hs_controller.status import Status, describe, error_remark
 from hs_controller.world.frames import Frames
 from hs_controller.world.values import Observation
 from hs_controller.world.world import World
@@ -63,7 +65,10 @@ class Controller:
         self.robot = build_robot(scenario)
         self.planner = build_planner(scenario, self.world, self.robot.model)
         self.law = SampledLaw(build_gains(scenario), self.robot.model.agility)
-        self._adopt(scenario)
+        self.scenario = scenario
+        self.guard = build_guard(scenario, self.robot.model)
+        self._filter = filter_settings(scenario)
+        self._change: PendingChange | None = None
         self.result: StepResult | None = None
         """What each stage answered at the last step that ran to its end."""
         self._command = self.robot.idle
@@ -91,18 +96,31 @@ class Controller:
         general model's ẋ₁) replaces the soft term, which makes this a safety filter. `late` is
         how many seconds older the state is than the scenario's latency allows for.
         """
-        state = self.robot.parse(state, nominal)
+        return self._step(t, self.robot.parse(state, nominal), nominal, late)
+
+    def hold(self, t: float, state: Numbers, reason: str) -> Command:
+        """Step with the robot held still. Unlike `stop`, this keeps to the guard's stop trajectory
+        wherever a zero command would leave it for an obstacle."""
+        return self._step(t, self.robot.parse(state), None, 0.0, reason)
+
+    def _step(
+        self, t: float, state: Numbers, nominal: Numbers | None, late: float, held_for: str = ""
+    ) -> Command:
         if not _is_finite(t, *state):
             return self.stop(t, None, "the state is not finite")
-        if t == self.clock.time and self._is_driving:
+        if t == self.clock.time and self._is_driving and not held_for:
             return self._command
         state, timing = self._tick(t, state, min(late, _LATEST) if late > 0.0 else 0.0)
         try:
+            self._finish_change()
             predicted = self.robot.predict(t, state, timing, self.world.odometry_error)
             world = self.world.snapshot(t, predicted)
-            reference = self._reference(predicted, world, nominal)
+            reference = self._reference(predicted, world, nominal, held_for)
             desired = self.law.velocity(predicted, world, reference)
-            safe = self.guard.first_safe(predicted, world, reference.candidates(predicted, desired))
+            candidates = reference.candidates(predicted, desired)
+            safe = self.guard.first_safe(
+                predicted, world, permitted(self.robot.model, predicted, candidates)
+            )
             self._command = self.robot.command(predicted, desired, safe)
         except Exception as error:
             return self._recover(t, state, timing, error)
@@ -150,17 +168,19 @@ class Controller:
     def retune(self, overrides: Mapping[str, Any]) -> None:
         """Change gains, limits, guesses or the footprint, by their dotted keys, while driving.
 
+        If the robot could not stop safely under the new values, it first brakes under the old ones.
         Raises `ScenarioError`, and changes nothing, if a value is bad or a key is not of those.
         """
-        scenario = retuned(self.scenario, overrides)
+        scenario = self._keeping_control_point(retuned(self.scenario, overrides))
         gains = build_gains(scenario)
-        build_robot(scenario)  # so that whatever is wrong is found before anything changes
+        model = build_robot(scenario).model  # whatever is wrong is found before anything changes
+        self.scenario, self._filter = scenario, filter_settings(scenario)
         self.clock.configure(scenario)
         self.world.configure(scenario)
-        self.robot.configure(scenario)
-        self.planner.configure(scenario, self.robot.model)
-        self.law.configure(gains, self.robot.model.agility)
-        self._adopt(scenario)
+        self.planner.configure(scenario, model)
+        self.law.configure(gains, model.agility)
+        self._change = PendingChange(scenario, model)
+        self._finish_change()
 
     @property
     def alpha_hard(self) -> float:
@@ -216,28 +236,46 @@ class Controller:
         return result is not None and result.reference.mode not in ("waiting", "stopped")
 
     def _reference(
-        self, predicted: PredictedState, world: Snapshot, nominal: Numbers | None
+        self, predicted: PredictedState, world: Snapshot, nominal: Numbers | None, held_for: str
     ) -> Reference:
         """A fault comes before the operator, and the operator before the task."""
         if self._deferred:
             raise self._deferred
-        model, waiting_for = self.robot.model, world.missing or self._waiting_for
-        if nominal is None and not (world.fault or waiting_for):
+        model, fault = self.robot.model, held_for or world.fault
+        waiting_for = world.missing or ("" if self.scenario["soft"] else "waiting for cmd_vel_in")
+        if self._change and not fault and (nominal is None or any(nominal)):
+            mode = "approaching" if nominal is None else "filtering"
+            return Brake(mode, "braking, so that the new settings can take effect")
+        if nominal is None and not (fault or waiting_for):
             return self.planner.reference(predicted, self.result)
         self.planner.restart()
-        if world.fault:
-            return Stop(model, world.fault)
+        if fault:
+            return Stop(model, fault)
         if nominal is None:
             return NominalCommand(model, self._filter, predicted, model.still, waiting_for)
         motion = model.feasible(nominal) if _is_finite(*nominal) else model.still
         return NominalCommand(model, self._filter, predicted, motion)
 
-    def _adopt(self, scenario: Scenario) -> None:
-        """Build the parts that keep no state."""
-        clearance, band = scenario["robot"]["clearance"], scenario["controller"]["hard_band"]
-        self.guard = Guard(self.robot.model, scenario.body, clearance, band)
-        self.scenario, self._filter = scenario, filter_settings(scenario)
-        self._waiting_for = "" if scenario["soft"] else "waiting for cmd_vel_in"
+    def _finish_change(self) -> None:
+        """Hand new settings to the robot and the guard, once the held stop allows it."""
+        change, last = self._change, None if self._interruption else self.result
+        if change and (last is None or change.is_due(last, self.robot.held_motion(last))):
+            self.robot.configure(change.scenario)
+            self.guard, self._change = change.guard, None
+
+    def _keeping_control_point(self, scenario: Scenario) -> Scenario:
+        """A derived control point moves with the settings, but not toward a formula's boundary."""
+        old, new = self.scenario["robot"]["vcp_offset"], scenario["robot"]["vcp_offset"]
+        if self.result is None or new == old or self.world.formulas.is_empty:
+            return scenario
+        predicted, formulas = self.result.predicted, self.world.formulas
+        before, after = (
+            formulas.peek(predicted.t, predicted.pose.place(complex(each)))[0]
+            for each in (old, new)
+        )
+        if after >= min(before, scenario["controller"]["hard_band"]):
+            return scenario
+        return scenario.changed({"robot.vcp_offset": old})
 
     def _set_footprint(self, corners: list[list[float]]) -> None:
         self.retune({"robot.footprint": corners})

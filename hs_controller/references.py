@@ -34,6 +34,20 @@ class Stop(Reference):
         yield Candidate(self._model.still)
 
 
+class Brake(Reference):
+    """The robot finishes the stop that the guard holds. No candidate replaces that."""
+
+    objective = Objective.STOP
+
+    def __init__(self, mode: str, text: str) -> None:
+        self.mode, self.text = mode, text
+
+    def candidates(
+        self, predicted: PredictedState, desired: DesiredVelocity
+    ) -> Iterator[Candidate]:
+        return iter(())
+
+
 class SoftSet(Reference):
     """The law pursues a soft set. `turn_rate` is for a base whose heading the law leaves open."""
 
@@ -181,3 +195,15 @@ def _toward(
     """Yield what the base can reach of each option in turn, from the fastest down."""
     for option in options:
         yield from model.toward(predicted, option)
+
+
+def permitted(
+    model: MotionModel, predicted: PredictedState, candidates: Iterable[Candidate]
+) -> Iterable[Candidate]:
+    """Return what may be asked of a base that may not be responding: less, or nothing."""
+    response = predicted.response
+    if not response.is_gentle:
+        return candidates
+    if response.must_stand:
+        return ()
+    return (each._replace(motion=model.gentle(each.motion)) for each in candidates)

@@ -31,6 +31,27 @@ class Axes(NamedTuple):
 ZERO = Axes()
 
 
+class BaseFault(Enum):
+    """How a base does not do as it is told."""
+
+    HELD = auto()
+    """Its odometry stands, as under an emergency stop."""
+    SPINNING = auto()
+    """Its wheels turn and its body stands: it is stuck, or lifted."""
+    PUSHED = auto()
+
+
+class Response(NamedTuple):
+    """Whether the base responds to its commands, and so how it may be driven."""
+
+    fault: BaseFault | None = None
+    is_gentle: bool = False
+    must_stand: bool = False
+
+
+RESPONDING = Response()
+
+
 class PredictedState(NamedTuple):
     """The robot as it will be at time t, when the next command takes effect."""
 
@@ -63,6 +84,7 @@ class PredictedState(NamedTuple):
     tracking: Tracking = PERFECT
     curvatures: tuple[float, float] = (0.0, 0.0)
     """Of a steered base: the least and the most that its wheels can be set for."""
+    response: Response = RESPONDING
 
 
 class PointBound(NamedTuple):

@@ -2,18 +2,23 @@
 
 from __future__ import annotations
 
-import traceback
-from pathlib import Path
 from typing import NamedTuple
 
-from hs_controller.constraints.base import UndefinedError
 from hs_controller.guard.guard import Guard
-from hs_controller.stages import ZERO, Objective, SafeCommand, StepResult
+from hs_controller.stages import ZERO, BaseFault, Objective, SafeCommand, StepResult
 from hs_controller.tracking_error import Shares
 from hs_controller.world.world import World
 
 _RELAXED = 0.01  # a ρₛʳ worth mentioning
 _ERROR = 0.05  # a share of tracking error likewise
+_FAULTS = {
+    BaseFault.HELD: (
+        "the base does not move when it is told to; is an emergency stop pressed?"
+        " If it only ignores slow commands, give robot.limits.min_speed and min_turn_rate"
+    ),
+    BaseFault.SPINNING: "the wheels turn, but the base does not move; is it stuck, or lifted?",
+    BaseFault.PUSHED: "the base has moved without being told to; was it pushed?",
+}
 
 
 class Status(NamedTuple):
@@ -27,6 +32,8 @@ def describe(world: World, result: StepResult | None, relaxation: float) -> Stat
     """Return the status after a step."""
     assert result is not None
     predicted, snapshot, reference, desired, safe = result
+    if predicted.response.fault and not snapshot.fault:
+        return Status("stopped", f"stopped: {_FAULTS[predicted.response.fault]}")
     if reference.objective is Objective.STOP:
         return Status(reference.mode, reference.text)
     t, x, is_nominal = predicted.t, predicted.x, reference.objective is Objective.NOMINAL
@@ -38,6 +45,8 @@ def describe(world: World, result: StepResult | None, relaxation: float) -> Stat
     cause = safe.limited_by or nearest
     if reference.mode:
         return Status(reference.mode, reference.text.replace("{nearest}", cause))
+    if is_nominal and predicted.response.is_gentle:
+        return Status("filtering", "filtering: the command is slowed until the base follows it")
     if is_nominal:
         return Status("filtering", f"filtering: the command is {_filtered(safe, nearest)}")
     held = f", held back by {safe.limited_by}" if safe.limited_by else ""
@@ -55,7 +64,7 @@ def error_remark(result: StepResult, guard: Guard, slows_planner: bool) -> str:
     """Return a clause for the status if the measured tracking error is what limits the speed."""
     predicted, world, reference, desired, safe = result
     share, slows_guard = max(predicted.tracking.shares), False
-    if share < _ERROR or reference.objective is Objective.STOP:
+    if share < _ERROR or predicted.response.is_gentle or reference.objective is Objective.STOP:
         return ""
     if safe.limited_by:
         tracking = predicted.tracking._replace(shares=Shares())
@@ -74,12 +83,3 @@ def _filtered(safe: SafeCommand, nearest: str) -> str:
     if safe.limited_by in ("", nearest):
         return f"bent by {nearest}"
     return f"bent by {nearest}, and slowed by {safe.limited_by}"
-
-
-def explain(error: Exception) -> str:
-    """Say why a step failed."""
-    if isinstance(error, UndefinedError):
-        return str(error)
-    frames = traceback.extract_tb(error.__traceback__)
-    where = f" in {Path(frames[-1].filename).name}, line {frames[-1].lineno}" if frames else ""
-    return f"{type(error).__name__}{where}: {error}".rstrip(": ")

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import math
+import traceback
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
 from typing import Generic, TypeAlias
 
 from hs_controller.geometry.vectors import V
@@ -21,6 +23,15 @@ UNDEFINED = (ArithmeticError, ValueError)
 
 class UndefinedError(ArithmeticError):
     """A step has no finite answer. The message says why, in words for the status."""
+
+
+def explain(error: Exception) -> str:
+    """Say in one line what has gone wrong."""
+    if isinstance(error, UndefinedError):
+        return str(error)
+    frames = traceback.extract_tb(error.__traceback__)
+    where = f" in {Path(frames[-1].filename).name}, line {frames[-1].lineno}" if frames else ""
+    return f"{type(error).__name__}{where}: {error}".rstrip(": ")
 
 
 FAR = 100.0
@@ -49,6 +60,10 @@ class Constraint(ABC, Generic[V]):
         except UNDEFINED:
             pass
         return -math.inf, x * 0.0, 0.0
+
+    def conjuncts(self) -> Iterator[tuple[tuple[str, ...], Constraint[V]]]:
+        """Yield each part that must hold by itself, after the names that lead to it."""
+        yield (), self
 
     def resmooth(self, smoothing: float) -> None:  # noqa: B027
         """Change ν, if it has one."""

@@ -52,6 +52,11 @@ class AllOf(Constraint[V]):
             return FAR, x * 0.0, 0.0
         return smooth_min([read(t, x) for read in self._readers], self.smoothing)
 
+    def conjuncts(self) -> Iterator[tuple[tuple[str, ...], Constraint[V]]]:
+        for name, part in self.parts.items():
+            for names, inner in part.conjuncts():
+                yield (name, *names) if name else names, inner
+
     def resmooth(self, smoothing: float) -> None:
         self.smoothing = smoothing
         for part in self.parts.values():
@@ -78,6 +83,9 @@ class AnyOf(AllOf[V]):
     def read(self, t: float, x: V) -> Reading[V]:
         value, gradient, rate = smooth_min([read(t, x) for read in self._readers], -self.smoothing)
         return value - log(len(self._readers)) / self.smoothing, gradient, rate
+
+    def conjuncts(self) -> Iterator[tuple[tuple[str, ...], Constraint[V]]]:
+        yield (), self
 
     def _rank(self, value: float) -> float:
         return value if value == -math.inf else -value  # an undefined part spoils the whole

@@ -8,7 +8,7 @@ from math import exp, log
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hs_controller.constraints.base import FAR, Reading
+from hs_controller.constraints.base import FAR, Constraint, Reading
 from hs_controller.constraints.solid import Obstacles, Solid
 
 NEGLIGIBLE = 12.0
@@ -124,6 +124,13 @@ class Discs(Solid):
                 *everything[:2], self._speed, self.velocities, self._acceleration
             )
         return everything.within(center, reach, time)
+
+    def conjuncts(self) -> Iterator[tuple[tuple[str, ...], Constraint[complex]]]:
+        if self.velocities is not None or not self.names:
+            yield (), self
+            return
+        for name, center, radius in zip(self.names, self.centers, self.radii, strict=True):
+            yield (name,), Discs([center], radius, self.smoothing, is_lasting=False)
 
     def resmooth(self, smoothing: float) -> None:
         self.smoothing = smoothing

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, cast
 
 from hs_controller.constraints.base import Constraint, Reading
 from hs_controller.constraints.combine import AllOf, AnyOf
@@ -21,6 +21,10 @@ class Inflated(Constraint[complex]):
     def read(self, t: float, x: complex) -> Reading[complex]:
         value, gradient, rate = self.solid.read(t, x)
         return value - self._margin, gradient, rate
+
+    def conjuncts(self) -> Iterator[tuple[tuple[str, ...], Constraint[complex]]]:
+        parts = self.solid.conjuncts()
+        return ((names, Inflated(cast(Solid, part), self._margin)) for names, part in parts)
 
     def tightest(self, t: float, x: complex) -> Iterator[str]:
         return self.solid.tightest(t, x)

@@ -5,15 +5,18 @@ from __future__ import annotations
 import math
 from cmath import rect
 from collections.abc import Mapping
+from functools import partial
 
 import numpy as np
 
+from hs_controller.constraints.base import Reading
 from hs_controller.constraints.solid import Obstacles, ObstacleSource, Solid
 from hs_controller.geometry.body import Body
 from hs_controller.geometry.poses import ORIGIN
 from hs_controller.geometry.vectors import dot
 from hs_controller.guard.arcs import free_times
 from hs_controller.guard.movers import first_mover_met
+from hs_controller.guard.overlap import overlap
 from hs_controller.robots.model import NO_MOTION, StopTrajectory
 from hs_controller.stages import PredictedState
 
@@ -25,7 +28,7 @@ class CollisionChecker:
     """The body keeps `clearance` from each obstacle, and more from one that could come toward it.
 
     Where it is nearer than that already, it may do whatever brings it no nearer. A moving region
-    is one obstacle, so the body may pass along its edge. In a region that it overlaps, such as a
+    is one obstacle, so the body may pass along its edge. In an obstacle that it overlaps, such as a
     keepout zone, it may turn, but its axle goes no deeper. A checker serves one step.
     """
 
@@ -129,17 +132,18 @@ class CollisionChecker:
             )
             most_growth = math.inf
             if isinstance(source, Solid) and source.has_inside:
-                value, uphill, _ = source.peek(self._t, self._pose.position)
-                close = found.within(0j, self._body.circumscribed_radius, 0.0)
-                if value <= 0.0 or (
-                    close and (self._body.gaps(close.centers) <= close.radii / 2).any()
-                ):
-                    self._overlapped.append((name, uphill * unturn))
-                    continue
+                read = partial(self._read, source)
+                exits, found = overlap(read, found, self._body, self._clearance)
+                self._overlapped += [(name, outward) for outward in exits]
                 if not source.is_still_distance and len(found.centers):
                     gap = float((self._body.gaps(found.centers) - found.radii).min())
                     most_growth = max(gap - self._clearance, 0.0)
             self._found.append((name, found, most_growth))
+
+    def _read(self, solid: Solid, point: complex) -> Reading[complex]:
+        """Read a solid in the body frame."""
+        value, gradient, rate = solid.peek(self._t, self._pose.place(point))
+        return value, gradient * rect(1.0, -self._pose.heading), rate
 
     def _name(self, name: str, point: complex) -> str:
         source = self.sources[name]

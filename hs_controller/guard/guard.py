@@ -3,16 +3,25 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from typing import NamedTuple
 
 from hs_controller.constraints.lookahead import first_obstacle
 from hs_controller.constraints.solid import UNSEEN
 from hs_controller.geometry.body import Body
-from hs_controller.geometry.vectors import dot
+from hs_controller.geometry.vectors import Vector, dot
 from hs_controller.guard.collision import CollisionChecker
 from hs_controller.robots.model import MotionModel
-from hs_controller.stages import Candidate, PredictedState, SafeCommand, Snapshot
+from hs_controller.scenario.loading import Scenario
+from hs_controller.stages import Candidate, PointBound, PredictedState, SafeCommand, Snapshot
 
 _INSTANT = 1e-3  # seconds over which a rollout's direction is taken
+
+
+class _Crossing(NamedTuple):
+    t: float
+    place: Vector
+    is_overtaken: bool
+    """Whether the boundary is catching the robot up, so that to slow down would be worse."""
 
 
 class Guard:
@@ -56,24 +65,49 @@ class Guard:
     ) -> str:
         """Return the name of a constraint that the control point would come too near to, or "".
 
+        One constraint that is violated, or that is catching the robot up, decides the value of the
+        whole set and would hide the others. Each is then checked by itself as well.
+        """
+        bound = world.margin_bound if candidate.keeps_margin else world.point_bound
+        whole, t, x = bound.constraint, predicted.t, predicted.x
+        if whole.is_empty or not abs(self._model.velocity(predicted, candidate.motion)):
+            return ""
+        crossing = self._crossing(predicted, bound, candidate)
+        if crossing and not crossing.is_overtaken:
+            return ".".join(["hard", *whole.tightest(crossing.t, crossing.place)])
+        if crossing or bound.reading[0] <= 0.0:
+            for names, part in whole.conjuncts():
+                own = self._crossing(predicted, PointBound(part, part.peek(t, x)), candidate)
+                if own and not own.is_overtaken:
+                    return ".".join(["hard", *names, *part.tightest(own.t, own.place)])
+        return ""
+
+    def _crossing(
+        self, predicted: PredictedState, bound: PointBound, candidate: Candidate
+    ) -> _Crossing | None:
+        """Return where the control point would first come too near to a constraint's boundary.
+
         A formula's gradient may be flat until the last moment, so its value is read along the
         rollout. It must keep half of that value or of the band, and the clearance if it has it.
         """
-        bound, reading = world.margin_bound if candidate.keeps_margin else world.point_bound
-        model, motion, (alpha, gradient, _) = self._model, candidate.motion, reading
-        if bound.is_empty or not (speed := abs(model.velocity(predicted, motion))):
-            return ""
+        (constraint, reading), model, motion = bound, self._model, candidate.motion
+        (alpha, gradient, _), speed = reading, abs(model.velocity(predicted, motion))
         time = model.agility.horizon(predicted.delay) + model.braking_time(motion) / 2
         time += candidate.preview / speed
         floor = min(alpha, max(min(alpha, self._band) / 2, self._clearance * abs(gradient))) - 1e-9
-        if bound.is_still_distance and alpha - speed * time > floor:
-            return ""
+        if constraint.is_still_distance and alpha - speed * time > floor:
+            return None
         position = model.rollout(predicted, motion)
-        found = first_obstacle(bound, predicted.t, reading, position, speed, time, floor)
+        found = first_obstacle(constraint, predicted.t, reading, position, speed, time, floor)
         if found is None:
-            return ""
+            return None
         share, (_, gradient, _) = found
         there = position(share * time)
-        if dot(gradient, position(share * time + _INSTANT) - there) > 0.0:
-            return ""  # the boundary is catching the robot up, and to slow down would be worse
-        return ".".join(["hard", *bound.tightest(predicted.t + share * time, there)])
+        is_leaving = dot(gradient, position(share * time + _INSTANT) - there) > 0.0
+        return _Crossing(predicted.t + share * time, there, is_leaving)
+
+
+def build_guard(scenario: Scenario, model: MotionModel) -> Guard:
+    """Return the guard of a scenario's body."""
+    clearance, band = scenario["robot"]["clearance"], scenario["controller"]["hard_band"]
+    return Guard(model, scenario.body, clearance, band)

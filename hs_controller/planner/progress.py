@@ -16,7 +16,6 @@ class ProgressMonitor:
         self.marks: list[complex] = []
         self.stalls, self._place = 0, complex(math.inf)
         self._gained = self._waited = 0.0
-        self._is_held = False  # at the last stall
 
     def is_stalled(
         self,
@@ -30,6 +29,9 @@ class ProgressMonitor:
 
         A robot `is_trapped` if its path cannot be driven, and no manoeuvre was found.
         """
+        if predicted.response.is_gentle:  # the base is the cause, and no other path would help
+            self._waited = 0.0
+            return False
         if abs(predicted.pose.position - self._place) > 2.0 * limits.turning_room:
             self.stalls, self._place = 0, complex(math.inf)
         self._gained += gained
@@ -42,7 +44,6 @@ class ProgressMonitor:
         self._waited += predicted.dt / (patience if is_held else IDLE_TIME)
         if self._waited < 1.0:
             return False
-        self._is_held = is_held
         self._place = self._place if self.stalls else predicted.pose.position
         self.stalls, self._gained, self._waited = self.stalls + 1, 0.0, 0.0
         return True
@@ -55,8 +56,4 @@ class ProgressMonitor:
     @property
     def trouble(self) -> str:
         """Why the robot is stuck, if it has tried more than one way on from here."""
-        if self.stalls <= (2 * TRIES + 1 if self._is_held or self.marks else 1):
-            return ""
-        return (
-            "{nearest} holds it back" if self.marks or self._is_held else "the base does not move"
-        )
+        return "{nearest} holds it back" if self.stalls > 2 * TRIES + 1 else ""

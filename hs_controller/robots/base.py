@@ -15,7 +15,14 @@ from hs_controller.geometry.vectors import Vector
 from hs_controller.law.continuous import Chain
 from hs_controller.robots.model import MotionModel
 from hs_controller.scenario.loading import Scenario
-from hs_controller.stages import DesiredVelocity, Numbers, PredictedState, SafeCommand
+from hs_controller.stages import (
+    DesiredVelocity,
+    Motion,
+    Numbers,
+    PredictedState,
+    SafeCommand,
+    StepResult,
+)
 from hs_controller.tracking_error import UNCHECKED, OdometryError
 
 Command: TypeAlias = Twist | Wrench | np.ndarray
@@ -62,6 +69,10 @@ class Robot(ABC):
 
     def relocate(self) -> None:  # noqa: B027
         """Note that the pose has jumped, though the base has not moved."""
+
+    def held_motion(self, last: StepResult) -> Motion:
+        """Return the motion that it has to stop from, after a step."""
+        return last.safe.motion
 
     @abstractmethod
     def chain(self, t: float, state: Numbers) -> Chain:

@@ -95,8 +95,6 @@ class CommandQueue:
 
     def excess(self, t: float, measured: Twist, latency: float) -> Axes:
         """Return how far a measured twist is from all that the recent commands can explain."""
-        if measured == STILL:  # which is also what odometry without a twist says
-            return ZERO
         low, high = self._sent[-1][2:4]
         for sent in reversed(self._sent):
             low, high = (*map(min, low, sent.low),), (*map(max, high, sent.high),)

@@ -11,23 +11,50 @@ from hs_controller.scenario.settings import Limits
 PULSE = 0.05
 """Seconds that a pulse lasts, at the least."""
 
-_MOST = (0.2, 0.7)  # m/s and rad/s; a base that ignores more than this is held by something
+_MOST = (0.2, 0.5)  # m/s and rad/s; a base that ignores more than this is held by something
 _LEAST_MOTION = (0.002, 0.01)  # metres and radians of commanded motion that prove anything
 _BLOCK = 0.5  # seconds that are judged at a time
 _IGNORED = 0.1  # the share of its commands below which the base did not move
 _RAISE, _LOWER = 1.4, 0.98  # at each block that was ignored, and that was followed
 
 
+def largest_deadbands(limits: Limits) -> tuple[float, float]:
+    """Return the speed and the turn rate at which any base that is not held will move."""
+    speed = max(min(_MOST[0], 0.6 * limits.speed), min(limits.min_speed, limits.speed))
+    turn_rate = min(_MOST[1], 0.6 * limits.turn_rate)
+    return speed, max(turn_rate, min(limits.min_turn_rate, limits.turn_rate))
+
+
 class _Channel:
-    """The deadband of one axis. A command within it is sent as pulses that have its mean."""
+    """The deadband of one axis. A command within it is sent as pulses that have its mean.
+
+    While commands are ignored, larger pulses are tried. But a base that is held for a moment
+    ignores them too. So the size at which it moves is only suspected, until a smaller command is
+    ignored again.
+    """
 
     def __init__(self) -> None:
-        self.least = self._learnt = self._declared = self._most = self._owed = 0.0
+        self._declared = self._most = 0.0
+        self._tried = self._suspected = self._learnt = 0.0
+        self._owed = 0.0
         self._is_on = False
 
-    def configure(self, declared: float, most: float, limit: float) -> None:
-        self._declared, self._most = min(declared, limit), min(most, 0.6 * limit)
-        self._learn(self._learnt)
+    @property
+    def least(self) -> float:
+        """The size of a pulse."""
+        return max(self._declared, min(max(self._tried, self._learnt), self._most))
+
+    @property
+    def bound(self) -> float:
+        """The largest command that may be ignored."""
+        return max(self.least, self._suspected)
+
+    def configure(self, declared: float, most: float) -> None:
+        self._declared, self._most = min(declared, most), most
+
+    def doubt(self) -> None:
+        """Drop all that has not been confirmed."""
+        self._tried = self._suspected = 0.0
 
     def pulsed(self, value: float, dt: float) -> float:
         """Return what to send for a command, by sigma-delta modulation."""
@@ -48,14 +75,16 @@ class _Channel:
         began_early = any(commands[: len(commands) // 2 + 1])
         if low * high < 0.0 or commanded < least_motion or not began_early:
             return
-        if abs(motion) < _IGNORED * commanded and peak <= max(self._most, self.least):
-            self._learn(max(self._learnt, _RAISE * peak))
-        elif peak <= self.least:
-            self._learn(_LOWER * self._learnt)
-
-    def _learn(self, least: float) -> None:
-        self._learnt = min(least, self._most)
-        self.least = max(self._learnt, self._declared)
+        if abs(motion) < _IGNORED * commanded:
+            if peak < self._suspected:
+                self._learnt, self._suspected = self._suspected, 0.0
+            elif peak <= self._most:
+                self._tried = min(max(self._tried, _RAISE * peak), self._most)
+        elif self._tried:
+            self._tried, self._suspected = 0.0, self._tried
+        else:
+            self._suspected = _LOWER * min(self._suspected, peak)
+            self._learnt *= _LOWER if peak <= self.least else 1.0
 
 
 class Deadband:
@@ -70,14 +99,15 @@ class Deadband:
     def configure(self, limits: Limits) -> None:
         """Take the declared deadbands. The learnt ones are never less."""
         self._reverse_speed = limits.reverse_speed
-        self.speed.configure(limits.min_speed, _MOST[0], limits.speed)
+        speed, turn_rate = largest_deadbands(limits)
+        self.speed.configure(limits.min_speed, speed)
         for channel in (self._spin, self._steer):
-            channel.configure(limits.min_turn_rate, _MOST[1], limits.turn_rate)
+            channel.configure(limits.min_turn_rate, turn_rate)
 
     @property
     def min_turn_rate(self) -> float:
         """The larger of the two, as one that is found at rest may hold while driving too."""
-        return max(self._spin.least, self._steer.least)
+        return max(self._spin.bound, self._steer.bound)
 
     def _turn(self, twist: Twist) -> _Channel:
         """Return the deadband that holds for a twist's turn."""
@@ -87,6 +117,12 @@ class Deadband:
         """Compare nothing across this instant."""
         self._sent.clear()
         self._start = None
+
+    def doubt(self) -> None:
+        """Drop what was found while the base was not responding."""
+        self.restart()
+        for channel in (self.speed, self._spin, self._steer):
+            channel.doubt()
 
     def pulsed(self, twist: Twist, dt: float) -> Twist:
         """Return what to send, so that the base makes a twist on average."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
+from typing import cast
 
 import numpy as np
 
@@ -19,7 +20,7 @@ from hs_controller.robots.error_bound import BRAKING
 from hs_controller.robots.point import PointModel
 from hs_controller.scenario.loading import Scenario
 from hs_controller.scenario.settings import build_kinematics, coordinates, limits_of, order, spread
-from hs_controller.stages import DesiredVelocity, Numbers, PredictedState, SafeCommand
+from hs_controller.stages import DesiredVelocity, Numbers, PredictedState, SafeCommand, StepResult
 from hs_controller.tracking_error import UNCHECKED, OdometryError
 
 _SEPARATION = 3.0  # each level's loop is this many times slower than the one that serves it
@@ -103,6 +104,11 @@ class GeneralRobot(Robot):
 
     def restart(self) -> None:
         self._last = None
+
+    def held_motion(self, last: StepResult) -> Vector:
+        if self._order == 1:
+            return cast(Vector, last.safe.motion)
+        return last.predicted.velocity + last.predicted.velocity_error
 
     def chain(self, t: float, state: Numbers) -> Chain:
         x, size = self.locate(state), self._size

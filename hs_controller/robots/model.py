@@ -86,6 +86,14 @@ class MotionModel(ABC):
         """Whether a different motion can be tried now without making the base dither."""
         return False
 
+    def gentle(self, motion: Motion) -> Motion:
+        """Return a motion on the same curve that is slow enough to find out if the base follows."""
+        return motion
+
+    def can_reach_limits(self, motion: Motion, dt: float) -> bool:
+        """Whether a motion that was made under other limits can be within these a step later."""
+        return True
+
     def can_steer(self, motion: Motion) -> bool:
         """Whether the law's correction of a motion turns the base the right way."""
         return True

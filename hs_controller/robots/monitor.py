@@ -5,12 +5,13 @@ from __future__ import annotations
 import math
 from cmath import rect
 from collections import deque
+from typing import NamedTuple
 
 import numpy as np
 
 from hs_controller.geometry.poses import State, wrap
 from hs_controller.robots.command_queue import CommandQueue
-from hs_controller.tracking_error import TIMING, ErrorPeaks, Shares, slip_rate
+from hs_controller.tracking_error import TIMING, ErrorPeaks, Estimate, Shares, slip_rate
 
 WINDOW = 0.3
 """Seconds of motion that are compared at a time."""
@@ -27,6 +28,17 @@ _AS_WELL, _NOISE = 1.1, 0.004**2  # a fit within this factor of the best, plus t
 _SETTLED, _MOST_LATER = 0.03, 0.1  # seconds of doubt that are none; the most toward a later base
 
 
+class Fit(NamedTuple):
+    """The summed squared errors by latency, and by gain and latency; and what follows from them."""
+
+    linear_costs: np.ndarray
+    angular_costs: np.ndarray
+    latency: float
+    latency_doubt: float
+    turn_gain: float = 1.0
+    errors: ErrorPeaks = ErrorPeaks()
+
+
 class TrackingMonitor:
     """It tries every pair of a latency and a turn gain on each window of odometry.
 
@@ -37,15 +49,23 @@ class TrackingMonitor:
     def __init__(self, declared: float) -> None:
         earlier = min(math.floor(declared / _STEP + 1e-9), 100)
         steps = np.arange(-earlier, round(EXTRA_LATENCY / _STEP) + 1)
-        self.declared = self.latency = declared
+        self.declared = declared
         self._delays, self._own = declared + _STEP * steps, earlier
-        self._linear_costs = np.zeros(len(steps))
-        self._angular_costs = np.zeros((len(_GAINS), len(steps)))
-        self.turn_gain, self.latency_doubt = 1.0, max(declared, _MOST_LATER) - _SETTLED
-        self.errors = ErrorPeaks()
+        costs = np.zeros(len(steps)), np.zeros((len(_GAINS), len(steps)))
+        self._fit = Estimate(Fit(*costs, declared, max(declared, _MOST_LATER) - _SETTLED))
         self._samples: deque[tuple[float, complex, float]] = deque(maxlen=8)
         self._travel, self._turn = 0j, 0.0  # totals, with the travel in the body frame
         self._last: State | None = None
+
+    @property
+    def fit(self) -> Fit:
+        """All that has been learnt."""
+        return self._fit.value
+
+    def suspend(self, t: float) -> None:
+        """Take back what was just learnt, as the base is not responding."""
+        self._fit.suspend(t)
+        self._fit.value = self.fit._replace(errors=self.fit.errors.cautious())
 
     def restart(self) -> None:
         """Compare nothing across this instant, and keep what has been learnt."""
@@ -78,36 +98,37 @@ class TrackingMonitor:
         about = _outside(turn, _GAINS[:, None] * low[1], _GAINS[:, None] * high[1])
         changes = low.max(axis=1) - low.min(axis=1)
         kept = _FORGETTING if changes[0] + _LEVER * changes[1] > 0.01 else 1.0
-        self._linear_costs = kept * self._linear_costs + along**2
-        self._angular_costs *= kept
+        old = self.fit
+        linear_costs, angular_costs = kept * old.linear_costs + along**2, kept * old.angular_costs
         if abs(turn) > 0.01:
-            self._angular_costs += (_LEVER * about) ** 2
-        gain, delay = self._choose()
+            angular_costs += (_LEVER * about) ** 2
+        gain, delay, doubt = self._choose(linear_costs, angular_costs)
+        turn_gain, latency = _GAINS.item(gain), max(self._delays.item(delay), 0.0)
 
         across = float(_outside(travel.imag, low[2, delay], high[2, delay]))
         near = slice(max(delay - 15, 0), delay + 15)
         timing = (low[:2, near].max(axis=1) - low[:2, near].min(axis=1)) * (TIMING / WINDOW)
-        sizes = np.maximum(np.abs(low[:2, delay]), np.abs(high[:2, delay])) * (1.0, self.turn_gain)
+        sizes = np.maximum(np.abs(low[:2, delay]), np.abs(high[:2, delay])) * (1.0, turn_gain)
         linear, angular = np.maximum(sizes, (abs(travel), abs(turn))).tolist()
         sliding = window * slip_rate(linear / window, angular / window)
         motion = Shares(linear + timing.item(0), angular + timing.item(1), sliding)
         errors = Shares(along.item(delay), about.item(gain, delay), across)
-        self.errors.note(errors, motion, _EVERY / WINDOW)
+        peaks = old.errors.noting(errors, motion, _EVERY / WINDOW).doubting(
+            old.turn_gain, turn_gain
+        )
+        self._fit.update(t, Fit(linear_costs, angular_costs, latency, doubt, turn_gain, peaks))
 
-    def _choose(self) -> tuple[int, int]:
-        """Return the indices of the gain and the latency to go by."""
-        costs = self._linear_costs + self._angular_costs.min(axis=0)
+    def _choose(self, linear: np.ndarray, angular: np.ndarray) -> tuple[int, int, float]:
+        """Return the indices of the gain and the latency to go by, and the doubt in the latter."""
+        costs = linear + angular.min(axis=0)
         (fitting,) = (costs <= _AS_WELL * costs.min() + _NOISE).nonzero()
         first, last = int(fitting[0]), int(fitting[-1])
         delay = self._own if first <= self._own <= last else (first + last) // 2
-        self.latency = max(self._delays.item(delay), 0.0)
         doubt = max(_STEP * (delay - first), min(_STEP * (last - delay), _MOST_LATER))
-        self.latency_doubt = max(doubt - _SETTLED, 0.0)
-        costs = self._angular_costs[:, delay]
+        costs = angular[:, delay]
         (fitting,) = (costs <= _AS_WELL * costs.min() + _NOISE).nonzero()
         gain = int(fitting[np.abs(_GAINS[fitting] - 1.0).argmin()])
-        self.turn_gain = _GAINS.item(gain)
-        return gain, delay
+        return gain, delay, max(doubt - _SETTLED, 0.0)
 
 
 def _outside(value: float, low: np.ndarray, high: np.ndarray) -> np.ndarray:

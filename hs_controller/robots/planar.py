@@ -21,6 +21,7 @@ from hs_controller.stages import ZERO, Axes, Numbers, PredictedState
 
 _CREEP = 0.002  # m/s of the outline; a base that could go no faster stands instead
 _STEERING = 0.2  # the share of a wheel's acceleration that is kept for steering while braking
+_GENTLE = 0.3, 0.5  # m/s and rad/s that are asked of a base which may not be responding
 _PACES_FROM_REST = (0.125,)  # a robot may stand against a wall for long, so one more try must do
 
 
@@ -43,7 +44,7 @@ class PlanarModel(MotionModel):
 
     def __init__(self, body: Body, offset: float, limits: Limits, dynamics: Dynamics) -> None:
         self.body, self.offset, self.limits = body, offset, limits
-        self.agility, self.latency, self.acceleration, self.braking, self._has_own_loop = dynamics
+        self.agility, self.latency, self.acceleration, self.braking, self.has_own_loop = dynamics
         self._is_instant = min(self.acceleration[:3]) == math.inf
         half = self.acceleration.half_track
         self._wheel_speed = max(limits.speed, half * limits.turn_rate) if half else math.inf
@@ -91,6 +92,17 @@ class PlanarModel(MotionModel):
             share = self.limits.reverse_speed / -twist.speed
             twist = twist.scaled(share)._replace(speed=0.0 - self.limits.reverse_speed)
         return self.within_limits(twist)
+
+    def gentle(self, motion: Twist) -> Twist:
+        """A declared deadband is still reached."""
+        least = self.limits.min_speed, self.limits.min_turn_rate
+        sizes = zip(difference(motion, STILL), map(max, _GENTLE, least), strict=True)
+        excess = max(size / most for size, most in sizes)
+        return motion if excess <= 1.0 else motion.scaled(1.0 / (excess + 1e-12))
+
+    def can_reach_limits(self, motion: Twist, dt: float) -> bool:
+        change = difference(motion, self.feasible(motion))
+        return self.acceleration.time(change, self.acceleration.braking) <= dt + 1e-9
 
     def turn_rate(self, motion: Twist) -> float:
         return motion.turn_rate
@@ -160,7 +172,7 @@ class PlanarModel(MotionModel):
         if motion == STILL and self.halt(predicted) == STILL:
             return NO_MOTION
         arc, duration = (last, 0.0) if motion == STILL else (motion, hold + time / 2)
-        if not self._has_own_loop:
+        if not self.has_own_loop:
             return StopTrajectory(arc, duration, 0.0, self.latency + hold + time)
         sure, change, tracking = self.acceleration, difference(motion, last), predicted.tracking
         lag = Axes(predicted.lag.linear + change.linear, predicted.lag.angular + change.angular)

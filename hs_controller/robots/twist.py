@@ -8,7 +8,7 @@ from operator import add
 from typing import cast
 
 from hs_controller.clock import Timing
-from hs_controller.geometry.poses import STILL, State, Twist
+from hs_controller.geometry.poses import ORIGIN, STILL, State, Twist
 from hs_controller.geometry.vectors import Vector
 from hs_controller.law.agility import Agility
 from hs_controller.law.continuous import Chain
@@ -19,9 +19,18 @@ from hs_controller.robots.error_bound import BRAKING
 from hs_controller.robots.mobile import MobileBase
 from hs_controller.robots.monitor import EXTRA_LATENCY, WINDOW, TrackingMonitor
 from hs_controller.robots.planar import Dynamics
+from hs_controller.robots.responsiveness import Responsiveness
 from hs_controller.scenario.loading import Scenario
 from hs_controller.scenario.settings import Limits, half_track, limits_of
-from hs_controller.stages import Axes, DesiredVelocity, Numbers, PredictedState, SafeCommand
+from hs_controller.stages import (
+    RESPONDING,
+    ZERO,
+    Axes,
+    DesiredVelocity,
+    Numbers,
+    PredictedState,
+    SafeCommand,
+)
 from hs_controller.tracking_error import UNCHECKED, OdometryError, Shares, Tracking, slip_rate
 
 _OLDEST_SCAN = 0.5  # seconds; a lidar that is silent for longer has stopped the robot
@@ -39,6 +48,8 @@ class TwistBase(MobileBase):
     def __init__(self, scenario: Scenario) -> None:
         self._queue, self._deadband = CommandQueue(), Deadband()
         self._monitor = TrackingMonitor(scenario["controller"]["latency"])
+        self._responsiveness, self._response = Responsiveness(), RESPONDING
+        self._pose = ORIGIN  # at the last step
         self.configure(scenario)
 
     def configure(self, scenario: Scenario) -> None:
@@ -61,12 +72,15 @@ class TwistBase(MobileBase):
         self, t: float, state: Numbers, timing: Timing, odometry: OdometryError = UNCHECKED
     ) -> PredictedState:
         state, model, hold = cast(State, state), self.model, timing.period
-        measured = Twist(state.speed, state.turn_rate / self._monitor.turn_gain, state.side_speed)
+        measured = state.twist._replace(turn_rate=state.turn_rate / self._monitor.fit.turn_gain)
         self._queue.begin(t, measured)
+        self._supervise(t, timing.dt, state, odometry)
         tracking = self._measure(t, state, odometry)
         latency, gain = tracking.latency, tracking.turn_gain
         queued = self._queue.predict(t, state.pose, latency, gain)
-        excess = self._queue.excess(t, measured, latency + tracking.latency_doubt)
+        has_twist, self._pose = measured != STILL or state.pose == self._pose, state.pose
+        doubted = latency + tracking.latency_doubt
+        excess = self._queue.excess(t, measured, doubted) if has_twist else ZERO
         drift, slide = _pose_error(t, queued, excess, tracking, odometry)
 
         twist, axis = queued.last, rect(1.0, queued.pose.heading)
@@ -88,19 +102,33 @@ class TwistBase(MobileBase):
             drift=drift,
             slide=slide,
             tracking=tracking,
+            response=self._response,
         )
+
+    def _supervise(self, t: float, dt: float, state: State, odometry: OdometryError) -> None:
+        """Learn nothing from a base that is not responding.
+
+        Pulses grow while it is held, in case a deadband is the cause, but their size is not kept.
+        """
+        before = self._response
+        self._response = self._responsiveness.update(t, dt, state, odometry, self.model)
+        if self._response.fault:
+            self._monitor.suspend(t)
+        elif before.fault:
+            self._deadband.doubt()
 
     def _measure(self, t: float, state: State, odometry: OdometryError) -> Tracking:
         """Take in a state, and return all that is known of how the base follows."""
         monitor, deadband = self._monitor, self._deadband
         if totals := monitor.update(t, state, self._queue):
-            deadband.note_motion(t, *totals, monitor.latency)
+            deadband.note_motion(t, *totals, monitor.fit.latency)
+        fit = monitor.fit
         return Tracking(
-            Shares(*map(add, monitor.errors.shares, odometry.shares)),
-            monitor.turn_gain * odometry.turn_scale,
-            monitor.latency,
-            monitor.latency_doubt,
-            deadband.speed.least,
+            Shares(*map(add, fit.errors.shares, odometry.shares)),
+            fit.turn_gain * odometry.turn_scale,
+            fit.latency,
+            fit.latency_doubt,
+            deadband.speed.bound,
             deadband.min_turn_rate,
         )
 
@@ -111,11 +139,13 @@ class TwistBase(MobileBase):
         sent = motion if safe.is_verbatim else self._deadband.pulsed(motion, predicted.dt)
         self._queue.send(t, motion)
         self._deadband.note_sent(t, sent)
+        self._responsiveness.note_sent(sent)
         return sent
 
     def command_idle(self, t: float) -> Twist:
         self._queue.send(t, STILL)
         self._deadband.restart()
+        self._responsiveness.note_sent(STILL)
         return STILL
 
     def restart(self) -> None:
@@ -124,6 +154,7 @@ class TwistBase(MobileBase):
 
     def relocate(self) -> None:
         self._monitor.restart()
+        self._responsiveness.restart()
         self._deadband.restart()
 
     def chain(self, t: float, state: Numbers) -> Chain:

@@ -17,9 +17,10 @@ from hs_controller.robots.base import require_finite
 from hs_controller.robots.dynamics import Accelerations
 from hs_controller.robots.mobile import MobileBase
 from hs_controller.robots.planar import Dynamics
+from hs_controller.robots.responsiveness import Responsiveness
 from hs_controller.scenario.loading import Scenario
 from hs_controller.scenario.settings import limits_of, spread, vcp_offset
-from hs_controller.stages import DesiredVelocity, Numbers, PredictedState, SafeCommand
+from hs_controller.stages import DesiredVelocity, Numbers, PredictedState, SafeCommand, StepResult
 from hs_controller.tracking_error import UNCHECKED, OdometryError
 
 STRIDE = 0.4
@@ -36,6 +37,7 @@ class WrenchBase(MobileBase):
     def __init__(self, scenario: Scenario) -> None:
         self._last: tuple[complex, Twist] | None = None  # the VCP's velocity, and the twist
         self._tracker = self._build(scenario)
+        self._responsiveness = Responsiveness()
 
     def configure(self, scenario: Scenario) -> None:
         before, self._tracker = self._tracker, self._build(scenario)
@@ -52,7 +54,9 @@ class WrenchBase(MobileBase):
             x, pose = x + velocity * latency, pose.moved(measured, latency)
         last, twist = self._last or (velocity, measured)
         point = t + latency, timing.dt, delay, state, x, last, velocity - last
-        return PredictedState(*point, pose, twist, model.agility.horizon(delay), axis)
+        response = self._responsiveness.update(t, timing.dt, state, odometry, model)
+        hold = model.agility.horizon(delay)
+        return PredictedState(*point, pose, twist, hold, axis, response=response)
 
     def command(
         self, predicted: PredictedState, desired: DesiredVelocity, safe: SafeCommand
@@ -65,6 +69,7 @@ class WrenchBase(MobileBase):
         if desired.is_urgent:
             self._tracker.stiffen(delay)
         self._last = reference, motion
+        self._responsiveness.note_sent(motion)
         along, across = self._tracker.step(error, (axis, 1j * axis), predicted.dt, delay)
         require_finite(along + across)
         if model.offset:
@@ -80,6 +85,14 @@ class WrenchBase(MobileBase):
     def restart(self) -> None:
         self._last = None
         self._tracker.close()
+        self.relocate()
+
+    def relocate(self) -> None:
+        self._responsiveness.restart()
+
+    def held_motion(self, last: StepResult) -> Twist:
+        """A force only changes the twist by and by."""
+        return cast(State, last.predicted.measured).twist
 
     def chain(self, t: float, state: Numbers) -> Chain:
         velocity = self.model.point_velocity(Twist(*state[3:])) * rect(1.0, state[2])

@@ -13,6 +13,7 @@ from hs_controller.ros import decoding
 from hs_controller.ros.driver import Driver
 from hs_controller.ros.encoding import set_pose, set_stamp
 from hs_controller.ros.goals import GoalMonitor, Outcome
+from hs_controller.world.feeds import refusal
 from hs_controller.world.route import Course
 from hs_controller.world.signals import Sample
 
@@ -42,6 +43,16 @@ class GoalServer(ABC):
     @abstractmethod
     def _describe(self, feedback: Any) -> None:
         """Fill in a feedback message."""
+
+    @property
+    def is_busy(self) -> bool:
+        """Whether it has a goal."""
+        return self._goal is not None
+
+    @property
+    def is_overruled(self) -> bool:
+        """Whether its goal is about to end, as the operator has taken over."""
+        return self._monitor.is_overruled
 
     def review(self) -> None:
         """Send feedback, or end the goal."""
@@ -76,8 +87,8 @@ class GoalServer(ABC):
         goal.execute()
         try:
             outcome = self._monitor.begin(*self._read(goal.request, is_update))
-        except ValueError as error:
-            outcome = Outcome(False, "INVALID_PATH", str(error))
+        except Exception as error:
+            outcome = Outcome(False, "INVALID_PATH", refusal(error))
         if outcome:
             self._end(outcome)
 

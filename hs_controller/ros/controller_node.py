@@ -20,12 +20,12 @@ from hs_controller.ros.decoding import nanoseconds
 from hs_controller.ros.driver import BYPASS_TIME, Driver
 from hs_controller.ros.heartbeat import Heartbeat
 from hs_controller.ros.lifecycle import Managed
-from hs_controller.ros.nav2 import Nav2
+from hs_controller.ros.nav2 import CONTROLLER_SERVER, Nav2
 from hs_controller.ros.odometry import OdometrySource
 from hs_controller.ros.parameters import ScenarioNode
 from hs_controller.ros.ports import Output, Requests
 from hs_controller.ros.reports import Reports
-from hs_controller.ros.running import run_node
+from hs_controller.ros.running import run_node, surviving
 from hs_controller.ros.subscriptions import Subscriptions
 from hs_controller.scenario.files import ScenarioError
 
@@ -60,12 +60,14 @@ class ControllerNode(Managed, ScenarioNode):
         self._reports, robot = Reports(self, driver), scenario["robot"]
         self._output, self._stamp = Output(self, robot["command"]), 0
         request = robot["input_command"] or robot["command"].replace("wrench", "twist")
-        self._requests = Requests(self, request, driver.priority.request)
+        self._requests = Requests(self, "cmd_vel_in", request, driver.priority.request)
         self._odometry = OdometrySource(self, self._is_lockstep, self._on_odometry)
         self._heartbeat = Heartbeat(self)
-        self.create_service(SetBool, "~/enable", self._on_enable)
-        self.create_service(SetBool, "~/bypass", self._on_bypass)
-        self.create_service(Trigger, "~/clear", self._on_clear)
+        for name in ("~", "hs_controller") if self.get_name() == CONTROLLER_SERVER else ("~",):
+            self.create_service(SetBool, f"{name}/enable", self._on_enable)
+            self.create_service(SetBool, f"{name}/bypass", self._on_bypass)
+            self.create_service(Trigger, f"{name}/clear", self._on_clear)
+        self._reviewed = self._counted = 0.0
         if is_managed:
             driver.activate(False)
             self.manage(self._on_activity)
@@ -73,32 +75,40 @@ class ControllerNode(Managed, ScenarioNode):
     def run(self, executor: Executor, should_stop: Callable[[], bool]) -> int:
         """Serve until asked to stop. The last command is zero, however this ends."""
         gc.freeze()  # so that no collection walks the libraries between odometry and its command
-        reviewed = counted = 0.0
         try:
             while not should_stop():
-                executor.spin_once(self._longest_wait())
-                now = time.monotonic()
-                if not self._is_lockstep and (command := self._driver.watch(now)) is not None:
-                    self._publish(command)
-                self._heartbeat.beat(now, self._output.word)
-                if now > counted + _CENSUS_PERIOD:
-                    counted = now
-                    remarks = [*self._output.review(), *self._requests.review()]
-                    remarks += [*self._odometry.review(now), *self._topics.remarks()]
-                    self._reports.diagnose(now, remarks)
-                if now > reviewed + _REVIEW_PERIOD:
-                    reviewed = now
-                    self._topics.review(now)
-                    self._driver.inputs.review()
-                    self._nav2.review()
-                    self._reports.show(grace=0.3)  # in case no odometry comes
-                    self.keep_bond()
+                with surviving(self, self._on_error):
+                    executor.spin_once(self._longest_wait())
+                with surviving(self, self._on_error):
+                    self._attend(time.monotonic())
         finally:
             self._on_activity(False)
             deadline = time.monotonic() + 0.1  # lets the zero and a goal's result leave
             while (left := deadline - time.monotonic()) > 0.0:
                 executor.spin_once(left)
         return 0
+
+    def _attend(self, now: float) -> None:
+        """Do what is due, whether or not a message has come."""
+        if not self._is_lockstep and (command := self._driver.watch(now)) is not None:
+            self._publish(command)
+        self._heartbeat.beat(now, self._output.word)
+        if now > self._counted + _CENSUS_PERIOD:
+            self._counted = now
+            remarks = [*self._output.review(), *self._requests.review(), *self._nav2.remarks()]
+            remarks += [*self._odometry.review(now), *self._topics.remarks()]
+            self._reports.diagnose(now, remarks)
+        if now > self._reviewed + _REVIEW_PERIOD:
+            self._reviewed = now
+            self._topics.review(now)
+            self._driver.inputs.review()
+            self._nav2.review()
+            self._reports.show(grace=0.3)  # in case no odometry comes
+            self.keep_bond()
+
+    def _on_error(self, cause: str) -> None:
+        """Nothing says what was left undone, so the robot stops until the next odometry."""
+        self._publish(self._driver.refuse(cause))
 
     def _longest_wait(self) -> float:
         due = math.inf if self._is_lockstep else self._driver.until_watch(time.monotonic())

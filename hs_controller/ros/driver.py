@@ -65,7 +65,7 @@ class Driver:
             text = f"bypassed: commands pass UNGUARDED at up to {BYPASS_SPEED:g} m/s"
             return Status("bypassed", text)
         status = self.controller.status
-        if status.mode != "filtering":
+        if status.mode != "filtering" or self.priority.is_behaving:
             return status
         again = "; send the goal again to resume" if self.controller.scenario["soft"] else ""
         if self.priority.is_stale:
@@ -192,7 +192,7 @@ class Driver:
         nominal = self.priority.nominal(t, controller.scenario["controller"]["input_timeout"])
         self._was_disabled = not (self._is_enabled and self.is_active)
         if self._was_disabled:
-            return controller.stop(t, state, "disabled")
+            return controller.hold(t, state, "disabled")
         if contradiction := self.odometer.contradiction:
             return controller.stop(t, state, contradiction)
         late = self._backlog

@@ -10,6 +10,8 @@ import numpy as np
 
 from hs_controller.geometry.poses import wrap
 from hs_controller.ros.driver import Driver
+from hs_controller.ros.priority import QUIET, GoalStream
+from hs_controller.stages import BaseFault
 from hs_controller.world.goal import Goal
 from hs_controller.world.route import Course, Route
 from hs_controller.world.signals import Sample
@@ -19,6 +21,8 @@ PROGRESS_TIMEOUT = 5.0
 
 _HELD_UP = ("blocked", "stopped", "waiting", "disabled")
 _PROGRESS = 0.2  # metres that make another place
+_TRAILING = 0.3  # seconds by which the zero that ends a behaviour may come after the next goal
+_OVERRULED = "the operator has taken over on cmd_vel_in; send a new goal to go on"
 
 
 class Outcome(NamedTuple):
@@ -47,6 +51,9 @@ class GoalMonitor:
         self._began = self._reviewed = math.nan
         self._waited, self._place = 0.0, 0j
         self._sent: object = None
+        self._stream = GoalStream()
+        self._overruled: float | None = None  # when the operator ended the last goal
+        self._awaits_zero = -math.inf  # until then
 
     @property
     def remaining(self) -> float:
@@ -77,12 +84,37 @@ class GoalMonitor:
             return Outcome(False, "INVALID_PATH", "it is empty, or not finite")
         if math.isnan(driver.odometer.time):
             return Outcome(False, "TF_ERROR", "no odometry has come")
+        if not self._is_admitted(value):
+            return Outcome(False, "", _OVERRULED)
         self._began, self._sent = driver.odometer.time, inputs.last_goal(self._topic)
         inputs.offer(self._topic, value, frame)
         if self._feed.refusal:  # it is tried again, and the goal before it must not be driven on
             self._feed.refuse(self._feed.refusal, discredits=True)
-        driver.priority.note_goal()
         return None
+
+    def _is_admitted(self, value: Course | Sample) -> bool:
+        """Once the operator has ended a goal, a program that keeps sending goals is refused.
+
+        A goal that pre-empts another takes no priority, as Nav2 sends a new path each second.
+        """
+        priority, t = self._driver.priority, self._driver.odometer.time
+        end = value.points[-1] if isinstance(value, Course) else complex(*value.values[:2])
+        is_new = self._stream.is_new(t, end)
+        overruled = self._overruled if priority.has_operator else None
+        if overruled is not None and (not is_new or abs(t - overruled) < QUIET):
+            return False
+        self._overruled = None
+        if math.isnan(self._began):
+            priority.note_goal()
+            self._awaits_zero = t + _TRAILING if priority.has_operator else -math.inf
+        return True
+
+    @property
+    def is_overruled(self) -> bool:
+        """Whether the operator has taken over from the goal."""
+        return (
+            self._driver.priority.has_operator and self._driver.odometer.time >= self._awaits_zero
+        )
 
     def review(self, now: float) -> Outcome | None:
         """Return how the goal has ended, if it has."""
@@ -92,9 +124,15 @@ class GoalMonitor:
             return Outcome(False, "", f"pre-empted by a goal on {self._topic}")
         if mode == "inactive":
             return Outcome(False, "UNKNOWN", text)
+        if driver.odometer.time < self._awaits_zero:  # behaviours may share the operator's topic
+            driver.priority.note_goal()
+            self._awaits_zero = self._awaits_zero if driver.priority.has_operator else -math.inf
+        if self.is_overruled:
+            self._overruled = driver.odometer.time
+            return Outcome(False, "", _OVERRULED)  # with no code, Nav2 tries no recovery
         if mode == "tracking" and driver.odometer.time not in (self._began, self._feed.heard):
             return Outcome(True)
-        if abs(here.position - self._place) > _PROGRESS:
+        if abs(here.position - self._place) > _PROGRESS and not self._is_spinning:
             self._waited, self._place = 0.0, here.position
         elif mode in _HELD_UP and elapsed > 0.0:
             self._waited += min(elapsed, 1.0)
@@ -103,6 +141,11 @@ class GoalMonitor:
         is_unplaced = "transform" in text or "frame" in text
         code = "INVALID_PATH" if self._feed.refusal else "FAILED_TO_MAKE_PROGRESS"
         return Outcome(False, "TF_ERROR" if is_unplaced else code, text)
+
+    @property
+    def _is_spinning(self) -> bool:
+        result = self._driver.controller.result
+        return result is not None and result.predicted.response.fault is BaseFault.SPINNING
 
     def end(self) -> None:
         """Take the goal back, so that the robot stops; unless a topic has sent it elsewhere."""

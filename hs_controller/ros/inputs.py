@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 import math
-from collections import deque
+from collections import defaultdict, deque
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 from hs_controller.ros import decoding
 from hs_controller.ros.lateness import Lateness
 from hs_controller.ros.map_inputs import MapInput
-from hs_controller.world.feeds import Feed
+from hs_controller.ros.priority import GoalStream
+from hs_controller.world.feeds import Feed, refusal
 from hs_controller.world.maps import Map
 from hs_controller.world.odometer import Odometer
 from hs_controller.world.values import Observation
@@ -21,18 +22,8 @@ from hs_controller.world.world import World
 GOALS = ("PoseStamped", "PointStamped", "Path")
 SENSORS = ("LaserScan", "PointCloud2", "Range")
 
-_STREAM = 1.5  # seconds; a goal that keeps coming more often than this is not being sent anew
 _FRAME = 0.09  # seconds after a cloud, in which the next ones add little, and are skipped
 _BACKLOG = {"LaserScan": 5, "PointCloud2": 2, "Range": 5}  # messages that may wait for odometry
-
-
-class _Sent(NamedTuple):
-    """The last goal on a topic, and how many have come in a row."""
-
-    message: Any
-    end: object
-    time: float
-    streak: int
 
 
 class Inputs:
@@ -55,7 +46,8 @@ class Inputs:
         self._waiting: deque[tuple[str, Any]] = deque(maxlen=1000)
         self._readings: dict[str, deque[Any]] = {}
         self._retries: dict[str, tuple[Observation, str]] = {}
-        self._goals: dict[str, _Sent] = {}
+        self._goals: dict[str, Any] = {}  # each topic's last
+        self._streams: dict[str, GoalStream] = defaultdict(GoalStream)
         self._stamps: dict[str, int] = {}  # of each frame's last transform
         self.lateness = Lateness()
         worker = ThreadPoolExecutor(1) if has_threads else None
@@ -96,7 +88,7 @@ class Inputs:
 
     def last_goal(self, topic: str) -> object:
         """Return the last goal's message on a topic, or None."""
-        return self._goals[topic].message if topic in self._goals else None
+        return self._goals.get(topic)
 
     def transforms(self, message: Any, is_static: bool) -> None:
         """Take in a ``TFMessage``. A transform is as old as the last change of its stamp."""
@@ -104,7 +96,8 @@ class Inputs:
             stamp, now = decoding.nanoseconds(each.header.stamp), self._odometer.time
             if is_static or not stamp or self._stamps.get(each.child_frame_id) != stamp:
                 self._stamps[each.child_frame_id] = stamp
-                self._world.frames.receive(now, decoding.transform(each, is_static))
+                transform = decoding.transform(each, is_static)
+                self._world.frames.receive(now, transform, self._odometer.time_of(stamp))
 
     def flush(self) -> None:
         """Call when odometry has come, before the step."""
@@ -150,21 +143,19 @@ class Inputs:
                 )
             else:
                 value = decoding.READERS[feed.type](message)
-        except ValueError as error:
-            self._refuse(topic, str(error))
-            return
-        if is_goal:
-            self._note_goal(topic, message, value)
-        self._observe(topic, now if t is None else t, value, frame)
+            if is_goal:
+                self._note_goal(topic, message, value)
+            self._observe(topic, now if t is None else t, value, frame)
+        except Exception as error:
+            self._refuse(topic, refusal(error))
 
     def _note_goal(self, topic: str, message: Any, value: Any) -> None:
-        """Tell of a goal that is new, or sent again."""
-        now, last = self._odometer.time, self._goals.get(topic)
-        end = value[-1:].tolist() if self.feeds[topic].type == "Path" else value
-        streak = last.streak + 1 if last and abs(now - last.time) < _STREAM else 1
-        self._goals[topic] = _Sent(message, end, now, streak)
-        if self.feeds[topic].is_soft and (last is None or end != last.end or streak <= 3):
-            self._on_goal()
+        """Tell of a goal that a person has sent. An empty path leads nowhere."""
+        self._goals[topic] = message
+        ends = value[-1:] if self.feeds[topic].type == "Path" else [complex(*value.values[:2])]
+        for end in ends:
+            if self._streams[topic].is_new(self._odometer.time, end) and self.feeds[topic].is_soft:
+                self._on_goal()
 
     def _observe(self, topic: str, t: float, value: Observation, frame: str) -> None:
         self._world.intake.observe(topic, t, value, None, frame)

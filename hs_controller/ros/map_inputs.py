@@ -9,6 +9,7 @@ from typing import Any
 from hs_controller.geometry.grid import Grid
 from hs_controller.ros import decoding
 from hs_controller.world.distance_field import DistanceField
+from hs_controller.world.feeds import refusal
 from hs_controller.world.maps import Map
 
 
@@ -41,8 +42,8 @@ class MapInput:
                 self._newest = decoding.updated(self._newest[0], message), self._newest[1]
             else:
                 return
-        except ValueError as error:
-            self._refuse(str(error))
+        except Exception as error:
+            self._refuse(refusal(error))
             return
         self._is_due = True
         if may_deliver:
@@ -66,5 +67,5 @@ class MapInput:
             (future, frame), self._preparing = self._preparing, None
             try:
                 self._deliver(future.result(), frame)
-            except ValueError as error:
-                self._refuse(str(error))
+            except Exception as error:
+                self._refuse(refusal(error))

@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import Any
 
+from action_msgs.srv import CancelGoal
+from rclpy.client import Client
 from rclpy.node import Node
 
 from hs_controller.ros.actions import FollowPathServer, GoalServer, NavigateToPoseServer
 from hs_controller.ros.driver import Driver
+from hs_controller.ros.ports import Requests
 from hs_controller.ros.qos import RELIABLE
 from hs_controller.world.goal import Goal
 
@@ -18,8 +22,21 @@ try:
 except ImportError:
     FollowPath = NavigateToPose = SpeedLimit = ClearEntireCostmap = None
 
+CONTROLLER_SERVER = "controller_server"
+"""The node's name in Nav2. It then serves the operator under its own name too."""
+
 CLEAR_COSTMAP = "local_costmap/clear_entirely_local_costmap"
 """The service that Nav2's behaviour trees need of the controller server."""
+
+BEHAVIORS = "cmd_vel_behavior"
+"""The topic for the commands of Nav2's behaviours, which keeps them apart from the operator's."""
+
+_NAVIGATORS = (
+    "follow_gps_waypoints",
+    "follow_waypoints",
+    "navigate_through_poses",
+    "navigate_to_pose",
+)
 
 
 class Nav2:
@@ -28,7 +45,10 @@ class Nav2:
     def __init__(self, node: Node, driver: Driver) -> None:
         self.actions: set[str] = set()
         self._server: GoalServer | None = None
-        self._driver = driver
+        self._node, self._driver = node, driver
+        self._behaviors: Requests | None = None
+        self._navigators: list[Client] = []
+        self._interventions = 0
         scenario, task = driver.controller.scenario, driver.controller.world.task
         if SpeedLimit:
             node.create_subscription(SpeedLimit, "speed_limit", self._on_speed_limit, RELIABLE)
@@ -42,11 +62,37 @@ class Nav2:
         else:
             self._server = FollowPathServer(node, driver, FollowPath, name, topic)
             node.create_service(ClearEntireCostmap, CLEAR_COSTMAP, self._on_clear)
+            self._behaviors = Requests(node, BEHAVIORS, "twist", driver.priority.request_behavior)
+            self._navigators = [
+                node.create_client(CancelGoal, f"{each}/_action/cancel_goal")
+                for each in _NAVIGATORS
+            ]
 
     def review(self) -> None:
         """Call now and then."""
         if self._server:
+            self._cancel_for_operator(self._server)
             self._server.review()
+
+    def remarks(self) -> Iterable[str]:
+        """Follow the type of the behaviours' commands, and return what is amiss."""
+        return self._behaviors.review() if self._behaviors else ()
+
+    def _cancel_for_operator(self, server: GoalServer) -> None:
+        """End Nav2's own goals too, or its tree would recover, and send the path again.
+
+        Where nothing publishes on the behaviours' topic, they share the operator's. A command is
+        then surely the operator's only while a path is being followed.
+        """
+        priority = self._driver.priority
+        has_intervened = priority.has_operator and priority.interventions != self._interventions
+        if server.is_busy and not server.is_overruled:
+            return
+        self._interventions = priority.interventions
+        if has_intervened and (server.is_busy or self._node.count_publishers(BEHAVIORS)):
+            for client in self._navigators:
+                if client.service_is_ready():
+                    client.call_async(CancelGoal.Request())  # no id stands for every goal
 
     def _on_speed_limit(self, message: Any) -> None:
         self._driver.limit_speed(message.speed_limit, message.percentage)

@@ -74,15 +74,17 @@ class Output:
 
 
 class Requests:
-    """``cmd_vel_in``."""
+    """A topic of commands to filter."""
 
-    def __init__(self, node: Node, word: str, on_request: Callable[[Twist], None]) -> None:
-        self._node, self._on_request = node, on_request
+    def __init__(
+        self, node: Node, topic: str, word: str, on_request: Callable[[Twist], None]
+    ) -> None:
+        self._node, self._topic, self._on_request = node, topic, on_request
         self._open(word)
 
     def review(self) -> Iterator[str]:
         """Take the other twist type if only that is sent, and yield what is amiss."""
-        topic = "cmd_vel_in"
+        topic = self._topic
         writers = _by_word(self._node.get_publishers_info_by_topic(topic))
         if writers and self._word not in writers:
             self._node.destroy_subscription(self._subscription)
@@ -96,7 +98,7 @@ class Requests:
         self._word = word
         self._subscription = self._node.create_subscription(
             message_class(COMMANDS[word][1]),
-            "cmd_vel_in",
+            self._topic,
             lambda m: self._on_request(decoding.twist(m)),
             NEWEST,
         )

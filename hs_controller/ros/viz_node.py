@@ -23,7 +23,7 @@ from hs_controller.ros.encoding import TEXT_HEIGHT, as_markers, set_pose
 from hs_controller.ros.outlines import Outlines
 from hs_controller.ros.parameters import ScenarioNode
 from hs_controller.ros.qos import NEWEST, RELIABLE
-from hs_controller.ros.running import run_node
+from hs_controller.ros.running import run_node, surviving
 from hs_controller.ros.telemetry import Telemetry
 from hs_controller.scenario.settings import vcp_offset
 from hs_controller.world.world import World
@@ -59,7 +59,8 @@ class VizNode(ScenarioNode):
                 self.destroy_subscription(self._telemetry)
                 self._telemetry = None
             began = time.process_time()
-            executor.spin_once(0.2)
+            with surviving(self):
+                executor.spin_once(0.2)
             time.sleep(min((time.process_time() - began) * (1.0 / BUDGET - 1.0), 0.5))
         return 0
 

@@ -15,7 +15,7 @@ from hs_controller.ros.heartbeat import HEARTBEAT
 from hs_controller.ros.lean_node import LeanNode
 from hs_controller.ros.ports import WATCHDOG, Output
 from hs_controller.ros.qos import LATCHED, NEWEST
-from hs_controller.ros.running import run_node
+from hs_controller.ros.running import run_node, surviving
 
 SILENCE = 0.2
 """Seconds without a heartbeat, after which zeros are sent."""
@@ -38,9 +38,10 @@ class WatchdogNode(LeanNode):
         """Watch until asked to stop."""
         while not should_stop():
             left = self._heard + SILENCE - time.monotonic()
-            executor.spin_once(min(max(left, HEARTBEAT / 2), SILENCE / 2))
-            if self._is_silent():
-                executor.spin_once(HEARTBEAT / 2)  # it may be this process that was held up
+            with surviving(self):
+                executor.spin_once(min(max(left, HEARTBEAT / 2), SILENCE / 2))
+                if self._is_silent():
+                    executor.spin_once(HEARTBEAT / 2)  # it may be this process that was held up
             if self._output and self._is_silent():
                 self._output.publish((0.0, 0.0, 0.0))
                 self.get_logger().error(

@@ -111,8 +111,9 @@ _SENSORS: dict[str, dict[str, Schema]] = {
         "zero": key(
             one_of("failed", "clear"),
             None,
-            "What a range of zero says of its beam. Default: found.",
+            "What a range of zero says of its beam. Default: failed, unless measured otherwise.",
         ),
+        "nan": key(one_of("failed", "clear"), None, "The same, for a range that is NaN."),
         "acceleration": _ACCELERATION,
         "lone_returns": key(
             one_of("kept", "ignored"), "kept", "For one beam alone: dust, but also a thin leg."

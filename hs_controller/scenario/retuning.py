@@ -23,6 +23,4 @@ def retuned(scenario: Scenario, overrides: Mapping[str, Any]) -> Scenario:
     if (changed.bounds is Bounds.FOOTPRINT) != (scenario.bounds is Bounds.FOOTPRINT):
         cause = "cannot be added or removed while running; start with a footprint to change it"
         raise changed.error(("robot", "footprint"), cause)
-    if "robot.vcp_offset" in changed.derived:  # moving it would make the control point jump
-        return changed.changed({"robot.vcp_offset": scenario["robot"]["vcp_offset"]})
     return changed

@@ -53,6 +53,9 @@ class Anchored(Constraint[complex]):
         value, gradient, rate = self.inner.read(t, pose.local(x))
         return value, gradient * rect(1.0, pose.heading), rate
 
+    def conjuncts(self) -> Iterator[tuple[tuple[str, ...], Constraint[complex]]]:
+        return ((names, Anchored(part, self.anchor)) for names, part in self.inner.conjuncts())
+
     def resmooth(self, smoothing: float) -> None:
         self.inner.resmooth(smoothing)
 

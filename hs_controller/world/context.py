@@ -34,6 +34,12 @@ class Offer(NamedTuple):
     type: str
 
 
+def seen_scale(scenario: Scenario) -> tuple[float, float]:
+    """Return how far about the robot seen space is marked, and the radius that it starts with."""
+    sight = max(_BEYOND_STOP * stopping_range(scenario, _MOST_LATENCY), _LEAST_SIGHT)
+    return sight, scenario.body.circumscribed_radius + scenario["robot"]["clearance"]
+
+
 class BuildContext:
     """With `topics`, whatever has a topic is taken from there alone. Without, a value or a file is
     used where there is one."""
@@ -55,11 +61,7 @@ class BuildContext:
     def seen_space(self) -> Seen:
         """Return the one grid that all sensors mark."""
         if self.seen is None:
-            start = self.scenario.body.circumscribed_radius + self.scenario["robot"]["clearance"]
-            self.seen = Seen(
-                max(_BEYOND_STOP * stopping_range(self.scenario, _MOST_LATENCY), _LEAST_SIGHT),
-                start,
-            )
+            self.seen = Seen(*seen_scale(self.scenario))
         return self.seen
 
     def is_live(self, key: KeyPath, spec: Mapping[str, Any], kind: str) -> bool:

@@ -7,10 +7,16 @@ from dataclasses import dataclass, field
 from typing import Generic, Protocol, TypeVar
 
 from hs_controller.clock import Timeout
+from hs_controller.constraints.base import explain
 from hs_controller.scenario.document import KeyPath
 from hs_controller.world.anchors import Anchor
 
 Value = TypeVar("Value", contravariant=True)
+
+
+def refusal(error: Exception) -> str:
+    """Say why a message was not taken. Only a `ValueError` was foreseen, and explains itself."""
+    return str(error) if isinstance(error, ValueError) else explain(error)
 
 
 class Receiver(Protocol[Value]):

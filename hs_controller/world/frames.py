@@ -3,14 +3,20 @@
 from __future__ import annotations
 
 import math
+from collections import deque
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 
-from hs_controller.geometry.poses import ORIGIN, Pose
+from hs_controller.geometry.poses import ORIGIN, Pose, wrap
+from hs_controller.world.history import History
 
 STALE = 1.5
 """Seconds without a new transform, after which a frame that moves is no longer known."""
+
+_KEPT = 32  # transforms of the body, among which one is as old as the odometry
+_AGREED = 1e-3  # metres and radians, within which tf's pose of the body is the odometry's
 
 
 class Transform(NamedTuple):
@@ -85,6 +91,10 @@ class Frames:
         self.moving_lookups = 0
         """How often a lookup has needed more than the static transforms."""
         self._bad: set[str] = set()  # the children whose last transform made no sense
+        self.history = History()
+        """The body's poses, by the odometry."""
+        self._body_links: deque[tuple[float, Transform]] = deque(maxlen=_KEPT)  # after their stamps
+        self._offset = ORIGIN  # of tf's own odometry frame, in the fixed one
 
     @property
     def remark(self) -> str:
@@ -97,8 +107,11 @@ class Frames:
         self.fixed = fixed.lstrip("/") or self._usual("odom")
         self.body = body.lstrip("/") or self._usual("base_footprint") or self._usual("base_link")
 
-    def receive(self, t: float, transform: Transform) -> None:
-        """Take in a transform. One that is not finite, or no rotation, is left out."""
+    def receive(self, t: float, transform: Transform, stamp: float | None = None) -> None:
+        """Take in a transform that is heard at time t. One that makes no sense is left out.
+
+        `stamp` is the time that it holds for, if that is known.
+        """
         parent, child, translation, rotation, is_static = transform
         self._bad.discard(child)
         if not (math.isfinite(sum(translation) + sum(rotation)) and math.hypot(*rotation) > 1e-9):
@@ -106,10 +119,14 @@ class Frames:
         elif is_static or not math.isnan(t):
             transform = transform._replace(parent=parent.lstrip("/"), child=child.lstrip("/"))
             self._links[transform.child] = transform, t
+            if stamp is not None and transform is self._body_link():
+                self._body_links.append((stamp, transform))
 
     def forget(self) -> None:
         """Drop what cannot outlive a jump of the clock."""
         self._links = {child: link for child, link in self._links.items() if link[0].is_static}
+        self._body_links.clear()
+        self._offset = ORIGIN
 
     def is_new(self, t: float) -> bool:
         """Whether tf has been listened to for too short a time to say that it lacks a frame."""
@@ -125,15 +142,47 @@ class Frames:
         return bool(frame and self.body) and self.body in self._ancestry(frame.lstrip("/"))
 
     def pose_of(self, frame: str, t: float) -> Pose:
-        """Return a frame's pose in the fixed one. Raises ValueError, naming both."""
+        """Return a frame's pose in the fixed one. Raises ValueError, naming both.
+
+        tf may have the body elsewhere than the odometry does, as when a filter publishes one and
+        the wheels the other. A frame is then placed as it lies from tf's pose of the body.
+        """
         frame = frame.lstrip("/")
         if not frame or self.fixed == frame or not (self._is_strict or self.knows(frame)):
             return ORIGIN
         if not self.fixed:
             self._require_unrelated(frame, "frame_id")
             return ORIGIN
-        (xx, _, _, x), (yx, _, _, y) = self._between(self.fixed, frame, t)[:2].tolist()
-        return Pose(complex(x, y), math.atan2(yx, xx))
+        self.moving_lookups += 1
+        link = self._body_link()
+        if (
+            link
+            and self._body_links
+            and self._ancestry(frame)[-1] == self._ancestry(link.child)[-1]
+        ):
+            offset = self._find_offset(link, t)
+            if offset is not ORIGIN or link.parent != self.fixed:
+                return offset.compose(_planar(self._between(link.parent, frame, t)))
+        return _planar(self._between(self.fixed, frame, t))
+
+    def _body_link(self) -> Transform | None:
+        """Return the transform that moves the body: tf's own odometry."""
+        links = (self._links[each][0] for each in self._ancestry(self.body) if each in self._links)
+        return next((link for link in links if not link.is_static), None)
+
+    def _find_offset(self, link: Transform, t: float) -> Pose:
+        """Compare the two poses of the body at one instant, as late a one as both have reached."""
+        if self._offset is not ORIGIN or link.parent != self.fixed:
+            self._between(link.parent, link.child, t)  # which must not be stale
+        reached = (each for each in reversed(self._body_links) if self.history.spans(each[0]))
+        stamp, then = next(reached, self._body_links[-1])
+        with suppress(ValueError):  # after a gap in either, the last offset holds
+            by_odometry = self.history.pose_at(stamp)
+            by_tf = _planar(then.matrix() @ self._between(link.child, self.body, t))
+            apart = abs(by_tf.position - by_odometry.position)
+            agree = apart + abs(wrap(by_tf.heading - by_odometry.heading)) < _AGREED
+            self._offset = ORIGIN if agree else by_odometry.compose(by_tf.inverse())
+        return self._offset
 
     def mount_of(self, frame: str, t: float) -> Mount | None:
         """Return where a sensor sits, or None if nothing could say. Raises ValueError.
@@ -207,3 +256,9 @@ class Frames:
                 ends[i >= len(up)] = transform.matrix() @ ends[i >= len(up)]
             self._found[parent, child] = chain, np.linalg.solve(ends[1], ends[0])
         return self._found[parent, child][1]
+
+
+def _planar(matrix: np.ndarray) -> Pose:
+    """Return a transform as it is seen from above."""
+    (xx, _, _, x), (yx, _, _, y) = matrix[:2].tolist()
+    return Pose(complex(x, y), math.atan2(yx, xx))

@@ -8,11 +8,12 @@ from typing import Any, cast
 import numpy as np
 
 from hs_controller.geometry.poses import ORIGIN, STILL, Pose, State
+from hs_controller.scenario.loading import Scenario
 from hs_controller.spelling import suggest
 from hs_controller.stages import Numbers
 from hs_controller.world.anchors import Anchor
 from hs_controller.world.context import BuildContext
-from hs_controller.world.feeds import Feed
+from hs_controller.world.feeds import Feed, refusal
 from hs_controller.world.footprint import FootprintReceiver
 from hs_controller.world.frames import Frames, Mount, Transform
 from hs_controller.world.history import History
@@ -23,6 +24,8 @@ from hs_controller.world.sensors.health import Contradiction
 from hs_controller.world.tracks import LiveTracks
 from hs_controller.world.values import Observation, moved, understood
 
+_COASTING = 0.25  # seconds for which the robot may have driven on without odometry
+
 
 class Intake:
     """It also follows the robot's poses, as they place what its sensors see."""
@@ -30,11 +33,14 @@ class Intake:
     def __init__(self, context: BuildContext, frames: Frames) -> None:
         self._feeds, self._seen, self._frames = context.feeds, context.seen, frames
         self._offered = {offer.topic for offer in context.offers}
-        limits = context.scenario["robot"]["limits"]
-        self.outliers = OutlierFilter(limits["speed"] or 0.0, limits["turn_rate"] or 10.0)
-        self._history = History()
+        self.outliers = OutlierFilter(*_top_speeds(context.scenario))
+        self._history = frames.history = History()
         self._stepped = -math.inf
         self._early: dict[str, tuple[float, Observation, str]] = {}  # came before any pose
+
+    def configure(self, scenario: Scenario) -> None:
+        """Take a scenario's limits."""
+        self.outliers.configure(*_top_speeds(scenario))
 
     def follow(self, t: float, state: Numbers, may_rewind: bool = False) -> Numbers:
         """Note the robot's state, and return it with any outlier mended.
@@ -50,11 +56,12 @@ class Intake:
             return state
         if t == outliers.time:
             return outliers.repeated(state)
+        then, before = outliers.time, outliers.state
         outliers.take(t, state)
         if outliers.has_jumped:
-            self._forget_places()
-        if self._feeds:
-            self._history.add(t, outliers.state)
+            expected = before.pose.moved(before.twist, min(t - then, _COASTING))
+            self._relocate(state.pose.compose(expected.inverse()))
+        self._history.add(t, outliers.state)
         while self._early:
             topic, (then, value, frame) = self._early.popitem()
             self.observe(topic, then, value, None, frame)
@@ -74,7 +81,7 @@ class Intake:
     ) -> None:
         """Take in a message. A bad one is noted on its feed; a misplaced call raises."""
         if isinstance(value, Transform):
-            self._frames.receive(t, value)
+            self._frames.receive(t, value, t)
             return
         feeds = [feed for feed in self._feeds if feed.topic == topic]
         if not feeds:
@@ -103,14 +110,14 @@ class Intake:
             elif anchor is None:
                 assert isinstance(feed.receiver, Sensor)
                 mount, age = self._mount(feed.receiver, frame, t), self.outliers.time - t
-                measured = Measured(frame, mount, lambda later: self._pose(t, later, state), age)
+                measured = Measured(frame, mount, lambda later: self._pose(t, later, state), age, t)
                 feed.receiver.receive(t, (value, measured))
             else:
                 self._deliver_anchored(feed, anchor, t, value, state, anchor.choose(frame))
         except Contradiction as error:
             feed.refuse(str(error), discredits=True)
-        except ValueError as error:
-            feed.refuse(str(error))
+        except Exception as error:
+            feed.refuse(refusal(error))
         else:
             feed.accept(t)
 
@@ -165,13 +172,14 @@ class Intake:
         except ValueError:
             return state.pose
 
-    def _forget_places(self) -> None:
-        """After a jump of the pose, the sensors' points are misplaced."""
+    def _relocate(self, jump: Pose) -> None:
+        """After a jump of the pose, the sensors' points may be misplaced."""
         self._history.clear()
         if self._seen:
             self._seen.forget()
         for feed in self._feeds:
             if isinstance(feed.receiver, Sensor):
+                feed.receiver.relocate(jump)
                 feed.forget()
 
     def _unknown(self, topic: str) -> str:
@@ -180,3 +188,8 @@ class Intake:
         topics = sorted({feed.topic for feed in self._feeds})
         hint = suggest(topic, topics) if topics else "it has none"
         return f"{topic} is no topic of the scenario; {hint}"
+
+
+def _top_speeds(scenario: Scenario) -> tuple[float, float]:
+    limits = scenario["robot"]["limits"]
+    return limits["speed"] or 0.0, limits["turn_rate"] or 10.0

@@ -14,7 +14,7 @@ from hs_controller.constraints.shapes.base import ShapeConstraint
 from hs_controller.constraints.shapes.circle import Circle
 from hs_controller.robots.building import stopping_range
 from hs_controller.scenario.document import KeyPath
-from hs_controller.scenario.loading import Bounds
+from hs_controller.scenario.loading import Bounds, Scenario
 from hs_controller.scenario.maps import read_map
 from hs_controller.scenario.recordings import read_path, read_track, read_tracks
 from hs_controller.scenario.settings import is_mobile
@@ -178,18 +178,23 @@ def _may_be_task(context: BuildContext, key: KeyPath) -> bool:
     return is_first and is_mobile(context.scenario) and key[:-1] == ("soft",)
 
 
+def path_settings(scenario: Scenario, key: KeyPath) -> tuple[float, float]:
+    """Return the width of the path under a key, and the speed to drive it at."""
+    spec = scenario.get(key)
+    return spec["width"], spec["speed"] or scenario["robot"]["limits"]["speed"] or 1.0
+
+
 def _path(context: BuildContext, spec: Spec, key: KeyPath) -> Planar:
     scenario = context.scenario
     if key[0] == "hard":
         raise ValueError("follows a path, which only a soft constraint can")
-    speed = spec["speed"] or scenario["robot"]["limits"]["speed"] or 1.0
     is_planned = bool(scenario.bounds is Bounds.FOOTPRINT or spec["action"]) and _may_be_task(
         context, key
     )
     if spec["action"] and (spec["topic"] or spec["file"] or not is_planned):
         raise ValueError("has an action, so it takes no topic or file, and must be the only task")
     kind = PlannedPath if is_planned else MovingDisc
-    route = kind(spec["width"], speed, context.moving_anchor(key, spec["frame"]))
+    route = kind(*path_settings(scenario, key), context.moving_anchor(key, spec["frame"]))
     if isinstance(route, PlannedPath):
         route.tolerance, route.heading_tolerance = spec["tolerance"], spec["heading_tolerance"]
     if spec["action"]:

@@ -35,8 +35,12 @@ class OutlierFilter:
     really jumped, as after relocalisation. Jumps that keep coming are a `fault`."""
 
     def __init__(self, top_speed: float, top_turn_rate: float) -> None:
-        self._top_speed, self._top_turn_rate = top_speed, top_turn_rate
+        self.configure(top_speed, top_turn_rate)
         self.restart()
+
+    def configure(self, top_speed: float, top_turn_rate: float) -> None:
+        """Take the robot's limits."""
+        self._top_speed, self._top_turn_rate = top_speed, top_turn_rate
 
     def restart(self) -> None:
         """Take the next sample as it is."""

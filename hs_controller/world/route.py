@@ -44,6 +44,10 @@ class Route(Constraint[complex]):
         self._disc = Circle(0.0, 0.0, self.radius)
         self._time, self._pace, self._velocity, self._ahead = 0.0, 0.0, 0j, 0.0
 
+    def configure(self, width: float, speed: float) -> None:
+        """Take another width and speed, and keep the path."""
+        self.radius, self.speed = width / 2, speed
+
     def receive(self, t: float, course: Course) -> None:
         """Take in a path. It is joined where the robot is; an empty one stops the robot."""
         self.path, self.heading, self.arc = self._line(course.points), course.heading, None

@@ -21,15 +21,18 @@ from hs_controller.scenario.settings import body_margin, is_mobile, vcp_offset, 
 from hs_controller.stages import PointBound, PredictedState, Snapshot
 from hs_controller.tracking_error import UNCHECKED, OdometryError
 from hs_controller.world.building import build
+from hs_controller.world.context import seen_scale
 from hs_controller.world.feeds import Feed
 from hs_controller.world.footprint import FootprintReceiver
 from hs_controller.world.frames import Frames
 from hs_controller.world.goal import Goal
 from hs_controller.world.intake import Intake
+from hs_controller.world.kinds import path_settings
 from hs_controller.world.route import PlannedPath, Route
 from hs_controller.world.sensors.base import Sensor
+from hs_controller.world.sensors.depth import Depth
 from hs_controller.world.sensors.lidar import Lidar
-from hs_controller.world.sensors.scan_matching import ScanMatcher
+from hs_controller.world.sensors.odometry_check import OdometryCheck
 from hs_controller.world.sensors.unknown import UnknownSpace
 
 
@@ -64,19 +67,16 @@ class World:
             if isinstance(source, Goal | PlannedPath):
                 self.task = str(key[-1]), source
         self.sensors = [each for each in self.sources.values() if isinstance(each, Sensor)]
-        self._matcher: ScanMatcher | None = None
-        lidars = [sensor for sensor in self.sensors if isinstance(sensor, Lidar)]
-        if lidars and is_mobile(scenario):
-            self._matcher = lidars[0].matcher = ScanMatcher(self._shift)
+        self._odometry_check = self._check_odometry() if is_mobile(scenario) else None
         self.configure(scenario)
 
     @property
     def odometry_error(self) -> OdometryError:
-        """What the first lidar shows of the odometry."""
-        return self._matcher.error if self._matcher else UNCHECKED
+        """What the sensors show of the odometry."""
+        return self._odometry_check.error if self._odometry_check else UNCHECKED
 
     def configure(self, scenario: Scenario) -> None:
-        """Take a scenario's body and smoothing, and keep all that has been received."""
+        """Take a scenario's body, limits and smoothing, and keep all that has been received."""
         self.scenario, smoothing = scenario, scenario["controller"]["smoothing"]
         self._written.resmooth(smoothing)
         self.soft.resmooth(smoothing)
@@ -91,8 +91,14 @@ class World:
         self.obstacles: dict[str, ObstacleSource] = {
             f"hard.{name}".rstrip("."): solid for name, solid in solids.items()
         }
+        if hard_sensors := [each for each in self.sensors if self._is_hard(each)]:
+            self.obstacles[UNSEEN] = UnknownSpace(self.seen, hard_sensors)
         if self.seen:
-            self.obstacles[UNSEEN] = UnknownSpace(self.seen, self.sensors)
+            self.seen.resize(*seen_scale(scenario))
+        for key, route in self.sources.items():
+            if isinstance(route, Route):
+                route.configure(*path_settings(scenario, key))
+        self.intake.configure(scenario)
         for sensor in self.sensors:
             sensor.resize(scenario.body, stopping_range(scenario))
         self._assign_bounds(scenario)
@@ -100,6 +106,8 @@ class World:
     def snapshot(self, t: float, predicted: PredictedState) -> Snapshot:
         """Return the world for the step whose state was measured at time t."""
         fault, missing = self.update(t)
+        for sensor in self.sensors if predicted.response.fault else ():
+            sensor.suspend(t)
         hard, bound = self._hard_at(predicted.pose.heading), self._point_bound
         if not fault:
             reading = hard.peek(predicted.t, predicted.x)
@@ -161,6 +169,23 @@ class World:
         if self.formulas.parts:
             hard = AllOf({"": hard} | self.formulas.parts, self.formulas.smoothing)
         return cast("Constraint[Vector]", hard)
+
+    def _is_hard(self, sensor: Sensor[Any]) -> bool:
+        return any(feed.is_hard and feed.receiver is sensor for feed in self.feeds)
+
+    def _check_odometry(self) -> OdometryCheck | None:
+        """Let the first lidar do that, or else the first camera."""
+        for kind in (Lidar, Depth):
+            for sensor in self.sensors:
+                if isinstance(sensor, kind):
+                    sensor.odometry_check = OdometryCheck(self._shift, self._lose, kind is Lidar)
+                    return sensor.odometry_check
+        return None
+
+    def _lose(self) -> None:
+        """The body is no longer where seen space was marked from."""
+        if self.seen:
+            self.seen.forget()
 
     def _shift(self, transform: Pose) -> None:
         """Move all that the sensors remember, as the odometry has slipped against it."""

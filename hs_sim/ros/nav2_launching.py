@@ -11,6 +11,7 @@ from launch.actions import GroupAction
 from launch_ros.actions import Node, SetParameter
 from launch_ros.parameter_descriptions import ParameterFile
 
+from hs_controller.ros.nav2 import BEHAVIORS, CONTROLLER_SERVER
 from hs_controller.scenario.document import MAX_BYTES
 from hs_controller.scenario.files import read_text
 from hs_sim.nav2.parameters import Parameters
@@ -18,7 +19,6 @@ from hs_sim.ros import launching
 from hs_sim.ros.launching import Arguments, is_true
 from hs_sim.ros.plan import as_controller_server
 
-_NAME = "controller_server"
 _ARGUMENTS = launching.ON_ROBOT | {
     "frame": ("map", "RViz's fixed frame."),
     "params_file": ("", "Nav2's parameters. With them, the rest of Nav2's navigation starts too."),
@@ -43,7 +43,7 @@ def describe_nav2(scenario: str) -> LaunchDescription:
 def _actions(arguments: Arguments) -> list[Any]:
     scenario, settings = launching.loaded(arguments)
     settings += as_controller_server(scenario)
-    actions = launching.robot_nodes(arguments, scenario, settings, _NAME)
+    actions = launching.robot_nodes(arguments, scenario, settings, CONTROLLER_SERVER)
     return [*actions, _navigation(arguments)] if arguments["params_file"] else actions
 
 
@@ -55,7 +55,7 @@ def _navigation(arguments: Arguments) -> GroupAction:
         wrapped = {namespace.strip("/"): yaml.safe_load(read_text(path, MAX_BYTES))}
         file = launching.temporary_file(path.name, wrapped)
     names = [name for name in _SERVERS if name in _REQUIRED or own.has(name)]
-    remappings = [("cmd_vel", arguments["cmd_vel_in"]), *launching.tf_remappings(arguments)]
+    remappings = [("cmd_vel", BEHAVIORS), *launching.tf_remappings(arguments)]
     servers = [
         Node(
             package=_SERVERS[name],
@@ -73,7 +73,12 @@ def _navigation(arguments: Arguments) -> GroupAction:
         executable="lifecycle_manager",
         name="lifecycle_manager_navigation",
         namespace=namespace,
-        parameters=[{"autostart": is_true(arguments["autostart"]), "node_names": [_NAME, *names]}],
+        parameters=[
+            {
+                "autostart": is_true(arguments["autostart"]),
+                "node_names": [CONTROLLER_SERVER, *names],
+            }
+        ],
         output="screen",
     )
     clock = SetParameter("use_sim_time", is_true(arguments["use_sim_time"]))

@@ -18,6 +18,7 @@ from hs_controller.world.frames import Mount
 from hs_controller.world.sensors.health import Contradiction, Health
 from hs_controller.world.sensors.memory import PASSES, SILENCES, Memory
 from hs_controller.world.sensors.motion import Movement
+from hs_controller.world.sensors.odometry_check import OdometryCheck
 from hs_controller.world.sensors.points import Points
 from hs_controller.world.sensors.seen import Seen
 from hs_controller.world.sensors.view import View
@@ -39,6 +40,8 @@ class Measured(NamedTuple):
     """Gives the body's pose some seconds after the message's stamp."""
     age: float = math.inf
     """Seconds from its stamp to the newest odometry."""
+    t: float = 0.0
+    """Its stamp."""
 
 
 class Setting(NamedTuple):
@@ -64,14 +67,18 @@ class Sensor(Solid, ABC, Generic[Message]):
     may_miss = False
     """Whether a return from beyond an obstacle is no better evidence than no return."""
 
-    unknown: Memory
-    """The places of the points that `clear` has removed, until it has looked there again."""
+    odometry_check: OdometryCheck | None = None
+    """Of the one sensor that checks the odometry."""
 
     def __init__(self, setting: Setting) -> None:
         self.setting = setting
         self.remarks: dict[str, str] = {}
         """What its owner should know, by kind."""
         self._frames: dict[str, float] = {}  # each frame on the topic, and when it last came
+        self._previous: View | None = None  # the last view, as it marked seen space
+        self.points = self._no_points()
+        self.unknown = Memory()
+        """Points that are in doubt. Only the guard heeds them, until they are seen through."""
         self.forget()
 
     @abstractmethod
@@ -81,6 +88,13 @@ class Sensor(Solid, ABC, Generic[Message]):
     def movement(self, t: float, view: View) -> Movement:
         """Return how a view's points move. A sensor that cannot tell takes them all to stand."""
         return Movement()
+
+    def rigid(self, view: View) -> View:
+        """Return the latest view as it is if placed by the pose at its stamp alone."""
+        return view
+
+    def suspend(self, t: float) -> None:
+        """Take back what was just learnt from the odometry, as the base is not responding."""
 
     def resize(self, body: Body, sight: float) -> None:
         """Take another footprint and stopping range, and keep what has been seen."""
@@ -92,18 +106,29 @@ class Sensor(Solid, ABC, Generic[Message]):
         self.points.shift(transform)
         if len(self.unknown.places):
             self.unknown = self.unknown.moved(transform)
+        if self._previous:
+            self._previous = self._previous.moved(transform)
 
     def forget(self) -> None:
-        """Drop every point: after a jump of the pose or the clock they are misplaced."""
-        self.points, self._health, self._time = self._no_points(), Health(), -math.inf
-        self.unknown = Memory()
+        """Begin afresh, with every point in doubt: the pose or the clock has jumped."""
+        self._doubt(self.points.about(0j, math.inf), self.points.origin)
+        self.points = self._no_points()
+        self._health = Health()
+        self._time = -math.inf
+        self._previous = None
         self._frames.clear()
+        if self.odometry_check:
+            self.odometry_check.restart()
+
+    def relocate(self, jump: Pose) -> None:
+        """Take in a jump of the pose. The frame may have moved, or the body, so allow for both."""
+        origin = jump.place(self.points.origin)
+        self.forget()
+        self._doubt(self.unknown._replace(places=jump.place(self.unknown.places)), origin)
 
     def clear(self) -> None:
         """Turn all that it remembers, but does not see now, into unknown space."""
-        older = self.points.take_older()
-        if self.setting.seen:
-            self.unknown = older.before(self.unknown).thinned(self.points.origin)
+        self._doubt(self.points.take_older(), self.points.origin)
 
     def receive(self, t: float, value: tuple[Message, Measured]) -> None:
         """Take in a message. Raises ValueError if it tells nothing."""
@@ -112,15 +137,27 @@ class Sensor(Solid, ABC, Generic[Message]):
         view = self._within_max_range(self.view(message, self._mount(measured), measured))
         view, self.points.still = self._health.checked(view, self.points.recall(view))
         self._remark_on(view)
-        movement = self.movement(t, view)  # which may shift what is remembered
+        pose = measured.pose_after(0.0)
+        if self.odometry_check:  # this and the next may shift what is remembered
+            self.odometry_check.take(t, self.rigid(view), pose)
+        movement = self.movement(t, view)
         silence = min(abs(t - self._time) / (self.setting.memory + 1e-9), 1.0 / SILENCES)
-        kept = self.points.still.traced(view, silence if self.may_miss else 1.0 / PASSES, silence)
+        passing = silence if self.may_miss else 1.0 / PASSES
+        kept = self.points.still.traced(view, passing, silence, movement.moving(view.points))
         self.points.add(t, view, kept, movement)
         self._time = t
         if len(self.unknown.places):
-            self.unknown = self.unknown.traced(view, 1.0, 1.0)
+            is_outside = self.gaps(pose.local(self.unknown.places)) > 0.0
+            self.unknown = self.unknown.only(is_outside).traced(view, passing, silence)
         if self.setting.seen:
-            self.setting.seen.add(view.bridged(), measured.pose_after(0.0).position)
+            bridged = view.bridged()
+            self.setting.seen.add(bridged, self._previous, pose, self.setting.body)
+            self._previous = bridged
+
+    def _doubt(self, points: Memory, origin: complex) -> None:
+        """Make some points unknown space. Those far from the sensor's place are thinned."""
+        if len(points.places):
+            self.unknown = points.before(self.unknown).thinned(origin)
 
     def read(self, t: float, x: complex) -> Reading[complex]:
         return self.points.read(t, x)
@@ -186,6 +223,7 @@ class Sensor(Solid, ABC, Generic[Message]):
         self._frames = {name: then for name, then in self._frames.items() if abs(t - then) < 1.0}
         self._frames[frame] = t
         if len(self._frames.keys() - {""}) > 1:
+            self._doubt(self.points.about(0j, math.inf), self.points.origin)
             self.points = self._no_points()
             raise Contradiction(
                 f"it carries the frames {' and '.join(sorted(self._frames.keys() - {''}))};"

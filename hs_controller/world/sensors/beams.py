@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hs_controller.world.sensors.evidence import Evidence
 from hs_controller.world.sensors.memory import THINNEST
 
 MOST_BEAMS = 100_000
@@ -17,7 +18,8 @@ _NEARLY = 0.9999  # of range_max, which drivers and simulators send rounded for 
 _FEW_BEAMS = 90
 _LONE = 0.1  # metres by which a lone return is nearer than both its neighbours
 _LARGEST_MASK = 0.75  # of the beams
-_FAR, _FAR_SHARE = 5.0, 0.7  # metres, or a share of range_max, from which a surface may fade out
+_FAR, _AT_LIMIT, _OVERSHOOT = 0.6, 0.97, 1.25  # shares of range_max, about where surfaces run out
+_SLOPE_BEAMS = 3  # over which a surface's course is measured
 _FEWEST_NEAR, _MOST_NOISE = 20, 0.02  # beams from which noise is measured; and its most, in metres
 _GAP = math.radians(5)  # the narrowest run of beams that shows how no return is written
 
@@ -47,6 +49,7 @@ class Quirks(NamedTuple):
     stamp: str | None = None
     sweep: str | None = None
     zero: str | None = None
+    nan: str | None = None
     lone_returns: str = "kept"
     blind: Sequence[Sequence[float]] = ()
 
@@ -54,77 +57,118 @@ class Quirks(NamedTuple):
 class Beams:
     """It keeps its records by whole degrees, as some drivers change their beams at each sweep.
 
-    A driver that never sends +inf writes no return as it writes a failure. That shows when a far
-    surface fades into such beams. They then count as no return, but only in the directions that
-    have had a return: the others may be masked.
+    A **blank** beam is zero or NaN. Some drivers write no return so, and others a failure or a
+    mask. It has failed unless its key says otherwise, or two things have lately been measured: that
+    surfaces run out into blank beams at the limit of the range, and that its own direction works.
     """
 
     def __init__(self, quirks: Quirks) -> None:
-        self._quirks, self._sweeps, self._sends_inf = quirks, 0, False
-        self.works = np.zeros(360, bool)
-        """The degrees in which it has measured anything."""
-        self._is_trusted = np.zeros(360, bool)  # those, and gaps between far returns at the start
-        self.is_ambiguous = False
-        """Whether a beam that seems to have failed may have had no return."""
-        self._is_masked = np.ones(360, bool)  # has always been range_max + 1, as laser_filters does
+        self._quirks = quirks
+        self._works = Evidence(360)
+        self._blanks_no_return = Evidence()
+        self.needed_key = ""
+        """The key that would settle a run of blank beams in the last sweep, if one may."""
 
-    def ranges(self, scan: Scan) -> np.ndarray:
+    def ranges(self, scan: Scan, is_ahead: np.ndarray) -> np.ndarray:
         """Return each beam as a distance, +inf for no return, or NaN for no reading (REP 117).
 
         −inf is something too near to measure. Zero is no distance, even where `range_min` is zero.
         """
-        _validate(scan)
-        raw, degrees = np.asarray(scan.ranges, dtype=float), scan.degrees()
+        raw = np.asarray(scan.ranges, dtype=float)
         ranges = np.where((raw >= scan.range_min) & (raw > 0.0), raw, np.nan)
         ranges[raw >= scan.range_max * _NEARLY] = np.inf
         ranges[raw == -np.inf] = max(scan.range_min, _TOO_NEAR)
-        self._mask(ranges, np.abs(raw - (scan.range_max + 1.0)) < 1e-3, degrees)
-        self._sends_inf |= bool(np.isinf(ranges).any())
-        self.works[degrees[np.isfinite(ranges)]] = True
-        self._is_trusted |= self.works
-        if self._quirks.zero == "clear":
-            ranges[raw == 0.0] = np.inf
-        elif self._quirks.zero is None and not self._sends_inf:
-            self._resolve(ranges, np.isnan(raw) | (raw == 0.0), degrees, scan)
+        is_blank = np.zeros(len(raw), bool)
+        for meaning, is_so in ((self._quirks.zero, raw == 0.0), (self._quirks.nan, np.isnan(raw))):
+            if meaning == "clear":
+                ranges[is_so] = np.inf
+            elif meaning is None:
+                is_blank |= is_so
         if self._quirks.blind:
-            ranges[in_sectors(scan.angles(), self._quirks.blind)] = np.nan
+            is_blind = in_sectors(scan.angles(), self._quirks.blind)
+            ranges[is_blind], is_blank[is_blind] = np.nan, False
+        self._resolve(scan, raw, ranges, is_blank, is_ahead)
         if self._quirks.lone_returns == "ignored":
             beside = np.fmin(np.roll(ranges, 1), np.roll(ranges, -1))
             ranges[np.isfinite(ranges) & ~(beside < ranges + _LONE)] = np.nan
         _doubt_the_ends(ranges, abs(scan.angle_increment))
-        self._sweeps += 1
         return ranges
 
-    def _mask(self, ranges: np.ndarray, is_marked: np.ndarray, degrees: np.ndarray) -> None:
-        self._is_masked[degrees[~is_marked]] = False
-        if is_marked.any():
-            is_masked = is_marked & self._is_masked[degrees]
-            if is_masked.mean() > _LARGEST_MASK:
-                self._is_masked[:] = False
-            else:
-                beside = np.roll(is_masked, 1) | np.roll(is_masked, -1)
-                ranges[is_marked & (is_masked | beside)] = np.nan
-
     def _resolve(
-        self, ranges: np.ndarray, is_blank: np.ndarray, degrees: np.ndarray, scan: Scan
+        self,
+        scan: Scan,
+        raw: np.ndarray,
+        ranges: np.ndarray,
+        is_blank: np.ndarray,
+        is_ahead: np.ndarray,
     ) -> None:
-        """Turn the blank beams that had no return into +inf."""
-        (valid,) = np.isfinite(ranges).nonzero()
-        if not len(valid) or not is_blank.any():
-            return
-        if not self.is_ambiguous:
-            far = max(min(_FAR, _FAR_SHARE * scan.range_max), 0.8 * ranges[valid].max())
-            (gaps,) = (np.diff(valid) * abs(scan.angle_increment) > _GAP).nonzero()
-            seam = [(valid[-1], valid[0])] if _has_gap_at_seam(valid, scan) else []
-            for before, after in [*zip(valid[gaps], valid[gaps + 1], strict=True), *seam]:
-                beams = np.arange(before, after + len(ranges) * (after <= before)) % len(ranges)
-                if min(ranges[before], ranges[after]) >= far and not self._sweeps:
-                    self._is_trusted[degrees[beams]] = True
-                is_fading = max(ranges[before], ranges[after]) >= far
-                is_trusted = self._is_trusted[degrees[beams]].mean() > 0.5
-                self.is_ambiguous |= bool(is_fading and is_trusted)
-        if self.is_ambiguous:
-            ranges[is_blank & self._is_trusted[degrees]] = np.inf
+        """Decide the blank beams, and those of range_max + 1, which laser_filters masks with.
+
+        Down a corridor the beams straight ahead never have a return. They are taken to work while
+        the surfaces on both sides of them run out at the limit of the range.
+        """
+        is_marked = np.isinf(ranges) & (np.abs(raw - (scan.range_max + 1.0)) < 1e-3)
+        ranges[is_marked] = np.nan
+        is_open = is_ahead & (np.count_nonzero(is_marked) > _LARGEST_MASK * len(raw))
+        is_stated = np.isinf(ranges) & (raw == np.fmax.reduce(raw))
+        vote = -float(np.count_nonzero(is_stated) * abs(scan.angle_increment) > _GAP)
+        gaps = [] if vote else blank_gaps(scan, ranges, is_blank)
+        for gap in gaps:
+            ends = [_runs_out(raw[side], scan.range_max) for side in gap.sides]
+            vote = max(vote, any(ends))
+            is_open[gap.beams] |= is_ahead[gap.beams] & all(ends)
+        degrees, works = scan.degrees(), np.zeros(360)
+        works[degrees[is_open | ~np.isnan(ranges)]] = 1.0
+        self._works.note(works)
+        self._blanks_no_return.note(vote)
+        is_clear = self._blanks_no_return.holds or vote > 0.0
+        is_doubtful = is_marked | is_blank if is_clear else is_marked
+        ranges[is_doubtful & (is_open | self._works.holds[degrees])] = np.inf
+        self.needed_key = ""
+        for gap in gaps:
+            failed = gap.beams[np.isnan(ranges[gap.beams])]
+            if len(failed) and (is_clear or is_ahead[failed].any()):
+                self.needed_key = "zero" if (raw[failed] == 0.0).any() else "nan"
+
+
+class Gap(NamedTuple):
+    """A run of blank beams."""
+
+    beams: np.ndarray
+    sides: tuple[np.ndarray, np.ndarray]
+    """The nearest few valid beams on each side of it, the nearest first. An edge of the scan has
+    none."""
+
+
+def blank_gaps(scan: Scan, ranges: np.ndarray, is_blank: np.ndarray) -> list[Gap]:
+    """Return the wide runs without a valid beam, of which most beams are blank."""
+    count, step = len(ranges), abs(scan.angle_increment)
+    if np.count_nonzero(is_blank) * step <= _GAP:
+        return []
+    (valid,), near = (~np.isnan(ranges)).nonzero(), np.arange(_SLOPE_BEAMS + 1)
+    if len(valid) and step * (count + 4) > math.tau:
+        ends = np.append(valid, valid[0] + count)
+        sides = [(i - near, i + 1 + near) for i in np.flatnonzero(np.diff(ends) * step > _GAP)]
+        runs = [np.arange(ends[a[0]] + 1, ends[b[0]]) % count for a, b in sides]
+        beside = [(valid.take(a, mode="wrap"), valid.take(b, mode="wrap")) for a, b in sides]
+    else:
+        ends = np.concatenate([[-1], valid, [count]])
+        (wide,) = (np.diff(ends) * step > _GAP).nonzero()
+        runs = [np.arange(ends[i] + 1, ends[i + 1]) for i in wide]
+        beside = [(valid[:i][::-1][: len(near)], valid[i:][: len(near)]) for i in wide]
+    gaps = map(Gap, runs, beside)
+    return [gap for gap in gaps if 2 * np.count_nonzero(is_blank[gap.beams]) > len(gap.beams)]
+
+
+def _runs_out(ranges: np.ndarray, range_max: float) -> bool:
+    """Whether a surface would be out of range two beams after its last return, which comes first.
+
+    Along a straight surface the inverse of the range changes steadily.
+    """
+    if not len(ranges) or not _FAR * range_max < ranges[0] < _OVERSHOOT * range_max:
+        return False
+    slope = min(1.0 / ranges[0] - 1.0 / ranges[-1], 0.0) / max(len(ranges) - 1, 1)
+    return bool((1.0 / ranges[0] + 2.0 * slope) * _AT_LIMIT * range_max < 1.0)
 
 
 def _doubt_the_ends(ranges: np.ndarray, step: float) -> None:
@@ -164,12 +208,8 @@ def in_sectors(angles: np.ndarray, sectors: Sequence[Sequence[float]]) -> np.nda
     return is_inside
 
 
-def _has_gap_at_seam(valid: np.ndarray, scan: Scan) -> bool:
-    step, count = abs(scan.angle_increment), len(scan.ranges)
-    return bool(step * (count + 4) > math.tau and (valid[0] + count - valid[-1]) * step > _GAP)
-
-
-def _validate(scan: Scan) -> None:
+def validate(scan: Scan) -> None:
+    """Raise ValueError if a scan's fields make no sense."""
     first, step, count = *scan[:2], len(scan.ranges)
     if count > MOST_BEAMS:
         raise ValueError(f"it has {count} beams; the limit is {MOST_BEAMS}")

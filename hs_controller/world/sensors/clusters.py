@@ -4,12 +4,16 @@ from __future__ import annotations
 
 import numpy as np
 
+from hs_controller.geometry.polygons import kd_tree
+from hs_controller.world.sensors.icp import Surface, align
 from hs_controller.world.sensors.view import View
 
 _SAMPLES = 9  # returns of each cluster that are matched
 _SHARES = np.linspace(0.0, 1.0, _SAMPLES)
-_ROUNDS = 2
-_TRUST = 0.05  # of the shift of its middle, against one matched return
+_ALONG = np.linspace(0.1, 0.9, 5)  # the shares of each side between them that stand for it
+_DOUBT = 0.3  # metres by which the shift of a cluster's middle may be wrong
+_DAMPING = 0.05, 1e12  # that shift counts as little beside one matched return; nothing turns
+_APART = 1e4  # metres between the outlines while they are aligned, so that each meets only its own
 
 
 class Clusters:
@@ -34,7 +38,7 @@ class Clusters:
 def outline_shifts(
     now: Clusters, suspects: np.ndarray, before: Clusters, partners: np.ndarray
 ) -> np.ndarray:
-    """Slide each old outline onto the new one, by point-to-line ICP from the shift of its middle.
+    """Return the shift from each old outline to the new one, by ICP from that of its middle.
 
     Only the parts that both sweeps show count, so a change of viewpoint is no motion. The middle
     says nothing of a cluster whose outline has changed by more, as when it is half out of view.
@@ -42,19 +46,10 @@ def outline_shifts(
     new, old = now.outlines(suspects), before.outlines(partners)
     guesses = now.middles[suspects] - before.middles[partners]
     changes = np.abs((new[:, -1] - new[:, 0]) - (old[:, -1] - old[:, 0]))
-    shifts = guesses = np.where(changes < np.abs(guesses), guesses, 0j)
-    sides, rows = np.diff(old, axis=1) + 1e-9, np.arange(len(old))[:, None]
-    for _ in range(_ROUNDS):
-        local = ((new - shifts[:, None])[:, :, None] - old[:, None, :-1]) / sides[:, None]
-        misses = np.abs((local - local.real.clip(0.0, 1.0)) * sides[:, None])
-        side = misses.argmin(axis=2)
-        normals = 1j * sides[rows, side] / np.abs(sides[rows, side])
-        along = local[rows, np.arange(_SAMPLES), side].real
-        weights = ~(((side == 0) & (along < -0.3)) | ((side == _SAMPLES - 2) & (along > 1.3)))
-        depths = ((new - old[rows, side]) * normals.conj()).real
-        # Least squares for s: a s + b s̄ = c.
-        a = weights.sum(axis=1) / 2 + _TRUST
-        b = (weights * normals * normals).sum(axis=1) / 2
-        c = (weights * depths * normals).sum(axis=1) + _TRUST * guesses
-        shifts = (a * c - b * c.conj()) / (a * a - np.abs(b) ** 2)
-    return shifts
+    guesses = np.where(changes < np.abs(guesses), guesses, 0j)
+    rows = _APART * np.arange(len(old))
+    sides = np.diff(old, axis=1) + 1e-9
+    points = ((old[:, :-1] + rows[:, None])[..., None] + sides[..., None] * _ALONG).ravel()
+    normals = np.repeat(1j * sides / np.abs(sides), len(_ALONG))
+    surface = Surface(points, normals, kd_tree(points))
+    return guesses - align(surface, rows - guesses, new, _DOUBT, _DAMPING).shifts

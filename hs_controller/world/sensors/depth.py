@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import math
+import statistics
+from collections import deque
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -11,8 +13,9 @@ import numpy as np
 from hs_controller.geometry.poses import Pose
 from hs_controller.world.frames import Mount
 from hs_controller.world.sensors.base import SKIN, Measured, Sensor, Setting
+from hs_controller.world.sensors.evidence import LIFETIME, Evidence
 from hs_controller.world.sensors.memory import LAYER
-from hs_controller.world.sensors.range_image import COLUMNS, RangeImage, directions
+from hs_controller.world.sensors.range_image import COLUMNS, FieldOfView, RangeImage, directions
 from hs_controller.world.sensors.view import View
 
 MOST_POINTS = 2_500_000
@@ -85,18 +88,25 @@ class Depth(Sensor[Cloud]):
     def __init__(self, setting: Setting, heights: tuple[float, float], range_min: float) -> None:
         super().__init__(setting)
         self._heights, self._range_min = heights, range_min
-        self._field_of_view = RangeImage.no_field()
-        self._floor: float | None = None  # its height under the mount's zero, once it is seen
-        self._most_returns = 0
+        self._field_of_view = FieldOfView()
+        self._sees_floor = Evidence()
+        self._floors: deque[float] = deque(maxlen=3)  # its last heights, under the mount's zero
+        self._returns_before = 0
+        self._most_returns = 0.0  # in two clouds in a row; it fades
 
     def view(self, message: Cloud, mount: Mount, measured: Measured) -> View:
         local, rises = self._returns(message, mount)
         distances = np.abs(local)
-        level = mount.z - self._find_floor(distances, rises + mount.z)
+        floor = self._find_floor(distances, rises + mount.z)
+        sees_floor = floor is not None or bool(self._sees_floor.holds)
+        if floor is None and sees_floor:
+            level = mount.z - statistics.median(self._floors)
+        else:
+            level = mount.z - (floor or 0.0)
         is_obstacle = (rises + level >= self._heights[0]) & (rises + level <= self._heights[1])
         columns, rows = directions(local, distances, rises)
         image = RangeImage(columns, rows, distances, is_obstacle)
-        self._field_of_view = image.complete(self._field_of_view, self._floor is not None)
+        image.complete(self._field_of_view, sees_floor)
         self.blind_range = max(self._range_min, min(image.blind_range(level), 1.5))
 
         (kept,) = is_obstacle.nonzero()
@@ -110,6 +120,9 @@ class Depth(Sensor[Cloud]):
         points, heights = seat.place(local[kept].astype(complex)), rises[kept].astype(float) + level
         view = DepthView(*fan, points, heights, level=level, image=image, seat=seat)
         self._require_returns(view, image.returns, np.size(message.points) > 0)
+        self._sees_floor.note(floor is not None)
+        if floor is not None:
+            self._floors.append(floor)
         return view
 
     def _returns(self, message: Cloud, mount: Mount) -> tuple[np.ndarray, np.ndarray]:
@@ -125,23 +138,26 @@ class Depth(Sensor[Cloud]):
         kept = kept[self.gaps(local[kept] + complex(mount.x, mount.y)) >= SKIN]
         return local[kept], rises[kept]
 
-    def _find_floor(self, distances: np.ndarray, heights: np.ndarray) -> float:
-        """Return the floor's height. It is below zero where the body's frame is above the floor."""
+    def _find_floor(self, distances: np.ndarray, heights: np.ndarray) -> float | None:
+        """Return the floor's height, if it shows. It is negative under a raised body frame."""
         low = heights[(heights < min(self._heights[0], 2 * _FLAT)) & (distances < _FLOOR_RANGE)]
-        if len(low) >= _FLOOR_POINTS:
-            middle = float(np.median(low[:: len(low) // 500 + 1]))
-            if (np.abs(low - middle) < _FLAT).mean() > 0.5:
-                self._floor = middle if middle < -2 * _FLAT else 0.0
-        return self._floor or 0.0
+        if len(low) < _FLOOR_POINTS:
+            return None
+        middle = float(np.median(low[:: len(low) // 500 + 1]))
+        if (np.abs(low - middle) < _FLAT).mean() <= 0.5:
+            return None
+        return middle if middle < -2 * _FLAT else 0.0
 
     def _require_returns(self, view: View, returns: int, has_points: bool) -> None:
         """A camera that has seen the floor must go on seeing something. A filtered one need not."""
-        self._most_returns = max(self._most_returns, returns)
-        if self._floor is not None and returns <= _BLANK * self._most_returns:
+        if self._sees_floor.holds and returns <= _BLANK * self._most_returns:
             if not self.is_covered(view):
                 raise ValueError("it has stopped measuring: it no longer sees even the floor")
-        elif has_points and not self._most_returns:
+        elif has_points and not (returns or self._returns_before or self._most_returns):
             raise ValueError("none of its points is valid")
+        faded = self._most_returns * (1.0 - 1.0 / LIFETIME)
+        self._most_returns = max(faded, min(returns, self._returns_before))
+        self._returns_before = returns
 
 
 def _nearest_of_each(voxels: np.ndarray, distances: np.ndarray) -> np.ndarray:

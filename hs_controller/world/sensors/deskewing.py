@@ -16,16 +16,17 @@ from typing import NamedTuple
 import numpy as np
 
 from hs_controller.geometry.poses import Pose, wrap
+from hs_controller.tracking_error import Estimate
 from hs_controller.world.sensors.view import View
 
 _KNOTS = 5  # poses through a sweep, between which the rest are interpolated
-_TURN_SCALES = np.array([0.6, 0.7, 0.8, 0.9, 1.0, 1.2, 1.45])  # that the odometry may be off by
 _MISFIT = 0.1  # metres; the most that one return counts for
 _SAMPLES = 150  # returns of a sweep that are compared
 _SKEWED = 0.02  # metres or radians in a sweep, from which its timing matters
 _NOISE = 0.007  # metres by which one comparison may favour a wrong timing; it adds up as noise does
-_TRIALS = 200  # comparisons after which the best timing is kept
-_CLEAR = 0.25  # metres of summed misfit by which the best must lead, to be kept sooner
+_TRIALS = 200  # comparisons over which the evidence fades by e; so many settle the timing
+_CLEAR = 0.25  # metres of summed misfit by which the best must lead, to settle it sooner
+_SETTLED_EVERY = 20  # pairs of sweeps, of which one is still compared after that
 
 
 class Timing(NamedTuple):
@@ -126,6 +127,12 @@ class Sweep:
         )
 
 
+class _Trials(NamedTuple):
+    misfits: np.ndarray
+    """The fading sum, for each timing."""
+    number: int = 0
+
+
 class Deskewer:
     """Of one lidar. `sweep` and `stamp` are the scan's keys, where they are given."""
 
@@ -134,29 +141,43 @@ class Deskewer:
         stamps, seams = [stamp] if stamp else ["start", "end"], [False] if sweep else [False, True]
         self._timings = [Timing(a, b, c) for c in seams for a in orders for b in stamps]
         self._timings += [] if sweep or stamp else [Timing("instant")]
-        self._misfits = np.zeros((len(self._timings), len(_TURN_SCALES)))
+        self._trials = Estimate(_Trials(np.zeros(len(self._timings))))
         self._last: Sweep | None = None
-        self.trials, self._given = 0, (sweep, stamp)
+        self._given = sweep, stamp
+        self._skips = 0  # pairs to pass over before the next comparison
+        self._is_settled = False
         self.timing = self._timings[0]
         self.rivals = self._timings[1:]
         """The other timings that the data have not ruled out."""
+
+    @property
+    def trials(self) -> int:
+        """How many pairs of sweeps have been compared."""
+        return self._trials.value.number
 
     def restart(self) -> None:
         """Compare nothing across this instant."""
         self._last = None
 
-    def view(self, sweep: Sweep, stated: Timing) -> View:
+    def suspend(self, t: float) -> None:
+        """Take back what was just learnt, as the odometry may not have told the truth."""
+        self._trials.suspend(t)
+        self._is_settled = False
+
+    def view(self, t: float, sweep: Sweep, stated: Timing) -> View:
         """Return a sweep as placed by the best timing. Until the data speak, that is the `stated`.
 
         Each point's error is how far off it is under any timing that has not been ruled out.
         """
         last, self._last = self._last, sweep
-        if not sweep.duration or len(self._timings) == 1:
+        self._skips -= 1
+        is_skipped = self._is_settled and self._skips > 0
+        if not sweep.duration or len(self._timings) == 1 or is_skipped:
             return sweep.view(self.timing)
         is_skewed = sweep.is_skewed
         if last and (is_skewed or last.is_skewed):
             with suppress(ValueError):
-                self._compare(last, sweep)
+                self._compare(t, last, sweep)
         self._choose(Timing(self._given[0] or stated.sweep, self._given[1] or stated.stamp), sweep)
         view, errors = sweep.view(self.timing), np.zeros(len(sweep.hits))
         for rival in self.rivals if is_skewed else ():
@@ -164,28 +185,28 @@ class Deskewer:
                 errors = np.maximum(errors, np.abs(sweep.ends(rival) - sweep.ends(self.timing)))
         return replace(view, errors=np.roll(errors, -sweep.first_hit(self.timing)))
 
-    def _compare(self, old: Sweep, new: Sweep) -> None:
+    def _compare(self, t: float, old: Sweep, new: Sweep) -> None:
         if len(new.hits) and len(old.hits):
-            self._misfits += [_misfits(old, new, timing) for timing in self._timings]
-            self.trials += 1
+            sums, number = self._trials.value
+            misfits = [_misfit(old, new, timing) for timing in self._timings]
+            self._trials.update(t, _Trials(sums * (1.0 - 1.0 / _TRIALS) + misfits, number + 1))
 
     def _choose(self, stated: Timing, sweep: Sweep) -> None:
-        sums = self._misfits.min(axis=1)
+        sums, trials = self._trials.value.misfits.copy(), min(self.trials, _TRIALS)
         sums[[each.starts_midway and not sweep.fan.is_round for each in self._timings]] = math.inf
-        is_possible = sums <= sums.min() + _NOISE * math.sqrt(self.trials + 1)
+        is_possible = sums <= sums.min() + _NOISE * math.sqrt(trials + 1)
         possible = [self._timings[i] for i in np.argsort(sums, kind="stable") if is_possible[i]]
-        preferred = [self.timing, stated] if self.trials else [stated]
+        preferred = [self.timing, stated] if trials else [stated]
         self.timing = next(each for each in [*preferred, *possible] if each in possible)
-        self.rivals = [each for each in possible if each != self.timing]
-        if self.trials >= _TRIALS or (not self.rivals and np.diff(np.sort(sums)[:2]) > _CLEAR):
-            self._timings, self.rivals = [self.timing], []
+        self._is_settled = trials == _TRIALS or bool(np.diff(np.sort(sums)[:2]) > _CLEAR)
+        self._skips = _SETTLED_EVERY
+        self.rivals = [] if self._is_settled else [each for each in possible if each != self.timing]
 
 
-def _misfits(old: Sweep, new: Sweep, timing: Timing) -> np.ndarray:
-    """Return how far the new returns lie from the old surfaces, for each scale of the turn."""
+def _misfit(old: Sweep, new: Sweep, timing: Timing) -> float:
+    """Return how far the new returns lie from the old surfaces."""
     before, after = old.middle(timing)[1], new.middle(timing)[1]
     points = new.view(timing).points[:: len(new.hits) // _SAMPLES + 1] - after.position
-    turn = wrap(after.heading - before.heading)
-    turns = np.array([rect(1.0, (scale - 1.0) * turn) for scale in _TURN_SCALES.tolist()])
-    distances, reaches = old.view(timing).bridged().look(points * turns[:, None] + after.position)
-    return np.fmin(np.abs(reaches - distances), _MISFIT).mean(axis=1)
+    turn = rect(1.0, (new.turn_scale - 1.0) * wrap(after.heading - before.heading))
+    distances, reaches = old.view(timing).bridged().look(points * turn + after.position)
+    return float(np.fmin(np.abs(reaches - distances), _MISFIT).mean())

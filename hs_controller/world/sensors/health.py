@@ -69,7 +69,7 @@ class Health:
             is_off = (is_off > _MOVED) & (np.abs(reached - then) < _MOVED)
             if is_off.mean() > _CONTRADICTED:
                 raise Contradiction(
-                    "it has stopped measuring: it repeats itself as the robot moves"
+                    "it has stopped measuring: it repeats itself as the odometry moves"
                 )
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from hs_controller.geometry.poses import ORIGIN, Pose
 from hs_controller.world.frames import Mount
 from hs_controller.world.sensors.base import SKIN, Measured, Sensor, Setting
-from hs_controller.world.sensors.beams import Beams, Quirks, Scan, denoised
+from hs_controller.world.sensors.beams import Beams, Quirks, Scan, denoised, validate
 from hs_controller.world.sensors.deskewing import Deskewer, Sweep, Timing
 from hs_controller.world.sensors.health import WALL
 from hs_controller.world.sensors.motion import Motion, Movement
@@ -27,13 +27,10 @@ _TILTED = 0.05  # the slope of a beam from which its height matters
 _MISPLACED = 0.03  # metres and radians; a sweep that may be off by more is compared with no other
 _GROUP = 6  # clusters; so few, with no wall among them, may be people who walk together
 _PERSON = 0.6  # metres about a moving point, within which the others may move too
-_ZERO_HINT = "if zero means no return, give the scan zero: clear"
 
 
 class Lidar(Sensor[Scan]):
     """Each beam is placed by the pose at its own time, and projected onto the floor."""
-
-    matcher: ScanMatcher | None = None
 
     def __init__(self, setting: Setting, quirks: Quirks) -> None:
         self.beams, self.deskewer = Beams(quirks), Deskewer(quirks.sweep, quirks.stamp)
@@ -41,6 +38,7 @@ class Lidar(Sensor[Scan]):
         super().__init__(setting)
         self.middle = 0.0, ORIGIN
         """Of the last sweep: the seconds after its stamp, and the body's pose."""
+        self._sweep: Sweep | None = None
         self._timing = self.deskewer.timing  # under which the earlier sweeps were placed
         self._layout: tuple[float, float, int, Mount] | None = None
         self._sweeps, self._suspects, self._first_ranges = 0, np.empty(0, int), np.empty(0)
@@ -48,7 +46,20 @@ class Lidar(Sensor[Scan]):
     def forget(self) -> None:
         super().forget()
         self.deskewer.restart()
-        self._restart_comparing()
+        self._motion.restart()
+
+    def suspend(self, t: float) -> None:
+        self.deskewer.suspend(t)
+        if self._matcher:
+            self._matcher.suspend(t)
+
+    @property
+    def _matcher(self) -> ScanMatcher | None:
+        return self.odometry_check.matcher if self.odometry_check else None
+
+    def rigid(self, view: View) -> View:
+        assert self._sweep
+        return self._sweep.view(Timing("instant"))
 
     def shift(self, transform: Pose) -> None:
         super().shift(transform)
@@ -62,8 +73,8 @@ class Lidar(Sensor[Scan]):
         is_misplaced = view.errors > _MISPLACED * (1.0 + np.abs(view.points - view.origin))
         if np.count_nonzero(is_misplaced) > len(view.points) / 2:
             return Movement()
-        if self.matcher:
-            self.matcher.take(t + self.middle[0], self._landmarks(t, view), self.middle[1])
+        if self._matcher:
+            self._matcher.take(t + self.middle[0], self._landmarks(t, view), self.middle[1])
         velocities = self._motion.velocities(t, view, self.middle[1].heading)
         return Movement(velocities, self._motion.has_stood(view.points))
 
@@ -83,27 +94,30 @@ class Lidar(Sensor[Scan]):
         fan, hits = self._fan(message, mount)
         duration = abs(message.time_increment) * (len(fan.reaches) - 1)
         duration = duration if duration < _LONGEST_SWEEP else 0.0
-        scale = self.matcher.error.turn_scale if self.matcher else 1.0
-        sweep = Sweep(fan, hits, duration, measured.pose_after, scale)
+        scale = self._matcher.error.turn_scale if self._matcher else 1.0
+        self._sweep = sweep = Sweep(fan, hits, duration, measured.pose_after, scale)
         order = "reverse" if message.time_increment < 0.0 else "forward"
         is_too_soon = measured.age < duration / 4  # no sweep can arrive before it has ended
-        view = self.deskewer.view(sweep, Timing(order, "end" if is_too_soon else "start"))
+        view = self.deskewer.view(
+            measured.t, sweep, Timing(order, "end" if is_too_soon else "start")
+        )
         self.middle = sweep.middle(self.deskewer.timing)
         return view
 
     def _restart_comparing(self) -> None:
         self._motion.restart()
-        if self.matcher:
-            self.matcher.restart()
+        if self._matcher:
+            self._matcher.restart()
 
     def _fan(self, scan: Scan, mount: Mount) -> tuple[View, np.ndarray]:
         """Return a scan in the body frame, and the beams that found an obstacle."""
-        ranges, seat = self.beams.ranges(scan), complex(mount.x, mount.y)
-        self._remark_on_failures(ranges, scan)
-        ranges = denoised(ranges, abs(scan.angle_increment))
-        if (layout := (*scan[:2], len(ranges), mount)) != self._layout:
+        validate(scan)
+        if (layout := (*scan[:2], len(scan.ranges), mount)) != self._layout:
             self._lay_out(scan, mount)
             self._layout, self._sweeps = layout, 0
+        ranges, seat = self.beams.ranges(scan, self._is_ahead), complex(mount.x, mount.y)
+        self._remark_on_failures(ranges)
+        ranges = denoised(ranges, abs(scan.angle_increment))
         reaches = ranges * self._spans
         (hits,) = (ranges < self._floor_ranges).nonzero()
         local = seat + reaches[hits] * self._directions[hits]
@@ -119,17 +133,19 @@ class Lidar(Sensor[Scan]):
             fan = replace(fan, heights=heights, slopes=self._slopes)
         return fan, hits
 
-    def _remark_on_failures(self, ranges: np.ndarray, scan: Scan) -> None:
+    def _remark_on_failures(self, ranges: np.ndarray) -> None:
         """Raise ValueError if every beam has failed."""
-        self.remarks.pop("zero", None)
-        is_failed = np.isnan(ranges)
-        if not is_failed.any():
-            return
-        zeros = np.count_nonzero(np.asarray(scan.ranges)[is_failed] == 0.0)
-        if is_failed.all():
-            raise ValueError("none of its beams is valid" + f"; {_ZERO_HINT}" * bool(zeros))
-        if zeros > len(ranges) / 2:
-            self.remarks["zero"] = f"is zero on most beams, which leaves them unseen; {_ZERO_HINT}"
+        self.remarks.pop("blank", None)
+        key = self.beams.needed_key
+        word = "NaN" if key == "nan" else key
+        hint = f"if {word} means no return, give the scan {key}: clear"
+        if np.isnan(ranges).all():
+            raise ValueError("none of its beams is valid" + f"; {hint}" * bool(key))
+        if key:
+            self.remarks["blank"] = (
+                f"is {word} across a sector, which is left unseen; {hint},"
+                " and name any mask under blind"
+            )
 
     def _lay_out(self, scan: Scan, mount: Mount) -> None:
         """Work out each beam's direction on the body."""
@@ -138,6 +154,7 @@ class Lidar(Sensor[Scan]):
         self._spans = np.maximum(np.hypot(x, y), 1e-9)
         self._bearings = np.unwrap(np.arctan2(y, x))
         self._directions = np.exp(1j * self._bearings)
+        self._is_ahead = x > 0.0
         self._slopes = z / self._spans if np.abs(z).max() > _TILTED else None
         self._floor_ranges = np.full(len(z), np.inf)  # from which each beam is on the floor
         if mount.z > FLOOR and z.min() < -1e-3:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hs_controller.geometry.polygons import kd_tree, pairs
 from hs_controller.geometry.poses import Pose
 from hs_controller.world.sensors.view import View
 
@@ -34,6 +35,7 @@ MOST_POINTS = 30_000
 
 _CLOSE, _FINE = 2.0, 0.01  # within the first distance of the sensor, the second is the cell
 _SHIFT_DOUBT = 0.15
+_NONE = np.empty(0, complex)
 
 
 class Memory(NamedTuple):
@@ -78,11 +80,14 @@ class Memory(NamedTuple):
         radii = np.minimum(self.radii + _SHIFT_DOUBT * np.abs(places - self.places), WIDEST)
         return self._replace(places=places, radii=radii)
 
-    def traced(self, view: View, passing: float, silence: float) -> Memory:
+    def traced(
+        self, view: View, passing: float, silence: float, moving: np.ndarray = _NONE
+    ) -> Memory:
         """Return the points that a view neither replaces nor clears.
 
         `passing` is the evidence of a return beyond a point, and `silence` that of no return.
         Where the beams are farther apart than the obstacle is wide, each counts for that much less.
+        The view's `moving` points replace none that has stood, as their motion is only inferred.
         """
         distances, reaches = view.trace(self.places, self.heights)
         reaches[distances < view.range_min + SHORT] = np.nan
@@ -90,6 +95,11 @@ class Memory(NamedTuple):
         chances = np.minimum(self.widths[passed] / (distances[passed] * view.gap + 1e-9), 1.0)
         evidence = self.evidence.copy()
         evidence[reaches > distances - SHORT] = 1.0
+        if len(moving):
+            (replaced,) = ((evidence == 1.0) & self.has_stood).nonzero()
+            gaps = kd_tree(moving).query(pairs(self.places[replaced]), distance_upper_bound=BEYOND)
+            spared = replaced[np.isfinite(gaps[0])]
+            evidence[spared] = self.evidence[spared]
         weights = np.where(np.isinf(reaches[passed]), silence, passing)
         evidence[passed] = self.evidence[passed] + chances * weights
         return self._replace(evidence=evidence).only((evidence < 1.0 - 1e-9).nonzero()[0])

@@ -43,6 +43,10 @@ class Movement(NamedTuple):
     has_stood: np.ndarray | bool = True
     """Which were in the same place in an earlier sweep."""
 
+    def moving(self, points: np.ndarray) -> np.ndarray:
+        """Return those of the view's points that move."""
+        return points[:0] if self.velocities is None else points[self.velocities != 0.0]
+
 
 class _Past(NamedTuple):
     t: float

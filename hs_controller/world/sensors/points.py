@@ -93,12 +93,10 @@ class Points:
         self._list(view.origin)
 
     def take_older(self) -> Memory:
-        """Remove all but the points of the latest view, and return the still ones of those."""
+        """Remove the still points that are not of the latest view, and return them."""
         still, self._far = self.about(self.origin, np.inf), FarPoints()
-        is_old, is_current = still.times < self._time, self._sighted >= self._time
+        is_old = still.times < self._time
         older, self.still = still.only(is_old), still.only(~is_old)
-        self._moving, self._velocities = self._moving[is_current], self._velocities[is_current]
-        self._sighted = self._sighted[is_current]
         self._list(self.origin)
         return older
 

@@ -7,6 +7,7 @@ import math
 import numpy as np
 from scipy.ndimage import maximum_filter1d
 
+from hs_controller.world.sensors.evidence import LIFETIME
 from hs_controller.world.sensors.memory import BEYOND, SHORT
 
 COLUMNS, ROWS = 360, 90
@@ -23,6 +24,22 @@ def directions(
     columns = ((np.angle(local) / math.tau + 0.5) * COLUMNS).astype(int) % COLUMNS
     rows = ((np.arctan2(rises, distances) / math.pi + 0.5) * ROWS).astype(int)
     return columns, np.minimum(rows, ROWS - 1)
+
+
+class FieldOfView:
+    """Each column's highest row with a return, and minus its lowest. A cloud does not state it.
+
+    It takes two clouds in a row to widen it for good, and it narrows by a row in each `LIFETIME`.
+    """
+
+    def __init__(self) -> None:
+        self._extents = self._last = np.full((2, COLUMNS), -float(ROWS))
+
+    def including(self, extents: np.ndarray) -> np.ndarray:
+        """Take in one cloud's extents, and return the field of view for that cloud."""
+        confirmed, self._last = np.minimum(extents, self._last), extents
+        self._extents = np.maximum(self._extents - 1.0 / LIFETIME, confirmed)
+        return np.maximum(np.ceil(self._extents), extents)
 
 
 class RangeImage:
@@ -54,28 +71,22 @@ class RangeImage:
         """Of each column: to its nearest obstacle, or else to its farthest return."""
         self.reaches = np.minimum(self.reaches, np.where(self._depths > 0.0, self._depths, np.nan))
 
-    @staticmethod
-    def no_field() -> np.ndarray:
-        """Return the field of view of a sensor that has seen nothing yet."""
-        return np.full((2, COLUMNS), -ROWS)
+    def complete(self, field_of_view: FieldOfView, sees_floor: bool) -> None:
+        """Decide what the directions without a return mean.
 
-    def complete(self, field: np.ndarray, sees_floor: bool) -> np.ndarray:
-        """Take the field of view that the sensor has shown so far, and return it with this image's.
-
-        The field is each column's highest row, and minus its lowest. Where the floor is filtered
-        out of a cloud, an empty column has had no return. Otherwise it has failed.
+        Where the floor is filtered out of a cloud, an empty column has had no return. Otherwise it
+        has failed.
         """
         is_filled = self._has_return.any(axis=1)
         tops = np.where(is_filled, ROWS - 1 - self._has_return[:, ::-1].argmax(axis=1), -ROWS)
         bottoms = np.where(is_filled, -self._has_return.argmax(axis=1), -ROWS)
-        field, gap = np.maximum(field, [tops, bottoms]), 2 * self._size[0] - 1
+        field, gap = field_of_view.including(np.array([tops, bottoms])), 2 * self._size[0] - 1
         self._tops = maximum_filter1d(tops, gap, mode="wrap")
         self._depths = maximum_filter1d(self._depths, gap, mode="wrap")
         self._field = maximum_filter1d(field, _NEARBY, axis=1, mode="wrap")
         if not sees_floor:
             is_open = (maximum_filter1d(field[0], 3, mode="wrap") >= 0) & (self._tops < 0)
             self.reaches[is_open] = self._depths[is_open] = np.inf
-        return field
 
     def blind_range(self, level: float) -> float:
         """Return the distance within which the floor is below the view of a sensor at a height."""

@@ -1,75 +1,160 @@
-"""Checking the odometry against the scans, since neither wheels nor a gyro see a slide.
+"""Measuring the odometry's error by the scans, since neither wheels nor a gyro see a slide.
 
-Each sweep is aligned with a recent one by point-to-line ICP. Where they disagree, what has been
-remembered is moved to agree with the newest sweep, and the disagreement is the odometry's error.
+Each sweep is aligned with a recent one. Where they disagree, what has been remembered is moved to
+agree with the newest sweep. If the body's own motion can explain the disagreement, it is the
+odometry's error. Otherwise the body has been pushed.
 """
 
 from __future__ import annotations
 
+import math
 from cmath import rect
 from collections.abc import Callable
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
-from scipy.spatial import cKDTree
 
-from hs_controller.geometry.polygons import kd_tree, pairs
 from hs_controller.geometry.poses import Pose, wrap
-from hs_controller.tracking_error import TIMING, ErrorPeaks, OdometryError, Shares, slip_rate
+from hs_controller.tracking_error import (
+    TIMING,
+    ErrorPeaks,
+    Estimate,
+    OdometryError,
+    Shares,
+    slip_rate,
+)
+from hs_controller.world.sensors.icp import KERNEL, Surface, align
+
+SPREAD = 0.4
+"""Metres. Returns that lie closer together than this may all be of one moving object."""
 
 _KEYFRAME = 0.5  # seconds for which one sweep is compared with, unless they disagree sooner
 _SIGNIFICANT = 0.012  # metres, at the body or a metre from it; less is the matcher's own noise
-_CELL = 0.06  # metres; the returns in a cell are averaged
 _SAMPLES, _FEWEST = 100, 15
-_SPREAD = 0.4  # metres; matches that lie closer together than this may all be one moving object
-_KERNEL = 0.04  # metres of residual from which a match loses weight
-_NEIGHBOURS, _ITERATIONS = 5, 8
-_DAMPING = 1.5  # matched points that the odometry counts as, which keeps a corridor from sliding
+_DAMPING = 1.5, 1.5
+_MATCHED = 1.5 * KERNEL
+_SECTORS = 36  # about a keyframe; returns are expected to match only where it had some
+_POOR, _LOST = 0.75, 0.3  # of the share of returns that matched the time before
+_WIDE_TURNS, _WIDE_DOUBT = np.linspace(-0.6, 0.6, 7), 0.5  # where a poor match is tried again from
+_GAINED = 0.15  # of the returns, that must fit better for a push to be believed
+_SCALES = 0.5, 2.0  # of the turn; beyond them the base is not driving, and nothing is learnt
 
 
 class _Keyframe:
     """A sweep's points in the odometry's frame, and all the motion since it was taken."""
 
-    def __init__(self, t: float, points: np.ndarray, sliding: float = 0.0) -> None:
-        self.t, self._raw, self.motion, self.turn = t, points, np.zeros(3), 0.0
+    def __init__(self, t: float, points: np.ndarray, pose: Pose, sliding: float = 0.0) -> None:
+        self.t, self._points, self._position = t, points, pose.position
+        self.motion, self.turn = np.zeros(3), 0.0
         self.sliding = sliding
         """Metres that the body slid just before, and may slide again on wheels that stand."""
 
     @cached_property
-    def surface(self) -> tuple[np.ndarray, np.ndarray, cKDTree]:
-        """The averaged points, their normals, and their tree."""
-        points = _averaged(self._raw)
-        tree = kd_tree(points)
-        near = points[
-            tree.query(pairs(points), min(_NEIGHBOURS, len(points)))[1].reshape(len(points), -1)
-        ]
-        offsets = near - near.mean(axis=1, keepdims=True)
-        return points, 1j * np.exp(0.5j * np.angle((offsets * offsets).sum(axis=1))), tree
+    def surface(self) -> Surface:
+        return Surface.of(self._points)
+
+    def covers(self, places: np.ndarray) -> np.ndarray:
+        """Return which places lie in a direction in which it had returns."""
+        has_returns = np.zeros(_SECTORS + 1, bool)
+        has_returns[self._sectors(self.surface.points)] = True
+        return has_returns[self._sectors(places)]
+
+    def _sectors(self, places: np.ndarray) -> np.ndarray:
+        return ((np.angle(places - self._position) / math.tau + 0.5) * _SECTORS).astype(int)
+
+
+class _Match(NamedTuple):
+    """How far the body truly is from its odometry, and how much more it has turned."""
+
+    shift: complex
+    turn: float
+    misses: np.ndarray
+
+
+class _Fit(NamedTuple):
+    errors: ErrorPeaks = ErrorPeaks()
+    product: float = 0.01
+    square: float = 0.01
+    """The fading sums of the reported turn times the true one, and times itself."""
+
+    @property
+    def scale(self) -> float:
+        return min(max(self.product / self.square, _SCALES[0]), _SCALES[1])
 
 
 class ScanMatcher:
-    """`shift` is called with each transform that the remembered world must be moved by."""
+    """`shift` is called with each transform that the remembered world must be moved by.
 
-    def __init__(self, shift: Callable[[Pose], None], significant: float = _SIGNIFICANT) -> None:
-        self._shift, self._significant, self._errors = shift, significant, ErrorPeaks()
-        self._turns = np.full(2, 0.01)  # the sums of odometry × truth, and of odometry²
-        self.error = OdometryError(self._errors.shares)
+    `lose` is called when the view has changed so much that no transform is found.
+    """
+
+    def __init__(
+        self,
+        shift: Callable[[Pose], None],
+        significant: float = _SIGNIFICANT,
+        lose: Callable[[], None] = lambda: None,
+    ) -> None:
+        self._shift, self._significant, self._lose = shift, significant, lose
+        self._fit = Estimate(_Fit())
+        self._checked, self._displaced = math.inf, -math.inf
         self.restart()
+
+    @property
+    def error(self) -> OdometryError:
+        """All that has been found."""
+        fit = self._fit.value
+        scale = fit.scale if abs(fit.scale - 1.0) > 0.03 else 1.0
+        return OdometryError(fit.errors.shares, scale, self._checked, displaced=self._displaced)
 
     def restart(self) -> None:
         """Compare nothing across this instant."""
         self._keyframe: _Keyframe | None = None
         self._recent: list[tuple[float, ...]] = []  # each keyframe's time, errors and motion
         self._last = 0.0, Pose(), 0.0, 0.0  # the time, pose, speed and turn rate at the last sweep
+        self._usual = 0.0  # the share of the returns that matched the last time
+        self._has_missed = False
+
+    def suspend(self, t: float) -> None:
+        """Take back what was just learnt, as the base is not responding."""
+        self._fit.suspend(t)
+        self._fit.value = self._fit.value._replace(errors=self._fit.value.errors.cautious())
 
     def take(self, t: float, points: np.ndarray, pose: Pose) -> None:
         """Take in a sweep's points, and the body's pose in the middle of it."""
-        keyframe, (then, before, speed, turn_rate) = self._keyframe, self._last
-        dt, turn = t - then, wrap(pose.heading - before.heading)
-        if keyframe is None or not 0.0 < dt < 1.0 or len(points) < _FEWEST:
-            self._keyframe = _Keyframe(t, points) if len(points) >= _FEWEST else None
+        keyframe = self._keyframe
+        if keyframe is None or not 0.0 < t - self._last[0] < 1.0 or len(points) < _FEWEST:
+            self.restart()
+            self._keyframe = _Keyframe(t, points, pose) if len(points) >= _FEWEST else None
             self._last = t, pose, 0.0, 0.0
             return
+        self._add_motion(keyframe, t, pose)
+        arms = points[:: len(points) // _SAMPLES + 1] - pose.position
+        found, share = self._best_match(keyframe, arms, pose.position)
+        if share < _LOST * self._usual:
+            self._miss(t, points, pose)
+            return
+        self._usual, self._has_missed, self._checked = share, False, t
+        matched = arms[found.misses < _MATCHED]
+        is_sure = len(matched) >= max(_FEWEST, len(arms) / 3) and matched.std() > SPREAD
+        is_off = is_sure and abs(found.shift) + abs(found.turn) > self._significant
+        is_own = is_sure and _is_own(keyframe, found)
+        if is_off and not is_own:
+            unmoved = keyframe.surface.match(arms + pose.position)[2]
+            is_off = _is_better(found.misses, unmoved, arms)
+            self._displaced = t if is_off else self._displaced
+        if not is_off and t - keyframe.t < _KEYFRAME - 1e-6:
+            return
+        self._keyframe = _Keyframe(t, points, pose, abs(found.shift) * (is_off and is_own))
+        if is_own:
+            self._learn(t, keyframe, found.shift * rect(1.0, -pose.heading), found.turn)
+        if is_off:
+            truth = Pose(pose.position + found.shift, pose.heading + found.turn)
+            self._shift(pose.compose(truth.inverse()))
+
+    def _add_motion(self, keyframe: _Keyframe, t: float, pose: Pose) -> None:
+        then, before, speed, turn_rate = self._last
+        dt, turn = t - then, wrap(pose.heading - before.heading)
         travel = abs(pose.position - before.position)
         self._last = t, pose, travel / dt, turn / dt
         keyframe.turn += turn
@@ -78,70 +163,61 @@ class ScanMatcher:
             abs(turn) + TIMING * abs(turn / dt - turn_rate),
             dt * slip_rate(travel / dt, abs(turn) / dt),
         )
-        self.error = self.error._replace(checked=t)
-        has_moved = keyframe.motion[0] + keyframe.motion[1] + keyframe.sliding > _SIGNIFICANT
-        found = self._correction(keyframe, points, pose) if has_moved else None
-        is_off = found is not None and abs(found[0]) + abs(found[1]) > self._significant
-        if not is_off and t - keyframe.t < _KEYFRAME - 1e-6:
-            return
-        self._keyframe = _Keyframe(t, points, abs(found[0]) if found and is_off else 0.0)
-        if found is not None:
-            self._learn(keyframe, found[0] * rect(1.0, -pose.heading), found[1])
-        if found is not None and is_off:
-            truth = Pose(pose.position + found[0], pose.heading + found[1])
-            self._shift(pose.compose(truth.inverse()))
 
-    def _learn(self, keyframe: _Keyframe, slide: complex, turn: float) -> None:
-        reported = keyframe.turn
-        self._turns *= np.exp(-abs(reported) / 10.0)
-        self._turns += reported * np.array([reported + turn, reported])
-        scale = min(max(self._turns.item(0) / self._turns.item(1), 0.4), 2.0)
-        errors = slide.real, turn - (scale - 1.0) * reported, slide.imag
-        recent = [each for each in self._recent if each[0] >= self._last[0] - _KEYFRAME - 1e-6]
+    def _best_match(
+        self, keyframe: _Keyframe, arms: np.ndarray, position: complex
+    ) -> tuple[_Match, float]:
+        """Return a match, and the share of the expected returns that it fits.
+
+        It starts from the odometry. If that fits poorly, it starts from several turns, too.
+        """
+        travel, turned, _ = keyframe.motion.tolist()
+        surface, doubts = keyframe.surface, 0.1 * (travel + turned * np.abs(arms))
+        shifts, turns, misses = align(surface, np.array([position]), arms[None], doubts, _DAMPING)
+        found = _Match(shifts.item(0), turns.item(0), misses[0])
+        expected = max(int(keyframe.covers(arms + position).sum()), _FEWEST)
+        if np.count_nonzero(found.misses < _MATCHED) < _POOR * self._usual * expected:
+            starts, centers = np.exp(1j * _WIDE_TURNS)[:, None], np.full(len(_WIDE_TURNS), position)
+            shifts, turns, misses = align(surface, centers, arms * starts, _WIDE_DOUBT, _DAMPING)
+            best = np.minimum(misses, _MATCHED).sum(axis=1).argmin()
+            if _is_better(misses[best], found.misses, arms):
+                turn = turns.item(best) + _WIDE_TURNS.item(best)
+                found = _Match(shifts.item(best), turn, misses[best])
+        return found, min(int((found.misses < _MATCHED).sum()) / expected, 1.0)
+
+    def _miss(self, t: float, points: np.ndarray, pose: Pose) -> None:
+        """One sweep that matches nothing may be garbled. After two, the body is somewhere else."""
+        if self._has_missed:
+            self._keyframe, self._displaced, self._usual = _Keyframe(t, points, pose), t, 0.0
+            self._lose()
+        self._has_missed = not self._has_missed
+
+    def _learn(self, t: float, keyframe: _Keyframe, slide: complex, turn: float) -> None:
+        old, reported = self._fit.value, keyframe.turn
+        if not keyframe.motion.any():
+            return
+        kept, fit = math.exp(-abs(reported) / 10.0), old
+        if abs(reported + turn) > _SCALES[0] * abs(reported) - _SIGNIFICANT:
+            product = kept * old.product + reported * (reported + turn)
+            fit = _Fit(old.errors, product, kept * old.square + reported**2)
+        errors = slide.real, turn - (fit.scale - 1.0) * reported, slide.imag
+        recent = [each for each in self._recent if each[0] >= t - _KEYFRAME - 1e-6]
         self._recent = [*recent, (keyframe.t, *errors, *keyframe.motion.tolist())]
         sums = np.sum(self._recent, axis=0).tolist()
-        self._errors.note(Shares(*sums[1:4]), Shares(*sums[4:]), 1.0 / len(self._recent))
-        scale = scale if abs(scale - 1.0) > 0.03 else 1.0
-        self.error = OdometryError(self._errors.shares, scale, self.error.checked)
-
-    def _correction(
-        self, keyframe: _Keyframe, points: np.ndarray, pose: Pose
-    ) -> tuple[complex, float] | None:
-        """Return how far the body truly is from its odometry, and how much more it has turned.
-
-        Returns None if the sweeps do not say, or say more than the body's own motion can explain.
-        """
-        targets, normals, tree = keyframe.surface
-        local = _averaged(points) - pose.position
-        local, (travel, turned, _) = local[:: len(local) // _SAMPLES + 1], keyframe.motion.tolist()
-        shift, turn = 0j, (self.error.turn_scale - 1.0) * keyframe.turn
-        doubts = 0.1 * (travel + turned * np.abs(local))
-        for _ in range(_ITERATIONS):
-            arms = local * rect(1.0, turn)
-            placed = arms + (pose.position + shift)
-            distances, nearest = tree.query(pairs(placed))
-            normal = normals[nearest]
-            residuals = ((placed - targets[nearest]) * normal.conj()).real
-            misses = np.maximum(np.abs(residuals), distances - _CELL)
-            weights = (1.0 + (misses / (_KERNEL + doubts)) ** 2) ** -2
-            rows = np.array([normal.real, normal.imag, (arms.conj() * normal).imag])
-            so_far = _DAMPING * np.array([shift.real, shift.imag, turn])
-            weighted = rows * weights
-            step = np.linalg.solve(
-                weighted @ rows.T + _DAMPING * np.eye(3), -weighted @ residuals - so_far
-            )
-            shift, turn, doubts = shift + complex(*step[:2]), turn + step.item(2), doubts / 2
-            if np.abs(step).sum() < _SIGNIFICANT / 3:
-                break
-        matched = placed[misses < 1.5 * _KERNEL]
-        is_sure = len(matched) >= max(_FEWEST, len(local) / 3) and matched.std() > _SPREAD
-        reach = travel + keyframe.sliding
-        is_own = abs(shift) < 1.2 * reach + 0.3 * turned and abs(turn) < turned + 0.3 * reach
-        return (shift, turn) if is_sure and is_own else None
+        peaks = old.errors.noting(Shares(*sums[1:4]), Shares(*sums[4:]), 1.0 / len(self._recent))
+        self._fit.update(t, fit._replace(errors=peaks.doubting(old.scale, fit.scale)))
 
 
-def _averaged(points: np.ndarray) -> np.ndarray:
-    """Return the mean of each run of returns that share a cell."""
-    cells = np.floor(points.real / _CELL) + 1j * np.floor(points.imag / _CELL)
-    firsts = np.append(0, (cells[1:] != cells[:-1]).nonzero()[0] + 1)
-    return np.add.reduceat(points, firsts) / np.diff(firsts, append=len(points))
+def _is_own(keyframe: _Keyframe, found: _Match) -> bool:
+    """Whether the motion since a keyframe can explain a match."""
+    travel, turned, _ = keyframe.motion.tolist()
+    reach = travel + keyframe.sliding
+    return abs(found.shift) < 1.2 * reach + 0.3 * turned and abs(found.turn) < turned + 0.3 * reach
+
+
+def _is_better(misses: np.ndarray, others: np.ndarray, arms: np.ndarray) -> bool:
+    """Whether one match fits more returns than another, too many to be of one moving object."""
+    gained, lost = others - misses > KERNEL / 2, misses - others > KERNEL / 2
+    gained, lost = gained & (misses < KERNEL), lost & (others < KERNEL)
+    lead = np.count_nonzero(gained) - np.count_nonzero(lost)
+    return bool(lead > _GAINED * len(arms) and arms[gained].std() > SPREAD)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from hs_controller.constraints.solid import Obstacles
+from hs_controller.geometry.body import Body
 from hs_controller.geometry.poses import ORIGIN, Pose
 from hs_controller.world.sensors.view import View
 
@@ -24,9 +25,7 @@ class Seen:
     """
 
     def __init__(self, sight: float, start: float) -> None:
-        self.cell, self._start = sight / (_SIGHT - _LEEWAY), start
-        steps = np.arange(-_SIGHT, _SIGHT + 1)
-        self._offsets = (steps + 1j * steps[:, None]) * self.cell
+        self._scale(sight, start)
         self.forget()
 
     def forget(self) -> None:
@@ -37,6 +36,27 @@ class Seen:
         self._least = 0.0  # metres from there to the edge, or to the window's rim
         self._frame = ORIGIN  # of the grid, in the odometry's
         self._edge, self._radii = np.empty(0, complex), np.empty(0)
+        self._start_circle = 0j, 0.0
+        self._is_provisional = False  # whether it rests on single views
+
+    def resize(self, sight: float, start: float) -> None:
+        """Take another sight. A new cell is seen only if the old cells about its middle were."""
+        cell, cells, corner = self.cell, self._cells, self._corner
+        self._scale(sight, start)
+        if corner is None or self.cell == cell:
+            return
+        self._corner = self._middle - _SIDE // 2 * complex(self.cell, self.cell)
+        steps, offset = np.arange(_SIDE) * (self.cell / cell), (self._corner - corner) / cell
+        columns, rows = (
+            np.floor(steps + each).clip(-1, _SIDE - 1).astype(int) + 1
+            for each in (offset.real, offset.imag)
+        )
+        padded = np.pad(cells, 1)
+        about = [padded[np.ix_(rows + i, columns + j)] for i in (0, 1) for j in (0, 1)]
+        self._cells = np.minimum.reduce(about)
+        window, middle = self._window(self._middle)
+        self._mark_start(window, middle)
+        self._find_edge(window, middle)
 
     @property
     def edge(self) -> np.ndarray:
@@ -47,30 +67,67 @@ class Seen:
         """Move the whole grid."""
         self._frame = transform.compose(self._frame)
 
-    def add(self, view: View, center: complex) -> None:
-        """Mark what a view covers, about the robot's centre.
+    def add(self, view: View, previous: View | None, pose: Pose, body: Body) -> None:
+        """Mark the ground under the body, and what both a view and the sensor's last one cover.
 
-        An unseen cell is an obstacle as wide as itself, but one that backs a surface is a mere
-        point, so that it does not narrow a door.
+        So one garbled view frees nothing. A sensor's very first counts alone, until a second comes.
         """
         if self._frame is not ORIGIN:
-            view, center = view.moved(self._frame.inverse()), self._frame.local(center)
-        is_first = self._corner is None
-        if not is_first and abs(center - self._middle) < _LEEWAY * self.cell:
+            into = self._frame.inverse()
+            view, previous = view.moved(into), previous and previous.moved(into)
+            pose = into.compose(pose)
+        center, is_first = pose.position, self._corner is None
+        is_over_edge = self._is_over_edge(pose, body)
+        starts_over = is_first or (self._is_provisional and previous is not None)
+        if not starts_over and abs(center - self._middle) < _LEEWAY * self.cell:
             center = self._middle
             distances, reaches = view.look(self._edge)
             depths = (self._radii > 0.0) * (_DEPTH * self.cell)
-            if not (distances <= reaches + depths).any():
+            if not (is_over_edge or (distances <= reaches + depths).any()):
                 return  # to see anything new, a beam must cross the edge
         window, middle = self._window(center)
         if is_first:
-            beyond = np.abs(self._offsets + middle - center) - self._start
-            window[beyond <= self.cell] = _BACKING
-            window[beyond <= 0.0] = _SEEN
+            self._start_circle = center, self._start
+        if starts_over:
+            self._cells[:], self._is_provisional = _UNSEEN, previous is None
+            self._mark_start(window, middle)
         is_open = window != _SEEN
-        distances, reaches = view.look(self._offsets[is_open] + middle)
-        shown = (distances <= reaches).view(np.uint8) + (distances <= reaches + _DEPTH * self.cell)
+        places = self._offsets[is_open] + middle
+        shown = self._shown(view, places)
+        if previous:
+            (new,) = (shown > window[is_open]).nonzero()
+            shown[new] = np.minimum(shown[new], self._shown(previous, places[new]))
+        if is_over_edge:
+            shown[body.gaps(pose.local(places)) <= 0.0] = _SEEN
         window[is_open] = np.maximum(window[is_open], shown)
+        self._find_edge(window, middle)
+
+    def _scale(self, sight: float, start: float) -> None:
+        self.cell, self._start = sight / (_SIGHT - _LEEWAY), start
+        steps = np.arange(-_SIGHT, _SIGHT + 1)
+        self._offsets = (steps + 1j * steps[:, None]) * self.cell
+
+    def _is_over_edge(self, pose: Pose, body: Body) -> bool:
+        """Whether it is, as after a push. An edge under the body would no longer hold it back."""
+        if self._least - abs(pose.position - self._middle) > body.circumscribed_radius:
+            return False
+        return bool((body.gaps(pose.local(self._edge)) <= 0.0).any())
+
+    def _mark_start(self, window: np.ndarray, middle: complex) -> None:
+        center, radius = self._start_circle
+        beyond = np.abs(self._offsets + middle - center) - radius
+        np.maximum(window, (beyond <= self.cell).view(np.uint8) + (beyond <= 0.0), out=window)
+
+    def _shown(self, view: View, places: np.ndarray) -> np.ndarray:
+        """Return what a view shows each place to be."""
+        distances, reaches = view.look(places)
+        return (distances <= reaches).view(np.uint8) + (distances <= reaches + _DEPTH * self.cell)
+
+    def _find_edge(self, window: np.ndarray, middle: complex) -> None:
+        """An unseen cell is an obstacle as wide as itself.
+
+        One that backs a surface is a mere point, so that it does not narrow a door.
+        """
         is_seen, inner = window == _SEEN, (slice(1, -1), slice(1, -1))
         is_edge = is_seen[2:, 1:-1] | is_seen[:-2, 1:-1] | is_seen[1:-1, 2:] | is_seen[1:-1, :-2]
         is_edge &= ~is_seen[inner]

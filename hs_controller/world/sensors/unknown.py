@@ -13,14 +13,14 @@ from hs_controller.world.sensors.seen import Seen
 
 
 class UnknownSpace:
-    """The edge of seen space, and the places of the obstacles that a user has had cleared."""
+    """The edge of seen space, if there is one, and the places of the points that are in doubt."""
 
-    def __init__(self, seen: Seen, sensors: Sequence[Sensor[Any]]) -> None:
+    def __init__(self, seen: Seen | None, sensors: Sequence[Sensor[Any]]) -> None:
         self._seen, self._sensors = seen, sensors
 
     def near(self, t: float, center: complex, reach: float, time: float) -> Obstacles | None:
         """As for any `ObstacleSource`."""
-        found = self._seen.near(t, center, reach, time)
+        found = self._seen.near(t, center, reach, time) if self._seen else None
         for sensor in self._sensors:
             if len(sensor.unknown.places):
                 places, radii = sensor.unknown.places, sensor.unknown.radii

@@ -1,0 +1,180 @@
+"""Noticing a base that does not do as it is told. This is the only place that decides so.
+
+Three accounts of the motion are compared: the commands, the odometry, and what the sensors see.
+"""
+
+from __future__ import annotations
+
+import math
+from collections import deque
+
+import numpy as np
+
+from hs_controller.geometry.poses import STILL, Pose, State, Twist, wrap
+from hs_controller.robots.deadband import largest_deadbands
+from hs_controller.robots.planar import PlanarModel
+from hs_controller.stages import RESPONDING, BaseFault, Response
+from hs_controller.tracking_error import OdometryError
+
+# Distances are metres that the outline moves, so they count turns too.
+_LEAST_LEVER = 0.2  # metres that a radian counts as, on a smaller body
+_STANDING = 0.03  # a base that stays within this distance has not moved
+_DUE = 0.08  # of commanded motion, after which it should have
+_PATIENCE = 0.7  # seconds from then, beyond the latency
+_SLOW_PATIENCE = 3.0  # the same, for commands so slow that they may be in a deadband
+_FORCE_PATIENCE = 1.5  # more seconds on force and torque, as the law's funnel starts soft
+_IDLE = 1.0  # seconds without a command, after which a base that stands is not disobeying
+
+_SPINNING = 0.6  # seconds for which the wheels turn under a body that stands
+_FIRST_PAUSE, _LONGEST_PAUSE = 3.0, 12.0  # seconds of rest between two tries; they double
+
+_WINDOW = 0.2  # seconds of motion that are compared with the commands
+_LINGERING = 1.5  # seconds for which a command may still act, beyond the latency and the braking
+_MOST_GAIN = 2.0  # times its command that a base may go
+_SLACK = np.array([0.15, 0.4, 0.15])  # of a twist, beyond that
+_CALM = 0.5  # seconds after a push, for which the robot stands
+
+
+class Responsiveness:
+    """After any fault the base is driven gently, until it has been seen to follow."""
+
+    def __init__(self) -> None:
+        self._hold, self._push, self._spin = _Hold(), _Push(), _Spin()
+        self._command = STILL
+        self._is_gentle = False
+
+    def restart(self) -> None:
+        """Compare nothing across this instant. A fault that has been found stays."""
+        self._hold.restart()
+        self._push.restart()
+
+    def note_sent(self, twist: Twist) -> None:
+        """Take in what the base was told."""
+        self._command = twist
+
+    def update(
+        self, t: float, dt: float, state: State, odometry: OdometryError, model: PlanarModel
+    ) -> Response:
+        """Take in a step's state, and return how the base may be driven."""
+        has_followed = self._hold.update(t, dt, state.pose, self._command, model)
+        pushed = self._push.update(t, state, self._command, model)
+        is_resting = self._spin.update(t, odometry.stood)
+        if self._spin.is_spinning:
+            response = Response(BaseFault.SPINNING, is_gentle=True, must_stand=is_resting)
+        elif min(abs(t - pushed), abs(t - odometry.displaced)) < _CALM:
+            response = Response(BaseFault.PUSHED, is_gentle=True, must_stand=True)
+        elif self._hold.is_held:
+            response = Response(BaseFault.HELD, is_gentle=True)
+        else:
+            response = Response(is_gentle=self._is_gentle and not has_followed)
+        self._is_gentle = response.is_gentle
+        return response if response.is_gentle else RESPONDING
+
+
+class _Hold:
+    """The commands ask for motion, and the odometry shows none."""
+
+    def __init__(self) -> None:
+        self.is_held = False
+        self.restart()
+
+    def restart(self) -> None:
+        self._start: Pose | None = None
+        self._travel, self._turn = 0j, 0.0  # commanded since then
+        self._due = self._firm = math.inf  # when it should have moved, and was first told firmly
+        self._idle = 0.0
+
+    def update(self, t: float, dt: float, pose: Pose, command: Twist, model: PlanarModel) -> bool:
+        """Return whether the base has just followed a command."""
+        start, lever = self._start or pose, max(model.body.circumscribed_radius, _LEAST_LEVER)
+        self._start, self._idle = start, self._idle + dt if command == STILL else 0.0
+        self._travel += command.velocity * dt
+        self._turn += command.turn_rate * dt
+        asked = abs(self._travel) + lever * abs(self._turn)
+        moved = abs(pose.position - start.position) + lever * abs(
+            wrap(pose.heading - start.heading)
+        )
+        if moved > _STANDING or self._idle > _IDLE:
+            self.is_held = False
+            self.restart()
+            self._start = pose
+            return moved > _STANDING and asked > _STANDING / _MOST_GAIN
+        if asked > _DUE:
+            self._due = min(self._due, t)
+        speed, turn_rate = largest_deadbands(model.limits)
+        if abs(command.velocity) >= speed or abs(command.turn_rate) >= turn_rate:
+            self._firm = min(self._firm, t)
+        deadline = min(max(self._due, self._firm) + _PATIENCE, self._due + _SLOW_PATIENCE)
+        deadline += model.latency + (0.0 if model.has_own_loop else _FORCE_PATIENCE)
+        self.is_held |= t > deadline and command != STILL
+        return False
+
+
+class _Push:
+    """The odometry shows motion that no recent command asked for.
+
+    Both its poses and its twist must show that, so that noise and jumps do not count.
+    On force and torque a push is a disturbance, which the law is there to resist.
+    """
+
+    def __init__(self) -> None:
+        self._pushed = -math.inf
+        self.restart()
+
+    def restart(self) -> None:
+        self._commands: deque[tuple[float, Twist]] = deque()
+        self._start: tuple[float, Pose] | None = None
+
+    def update(self, t: float, state: State, command: Twist, model: PlanarModel) -> float:
+        """Return when the base was last pushed."""
+        if not model.has_own_loop:
+            return self._pushed
+        if self._start is None:
+            self._start, command = (t, state.pose), state.twist
+        commands, (then, start) = self._commands, self._start
+        commands.append((t + model.latency + _LINGERING + model.braking_time(command), command))
+        if t - then >= _WINDOW - 1e-6:
+            while commands[0][0] < t:
+                commands.popleft()
+            travel = start.local(state.pose.position) / (t - then)
+            turn_rate = wrap(state.heading - start.heading) / (t - then)
+            self._start = t, state.pose
+            by_poses = Twist(travel.real, turn_rate, travel.imag)
+            if not (self._explains(by_poses) or self._explains(state.twist)):
+                self._pushed = t
+        return self._pushed
+
+    def _explains(self, twist: Twist) -> bool:
+        """A base that drives may also veer, and one that turns may slide."""
+        measured = np.array(twist)
+        if (np.abs(measured) <= _SLACK).all():
+            return True
+        twists = np.array([command for _, command in self._commands])
+        low, high = twists.min(axis=0, initial=0.0), twists.max(axis=0, initial=0.0)
+        speed, turn_rate, side_speed = np.maximum(-low, high).tolist()
+        travel = speed + side_speed
+        slack = _SLACK + (_LEAST_LEVER * turn_rate + side_speed, travel, travel + turn_rate / 2)
+        is_within = (measured >= _MOST_GAIN * low - slack) & (measured <= _MOST_GAIN * high + slack)
+        return bool(is_within.all())
+
+
+class _Spin:
+    """The odometry shows motion, and the sensors show none.
+
+    Wheels that spin dig in, and spoil the odometry. So they rest, and only try now and then.
+    """
+
+    def __init__(self) -> None:
+        self.is_spinning = False
+        self._pause, self._rested, self._stood = 0.0, -math.inf, 0.0
+
+    def update(self, t: float, stood: float) -> bool:
+        """Take in for how long the wheels have spun, and return whether they must rest now."""
+        self.is_spinning = stood >= _SPINNING
+        if not self.is_spinning:
+            self._pause = 0.0
+        elif not 0.0 <= t - self._rested < self._pause and stood > self._stood:
+            self._pause = min(max(2.0 * self._pause, _FIRST_PAUSE), _LONGEST_PAUSE)
+            self._rested = t
+        self._stood = stood
+        return 0.0 <= t - self._rested < self._pause

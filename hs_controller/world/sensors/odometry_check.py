@@ -1,0 +1,116 @@
+"""What one sensor shows of the odometry: its errors, and wheels that turn under a body that stands.
+
+The second needs no alignment, and does not depend on a sweep's timing: the view has not changed,
+although the odometry says that it must have.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from hs_controller.geometry.poses import Pose, wrap
+from hs_controller.tracking_error import UNCHECKED, OdometryError
+from hs_controller.world.sensors.scan_matching import SPREAD, ScanMatcher
+from hs_controller.world.sensors.view import View
+
+_SAMPLES, _FEWEST = 120, 8  # returns that are compared; and the fewest that show anything
+_SAME, _SAME_A_METRE = 0.05, 0.01  # metres within which a return is where it was
+_TELLING = 0.1  # of the returns, that must favour one account over the other
+_AT_REST = 0.003  # metres and radians between two readings, below which the odometry stands
+_FARTHEST = 0.6  # metres and radians of odometry, within which a body that stands must show it
+
+
+class _Reference(NamedTuple):
+    """A view, and the pose from which it was taken."""
+
+    view: View
+    pose: Pose
+    remembered: Pose
+    """That pose among the remembered points, which may have been shifted since."""
+
+
+class OdometryCheck:
+    """`shift` and `lose` are as for a `ScanMatcher`, which only a lidar `has_matcher` for."""
+
+    def __init__(
+        self, shift: Callable[[Pose], None], lose: Callable[[], None], has_matcher: bool
+    ) -> None:
+        self._shift = shift
+        self.matcher = ScanMatcher(self._move, lose=lose) if has_matcher else None
+        self._stood = 0.0
+        self.restart()
+
+    @property
+    def error(self) -> OdometryError:
+        """All that has been found."""
+        error = self.matcher.error if self.matcher else UNCHECKED
+        return error._replace(stood=self._stood) if self._stood else error
+
+    def restart(self) -> None:
+        """Compare nothing across this instant."""
+        self._reference: _Reference | None = None
+        self._last = math.nan, Pose()
+        self._driven = 0.0  # seconds for which the odometry has moved since the reference
+        if self.matcher:
+            self.matcher.restart()
+
+    def take(self, t: float, view: View, pose: Pose) -> None:
+        """Take in a view that is placed by one pose, with no regard for the time that it took."""
+        reference, (then, before), self._last = self._reference, self._last, (t, pose)
+        if reference is None:
+            self._refer_to(view, pose)
+            return
+        if _distance(pose, before) > _AT_REST:
+            self._driven += min(abs(t - then), 0.5)
+        is_repeated = np.array_equal(view.reaches, reference.view.reaches, equal_nan=True)
+        if is_repeated or not self._driven:  # a sensor that repeats itself is `Health`'s concern
+            self._driven = 0.0
+            self._refer_to(view, pose)
+        elif (stands := _stands(reference, view, pose)) is not None:
+            self._stood = self._stood + self._driven if stands else 0.0
+            self._driven = 0.0
+            if stands:
+                self._shift(pose.compose(reference.remembered.inverse()))
+                self.restart()
+                self._last = t, pose
+            self._refer_to(view, pose)
+
+    def _refer_to(self, view: View, pose: Pose) -> None:
+        self._reference = _Reference(view, pose, pose)
+
+    def _move(self, transform: Pose) -> None:
+        """The matcher shifts the memory after `take`, to agree with that very view."""
+        reference = self._reference
+        if reference and reference.pose != self._last[1]:
+            self._reference = reference._replace(remembered=transform.compose(reference.remembered))
+        self._shift(transform)
+
+
+def _stands(reference: _Reference, view: View, pose: Pose) -> bool | None:
+    """Return whether the body has stood since the reference, or None if it is too soon to say."""
+    points = view.points[:: len(view.points) // _SAMPLES + 1]
+    points = points[_misfits(view, points) < 1.0]  # a camera's others are behind these
+    as_reported = _misfits(reference.view, points)
+    as_standing = _misfits(reference.view, reference.pose.place(pose.local(points)))
+    for_standing = points[(as_standing < 1.0) & (as_reported > 2.0)]
+    for_moving = np.count_nonzero((as_reported < 1.0) & (as_standing > 2.0))
+    enough = max(_TELLING * len(points), _FEWEST)
+    against = int(np.count_nonzero(as_standing > 2.0))
+    if len(for_standing) >= max(enough, 2 * against) and for_standing.std() > SPREAD:
+        return True
+    has_moved = for_moving >= enough or against > len(points) / 2
+    return False if has_moved or _distance(pose, reference.pose) > _FARTHEST else None
+
+
+def _misfits(view: View, points: np.ndarray) -> np.ndarray:
+    """Return how far some points are from a view's surfaces, in tolerances; NaN if out of view."""
+    distances, reaches = view.look(points)
+    return np.abs(reaches - distances) / (_SAME + _SAME_A_METRE * distances)
+
+
+def _distance(a: Pose, b: Pose) -> float:
+    return abs(a.position - b.position) + abs(wrap(a.heading - b.heading))
