@@ -6,7 +6,7 @@ import argparse
 import math
 import random
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import partial
 from multiprocessing import Pool
 from typing import Any, NamedTuple
@@ -26,11 +26,11 @@ from hs_controller import Controller, Grid, Range, Scan, Twist
 
 BASES = ["differential", "differential", "flawed", "flawed", "holonomic", "car"]
 
-LATEST, AFTERWARD = 8.0, 10.0
-"""Seconds: within which the event begins, and for which the drive goes on after it has ended."""
+LATEST, AFTERWARD = 8.0, 13.0
+"""Seconds: within which the event begins, and for which the drive goes on from then."""
 
 RECOVERY, PACED = 60.0, 30.0
-"""Seconds after the event from which the pace is measured, and for how long."""
+"""Seconds after the event has begun from which the pace is measured, and for how long."""
 
 _CELL = 0.05  # metres, of the keepout map
 
@@ -211,11 +211,6 @@ def overlap(drive: Drive) -> None:
     drive.set_keepout(None)
 
 
-def nothing(drive: Drive) -> None:
-    """The undisturbed drive."""
-    drive.on(2.0)
-
-
 EVENTS = {
     each.__name__: each
     for each in (garbled, blank, late, lift, hold, shove, retune, clear, overlap)
@@ -229,20 +224,20 @@ class Outcome(NamedTuple):
     event: str
     has_lidar: bool
     contact: str
-    """"", or "before" the event, "moved" into it by the event, "seen" or "unseen"."""
+    """Empty, or "moved" into it by the event; or else whether it had been "seen", or "unseen"."""
     pace: float
     """Over the last `PACED` seconds, as a share of the top speed."""
 
 
 def run(seed: int, event: str, afterward: float = AFTERWARD) -> Outcome:
-    """Drive one run."""
+    """Drive one run. With no event's name, it is undisturbed."""
     drive = Drive(seed)
     drive.on(drive.begins)
-    contact = "before" * (drive.bed.least_gap <= 0.0)
-    if not contact:
-        EVENTS.get(event, nothing)(drive)
-        drive.on(afterward)
-    if not contact and drive.bed.least_gap <= 0.0:
+    if event and drive.bed.least_gap > 0.0:
+        EVENTS[event](drive)
+    drive.on(drive.begins + afterward - drive.bed.t)
+    contact = ""
+    if drive.bed.least_gap <= 0.0:
         contact = "seen" if drive.bed.touches_what_it_saw() else "unseen"
         contact = "moved" if drive.bed.t <= drive.excused_until else contact
     speeds = drive.speeds[-round(PACED * drive.machine.rate) :]
@@ -268,25 +263,21 @@ def _contacts(seeds: range) -> bool:
     """
     outcomes = _run_all([(seed, list(EVENTS)[seed % len(EVENTS)]) for seed in seeds], AFTERWARD)
     calm = _run_all([(each.seed, "") for each in outcomes if not each.has_lidar], AFTERWARD)
-    header = ["event", "with a lidar", "moved into", "touched"]
-    header += ["without", "moved into", "touched", "undisturbed"]
-    print_table(header, list(_rows(outcomes, {each.seed: each for each in calm})))
-    touched = [each.seed for each in outcomes if each.has_lidar and _is_touch(each)]
-    print(f"seeds that touched something in a lidar's plane: {touched}")
-    return bool(touched)
+    for has_lidar in (True, False):
+        own = [each for each in outcomes if each.has_lidar == has_lidar]
+        rows = [_row(event, [each for each in own if each.event == event]) for event in EVENTS]
+        rows += [_row("all", own), *([] if has_lidar else [_row("undisturbed", calm)])]
+        title = "with a lidar" if has_lidar else "cameras or sonars"
+        print_table([title, "runs", "moved into it", "what was in view", "what never was"], rows)
+        seeds_seen = [each.seed for each in own if each.contact == "seen"]
+        print(f"seeds that touched what was in view: {seeds_seen}")
+    print(f"undisturbed: {[each.seed for each in calm if each.contact == 'seen']}")
+    return any(each.has_lidar and each.contact not in ("", "moved") for each in outcomes)
 
 
-def _is_touch(outcome: Outcome) -> bool:
-    return outcome.contact not in ("", "moved")
-
-
-def _rows(outcomes: list[Outcome], calm: dict[int, Outcome]) -> Iterator[list[object]]:
-    for event in [*EVENTS, "all"]:
-        row: list[object] = [event]
-        for has_lidar in (True, False):
-            own = [o for o in outcomes if event in (o.event, "all") and o.has_lidar == has_lidar]
-            row += [len(own), sum(o.contact == "moved" for o in own), sum(map(_is_touch, own))]
-        yield [*row, sum(_is_touch(calm[each.seed]) for each in own)]
+def _row(name: str, outcomes: list[Outcome]) -> list[object]:
+    contacts = [each.contact for each in outcomes]
+    return [name, len(contacts), *map(contacts.count, ("moved", "seen", "unseen"))]
 
 
 def _paces(seeds: range) -> None:

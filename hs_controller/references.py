@@ -206,4 +206,8 @@ def permitted(
         return candidates
     if response.must_stand:
         return ()
-    return (each._replace(motion=model.gentle(each.motion)) for each in candidates)
+    pairs = ((each, model.gentle(each.motion)) for each in candidates)
+    return (
+        each if motion is each.motion else each._replace(motion=motion, is_verbatim=False)
+        for each, motion in pairs
+    )

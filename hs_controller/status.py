@@ -29,11 +29,17 @@ class Status(NamedTuple):
 
 
 def describe(world: World, result: StepResult | None, relaxation: float) -> Status:
-    """Return the status after a step."""
+    """Return the status after a step. A base that is held is still being given its commands."""
     assert result is not None
+    status, fault = _activity(world, result, relaxation), result.predicted.response.fault
+    if fault is None or status.mode in ("stopped", "violated"):
+        return status
+    meanwhile = f" ({status.text})" if fault is BaseFault.HELD else ""
+    return Status("stopped", f"stopped: {_FAULTS[fault]}{meanwhile}")
+
+
+def _activity(world: World, result: StepResult, relaxation: float) -> Status:
     predicted, snapshot, reference, desired, safe = result
-    if predicted.response.fault and not snapshot.fault:
-        return Status("stopped", f"stopped: {_FAULTS[predicted.response.fault]}")
     if reference.objective is Objective.STOP:
         return Status(reference.mode, reference.text)
     t, x, is_nominal = predicted.t, predicted.x, reference.objective is Objective.NOMINAL
@@ -45,7 +51,7 @@ def describe(world: World, result: StepResult | None, relaxation: float) -> Stat
     cause = safe.limited_by or nearest
     if reference.mode:
         return Status(reference.mode, reference.text.replace("{nearest}", cause))
-    if is_nominal and predicted.response.is_gentle:
+    if is_nominal and predicted.response.is_gentle and not safe.is_verbatim:
         return Status("filtering", "filtering: the command is slowed until the base follows it")
     if is_nominal:
         return Status("filtering", f"filtering: the command is {_filtered(safe, nearest)}")

@@ -159,8 +159,6 @@ def test_a_robot_with_no_size_that_is_held_on_its_path_does_not_fail():
     goal = {"goal": {"reach": "goal", "at": [9, 0]}}
     robot = {"command": "twist", "limits": {"speed": 1}}
     controller = Controller({"hard": {"wall": "y < 2"}, "soft": goal, "robot": robot})
-    modes = set()
     for step in range(240):
-        controller.step(step / 20, State(0, 0, 0))
-        modes.add(controller.status.mode)
-    assert "stopped" not in modes
+        assert controller.step(step / 20, State(0, 0, 0)).speed > 0 or step < 5
+    assert "the base does not move" in controller.status.text

@@ -29,8 +29,8 @@ class _Channel:
     """The deadband of one axis. A command within it is sent as pulses that have its mean.
 
     While commands are ignored, larger pulses are tried. But a base that is held for a moment
-    ignores them too. So the size at which it moves is only suspected, until a smaller command is
-    ignored again.
+    ignores them too. So the size at which it moves is only suspected, until that has happened twice
+    with no smaller command followed in between.
     """
 
     def __init__(self) -> None:
@@ -77,9 +77,11 @@ class _Channel:
             return
         if abs(motion) < _IGNORED * commanded:
             if peak < self._suspected:
-                self._learnt, self._suspected = self._suspected, 0.0
+                self._tried = self._suspected
             elif peak <= self._most:
                 self._tried = min(max(self._tried, _RAISE * peak), self._most)
+        elif self._tried and self._tried == self._suspected:
+            self._learnt, self._tried, self._suspected = self._tried, 0.0, 0.0
         elif self._tried:
             self._tried, self._suspected = 0.0, self._tried
         else:

@@ -65,12 +65,16 @@ class Driver:
             text = f"bypassed: commands pass UNGUARDED at up to {BYPASS_SPEED:g} m/s"
             return Status("bypassed", text)
         status = self.controller.status
-        if status.mode != "filtering" or self.priority.is_behaving:
+        if status.mode not in ("filtering", "stopped") or not self._obeys_operator:
             return status
         again = "; send the goal again to resume" if self.controller.scenario["soft"] else ""
-        if self.priority.is_stale:
+        if self.priority.is_stale and status.mode == "filtering":
             return Status("waiting", f"waiting for cmd_vel_in, which has gone quiet{again}")
         return status._replace(text=f"{status.text}; cmd_vel_in has priority") if again else status
+
+    @property
+    def _obeys_operator(self) -> bool:
+        return self.priority.has_operator and not self.priority.is_behaving
 
     def enable(self, is_enabled: bool) -> None:
         """Let the robot move, or hold it still. In both cases the task has priority again."""

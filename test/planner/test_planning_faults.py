@@ -206,7 +206,7 @@ def test_a_base_that_does_not_move_is_named():
     )
     for step in range(400):
         controller.step(step / 20, State(0, 0, 0))
-    assert controller.status.mode == "blocked"
+    assert controller.status.mode == "stopped"
     assert "the base does not move" in controller.status.text
 
 

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 from hs_controller import Controller, State, Twist, load_scenario
+from hs_controller.ros.decoding import READERS
 from hs_controller.ros.driver import BYPASS_TIME, Driver
 from hs_controller.world.sensors.depth import Cloud
 from hs_sim.fleet import Fleet
@@ -142,3 +143,17 @@ def test_a_node_that_is_behind_holds_a_command_once_and_only_if_it_was_checked_f
         own.answer(i / 20, round(i / 20 * 1e9) + 1, State(0.015 * i, 0, 0, 0.3), queued)
         stepped.append(own.controller.clock.time == own.odometer.time)
     assert stepped == [True, True, False, True, False, True, True, True]
+
+
+@pytest.mark.parametrize("stage", ["decoding", "sensor"])
+def test_any_exception_from_a_message_refuses_it_and_is_named(stage, monkeypatch):
+    own = driver(hard__depth={"outside": "cloud", "mount": {"z": 0.3}})
+    message = cloud_at(1000)
+    if stage == "decoding":
+        monkeypatch.setitem(READERS, "PointCloud2", lambda message: {}["field"])
+    else:
+        monkeypatch.setattr(own.controller.world.sensors[0], "view", lambda *_: {}["field"])
+    own.inputs.arrive("points", message)
+    own.priority.request(Twist(0.3))
+    assert own.answer(1.0, 1020 * 10**6, State(0, 0, 0)) == Twist()
+    assert "points is refused: KeyError in test_driver.py" in own.status.text

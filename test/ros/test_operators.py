@@ -11,6 +11,7 @@ import pytest
 pytest.importorskip("rclpy", reason="ROS is not installed; nor is the ros extra")
 
 from geometry_msgs.msg import PoseStamped, Twist, TwistStamped
+from rclpy.serialization import serialize_message
 from sensor_msgs.msg import LaserScan, PointCloud2, PointField, Range
 from std_msgs.msg import Float64
 from std_srvs.srv import SetBool, Trigger
@@ -232,3 +233,22 @@ def test_a_costmap_whose_updates_cannot_be_read_is_named(robot):
     robot = robot({"hard": {"walls": {"outside": "map", "topic": "costmap"}}})
     robot.rig.node.create_publisher(Float64, "costmap_updates", 1)
     robot.says("costmap may be stale, as /costmap_updates needs map_msgs")
+
+
+def test_the_manuals_stop_works_under_nav2s_name_for_the_node(robot):
+    robot = robot(arguments=["-r", "__node:=controller_server"])
+    for name in ("hs_controller", "controller_server"):
+        assert robot.drives()
+        robot.rig.call(SetBool, f"{name}/enable", data=False)
+        assert robot.ask() == (0, 0)
+        robot.rig.call(SetBool, f"{name}/enable", data=True)
+
+
+def test_a_message_that_rclpy_cannot_decode_does_not_end_the_node(robot):
+    robot = robot()
+    message = robot.message()
+    message.header.frame_id = "XXXX"
+    robot.odometries.publish(serialize_message(message).replace(b"XXXX", b"\xff\xfe\xff\xfe"))
+    robot.rig.pause(0.3)
+    assert robot.drives()
+    assert robot.process.poll() is None

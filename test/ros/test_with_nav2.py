@@ -4,6 +4,7 @@ The check for "silent" also fails on a true alarm, such as Fast DDS's stall in d
 """
 
 import itertools
+import math
 import signal
 import subprocess
 from contextlib import contextmanager
@@ -18,11 +19,12 @@ pytest.importorskip("nav2_msgs", reason=REASON)
 
 from action_msgs.msg import GoalStatus  # noqa: E402
 from ament_index_python.packages import get_packages_with_prefixes  # noqa: E402
-from geometry_msgs.msg import PoseWithCovarianceStamped  # noqa: E402
+from geometry_msgs.msg import PoseWithCovarianceStamped, Twist  # noqa: E402
 from lifecycle_msgs.srv import GetState  # noqa: E402
 from nav2_msgs.action import NavigateToPose  # noqa: E402
 from nav2_msgs.srv import ManageLifecycleNodes  # noqa: E402
 from rclpy.action import ActionClient  # noqa: E402
+from std_srvs.srv import SetBool  # noqa: E402
 from tf2_msgs.msg import TFMessage  # noqa: E402
 
 from benchmarks.goals import walls_of  # noqa: E402
@@ -34,7 +36,7 @@ from benchmarks.testbed import Testbed, rectangle, room  # noqa: E402
 from hs_controller import Transform  # noqa: E402
 from hs_controller.ros.qos import STATIC_TF  # noqa: E402
 from hs_controller.scenario.maps import read_map  # noqa: E402
-from hs_sim.messages import as_tf  # noqa: E402
+from hs_sim.messages import as_command, as_tf  # noqa: E402
 
 PACKAGES = get_packages_with_prefixes()
 pytestmark = pytest.mark.skipif(not {"hs_sim", "nav2_bringup"} <= set(PACKAGES), reason=REASON)
@@ -93,6 +95,10 @@ class Trial:
             assert abs(self.bed.state.pose.position - place) < 0.4
         assert self.bed.least_gap > 0
 
+    @staticmethod
+    def log_count(folder, behavior):
+        return (folder / "ours.log").read_text().count(f"Running {behavior}")
+
     def _on_feedback(self, message):
         self.recoveries = message.feedback.number_of_recoveries
 
@@ -123,12 +129,14 @@ def files(tmp_path):
     return f"params_file:={own}", f"scenario:={scenario}"
 
 
-def test_as_the_controller_server(files, tmp_path):
+@contextmanager
+def navigating(files, folder):
+    """Yield a trial once AMCL and the navigator are up."""
     localiser = "nav2_bringup", "localization_launch.py", f"map:={MAP}", files[0]
     with (
         rig() as robot,
-        launched(robot, tmp_path / "amcl.log", *localiser),
-        launched(robot, tmp_path / "ours.log", "hs_sim", "nav2_controller.launch.py", *files),
+        launched(robot, folder / "amcl.log", *localiser),
+        launched(robot, folder / "ours.log", "hs_sim", "nav2_controller.launch.py", *files),
     ):
         trial = Trial(robot, "cmd_vel")
         estimate = PoseWithCovarianceStamped()
@@ -138,6 +146,51 @@ def test_as_the_controller_server(files, tmp_path):
             estimates.publish(estimate)
             trial.pause(1)
         assert trial.state("controller_server") == "active"
+        yield trial
+
+
+def test_an_operator_stops_it(files, tmp_path):
+    with navigating(files, tmp_path) as trial:
+        stick = trial.robot.node.create_publisher(Twist, "cmd_vel_in", 10)
+        trial.pause(2)
+
+        def travel(seconds, speed=None):
+            start = trial.bed.state
+            for _ in range(round(10 * seconds)):
+                if speed is not None:
+                    stick.publish(as_command("Twist", (speed, 0, 0), 0, ""))
+                trial.pause(0.1)
+            return math.dist(start[:3], trial.bed.state[:3])
+
+        for afterward in (0.0, None):  # the stick is held at zero, or let go
+            result = trial.send(GOALS[2], "map").get_result_async()
+            trial.wait(lambda: trial.bed.state.speed > 0.3)
+            travel(1, 0.1)
+            travel(0.8, afterward)
+            assert travel(8, afterward) < 0.01
+            assert result.result().status != GoalStatus.STATUS_SUCCEEDED
+
+        result = trial.send(GOALS[2], "map").get_result_async()
+        trial.wait(lambda: trial.bed.state.speed > 0.3)
+        trial.call(SetBool, "/hs_controller/enable", data=False)
+        travel(0.8)
+        assert travel(8) == 0
+        trial.call(SetBool, "/hs_controller/enable", data=True)
+        assert trial.result(result, 120).status == GoalStatus.STATUS_SUCCEEDED
+
+        x, y, *_ = trial.bed.state  # shut in, so that the tree begins its recoveries
+        box, spins = room(x - 0.45, y - 0.45, x + 0.45, y + 0.45), trial.log_count(tmp_path, "spin")
+        result = trial.send(GOALS[6], "map").get_result_async()
+        trial.bed.furnish(shapely.multipolygons([*trial.bed.obstacles.geoms, box]))
+        trial.wait(lambda: trial.log_count(tmp_path, "spin") > spins)
+        trial.wait(lambda: abs(trial.bed.state.turn_rate) > 0.5)
+        travel(0.8, 0.0)
+        assert travel(12) < 0.01
+        assert result.result().status == GoalStatus.STATUS_CANCELED
+
+
+def test_as_the_controller_server(files, tmp_path):
+    with navigating(files, tmp_path) as trial:
         trial.tour("map")
 
         handle = trial.send(GOALS[2], "map")

@@ -12,4 +12,4 @@ from benchmarks import events
 @given(seed=st.integers(0, 2**32 - 1))
 def test_no_event_ends_in_a_contact_in_a_lidars_plane(event, seed):
     assume("lidar" in events.Drive(seed).sensors)
-    assert events.run(seed, event, afterward=5).contact in ("", "moved")
+    assert events.run(seed, event, afterward=8).contact in ("", "moved")

@@ -73,11 +73,11 @@ def test_a_base_on_forces_that_is_held_is_named():
     assert "emergency stop" in controller.status.text
 
 
-@pytest.mark.parametrize("flaws", [Flaws(), Flaws(min_speed=0.1, min_turn_rate=0.4)], ids=bool)
-@pytest.mark.parametrize("short", [0.15, 0.3])
-def test_a_hold_before_a_goal_teaches_nothing(short, flaws):
+@pytest.mark.parametrize("seconds", [1.5, 3])
+@pytest.mark.parametrize("short", [0.12, 0.3])
+def test_a_hold_before_a_goal_teaches_nothing(short, seconds):
     def later_trips(seconds_held):
-        bed = Testbed(ROVER._replace(flaws=flaws), FURNISHED, (0, 0, 0))
+        bed = Testbed(ROVER, FURNISHED, (0, 0, 0))
         base, sent = DisturbedBase(bed), []
         controller = controller_for(ROVER, soft={"goal": {"reach": "goal", "topic": "goal"}})
         controller.observe("goal", 0, (2, 0, 0))
@@ -92,7 +92,7 @@ def test_a_hold_before_a_goal_teaches_nothing(short, flaws):
             assert controller.status.mode == "tracking"
         return np.count_nonzero(np.diff(np.array(sent) != 0, axis=0, prepend=False)) / 2
 
-    assert later_trips(3) <= 1.5 * later_trips(0) + 2
+    assert later_trips(seconds) <= later_trips(0) + 2
 
 
 @pytest.mark.parametrize("task", ["goal", "filter"])
