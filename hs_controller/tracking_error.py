@@ -120,6 +120,8 @@ class OdometryError(NamedTuple):
     """Seconds for which it has reported motion while the body stood, since the body last moved."""
     displaced: float = -math.inf
     """The last time at which the body moved in a way that the wheels cannot explain."""
+    displacement: float = 0.0
+    """By how many metres and radians, in that run of such moves. Infinite if that is unknown."""
 
 
 UNCHECKED = OdometryError()

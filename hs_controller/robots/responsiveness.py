@@ -32,6 +32,10 @@ _WINDOW = 0.2  # seconds of motion that are compared with the commands
 _LINGERING = 1.5  # seconds for which a command may still act, beyond the latency and the braking
 _MOST_GAIN = 2.0  # times its command that a base may go
 _SLACK = np.array([0.15, 0.4, 0.15])  # of a twist, beyond that
+_DISPLACED, _MISTIMED = (
+    0.06,
+    0.2,
+)  # metres and radians, and seconds of motion, that scans may err by
 _CALM = 0.5  # seconds after a push, for which the robot stands
 
 
@@ -57,11 +61,11 @@ class Responsiveness:
     ) -> Response:
         """Take in a step's state, and return how the base may be driven."""
         has_followed = self._hold.update(t, dt, state.pose, self._command, model)
-        pushed = self._push.update(t, state, self._command, model)
+        pushed = self._push.update(t, state, self._command, odometry, model)
         is_resting = self._spin.update(t, odometry.stood)
         if self._spin.is_spinning:
             response = Response(BaseFault.SPINNING, is_gentle=True, must_stand=is_resting)
-        elif min(abs(t - pushed), abs(t - odometry.displaced)) < _CALM:
+        elif abs(t - pushed) < _CALM:
             response = Response(BaseFault.PUSHED, is_gentle=True, must_stand=True)
         elif self._hold.is_held:
             response = Response(BaseFault.HELD, is_gentle=True)
@@ -111,34 +115,39 @@ class _Hold:
 
 
 class _Push:
-    """The odometry shows motion that no recent command asked for.
+    """The odometry, or the sensors, show motion that no recent command asked for.
 
-    Both its poses and its twist must show that, so that noise and jumps do not count.
-    On force and torque a push is a disturbance, which the law is there to resist.
+    The odometry's poses and its twist must both show it, so that noise and jumps do not count. On
+    force and torque they never do, as the law is there to resist such a disturbance.
     """
 
     def __init__(self) -> None:
-        self._pushed = -math.inf
+        self._pushed = self._displaced = -math.inf
         self.restart()
 
     def restart(self) -> None:
-        self._commands: deque[tuple[float, Twist]] = deque()
+        self._commands: deque[tuple[float, Twist]] = deque()  # each after the time when it ends
         self._start: tuple[float, Pose] | None = None
 
-    def update(self, t: float, state: State, command: Twist, model: PlanarModel) -> float:
+    def update(
+        self, t: float, state: State, command: Twist, odometry: OdometryError, model: PlanarModel
+    ) -> float:
         """Return when the base was last pushed."""
-        if not model.has_own_loop:
-            return self._pushed
         if self._start is None:
             self._start, command = (t, state.pose), state.twist
         commands, (then, start) = self._commands, self._start
         commands.append((t + model.latency + _LINGERING + model.braking_time(command), command))
-        if t - then >= _WINDOW - 1e-6:
-            while commands[0][0] < t:
-                commands.popleft()
+        while commands[0][0] < t:
+            commands.popleft()
+        if odometry.displaced != self._displaced:
+            self._displaced = odometry.displaced
+            pace = max(abs(twist.velocity) + abs(twist.turn_rate) for _, twist in commands)
+            if odometry.displacement > _DISPLACED + _MISTIMED * pace:
+                self._pushed = t
+        if t - then >= _WINDOW - 1e-6 and model.has_own_loop:
+            self._start = t, state.pose
             travel = start.local(state.pose.position) / (t - then)
             turn_rate = wrap(state.heading - start.heading) / (t - then)
-            self._start = t, state.pose
             by_poses = Twist(travel.real, turn_rate, travel.imag)
             if not (self._explains(by_poses) or self._explains(state.twist)):
                 self._pushed = t

@@ -21,7 +21,7 @@ _SAMPLES, _FEWEST = 120, 8  # returns that are compared; and the fewest that sho
 _SAME, _SAME_A_METRE = 0.05, 0.01  # metres within which a return is where it was
 _TELLING = 0.1  # of the returns, that must favour one account over the other
 _AT_REST = 0.003  # metres and radians between two readings, below which the odometry stands
-_FARTHEST = 0.6  # metres and radians of odometry, within which a body that stands must show it
+_LEAST, _FARTHEST = 0.08, 0.8  # metres and radians of odometry, between which a standstill shows
 
 
 class _Reference(NamedTuple):
@@ -55,6 +55,7 @@ class OdometryCheck:
         self._reference: _Reference | None = None
         self._last = math.nan, Pose()
         self._driven = 0.0  # seconds for which the odometry has moved since the reference
+        self._suspected = math.inf  # how far it had, when the body first seemed to have stood
         if self.matcher:
             self.matcher.restart()
 
@@ -68,19 +69,24 @@ class OdometryCheck:
             self._driven += min(abs(t - then), 0.5)
         is_repeated = np.array_equal(view.reaches, reference.view.reaches, equal_nan=True)
         if is_repeated or not self._driven:  # a sensor that repeats itself is `Health`'s concern
-            self._driven = 0.0
             self._refer_to(view, pose)
-        elif (stands := _stands(reference, view, pose)) is not None:
-            self._stood = self._stood + self._driven if stands else 0.0
-            self._driven = 0.0
-            if stands:
-                self._shift(pose.compose(reference.remembered.inverse()))
-                self.restart()
-                self._last = t, pose
-            self._refer_to(view, pose)
+            return
+        stands, distance = _stands(reference, view, pose), _distance(pose, reference.pose)
+        if stands and not self._stood:  # a sweep's timing can feign it once, so it must last
+            self._suspected = min(self._suspected, max(distance, _LEAST))
+            stands = True if distance >= 2.0 * self._suspected else None
+        if stands is None:
+            return
+        self._stood = self._stood + self._driven if stands else 0.0
+        if stands:
+            self._shift(pose.compose(reference.remembered.inverse()))
+            if self.matcher:
+                self.matcher.restart()
+        self._refer_to(view, pose)
 
     def _refer_to(self, view: View, pose: Pose) -> None:
         self._reference = _Reference(view, pose, pose)
+        self._driven, self._suspected = 0.0, math.inf
 
     def _move(self, transform: Pose) -> None:
         """The matcher shifts the memory after `take`, to agree with that very view."""

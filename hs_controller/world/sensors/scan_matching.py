@@ -98,6 +98,7 @@ class ScanMatcher:
         self._shift, self._significant, self._lose = shift, significant, lose
         self._fit = Estimate(_Fit())
         self._checked, self._displaced = math.inf, -math.inf
+        self._displacement = 0.0
         self.restart()
 
     @property
@@ -105,7 +106,8 @@ class ScanMatcher:
         """All that has been found."""
         fit = self._fit.value
         scale = fit.scale if abs(fit.scale - 1.0) > 0.03 else 1.0
-        return OdometryError(fit.errors.shares, scale, self._checked, displaced=self._displaced)
+        push = self._displaced, self._displacement
+        return OdometryError(fit.errors.shares, scale, self._checked, 0.0, *push)
 
     def restart(self) -> None:
         """Compare nothing across this instant."""
@@ -142,7 +144,8 @@ class ScanMatcher:
         if is_off and not is_own:
             unmoved = keyframe.surface.match(arms + pose.position)[2]
             is_off = _is_better(found.misses, unmoved, arms)
-            self._displaced = t if is_off else self._displaced
+            if is_off:
+                self._note_displacement(t, abs(found.shift) + abs(found.turn))
         if not is_off and t - keyframe.t < _KEYFRAME - 1e-6:
             return
         self._keyframe = _Keyframe(t, points, pose, abs(found.shift) * (is_off and is_own))
@@ -188,9 +191,14 @@ class ScanMatcher:
     def _miss(self, t: float, points: np.ndarray, pose: Pose) -> None:
         """One sweep that matches nothing may be garbled. After two, the body is somewhere else."""
         if self._has_missed:
-            self._keyframe, self._displaced, self._usual = _Keyframe(t, points, pose), t, 0.0
+            self._keyframe, self._usual = _Keyframe(t, points, pose), 0.0
+            self._note_displacement(t, math.inf)
             self._lose()
         self._has_missed = not self._has_missed
+
+    def _note_displacement(self, t: float, size: float) -> None:
+        goes_on = abs(t - self._displaced) < _KEYFRAME
+        self._displaced, self._displacement = t, size + (self._displacement if goes_on else 0.0)
 
     def _learn(self, t: float, keyframe: _Keyframe, slide: complex, turn: float) -> None:
         old, reported = self._fit.value, keyframe.turn
