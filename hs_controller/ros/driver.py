@@ -38,7 +38,7 @@ class Driver:
             controller.world,
             self.odometer,
             self._stamp_tolerance,
-            self.priority.note_goal,
+            self.priority.note_message,
             has_threads,
         )
         self._is_wrench = controller.scenario["robot"]["command"] == "wrench"

@@ -10,7 +10,7 @@ import numpy as np
 
 from hs_controller.geometry.poses import wrap
 from hs_controller.ros.driver import Driver
-from hs_controller.ros.priority import QUIET, GoalStream
+from hs_controller.ros.priority import QUIET
 from hs_controller.stages import BaseFault
 from hs_controller.world.goal import Goal
 from hs_controller.world.route import Course, Route
@@ -51,7 +51,6 @@ class GoalMonitor:
         self._began = self._reviewed = math.nan
         self._waited, self._place = 0.0, 0j
         self._sent: object = None
-        self._stream = GoalStream()
         self._overruled: float | None = None  # when the operator ended the last goal
         self._awaits_zero = -math.inf  # until then
 
@@ -99,7 +98,7 @@ class GoalMonitor:
         """
         priority, t = self._driver.priority, self._driver.odometer.time
         end = value.points[-1] if isinstance(value, Course) else complex(*value.values[:2])
-        is_new = self._stream.is_new(t, end)
+        is_new = priority.is_new_goal("", t, end)
         overruled = self._overruled if priority.has_operator else None
         if overruled is not None and (not is_new or abs(t - overruled) < QUIET):
             return False

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections import defaultdict, deque
+from collections import deque
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
@@ -12,7 +12,6 @@ from typing import Any
 from hs_controller.ros import decoding
 from hs_controller.ros.lateness import Lateness
 from hs_controller.ros.map_inputs import MapInput
-from hs_controller.ros.priority import GoalStream
 from hs_controller.world.feeds import Feed, refusal
 from hs_controller.world.maps import Map
 from hs_controller.world.odometer import Odometer
@@ -37,7 +36,7 @@ class Inputs:
         world: World,
         odometer: Odometer,
         tolerance: Callable[[], float] = lambda: 0.25,
-        on_goal: Callable[[], None] = lambda: None,
+        on_goal: Callable[[str, float, complex], None] = lambda topic, t, end: None,
         has_threads: bool = True,
     ) -> None:
         self._world, self._odometer = world, odometer
@@ -47,7 +46,6 @@ class Inputs:
         self._readings: dict[str, deque[Any]] = {}
         self._retries: dict[str, tuple[Observation, str]] = {}
         self._goals: dict[str, Any] = {}  # each topic's last
-        self._streams: dict[str, GoalStream] = defaultdict(GoalStream)
         self._stamps: dict[str, int] = {}  # of each frame's last transform
         self.lateness = Lateness()
         worker = ThreadPoolExecutor(1) if has_threads else None
@@ -150,12 +148,11 @@ class Inputs:
             self._refuse(topic, refusal(error))
 
     def _note_goal(self, topic: str, message: Any, value: Any) -> None:
-        """Tell of a goal that a person has sent. An empty path leads nowhere."""
+        """Tell where a goal or a path leads. An empty path leads nowhere."""
         self._goals[topic] = message
         ends = value[-1:] if self.feeds[topic].type == "Path" else [complex(*value.values[:2])]
-        for end in ends:
-            if self._streams[topic].is_new(self._odometer.time, end) and self.feeds[topic].is_soft:
-                self._on_goal()
+        for end in ends if self.feeds[topic].is_soft else ():
+            self._on_goal(topic, self._odometer.time, end)
 
     def _observe(self, topic: str, t: float, value: Observation, frame: str) -> None:
         self._world.intake.observe(topic, t, value, None, frame)

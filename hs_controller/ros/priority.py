@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import math
+from collections import defaultdict
 
 from hs_controller.geometry.poses import STILL, Twist
 
 QUIET = 1.5
 """Seconds. Goals that follow each other sooner than this are a stream."""
 
-_REGULAR, _SLOWEST = 0.25, 30.0  # so are those whose gaps agree to this share, up to these seconds
+_REGULAR, _SLOWEST = 0.1, 30.0  # so are those whose gaps agree to this share, up to these seconds
 _SAME_END, _OTHER_END = 0.01, 0.25  # metres
 _STEADY = 3  # messages in a row that show a stream, or a stream's fixed end
 
@@ -48,6 +49,7 @@ class CommandPriority:
         """How many of the operator's commands were not those of an idle joystick."""
         self._now = self._intervened = -math.inf
         self._hears_behavior = self.is_behaving = False
+        self._streams: dict[str, GoalStream] = defaultdict(GoalStream)
 
     @property
     def is_stale(self) -> bool:
@@ -66,6 +68,15 @@ class CommandPriority:
         if self._behavior.is_stale:
             self._hears_behavior = not abs(self._now - self._intervened) < QUIET
         self._behavior.take(nominal)
+
+    def is_new_goal(self, source: str, t: float, end: complex) -> bool:
+        """Take in a goal, by its time and the place that it leads to. See `GoalStream`."""
+        return self._streams[source].is_new(t, end, self.interventions)
+
+    def note_message(self, topic: str, t: float, end: complex) -> None:
+        """Note a goal or a path that has come on a topic."""
+        if self.is_new_goal(topic, t, end):
+            self.note_goal()
 
     def note_goal(self) -> None:
         """Note that a new goal has come."""
@@ -90,22 +101,21 @@ class GoalStream:
     """Tells a goal that a person has sent from one more message of a program's stream.
 
     A stream carries a new goal only when an end that it has kept to changes, as a planner's does.
+    A slow stream shows by its regular gaps, of which one must have passed with no operator in it.
     """
 
     def __init__(self) -> None:
         self._time, self._gap = -math.inf, math.inf
         self._end = complex(math.inf)
-        self._streak = self._same_ends = 0
+        self._streak = self._same_ends = self._interventions = 0
 
-    def is_new(self, t: float, end: complex) -> bool:
-        """Take in a message, by its time and the place that it leads to."""
+    def is_new(self, t: float, end: complex, interventions: int) -> bool:
+        """Take in a message, and the number of the operator's commands so far."""
         gap, moved = abs(t - self._time), abs(end - self._end)
-        if gap < QUIET:
-            self._streak += 1
-        else:
-            is_regular = gap < _SLOWEST and abs(gap - self._gap) < _REGULAR * gap
-            self._streak = _STEADY if is_regular else 1
+        is_regular = gap < _SLOWEST and abs(gap - self._gap) < _REGULAR * gap
+        self._streak = self._streak + 1 if gap < QUIET else _STEADY if is_regular else 1
         is_redirected = self._same_ends >= _STEADY and moved > _OTHER_END
         self._same_ends = self._same_ends + 1 if moved < _SAME_END else 1
-        self._time, self._gap, self._end = t, gap, end
+        self._gap = gap if is_regular or interventions == self._interventions else math.inf
+        self._time, self._end, self._interventions = t, end, interventions
         return self._streak < _STEADY or is_redirected

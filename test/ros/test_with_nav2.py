@@ -121,8 +121,9 @@ def launched(robot, log, *arguments):
 def files(tmp_path):
     """Nav2's own parameters, and the scenario that is converted from them."""
     parameters = yaml.safe_load((BRINGUP / "params" / "nav2_params.yaml").read_text())
-    if "nav2_waypoint_follower" not in PACKAGES:
-        del parameters["waypoint_follower"]
+    for server in ("waypoint_follower", "smoother_server"):
+        if f"nav2_{server.removesuffix('_server')}" not in PACKAGES:
+            del parameters[server]
     own, scenario = tmp_path / "nav2_params.yaml", tmp_path / "my_robot.yaml"
     own.write_text(yaml.safe_dump(parameters))
     scenario.write_bytes(subprocess.check_output(["ros2", "run", "hs_sim", "hs", "convert", own]))

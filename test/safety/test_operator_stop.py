@@ -160,3 +160,14 @@ def test_a_behaviour_on_its_own_topic_yields_to_the_operator_for_good():
     assert creep(3) < 0.03
     robot.run(1)
     assert creep(1) > 0.1
+
+
+def test_a_person_with_regular_habits_is_no_stream(robot):
+    for _ in range(4):
+        assert robot.stream([30], 2) > 1
+        robot.take_over([], 1)
+        robot.run(2)
+        robot.stick = Twist(0.1)
+        robot.run(0.1)
+        robot.stick = None
+        robot.run(1)
