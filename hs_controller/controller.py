@@ -259,7 +259,9 @@ class Controller:
     def _finish_change(self) -> None:
         """Hand new settings to the robot and the guard, once the held stop allows it."""
         change, last = self._change, None if self._interruption else self.result
-        if change and (last is None or change.is_due(last, self.robot.held_motion(last))):
+        if change is None or (last is None and any(self._command)):  # it is braking after a fault
+            return
+        if last is None or change.is_due(last, self.robot.held_motion(last)):
             self.robot.configure(change.scenario)
             self.guard, self._change = change.guard, None
 

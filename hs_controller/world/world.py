@@ -178,7 +178,7 @@ class World:
         for kind in (Lidar, Depth):
             for sensor in self.sensors:
                 if isinstance(sensor, kind):
-                    sensor.odometry_check = OdometryCheck(self._shift, self._lose, kind is Lidar)
+                    sensor.odometry_check = OdometryCheck(self._shift, self._lose)
                     return sensor.odometry_check
         return None
 

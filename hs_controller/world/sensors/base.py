@@ -95,6 +95,8 @@ class Sensor(Solid, ABC, Generic[Message]):
 
     def suspend(self, t: float) -> None:
         """Take back what was just learnt from the odometry, as the base is not responding."""
+        if self.odometry_check:
+            self.odometry_check.matcher.suspend(t)
 
     def resize(self, body: Body, sight: float) -> None:
         """Take another footprint and stopping range, and keep what has been seen."""

@@ -6,6 +6,7 @@ import math
 import statistics
 from collections import deque
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +15,9 @@ from hs_controller.geometry.poses import Pose
 from hs_controller.world.frames import Mount
 from hs_controller.world.sensors.base import SKIN, Measured, Sensor, Setting
 from hs_controller.world.sensors.evidence import LIFETIME, Evidence
+from hs_controller.world.sensors.health import WALL
 from hs_controller.world.sensors.memory import LAYER
+from hs_controller.world.sensors.motion import Movement
 from hs_controller.world.sensors.range_image import COLUMNS, FieldOfView, RangeImage, directions
 from hs_controller.world.sensors.view import View
 
@@ -30,6 +33,7 @@ _SLAB = (
 _FLOOR_POINTS = 50  # the fewest that show the floor
 _FLAT = 0.02  # metres within which half of the low points must lie, to be the floor
 _FLOOR_RANGE = 3.0  # metres within which the floor's height is measured
+_MATCHED_RANGE = 4.0  # metres beyond which a camera is too noisy to check the odometry by
 _BLANK = (
     0.02  # of the most directions that have had returns; a view with fewer has measured nothing
 )
@@ -64,6 +68,10 @@ class DepthView(View):
 
     def widths(self) -> np.ndarray:
         """Return the widths of the nearest obstacle in each column, and none for those behind."""
+        return self._widths
+
+    @cached_property
+    def _widths(self) -> np.ndarray:
         own = directions(self.seat.local(self.points), np.ones(1), np.zeros(1))[0]
         columns = np.unique(own[np.isfinite(self.reaches[own])])
         rim = self.origin + self.reaches[columns] * np.exp(1j * self.bearings[columns])
@@ -91,6 +99,7 @@ class Depth(Sensor[Cloud]):
         self._field_of_view = FieldOfView()
         self._sees_floor = Evidence()
         self._floors: deque[float] = deque(maxlen=3)  # its last heights, under the mount's zero
+        self._body = Pose()  # at the last cloud
         self._returns_before = 0
         self._most_returns = 0.0  # in two clouds in a row; it fades
 
@@ -113,7 +122,7 @@ class Depth(Sensor[Cloud]):
         layers = ((rises[kept] + level) * (1.0 / LAYER)).astype(int)
         voxels = ((distances[kept] * (1.0 / _SLAB)).astype(int) * 256 + layers) * COLUMNS
         kept = kept[_nearest_of_each(voxels + columns[kept], distances[kept])]
-        body = measured.pose_after(0.0)
+        self._body = body = measured.pose_after(0.0)
         seat = Pose(body.place(complex(mount.x, mount.y)), body.heading)
         bearings = body.heading + (np.arange(COLUMNS) + 0.5) * math.tau / COLUMNS - math.pi
         fan = seat.position, bearings, image.reaches, self._range_min, math.inf
@@ -124,6 +133,15 @@ class Depth(Sensor[Cloud]):
         if floor is not None:
             self._floors.append(floor)
         return view
+
+    def movement(self, t: float, view: View) -> Movement:
+        """It finds no motion, so it checks the odometry by the nearer walls alone."""
+        if self.odometry_check:
+            local = self._body.local(view.points)
+            (walls,) = ((view.widths() > WALL) & (np.abs(local) < _MATCHED_RANGE)).nonzero()
+            walls = walls[np.angle(local[walls]).argsort()]
+            self.odometry_check.matcher.take(t, view.points[walls], self._body)
+        return Movement()
 
     def _returns(self, message: Cloud, mount: Mount) -> tuple[np.ndarray, np.ndarray]:
         """Return the valid points that are not the robot's own: from above, and in height."""

@@ -49,9 +49,8 @@ class Lidar(Sensor[Scan]):
         self._motion.restart()
 
     def suspend(self, t: float) -> None:
+        super().suspend(t)
         self.deskewer.suspend(t)
-        if self._matcher:
-            self._matcher.suspend(t)
 
     @property
     def _matcher(self) -> ScanMatcher | None:

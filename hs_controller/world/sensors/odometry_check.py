@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hs_controller.geometry.poses import Pose, wrap
-from hs_controller.tracking_error import UNCHECKED, OdometryError
+from hs_controller.tracking_error import OdometryError
 from hs_controller.world.sensors.scan_matching import SPREAD, ScanMatcher
 from hs_controller.world.sensors.view import View
 
@@ -34,20 +34,18 @@ class _Reference(NamedTuple):
 
 
 class OdometryCheck:
-    """`shift` and `lose` are as for a `ScanMatcher`, which only a lidar `has_matcher` for."""
+    """`shift` and `lose` are as for its `matcher`, which the sensor hands its landmarks to."""
 
-    def __init__(
-        self, shift: Callable[[Pose], None], lose: Callable[[], None], has_matcher: bool
-    ) -> None:
+    def __init__(self, shift: Callable[[Pose], None], lose: Callable[[], None]) -> None:
         self._shift = shift
-        self.matcher = ScanMatcher(self._move, lose=lose) if has_matcher else None
+        self.matcher = ScanMatcher(self._move, lose=lose)
         self._stood = 0.0
         self.restart()
 
     @property
     def error(self) -> OdometryError:
         """All that has been found."""
-        error = self.matcher.error if self.matcher else UNCHECKED
+        error = self.matcher.error
         return error._replace(stood=self._stood) if self._stood else error
 
     def restart(self) -> None:
@@ -56,8 +54,7 @@ class OdometryCheck:
         self._last = math.nan, Pose()
         self._driven = 0.0  # seconds for which the odometry has moved since the reference
         self._suspected = math.inf  # how far it had, when the body first seemed to have stood
-        if self.matcher:
-            self.matcher.restart()
+        self.matcher.restart()
 
     def take(self, t: float, view: View, pose: Pose) -> None:
         """Take in a view that is placed by one pose, with no regard for the time that it took."""
@@ -80,8 +77,7 @@ class OdometryCheck:
         self._stood = self._stood + self._driven if stands else 0.0
         if stands:
             self._shift(pose.compose(reference.remembered.inverse()))
-            if self.matcher:
-                self.matcher.restart()
+            self.matcher.restart()
         self._refer_to(view, pose)
 
     def _refer_to(self, view: View, pose: Pose) -> None:
