@@ -110,8 +110,10 @@ class Picture:
                 movers.append(_moving(found))
         arrows = [marks.arrows(each.centers, np.asarray(each.velocities)) for each in movers]
         yield lines("velocities", marks.YELLOW, 0.03, np.concatenate([NOWHERE, *arrows]))
-        if world.seen:
-            yield squares("unseen", marks.GREY, 0.03, world.seen.edge)
+        if world.sensors:
+            edge = world.seen.edge if world.seen else NOWHERE
+            doubted = (sensor.unknown.places for sensor in world.sensors)
+            yield squares("unseen", marks.GREY, 0.03, np.concatenate([edge, *doubted]))
 
     def _map(self, name: str, walls: Map, solid: Solid, here: complex) -> Mark:
         """The cells are gathered anew only when the map changes, or the robot has moved on."""
