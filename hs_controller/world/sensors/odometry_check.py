@@ -7,6 +7,7 @@ although the odometry says that it must have.
 from __future__ import annotations
 
 import math
+from cmath import rect
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -14,12 +15,14 @@ import numpy as np
 
 from hs_controller.geometry.poses import Pose, wrap
 from hs_controller.tracking_error import OdometryError
-from hs_controller.world.sensors.scan_matching import SPREAD, ScanMatcher
+from hs_controller.world.sensors.health import WALL
+from hs_controller.world.sensors.scan_matching import ScanMatcher
 from hs_controller.world.sensors.view import View
 
 _SAMPLES, _FEWEST = 120, 8  # returns that are compared; and the fewest that show anything
 _SAME, _SAME_A_METRE = 0.05, 0.01  # metres within which a return is where it was
 _TELLING = 0.1  # of the returns, that must favour one account over the other
+_LEVER = 0.5  # metres that a radian counts as, in finding the larger part of a motion
 _AT_REST = 0.003  # metres and radians between two readings, below which the odometry stands
 _LEAST, _FARTHEST = 0.08, 0.8  # metres and radians of odometry, between which a standstill shows
 
@@ -93,19 +96,30 @@ class OdometryCheck:
 
 
 def _stands(reference: _Reference, view: View, pose: Pose) -> bool | None:
-    """Return whether the body has stood since the reference, or None if it is too soon to say."""
-    points = view.points[:: len(view.points) // _SAMPLES + 1]
-    points = points[_misfits(view, points) < 1.0]  # a camera's others are behind these
-    as_reported = _misfits(reference.view, points)
-    as_standing = _misfits(reference.view, reference.pose.place(pose.local(points)))
-    for_standing = points[(as_standing < 1.0) & (as_reported > 2.0)]
-    for_moving = np.count_nonzero((as_reported < 1.0) & (as_standing > 2.0))
+    """Return whether the body has stood since the reference, or None if it is too soon to say.
+
+    Standing is compared with the larger part of the reported motion alone. Otherwise a small error
+    in the heading would speak for it all along a corridor. Only walls speak for it, as people may
+    walk along with the robot.
+    """
+    ids = np.arange(0, len(view.points), len(view.points) // _SAMPLES + 1)
+    ids = ids[_misfits(view, view.points[ids]) < 1.0]  # a camera's others are behind these
+    points = view.points[ids]
+    local, start = pose.local(points), reference.pose
+    travel, turn = start.local(pose.position), wrap(pose.heading - start.heading)
+    is_turn = abs(turn) * _LEVER > abs(travel)
+    main = Pose(0j, turn) if is_turn else Pose(travel * rect(1.0, -turn / 2))
+    as_standing = _misfits(reference.view, start.place(local))
+    as_moving = _misfits(reference.view, start.compose(main).place(local))
     enough = max(_TELLING * len(points), _FEWEST)
+    for_standing = ids[(as_standing < 1.0) & (as_moving > 2.0)]
     against = int(np.count_nonzero(as_standing > 2.0))
-    if len(for_standing) >= max(enough, 2 * against) and for_standing.std() > SPREAD:
+    needed = max(enough, 2 * against)
+    if len(for_standing) >= needed and (view.widths()[for_standing] > WALL).sum() >= needed:
         return True
-    has_moved = for_moving >= enough or against > len(points) / 2
-    return False if has_moved or _distance(pose, reference.pose) > _FARTHEST else None
+    has_moved = np.count_nonzero((as_moving < 1.0) & (as_standing > 2.0)) >= enough
+    is_far = against > len(points) / 2 or _distance(pose, start) > _FARTHEST
+    return False if has_moved or is_far else None
 
 
 def _misfits(view: View, points: np.ndarray) -> np.ndarray:

@@ -26,9 +26,7 @@ from hs_controller.tracking_error import (
 )
 from hs_controller.world.sensors.icp import KERNEL, Surface, align
 
-SPREAD = 0.4
-"""Metres. Returns that lie closer together than this may all be of one moving object."""
-
+_SPREAD = 0.4  # metres; matches that lie closer together than this may all be one moving object
 _KEYFRAME = 0.5  # seconds for which one sweep is compared with, unless they disagree sooner
 _SIGNIFICANT = 0.012  # metres, at the body or a metre from it; less is the matcher's own noise
 _SAMPLES, _FEWEST = 100, 15
@@ -138,7 +136,7 @@ class ScanMatcher:
             return
         self._usual, self._has_missed, self._checked = share, False, t
         matched = arms[found.misses < _MATCHED]
-        is_sure = len(matched) >= max(_FEWEST, len(arms) / 3) and matched.std() > SPREAD
+        is_sure = len(matched) >= max(_FEWEST, len(arms) / 3) and matched.std() > _SPREAD
         is_off = is_sure and abs(found.shift) + abs(found.turn) > self._significant
         is_own = is_sure and _is_own(keyframe, found)
         if is_off and not is_own:
@@ -228,4 +226,4 @@ def _is_better(misses: np.ndarray, others: np.ndarray, arms: np.ndarray) -> bool
     gained, lost = others - misses > KERNEL / 2, misses - others > KERNEL / 2
     gained, lost = gained & (misses < KERNEL), lost & (others < KERNEL)
     lead = np.count_nonzero(gained) - np.count_nonzero(lost)
-    return bool(lead > _GAINED * len(arms) and arms[gained].std() > SPREAD)
+    return bool(lead > _GAINED * len(arms) and arms[gained].std() > _SPREAD)
