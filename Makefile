@@ -5,7 +5,7 @@ export OPENBLAS_NUM_THREADS := 1
 export MALLOC_MMAP_THRESHOLD_ := 16777216
 export MALLOC_TRIM_THRESHOLD_ := 33554432
 
-.PHONY: setup demo test bench figures gazebo docs
+.PHONY: setup demo test check same figures bench gazebo docs
 
 setup: .venv/.ready
 
@@ -24,17 +24,24 @@ test: setup
 	$(BIN)/mypy
 	$(BIN)/pytest -q -n 2 --dist worksteal
 
-bench: setup
-	$(BIN)/pip install --quiet --use-pep517 --editable '.[bench]'
-	$(BIN)/python -m benchmarks.compare $(ARGS)
+check: setup
+	@$(BIN)/python -m benchmarks check $(ARGS)
+
+same: setup
+	@$(BIN)/python -m benchmarks same $(or $(REF),HEAD)
 
 figures: setup
-	$(BIN)/python -m benchmarks.figures $(ARGS)
+	$(BIN)/python -m benchmarks figures $(ARGS)
+
+bench: setup
+	$(BIN)/pip install --quiet --use-pep517 --editable '.[bench]'
+	$(BIN)/python -m benchmarks figures peer_safety peer_lidar peer_discs peer_quality \
+	  latency scaling node_memory
 
 GAZEBO := $(abspath $(or $(HS_SIM_GAZEBO),.gazebo))
 
 gazebo: setup $(GAZEBO)/hs_sim/liblockstep.so
-	$(BIN)/python -m benchmarks.gazebo $(if $(HS_SIM_DATA),--data $(HS_SIM_DATA)) $(ARGS)
+	$(BIN)/python -m benchmarks run gazebo $(ARGS)
 
 $(GAZEBO)/bin/gz:
 	micromamba create --yes --quiet --prefix $(GAZEBO) --override-channels -c conda-forge gz-sim8
@@ -48,6 +55,7 @@ $(GAZEBO)/hs_sim/liblockstep.so: benchmarks/gazebo/lockstep.cc | $(GAZEBO)/bin/g
 docs: setup
 	$(BIN)/hs schema > config/scenario.schema.json
 	$(BIN)/python docs/keys.py > docs/keys.md
+	$(BIN)/python -m benchmarks docs
 	$(BIN)/hs simulate example1 --animate
 	cp runs/example1/animation.gif docs/pictures/example1.gif
 	$(BIN)/python docs/playground.py docs/pictures/playground.gif

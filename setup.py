@@ -22,7 +22,7 @@ setup(
         ("share/hs_sim/config/worlds", glob("config/worlds/*")),
     ],
     install_requires=["numpy>=1.21", "scipy>=1.8", "PyYAML>=5.4", "jsonschema>=3.2"]
-    + ["matplotlib>=3.5", "Pillow>=9"],
+    + ["matplotlib>=3.5", "Pillow>=9", "shapely>=1.8"],
     extras_require={
         "ros": [
             "ros-rclpy[fastrtps]>=7.1,<10",
@@ -30,7 +30,7 @@ setup(
             *(f"ros-{m}-msgs" for m in MESSAGES),
         ],
         "bags": ["rosbags>=0.11", "tqdm", "backports.zstd; python_version < '3.14'"],
-        "test": ["pytest", "hypothesis", "shapely", "python-xlib", "tqdm"],
+        "test": ["pytest", "hypothesis", "shapely>=2", "python-xlib", "tqdm"],
         "dev": [
             "pytest-xdist>=3.2",
             "ruff==0.17.8",

@@ -7,7 +7,9 @@ from collections.abc import Iterator
 
 from hs_controller.scenario.constraint_schema import FRAMED, KINDS, MOUNT, SIGNAL
 from hs_controller.scenario.forms import Schema
-from hs_controller.scenario.schema import CONTROLLER, LIMITS, PLANT, ROBOT, SCENARIO
+from hs_controller.scenario.limit_schema import LIMITS
+from hs_controller.scenario.plant_schema import EVENT, PLANT, SHAPE
+from hs_controller.scenario.schema import CONTROLLER, ROBOT, SCENARIO
 
 SECTIONS = {
     "The file": SCENARIO,
@@ -15,6 +17,8 @@ SECTIONS = {
     "`robot`": ROBOT,
     "`controller`": CONTROLLER,
     "`plant`": PLANT,
+    "Each of `plant.shapes`": SHAPE,
+    "Each of `plant.events`": EVENT,
     "`limits`": LIMITS,
     "`mount`": MOUNT,
     "A formula in a frame": FRAMED,

@@ -14,7 +14,7 @@ from hs_controller.planner.soft_target import soft_target
 from hs_controller.world.goal import Goal
 from hs_controller.world.maps import Map
 from hs_controller.world.route import Route
-from hs_sim.plants.obstacles import Walls, parts_of
+from hs_sim.scenery.obstacles import Walls
 from hs_sim.simulation import Simulation
 
 _MOMENTS = 25  # of the run, at which the soft set is looked for
@@ -30,9 +30,11 @@ def scene_window(members: Sequence[Simulation]) -> Window:
 
 
 def _bounds(member: Simulation) -> Iterator[np.ndarray]:
-    yield from (part.bounds() for part in parts_of(member.obstacles))
+    for obstacle in member.scenery.obstacles:
+        if not obstacle.is_moving:
+            yield obstacle.solid.outline.points()
     maps = [each.field for each in member.truth.sources.values() if isinstance(each, Map)]
-    yield from (Walls(field.grid).bounds() for field in maps if field)
+    yield from (Walls(field.grid).outline.points() for field in maps if field)
     if not maps and (whole := extent(planar(member.truth.hard), 0.0, member.seat().pose.position)):
         yield np.array(whole)
 

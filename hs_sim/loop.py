@@ -4,10 +4,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from typing import Any
 
 from hs_controller.controller import Controller
 from hs_controller.geometry.poses import State
+from hs_controller.stages import Numbers
 from hs_sim.fleet import Fleet
+from hs_sim.simulation import Simulation
 
 
 def controllers_of(fleet: Fleet) -> list[Controller]:
@@ -23,6 +26,21 @@ def controllers_of(fleet: Fleet) -> list[Controller]:
     return controllers
 
 
+def inform(member: Simulation, controller: Any, state: Numbers | None) -> None:
+    """Give a controller all that comes before this period's step, whose state is `state`."""
+    t, seat = member.t, state if isinstance(state, State) else None
+    member.operator.call(t, controller)
+    if transform := member.localisation():
+        controller.observe("tf", t, transform, None, "")
+    for broadcast, value in member.news():
+        then = None if broadcast.age else seat or _reported(member)
+        controller.observe(broadcast.topic, t - broadcast.age, value, then, broadcast.frame)
+
+
+def _reported(member: Simulation) -> State:
+    return State(*member.physics.reported) if member.is_mobile else member.seat()
+
+
 def sampled_loop(fleet: Fleet, controllers: list[Controller] | None = None) -> Iterator[float]:
     """Return an iterator that runs the loop, fills the fleet's trace and yields the time."""
     return _run(fleet, controllers or controllers_of(fleet))
@@ -36,13 +54,10 @@ def _run(fleet: Fleet, controllers: list[Controller]) -> Iterator[float]:
             fleet.introduce([controller.world for controller in controllers], states)
         for i, member in enumerate(fleet.members):
             controller, state = controllers[i], states[i]
-            for broadcast, value in member.news():
-                seat = state if isinstance(state, State) else member.seat()
-                stamp, then = t - broadcast.age, None if broadcast.age else seat
-                controller.observe(broadcast.topic, stamp, value, then, broadcast.frame)
+            inform(member, controller, state)
             if state is not None:
                 heard[i] = t
-                member.apply(controller.step(t, state))
+                member.apply(controller.step(t, state, member.asked()))
             elif t - heard[i] > controller.clock.timeout.seconds:
                 heard[i] = math.inf
                 member.apply(controller.stop(t, None, "odometry is lost"))

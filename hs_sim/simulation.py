@@ -5,68 +5,109 @@ from __future__ import annotations
 import math
 import random
 from cmath import rect
-from collections import deque
 from collections.abc import Sequence
 
 import numpy as np
 
-from hs_controller.geometry.poses import ORIGIN, State
+from hs_controller.geometry.poses import ORIGIN, Pose, State, Twist
 from hs_controller.geometry.vectors import Vector, components, vector
 from hs_controller.scenario.loading import Scenario
 from hs_controller.scenario.settings import coordinates, is_mobile, vcp_offset
 from hs_controller.stages import Numbers
+from hs_controller.world.frames import Mount, Transform
 from hs_controller.world.goal import Goal
 from hs_controller.world.values import Observation
 from hs_controller.world.world import World
-from hs_sim.broadcasts import Broadcast, plan_broadcasts
-from hs_sim.plants.base import Plant
-from hs_sim.plants.car import Car
-from hs_sim.plants.general import PLANTS
-from hs_sim.plants.mobile import ForcedBase, MobilePlant, VelocityBase
-from hs_sim.plants.obstacles import load_obstacles
-
-_INSTANT = 1e-9
-
-
-class Diverged(Exception):
-    """The plant's state is no longer finite, or the solver cannot follow it."""
-
-
-def build_plant(scenario: Scenario) -> Plant:
-    """Return the machine that a scenario simulates."""
-    if not is_mobile(scenario):
-        return PLANTS[scenario["plant"]["model"]](scenario)
-    if scenario["robot"]["model"] == "ackermann":
-        return Car(scenario)
-    return (ForcedBase if scenario["robot"]["command"] == "wrench" else VelocityBase)(scenario)
+from hs_sim.broadcasts import (
+    MAP_FRAME,
+    Broadcast,
+    keepout_broadcasts,
+    known_broadcasts,
+    sensor_broadcasts,
+)
+from hs_sim.events import INSTANT, OF_BASE, events_of
+from hs_sim.piloting import Operator
+from hs_sim.plants.drivetrain import Drivetrain, Physics, build_plant
+from hs_sim.plants.history import PoseHistory
+from hs_sim.plants.mobile import VelocityBase
+from hs_sim.scenery.judge import Judge
+from hs_sim.scenery.loading import load_scenery
 
 
 class Simulation:
-    """The plant, the delay and the noise about it, and the true sets that it is judged by."""
+    """The plant, its sensors and its noise, and the true world that it is judged by.
 
-    def __init__(self, scenario: Scenario) -> None:
-        self.scenario, keys = scenario, scenario["plant"]
-        self.plant, self.truth = build_plant(scenario), World(scenario)
-        self.obstacles = load_obstacles(scenario)
-        self.broadcasts = plan_broadcasts(scenario, self.truth, self.obstacles)
-        self.t, self.y = 0.0, self.plant.start()
+    Unless it `is_traced`, its own copy of the constraints is not kept current, and it has no rows.
+    """
+
+    def __init__(self, scenario: Scenario, is_traced: bool = True) -> None:
+        self.scenario, self._keys, self._is_traced = scenario, scenario["plant"], is_traced
         self.is_mobile, self._offset = is_mobile(scenario), vcp_offset(scenario)
         self._size = len(coordinates(scenario))
-        self._chance = random.Random(f"{keys['noise']['seed']}{scenario.namespace}")
+        self.t = 0.0
+        self.plant, self.truth = build_plant(scenario), World(scenario)
+        self._events = events_of(self._keys)
+        self._require_base()
+        self._chance = random.Random(f"{self._keys['noise']['seed']}{scenario.namespace}")
+        self.physics: Physics = Drivetrain(self.plant, self._events, self._chance)
+        self.operator = Operator(scenario, self._events)
+        self.scenery = load_scenery(scenario)
+        self.judge = Judge(self.scenery, scenario.body.corners.tolist(), scenario.body.radius)
+        self._history = PoseHistory(0.0)
+        self.broadcasts = self._plan_broadcasts()
+        sensors = [each.sensor.sensor for each in self.broadcasts if each.sensor]
+        self._history.seconds = max((each.span for each in sensors), default=0.0)
+        self._has_sensors = bool(sensors)
         self._noise = self.plant.noise() if any(self.plant.noise()) else None
-        self._delay, self._dropout, self._timeout = keys["delay"], keys["dropout"], keys["timeout"]
-        self._jitter, self._filter = keys["flaws"]["jitter"], keys["flaws"]["twist_filter"]
-        self._twists: deque[tuple[float, Sequence[float]]] = deque()
-        self._zeros = [0.0] * len(self.plant.inputs)
-        self._command: Numbers = self._zeros
-        self._input: Sequence[float] = self._zeros
-        self._queue: deque[tuple[float, Sequence[float]]] = deque()
-        self._heard = 0.0  # when the last command came
+        self._command: Numbers = [0.0] * len(self.plant.inputs)
+        self._heard = 0.0  # when that came
+        self._least_gap = math.inf  # as of the last row
         self._soft_feeds = [feed for feed in self.truth.feeds if feed.is_soft]
         self.paths: list[tuple[float, np.ndarray]] = []
         """Each path that the planner chose, and when."""
         self.tell_mounts(self.truth)
+        self._watch(0.0)
         self._require_safe_start()
+
+    @property
+    def y(self) -> list[float]:
+        """The plant's true state."""
+        return self.physics.y
+
+    def _plan_broadcasts(self) -> list[Broadcast]:
+        """Where two share a topic, the later one has it."""
+        scenario, truth, events = self.scenario, self.truth, self._events
+        planned = (
+            *known_broadcasts(scenario, truth, self.scenery),
+            *sensor_broadcasts(scenario, truth, self.scenery, events, self._history.at),
+            *keepout_broadcasts(scenario, truth, events, self._located),
+        )
+        return list({each.topic: each for each in planned}.values())
+
+    def _located(self) -> Pose:
+        """Return the body's pose in the frame of the maps."""
+        return (self.seat() if self._keys["localiser"] else State(*self.physics.reported)).pose
+
+    def _require_base(self) -> None:
+        cause = "is for a mobile base, and robot.model is general"
+        for i, event in enumerate(() if self.is_mobile else self._events):
+            if event.kind in (*OF_BASE, "keepout"):
+                raise self.scenario.error(("plant", "events", i), cause)
+        for key in () if self.is_mobile else ("pilot", "localiser"):
+            if self._keys[key]:
+                raise self.scenario.error(("plant", key), cause)
+
+    def localisation(self) -> Transform | None:
+        """Return where the odometry's frame is in the true world, if a localiser says that."""
+        if not self._keys["localiser"]:
+            return None
+        place, heading = self.seat().pose.compose(State(*self.physics.reported).pose.inverse())
+        turn = Mount(heading=heading).quaternion()
+        return Transform(MAP_FRAME, "odom", (place.real, place.imag, 0.0), turn)
+
+    def asked(self) -> Twist | None:
+        """Return what the scenario's pilot asks for now."""
+        return self.operator.asks(self.t, self.seat())
 
     def tell_mounts(self, world: World) -> None:
         """Tell a world where the sensors truly sit, as tf would."""
@@ -90,8 +131,9 @@ class Simulation:
         self.truth.advance(0.0, x, self.seat().pose)
         if not any(feed.is_hard and feed.key[0] == "signals" for feed in self.truth.feeds):
             self.truth.require_safe_start(x, start, self.seat() if self.is_mobile else None)
-        if self.obstacles and self._clearance() <= 0.0:
-            raise self.scenario.error(start, "is outside the hard set: it touches plant.obstacles")
+        if self.judge.gap(0.0, self.seat()) <= 0.0:
+            things = " or ".join(f"plant.{k}" for k in ("obstacles", "shapes") if self._keys[k])
+            raise self.scenario.error(start, f"is outside the hard set: it touches {things}")
 
     def locate(self) -> Vector:
         """Return the true x₁."""
@@ -108,36 +150,46 @@ class Simulation:
         """Return the measured state, or None if the message is lost."""
         if self.is_lost():
             return None
-        y = self._filtered() if self._filter and self.is_mobile else self.y
+        y = self.physics.reported
         if self._noise:
             y = [self._chance.gauss(*pair) for pair in zip(y, self._noise, strict=True)]
         return State(*y) if self.is_mobile else y
 
-    def _filtered(self) -> list[float]:
-        """Return y, with the mean twist of the last while."""
-        twists = self._twists
-        twists.append((self.t, self.y[3:]))
-        while twists[0][0] < self.t - self._filter:
-            twists.popleft()
-        return [*self.y[:3], *np.mean([twist for _, twist in twists], axis=0).tolist()]
-
     def is_lost(self) -> bool:
         """Draw whether a message is lost. The first never is."""
-        return self._dropout > 0.0 and self.t > 0.0 and self._chance.random() < self._dropout
+        dropout = self._keys["dropout"]
+        return dropout > 0.0 and self.t > 0.0 and self._chance.random() < dropout
 
     def news(self) -> list[tuple[Broadcast, Observation]]:
         """Return the broadcasts that are due and not lost, with their values."""
         t, news = self.t, []
+        if self._is_traced and self._has_sensors:
+            self.truth.intake.follow(t, self.seat())
         for broadcast in self.broadcasts:
-            if t >= broadcast.due - _INSTANT:
-                broadcast.due = max(broadcast.due + broadcast.period, t)
-                seat = self.seat()
-                value = broadcast.value(t, seat.pose)
-                if self.truth.feed(broadcast.topic):
-                    self.truth.intake.observe(broadcast.topic, t, value, seat, broadcast.frame)
+            if t >= broadcast.due - INSTANT:
+                value = broadcast.take(t)
+                if self._is_traced and not (broadcast.sensor and broadcast.sensor.is_spoiled):
+                    self._tell_truth(broadcast, value, broadcast.age)
                 if not self.is_lost():
                     news.append((broadcast, value))
         return news
+
+    def _tell_truth(self, broadcast: Broadcast, value: Observation, age: float) -> None:
+        if self.truth.feed(broadcast.topic):
+            seat, frame = None if age else self.seat(), broadcast.frame * bool(broadcast.sensor)
+            self.truth.intake.observe(broadcast.topic, self.t - age, value, seat, frame)
+
+    def put(self, t: float, y: list[float]) -> None:
+        """Set the time and the state, as a solver has found them or as a trace has kept them."""
+        self.t, self.physics.y = t, y
+        self._history.add(t, *self.seat()[:3])
+
+    def look(self) -> None:
+        """Show the true constraints what the sensors see from here, for a picture."""
+        self._history.add(self.t, *self.seat()[:3])
+        for broadcast in self.broadcasts:
+            if broadcast.sensor:
+                self._tell_truth(broadcast, broadcast.value(self.t), 0.0)
 
     @property
     def goal_topic(self) -> str:
@@ -151,32 +203,32 @@ class Simulation:
         """Take someone's goal in place of the scenario's, and send that from now on."""
         if self.goal_topic and self.truth.task and isinstance(goal := self.truth.task[1], Goal):
             goal.redirect(self.t, values)
-            next(each for each in self.broadcasts if each.topic == self.goal_topic).due = self.t
+            for broadcast in self.broadcasts:
+                if broadcast.topic == self.goal_topic:
+                    broadcast.due = self.t
 
     def apply(self, command: Numbers) -> None:
         """Send a command to the actuators. One that is not finite is ignored."""
         if math.isfinite(sum(command)):
             self._command, self._heard = command, self.t
-            jitter = self._chance.uniform(0.0, self._jitter) if self._jitter else 0.0
-            self._queue.append((self.t + self._delay + jitter, self.plant.saturate(command)))
+            self.physics.apply(self.t, list(command))
 
     def advance(self, until: float) -> None:
         """Move on to a later time. Raises `Diverged`."""
-        queue, plant = self._queue, self.plant
-        while self.t < until - _INSTANT:
-            while queue and queue[0][0] <= self.t + _INSTANT:
-                self._input = queue.popleft()[1]
-            end = queue[0][0] if queue and queue[0][0] < until - _INSTANT else until
-            if self.t - self._heard > self._timeout + self._delay and isinstance(
-                plant, MobilePlant
-            ):
-                self._command = self._input = self._zeros
-                y = plant.halt(self.y, end - self.t)
-            else:
-                y = plant.advance(self.t, self.y, self._input, end - self.t)
-            if not abs(sum(y)) < 1e11:
-                raise Diverged(f"the plant's state ran away at t = {self.t:.3f} s")
-            self.t, self.y = end, y
+        is_watched = self._has_sensors or bool(self.scenery)
+        for t in self.physics.advance(self.t, until):
+            self.t = t
+            if is_watched:
+                self._watch(t)
+        if self.scenery:
+            self.judge.watch_movers(self.t, self.seat())
+        if self.is_mobile and self.t - self._heard > self._keys["timeout"] + self._keys["delay"]:
+            self._command = [0.0] * len(self.plant.inputs)
+
+    def _watch(self, t: float) -> None:
+        seat = self.seat()
+        self._history.add(t, *seat[:3])
+        self.judge.watch(t, seat)
 
     def columns(self) -> list[str]:
         """Return the names of a row's entries."""
@@ -186,7 +238,7 @@ class Simulation:
         names += ["alpha_hard", "alpha_soft", "relaxation", "soft_bound", *self.plant.inputs]
         if isinstance(self.plant, VelocityBase):
             names += ["force", "torque"]
-        if self.obstacles:
+        if self.scenery:
             names.append("clearance")
         return names + [f"route{i or ''}_{a}" for i in range(len(self.truth.routes)) for a in "xy"]
 
@@ -205,12 +257,14 @@ class Simulation:
         row += (alpha_hard, alpha_soft, relaxation, bound, *self._command)
         if isinstance(self.plant, VelocityBase):
             row += (0.0, 0.0)
-        if self.obstacles:
+        if self.scenery:
             row.append(self._clearance())
         for route in truth.routes:
             row += components(route.center)
         return row
 
     def _clearance(self) -> float:
-        assert self.obstacles
-        return min(self.obstacles.clearance(self.scenario.body, self.seat().pose), 1e9)
+        """A first contact between two rows shows in the second."""
+        before, self._least_gap = self._least_gap, self.judge.least_gap
+        gap = min(self.judge.gap(self.t, self.seat()), 1e9)
+        return min(gap, self._least_gap) if self._least_gap <= 0.0 < before else gap

@@ -12,8 +12,8 @@ from hs_controller.constraints.base import UNDEFINED
 from hs_controller.continuous import ContinuousController
 from hs_controller.scenario.files import ScenarioError
 from hs_sim.fleet import Fleet
+from hs_sim.plants.drivetrain import Diverged
 from hs_sim.plants.mobile import VelocityBase
-from hs_sim.simulation import Diverged
 
 RATE = 100.0
 """Rows a second."""
@@ -25,7 +25,7 @@ _MOST_STEPS = 5000
 def continuous_loop(fleet: Fleet) -> Iterator[float]:
     """Return an iterator that solves the loop, fills the trace and yields the time.
 
-    Delay, noise and limits play no part, and neither does the escape from deadlocks.
+    Delay, noise, limits, events and the pilot play no part, nor does the escape from deadlocks.
     """
     if fleet.topics:
         raise fleet.scenario.error(("fleet",), "has no continuous form")
@@ -46,11 +46,11 @@ def _solve(fleet: Fleet, controller: ContinuousController) -> Iterator[float]:
     for step in range(fleet.steps + 1):
         t = step / fleet.rate
         _reach(solver, t)
-        *member.y, relaxation = (solver.dense_output()(t) if step else solver.y).tolist()
-        command = controller.input(t, member.state(member.y), relaxation)[0]
+        *y, relaxation = (solver.dense_output()(t) if step else solver.y).tolist()
+        command = controller.input(t, member.state(y), relaxation)[0]
         if isinstance(member.plant, VelocityBase):
-            member.y[3:] = command
-        member.t = t
+            y[3:] = command
+        member.put(t, y)
         member.apply(command)
         fleet.trace.add(member.row(relaxation, controller.soft_bound(t, relaxation)))
         yield t

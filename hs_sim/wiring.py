@@ -6,12 +6,14 @@ import math
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from hs_controller.geometry.poses import State
-from hs_controller.ros.encoding import Kit
+from hs_controller.geometry.poses import State, Twist
+from hs_controller.ros.encoding import COMMANDS, Kit
 from hs_controller.world.values import Observation
 from hs_sim.broadcasts import Broadcast
-from hs_sim.messages import as_message, as_tf, body_transform
+from hs_sim.messages import as_command, as_message, as_tf, body_transform
 from hs_sim.simulation import Simulation
+
+REQUESTS = "cmd_vel_in"
 
 
 class Post(NamedTuple):
@@ -49,7 +51,7 @@ class Wiring:
     ) -> Iterator[Post]:
         """Yield the signals, the scan and the like."""
         for broadcast, value in news:
-            frame = self._prefix + broadcast.frame if broadcast.frame else self.frame
+            frame = self._prefix * bool(broadcast.sensor) + broadcast.frame or self.frame
             own = max(stamp - round(broadcast.age * 1e9), 0)
             message = as_message(broadcast.type, value, own, frame, kit)
             yield Post(broadcast.topic, broadcast.type, message, broadcast.period == math.inf)
@@ -61,7 +63,19 @@ class Wiring:
         return Post("odom", "Odometry", message)
 
     def transform(self, state: State, stamp: int, kit: Kit) -> Post:
-        """Return the same for tf."""
-        return Post(
-            "/tf", "TFMessage", as_tf([body_transform(state, self.frame, self.body)], stamp, kit)
-        )
+        """Return the same for tf, with what any localiser says."""
+        links = [body_transform(state, self.frame, self.body)]
+        if link := self.member.localisation():
+            links.append(link._replace(child=self.frame))
+        return Post("/tf", "TFMessage", as_tf(links, stamp, kit))
+
+    @property
+    def request_type(self) -> str:
+        """The message in which the pilot's commands go."""
+        robot = self.member.scenario["robot"]
+        return COMMANDS[robot["input_command"] or robot["command"].replace("wrench", "twist")][1]
+
+    def request(self, asked: Twist, stamp: int, kit: Kit) -> Post:
+        """Return the pilot's command."""
+        kind = self.request_type
+        return Post(REQUESTS, kind, as_command(kind, asked, stamp, self.body, kit))

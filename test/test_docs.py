@@ -11,7 +11,7 @@ import pytest
 import yaml
 
 import hs_controller
-from benchmarks import figures
+from benchmarks.experiments import figures
 from hs_controller import Controller, load_scenario
 from hs_controller.constraints.calculus import CONSTANTS, FUNCTIONS
 from hs_controller.scenario.files import bundled_names

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import hs_controller
-from benchmarks.running import simulate
+from benchmarks.runner.driving import simulate
 from hs_controller import Controller, State, Twist, Wrench, load_scenario
 
 FIRST, SECOND = (Path(__file__).parent / "released" / name for name in ("aa31451", "202f962"))

@@ -11,9 +11,11 @@ import shapely
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from benchmarks.machines import BODIES, rectangle
-from benchmarks.testbed import Testbed, controller_for, room
+from benchmarks.scenarios.machines import BODIES, controller_for, rectangle
+from benchmarks.scenarios.worlds import room
 from hs_controller import Controller, ScenarioError, State, Twist, Wrench, load_scenario
+
+from driving import Sim
 
 ROVER, HALL = BODIES["rover"], room(-3, -3, 30, 3)
 PATH = {"route": {"along": "path", "topic": "plan"}}
@@ -88,20 +90,20 @@ def test_a_funnel_that_is_stiffened_before_it_opens_gives_a_finite_command():
 )
 def test_a_fault_in_any_stage_stops_the_robot_and_is_named(stage, monkeypatch, caplog):
     controller = controller_for(ROVER, soft={"goal": {"reach": "goal", "at": [20, 2]}})
-    bed, (part, method) = Testbed(ROVER, HALL, (0, 0, 0)), stage.split(".")
-    assert list(bed.drive(controller, 2))[-1].state.speed > 0.9
+    sim, (part, method) = Sim(ROVER, HALL, (0, 0, 0)), stage.split(".")
+    assert list(sim.drive(controller, 2))[-1].state.speed > 0.9
     monkeypatch.setattr(getattr(controller, part), method, lambda *_: {}["wheel"])
     logger = logging.getLogger("hs_controller")  # where launch is imported, it does not propagate
     monkeypatch.setattr(logger, "propagate", False)
     monkeypatch.setattr(logger, "handlers", [caplog.handler])
     controller.think()
-    steps = list(bed.drive(controller, 1))
+    steps = list(sim.drive(controller, 1))
     assert steps[-1].sent == steps[-1].state.twist == Twist()
     assert controller.status.mode == "stopped"
     assert "KeyError" in controller.status.text
     assert ["'wheel'" in record.getMessage() for record in caplog.records] == [True]
     monkeypatch.undo()
-    assert list(bed.drive(controller, 2))[-1].state.speed > 0.9
+    assert list(sim.drive(controller, 2))[-1].state.speed > 0.9
 
 
 def test_a_users_constraint_that_raises_is_named():
@@ -114,13 +116,13 @@ def test_a_users_constraint_that_raises_is_named():
 
 
 def test_a_lower_speed_limit_is_taken_up_with_no_dip():
-    controller, bed = controller_for(ROVER, soft=PATH), Testbed(ROVER, HALL, (0, 0, 0))
+    controller, sim = controller_for(ROVER, soft=PATH), Sim(ROVER, HALL, (0, 0, 0))
     controller.observe("plan", 0, [[0, 0], [25, 0]])
-    assert list(bed.drive(controller, 3))[-1].sent.speed == pytest.approx(1, abs=0.01)
+    assert list(sim.drive(controller, 3))[-1].sent.speed == pytest.approx(1, abs=0.01)
     path = controller.path
     controller.retune({"robot.limits.speed": 0.9})
     assert controller.path is path
-    speeds = [step.sent.speed for step in bed.drive(controller, 2)]
+    speeds = [step.sent.speed for step in sim.drive(controller, 2)]
     assert speeds == pytest.approx([0.9] * 40, abs=0.005)
 
 
@@ -130,14 +132,14 @@ def test_a_robot_that_is_widened_before_a_door_stops_short(soft, by_topic):
     overrides = {"robot.footprint_topic": "footprint"}
     controller = Controller(load_scenario(ROVER.scenario(soft=soft), overrides))
     pilot = None if soft else lambda t, state: Twist(0.8)
-    bed = Testbed(ROVER, DOOR, (0, 0, 0))
-    list(bed.drive(controller, 1.5, pilot))
+    sim = Sim(ROVER, DOOR, (0, 0, 0))
+    list(sim.drive(controller, 1.5, pilot))
     if by_topic:
-        controller.observe("footprint", bed.t, WIDE)
+        controller.observe("footprint", sim.t, WIDE)
     else:
         controller.retune({"robot.footprint": WIDE})
-    wide = Testbed(ROVER._replace(footprint=WIDE), DOOR, bed.state)
-    wide.t = bed.t
+    wide = Sim(ROVER._replace(footprint=WIDE), DOOR, sim.state)
+    wide.clock_offset = sim.t
     steps = list(wide.drive(controller, 8, pilot))
     assert steps[0].sent.speed > 0.7, "what it had seen is kept, so it need not wait for a scan"
     assert steps[-1].gap > 0

@@ -7,8 +7,9 @@ from typing import Any, NamedTuple
 
 import shapely
 
-from benchmarks.machines import Machine, rectangle
+from benchmarks.scenarios.machines import Machine, rectangle
 from hs_controller import State
+from hs_sim.scenery.obstacles import Pillars, Prism, Solid
 
 STEP = 0.001
 """Seconds of one step of the physics."""
@@ -47,7 +48,7 @@ MODELS = {
 }
 
 
-def world(model: Model, start: State, obstacles: Any | None, pipes: tuple[int, int]) -> str:
+def world(model: Model, start: State, obstacles: list[Solid] | None, pipes: tuple[int, int]) -> str:
     """Return a world. With obstacles it has a ``gpu_lidar``, which sees them."""
     plane = "<geometry><plane><normal>0 0 1</normal><size>200 200</size></plane></geometry>"
     visuals = "" if obstacles is None else "".join(_walls(obstacles))
@@ -61,10 +62,18 @@ def world(model: Model, start: State, obstacles: Any | None, pipes: tuple[int, i
 {_robot(model, start, obstacles is not None, pipes)}</world></sdf>"""
 
 
-def _walls(obstacles: Any) -> list[str]:
+def _polygons(solid: Solid) -> list[Any]:
+    if isinstance(solid, Pillars):
+        centers = shapely.points(solid.outline.centers.real, solid.outline.centers.imag)
+        return list(shapely.buffer(centers, solid.outline.radii, quad_segs=4))
+    assert isinstance(solid, Prism)
+    return [solid.polygon]
+
+
+def _walls(obstacles: list[Solid]) -> list[str]:
     """Return a prism for each polygon. One with a hole is cut into triangles first."""
     parts = []
-    for polygon in shapely.get_parts(obstacles):
+    for polygon in (each for solid in obstacles for each in _polygons(solid)):
         if not polygon.interiors:
             parts.append(polygon)
             continue

@@ -12,7 +12,7 @@ import daqp
 import numpy as np
 import shapely
 
-from benchmarks.machines import Machine
+from benchmarks.scenarios.machines import Machine
 from hs_controller import Scan, State, Twist
 
 REACH, CELL, CLEARANCE = 2.0, 0.04, 0.05
@@ -33,7 +33,7 @@ class LidarQP:
         self._cost = np.diag([1.0, machine.circumscribed_radius**2])
         self._points, self._beams = np.empty(0, complex), np.empty(0, complex)
 
-    def observe(self, topic: str, t: float, scan: Scan, state: State) -> None:
+    def observe(self, topic: str, t: float, scan: Scan, state: State, frame: str) -> None:
         """Place the near returns, once for each scan."""
         ranges = np.asarray(scan.ranges)
         if len(ranges) != len(self._beams):

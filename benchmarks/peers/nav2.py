@@ -13,8 +13,8 @@ import yaml
 from ament_index_python.packages import get_package_prefix, get_package_share_directory
 from std_srvs.srv import Trigger
 
-from benchmarks.machines import Machine
-from benchmarks.ros_rig import Rig
+from benchmarks.ros.rig import Rig
+from benchmarks.scenarios.machines import Machine
 
 SETTINGS = ("stock", "tuned", "lean")
 

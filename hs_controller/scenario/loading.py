@@ -51,9 +51,11 @@ class Scenario:
             count = count_constraints(data.get("hard")) + count_constraints(data.get("soft"))
             if count > MAX_CONSTRAINTS:
                 raise Fault((), f"has {count} constraints; the limit is {MAX_CONSTRAINTS}")
-            self._overridden, self._data = data, complete(SCENARIO, data)
+            self._data = complete(SCENARIO, data)
         except Fault as fault:
             raise self.error(fault.path, fault.cause) from None
+        self.given: Mapping[str, Any] = data
+        """The keys as they were written and overridden, with no defaults."""
         self.warnings: list[str] = []
         """About the files that it names, once they are read."""
         self.derived: dict[str, float] = {}
@@ -122,7 +124,7 @@ class Scenario:
 
     def is_explicit(self, key: KeyPath) -> bool:
         """Whether a key's value was written, and is no default."""
-        return _found(self._overridden, key) is not None
+        return _found(self.given, key) is not None
 
     def warner(self, key: KeyPath) -> Callable[[str], None]:
         """Return a function that notes a warning about a key."""

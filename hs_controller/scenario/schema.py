@@ -9,8 +9,6 @@ from hs_controller.scenario.constraint_schema import (
     FRAMED,
     GROUPS,
     KINDS,
-    MOUNT,
-    SECTORS,
     SIGNAL,
 )
 from hs_controller.scenario.forms import (
@@ -31,6 +29,8 @@ from hs_controller.scenario.forms import (
     per_axis,
     section,
 )
+from hs_controller.scenario.limit_schema import LIMITS
+from hs_controller.scenario.plant_schema import PLANT
 
 _AUTO = one_of("auto")
 _FRACTION = between(0, 1) | {"exclusiveMinimum": 0, "exclusiveMaximum": 1}
@@ -38,22 +38,6 @@ _FRACTION = between(0, 1) | {"exclusiveMinimum": 0, "exclusiveMaximum": 1}
 _FOOTPRINT = either(list_of(list_of(NUMBER, 2, 2), 3, 100), between(0.001), TEXT) | {
     "title": "a list of 3 to 100 corners [x, y], the same as text, or a disc's radius"
 }
-
-LIMITS = section(
-    speed=key(POSITIVE, None, "m/s."),
-    turn_rate=key(POSITIVE, None, "rad/s."),
-    acceleration=key(POSITIVE, None, "m/s², while speeding up."),
-    deceleration=key(POSITIVE, None, "m/s², while braking. Default: `acceleration`."),
-    turn_acceleration=key(POSITIVE, None, "rad/s², speeding up and braking alike."),
-    lateral_acceleration=key(POSITIVE, None, "† m/s²: the most speed × turn rate."),
-    min_speed=key(NOT_NEGATIVE, None, "m/s below which the base does not move. Default: learnt."),
-    min_turn_rate=key(NOT_NEGATIVE, None, "rad/s, likewise."),
-    reverse_speed=key(NOT_NEGATIVE, None, "m/s. Default: `speed`. Zero forbids reversing."),
-    steering_angle=key(between(0.01, 1.5), None, "Ackermann: the lock, in radians."),
-    steering_rate=key(POSITIVE, None, "Ackermann: rad/s at which the steering angle changes."),
-    force=key(POSITIVE, None, "N. For a general model, the bound on each input."),
-    torque=key(POSITIVE, None, "N·m."),
-)
 
 ROBOT = section(
     model=key(
@@ -140,90 +124,6 @@ CONTROLLER = section(
         "Seconds without good odometry before a stop. Default: longer if it is slow.",
     ),
     input_timeout=key(POSITIVE, 0.5, "Seconds for which a command on `cmd_vel_in` holds."),
-)
-
-PLANT = section(
-    model=key(
-        one_of("point_mass", "vessel", "arm"), "point_mass", "The dynamics behind a general model."
-    ),
-    mass=key(POSITIVE, 3.6, "kg; of each link, for the arm."),
-    inertia=key(POSITIVE, 0.0405, "kg·m² about the vertical."),
-    damping=key(
-        per_axis(NOT_NEGATIVE), None, "On each input's axis. Default: 0.3, and 0.04 to turn."
-    ),
-    disturbance=key(list_of(FORMULA, 0), [], "A formula in t to add to each force or torque."),
-    lag=key(NOT_NEGATIVE, 0, "The time constant of a twist base, or of a point mass's actuator."),
-    flaws=key(
-        section(
-            wheel_track=key(
-                POSITIVE, None, "m. Both axes then share each wheel's speed and acceleration."
-            ),
-            turn_gain=key(between(0.1, 10), 1, "The true turn rate over the commanded one."),
-            side_slip=key(between(0, 1), 0, "Radians of slip angle for each m/s² of cornering."),
-            jitter=key(
-                between(0, 10), 0, "The most seconds by which a command is later than usual."
-            ),
-            twist_filter=key(
-                between(0, 10), 0, "Seconds over which the reported twist is averaged."
-            ),
-        ),
-        {},
-        "Of a real base that takes twists. A deadband and weak brakes go under `limits`.",
-    ),
-    current=key(list_of(FORMULA, 2, 2), [0, 0], "Vessel: the water's velocity, in t."),
-    start=key(
-        named(NUMBER), {}, "By the trace's column names, such as x, y and heading. Default: zeros."
-    ),
-    limits=key(LIMITS, {}, "Where the actuators saturate. Default: at `robot.limits`."),
-    timeout=key(POSITIVE, 0.5, "Seconds without a command after which the base brakes."),
-    delay=key(between(0, 10), 0, "Seconds before a command takes effect."),
-    dropout=key(between(0, 1), 0, "The share of odometry and signal messages that are lost."),
-    noise=key(
-        section(
-            position=key(NOT_NEGATIVE, 0, "m."),
-            heading=key(NOT_NEGATIVE, 0, "rad."),
-            velocity=key(NOT_NEGATIVE, 0, "m/s and rad/s."),
-            range=key(NOT_NEGATIVE, 0, "m, of each lidar beam."),
-            seed=key(
-                between(0, 2**63, "integer") | {"title": "a whole number"}, 0, "Of all chance."
-            ),
-        ),
-        {},
-        "Standard deviations of the measurements.",
-    ),
-    obstacles=key(
-        either(TEXT, list_of(TEXT)),
-        None,
-        "What is really there: CSVs of x, y, radius, and maps' YAML files.",
-    ),
-    lidar=key(
-        section(
-            beams=key(between(2, 20_000, "integer"), 720, "How many."),
-            field_of_view=key(between(0.01, 6.2832), 4.7124, "Radians."),
-            range=key(between(0.1, 1000), 10, "Metres."),
-            rate=key(POSITIVE, 10, "Hz."),
-            mount=key(MOUNT, None, "Where it truly sits. Default: where the scan's `mount` says."),
-            sweep=key(
-                one_of("instant", "forward", "reverse"),
-                "instant",
-                "The order in which its beams are measured, over one period.",
-            ),
-            stamp=key(one_of("start", "end"), "start", "The moment of that which its stamp gives."),
-        ),
-        {},
-        "The simulated lidar.",
-    ),
-    sensor_flaws=key(
-        section(
-            lost=key(between(0, 1), 0, "The share of beams, pixels and echoes that fail."),
-            failed_as=key(one_of("nan", "zero", "inf"), "nan", "How a failed one is written."),
-            masked=key(SECTORS, [], "Sectors of each lidar and camera that always fail."),
-            fail_at=key(NOT_NEGATIVE, None, "The time from which they all stop measuring."),
-            fail_by=key(one_of("blank", "repeat"), "blank", "What they send from then on."),
-        ),
-        {},
-        "Of the simulated sensors.",
-    ),
 )
 
 SCENARIO = section(

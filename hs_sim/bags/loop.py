@@ -23,13 +23,19 @@ def taped_loop(fleet: Fleet, controllers: list[Controller], tape: Tape) -> Itera
         stamp = round(t * 1e9)
         for wiring, driver in zip(wirings, drivers, strict=True):
             member, state = wiring.member, wiring.member.measure()
+            member.operator.call(t, driver.controller)
+            if (asked := member.asked()) is not None:
+                tape.write(wiring, wiring.request(asked, stamp, kit), stamp)
+                driver.priority.request(asked)
             for post in wiring.news(member.news(), stamp, kit):
                 driver.inputs.arrive(post.topic, tape.write(wiring, post, stamp))
             if state is None:
                 command = driver.watch(t)
             else:
                 odometry = tape.write(wiring, wiring.odometry(State(*state), stamp, kit), stamp)
-                tape.write(wiring, wiring.transform(State(*state), stamp, kit), stamp)
+                links = tape.write(wiring, wiring.transform(State(*state), stamp, kit), stamp)
+                if member.localisation():
+                    driver.inputs.transforms(links, False)
                 command = driver.take(t, odometry)
                 driver.settle()
                 for other in drivers:

@@ -11,8 +11,8 @@ from hs_controller.scenario.loading import Scenario
 from hs_controller.scenario.settings import require_mobile
 from hs_controller.world.goal import Goal
 from hs_sim.fleet import Fleet
-from hs_sim.loop import controllers_of
-from hs_sim.plants.obstacles import Pillars, parts_of
+from hs_sim.loop import controllers_of, inform
+from hs_sim.scenery.obstacles import Pillars
 
 LONGEST = 3600.0
 """Seconds for which a window stays open."""
@@ -46,15 +46,19 @@ class Drive:
 
     def press(self, place: complex) -> None:
         """Take hold of the pillar at a place, or else make that the goal."""
-        for part in parts_of(self.member.obstacles):
-            if isinstance(part, Pillars) and (index := part.index_at(place, _GRIP)) is not None:
-                self._held = part, index
-                return
+        for obstacle in self.member.scenery.present(self.member.t):
+            if isinstance(obstacle.solid, Pillars) and not obstacle.is_moving:
+                gaps = obstacle.solid.outline.disc_distances(place)
+                if gaps.min() < _GRIP:
+                    self._held = obstacle.solid, int(gaps.argmin())
+                    return
         if not self._has_goal_topic():
             task = {"soft": {"goal": {"reach": "goal", "topic": _GOAL}}}
             self.controller = Controller(self.member.scenario.changed(task), topics=True)
             self.member.tell_mounts(self.controller.world)
-            for broadcast in self.member.broadcasts:
+            heard = [b for b in self.member.broadcasts if self.controller.world.feed(b.topic)]
+            self.member.broadcasts = heard
+            for broadcast in heard:
                 broadcast.due = 0.0
         self.member.redirect((place.real, place.imag))
         self.controller.observe(_GOAL, self.member.t, (place.real, place.imag))
@@ -65,8 +69,8 @@ class Drive:
         if self._held:
             pillars, index = self._held
             local = self.member.seat().pose.local(place)
-            if self.member.scenario.body.gap(local) > pillars.radii[index] + _GRIP / 2:
-                pillars.move(index, place)
+            if self.member.scenario.body.gap(local) > pillars.outline.radii[index] + _GRIP / 2:
+                self.member.scenery.move_pillar(pillars, index, place)
 
     def release(self) -> None:
         """Let go."""
@@ -83,9 +87,9 @@ class Drive:
         )
         if stick != STILL or self.asked != STILL:
             self._lead.request(stick)
-        for broadcast, value in member.news():
-            if controller.world.feed(broadcast.topic):
-                controller.observe(broadcast.topic, t, value, member.seat(), broadcast.frame)
+        elif (scripted := member.asked()) is not None:
+            self._lead.request(scripted)
+        inform(member, controller, state)
         self.asked = stick
         if state is not None:
             self.command = controller.step(t, State(*state), self._lead.nominal(t, math.inf))

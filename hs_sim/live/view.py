@@ -17,7 +17,7 @@ from hs_controller.ros import marks
 from hs_controller.ros.outlines import Drawing
 from hs_sim.framing import scene_window
 from hs_sim.live.drive import Drive
-from hs_sim.plants.obstacles import Pillars, Walls, parts_of
+from hs_sim.scenery.obstacles import Pillars, Prism
 
 Color: TypeAlias = tuple[int, int, int]
 
@@ -61,14 +61,16 @@ class View:
         image = Image.new("RGB", (WIDTH, HEIGHT + BAR), _UNSEEN if world.seen else _SEEN)
         if world.seen:
             self._paint(image, _SEEN, *world.seen.cells())
-        for part in parts_of(member.obstacles):
-            if isinstance(part, Walls):
-                self._paint(image, _WALL, part.blocked, part.grid.resolution, part.grid.frame)
         pen = ImageDraw.Draw(image)
-        for part in parts_of(member.obstacles):
-            if isinstance(part, Pillars):
-                for center, radius in zip(part.centers, part.radii, strict=True):
-                    self._disc(pen, center, radius, _STOOL)
+        for obstacle in member.scenery.present(member.t):
+            solid, offset = obstacle.solid, obstacle.offset(member.t)
+            if isinstance(solid, Pillars):
+                for center, radius in zip(solid.outline.centers, solid.outline.radii, strict=True):
+                    self._disc(pen, center + offset, radius, _STOOL)
+            elif isinstance(solid, Prism):
+                self._polygon(image, [ring + offset for ring in solid.rings])
+            else:
+                self._paint(image, _WALL, solid.blocked, solid.grid.resolution, solid.grid.frame)
         if self._drawing.world is not world:
             self._drawing = Drawing(world)
         with suppress(*UNDEFINED):
@@ -89,6 +91,12 @@ class View:
         terms = step.real, step.imag, corner.real, step.imag, -step.real, corner.imag
         mask = Image.fromarray(cells.view(np.uint8) * np.uint8(255))
         image.paste(color, mask=mask.transform(image.size, 0, terms))  # 0 is affine
+
+    def _polygon(self, image: Image.Image, rings: list[np.ndarray]) -> None:
+        mask = Image.new("1", image.size)
+        for i, ring in enumerate(rings):
+            ImageDraw.Draw(mask).polygon(self.pixels(ring), int(i == 0))
+        image.paste(_WALL, mask=mask)
 
     def _disc(self, pen: ImageDraw.ImageDraw, center: complex, radius: float, color: Color) -> None:
         pen.ellipse(self.pixels([center + radius * (-1 + 1j), center + radius * (1 - 1j)]), color)

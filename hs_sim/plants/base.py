@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -14,7 +13,7 @@ from hs_controller.scenario.settings import build_limits, spread
 from hs_controller.spelling import suggest
 
 LONGEST_STEP = 0.005
-"""Seconds. A longer period is integrated in several steps."""
+"""Seconds. A longer period is integrated in several ticks."""
 
 
 class Plant(ABC):
@@ -50,22 +49,16 @@ class Plant(ABC):
                 raise self._scenario.error(("plant", "start", name), cause)
         return [float(self.keys["start"].get(name, 0.0)) for name in self.names]
 
-    def advance(self, t: float, y: Sequence[float], u: Sequence[float], span: float) -> list[float]:
-        """Return y after u has been held for `span` seconds, by classical Runge-Kutta."""
-        count = math.ceil(span / LONGEST_STEP - 1e-6) or 1
-        f, h = self.derivative, span / count
-        half, sixth = h / 2, h / 6
-        for _ in range(count):
-            a = f(t, y, u)
-            b = f(t + half, [p + half * q for p, q in zip(y, a, strict=False)], u)
-            c = f(t + half, [p + half * q for p, q in zip(y, b, strict=False)], u)
-            d = f(t + h, [p + h * q for p, q in zip(y, c, strict=False)], u)
-            y = [
-                p + sixth * (i + 2 * (j + k) + m)
-                for p, i, j, k, m in zip(y, a, b, c, d, strict=False)
-            ]
-            t += h
-        return list(y)
+    def advance(self, t: float, y: Sequence[float], u: Sequence[float], h: float) -> list[float]:
+        """Return y after u has been held for one tick of h seconds, by classical Runge-Kutta."""
+        f, half, sixth = self.derivative, h / 2, h / 6
+        a = f(t, y, u)
+        b = f(t + half, [p + half * q for p, q in zip(y, a, strict=False)], u)
+        c = f(t + half, [p + half * q for p, q in zip(y, b, strict=False)], u)
+        d = f(t + h, [p + h * q for p, q in zip(y, c, strict=False)], u)
+        return [
+            p + sixth * (i + 2 * (j + k) + m) for p, i, j, k, m in zip(y, a, b, c, d, strict=False)
+        ]
 
     def damping(self, default: Sequence[float]) -> list[float]:
         """Return ``plant.damping``, with as many entries as the default."""

@@ -12,9 +12,9 @@ from typing import Any, TypeAlias
 
 from hs_controller.scenario.files import ScenarioError
 from hs_sim.fleet import Fleet
+from hs_sim.plants.drivetrain import Diverged
 from hs_sim.report.folder import BAG, staged
 from hs_sim.report.summary import conclusion, is_safe, summarise
-from hs_sim.simulation import Diverged
 
 DONE, VIOLATED, BAD_INPUT, BROKEN, INTERRUPTED = 0, 1, 2, 3, 130
 """Exit statuses."""

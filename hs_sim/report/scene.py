@@ -8,7 +8,8 @@ import numpy as np
 from matplotlib.collections import PatchCollection
 from matplotlib.colors import ListedColormap
 from matplotlib.lines import Line2D
-from matplotlib.patches import Circle, Patch
+from matplotlib.patches import Circle, Patch, PathPatch
+from matplotlib.path import Path
 from matplotlib.transforms import Affine2D
 
 from hs_controller.constraints.contours import Window, extent, sample
@@ -25,7 +26,7 @@ from hs_controller.world.maps import Map
 from hs_controller.world.sensors.base import Sensor
 from hs_controller.world.tracks import RecordedTracks
 from hs_sim.fleet import Fleet
-from hs_sim.plants.obstacles import Pillars, parts_of
+from hs_sim.scenery.obstacles import Pillars, Prism
 
 HARD, FORBIDDEN, BAND = "#c0392b", "#f0d5d1", "#fdf3ea"
 SOFT, SOFT_FILL, VIRTUAL = "#1e8449", "#a9dfbf", "#7d3c98"
@@ -90,28 +91,26 @@ class Scene:
         """Put the first robot's world, and every robot's route, back as they were at a row."""
         fleet, first = self._fleet, self._fleet.members[0]
         for member, own in zip(fleet.members, self.robots, strict=True):
-            member.t, member.y = (
-                float(own["t"][row]),
-                [float(own[n][row]) for n in member.plant.names],
-            )
+            member.put(float(own["t"][row]), [float(own[n][row]) for n in member.plant.names])
             for i, route in enumerate(member.truth.routes):
                 route.rest_at(complex(*(own[f"route{i or ''}_{axis}"][row] for axis in "xy")))
         for feed in first.truth.feeds:
             if feed.anchor is None or feed.topic in fleet.topics:
                 feed.forget()
-        for broadcast in first.broadcasts:
-            broadcast.due = 0.0 if broadcast.mount else np.inf
-        first.news()
+        first.look()
         if fleet.topics:
             fleet.introduce([first.truth], [State(*member.y) for member in fleet.members])
 
     def _draw_world(self, axes: Any, t: float) -> None:
         first = self._fleet.members[0]
-        for part in parts_of(first.obstacles):
-            if isinstance(part, Pillars):
-                _discs(axes, part.centers, part.radii)
+        for obstacle in first.scenery.present(t):
+            solid, offset = obstacle.solid, obstacle.offset(t)
+            if isinstance(solid, Pillars):
+                _discs(axes, solid.outline.centers + offset, solid.outline.radii)
+            elif isinstance(solid, Prism):
+                _polygon(axes, [ring + offset for ring in solid.rings])
             else:
-                _cells(axes, part.grid)
+                _cells(axes, solid.grid)
         for source in first.truth.sources.values():
             if isinstance(source, Map) and source.field:
                 _cells(axes, source.field.grid)
@@ -175,6 +174,11 @@ def _outline(
 def _discs(axes: Any, centers: np.ndarray, radii: np.ndarray) -> None:
     circles = [Circle((c.real, c.imag), r) for c, r in zip(centers, radii, strict=True)]
     axes.add_collection(PatchCollection(circles, facecolor=OBSTACLE, zorder=3))
+
+
+def _polygon(axes: Any, rings: list[np.ndarray]) -> None:
+    paths = (Path(np.column_stack([ring.real, ring.imag]), closed=True) for ring in rings)
+    axes.add_patch(PathPatch(Path.make_compound_path(*paths), fc=OBSTACLE, lw=0, zorder=3))
 
 
 def _cells(axes: Any, grid: Grid) -> None:

@@ -25,7 +25,7 @@ from hs_controller.world.odometer import Odometer
 from hs_controller.world.values import Observation
 from hs_sim.broadcasts import Broadcast
 from hs_sim.simulation import Simulation
-from hs_sim.wiring import Wiring
+from hs_sim.wiring import REQUESTS, Wiring
 
 if TYPE_CHECKING:
     from hs_sim.bags.writing import Tape
@@ -56,6 +56,12 @@ class Link:
             )
             for each in member.broadcasts
         }
+        _require_topics_alone(member)
+        if member.scenario["plant"]["pilot"]:
+            request = message_class(wiring.request_type)
+            self._publishers[REQUESTS] = node.create_publisher(
+                request, self._topic(REQUESTS), RELIABLE
+            )
         self._odometries = node.create_publisher(Odometry, self._topic("odom"), RELIABLE)
         self._transforms = TFMessage and node.create_publisher(TFMessage, "/tf", RELIABLE)
         for post in wiring.mounts(ROS) if TFMessage else ():
@@ -100,6 +106,10 @@ class Link:
             self._publishers[post.topic].publish(post.message)
             if post.topic == self.member.goal_topic:
                 self._own_goals.append(post.message)
+        if (asked := self.member.asked()) is not None:
+            self._publishers[REQUESTS].publish(
+                self._wiring.request(asked, self._stamp, ROS).message
+            )
         self._unsent = [(each, value) for each, value in self._unsent if each.period < math.inf]
 
     def send_odometry(self) -> None:
@@ -115,6 +125,8 @@ class Link:
         """Write this step into a bag."""
         wiring, stamp, kit = self._wiring, self._stamp, tape.kit
         posts = [*(() if stamp else wiring.mounts(kit)), *wiring.news(self._news, stamp, kit)]
+        if (asked := self.member.asked()) is not None:
+            posts.append(wiring.request(asked, stamp, kit))
         if self._state:
             posts += (
                 wiring.odometry(self._state, stamp, kit),
@@ -149,3 +161,11 @@ class Link:
 
     def _on_number(self, name: str, message: Float64) -> None:
         setattr(self, name, message.data)
+
+
+def _require_topics_alone(member: Simulation) -> None:
+    if member.operator.calls:
+        cause = "has a retune or a clear, which only hs simulate can make"
+        raise member.scenario.error(("plant", "events"), cause)
+    if member.localisation() and not TFMessage:
+        raise member.scenario.error(("plant", "localiser"), "needs tf2_msgs, or else hs simulate")

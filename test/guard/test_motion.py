@@ -6,10 +6,12 @@ import numpy as np
 import pytest
 import shapely
 
-from benchmarks.machines import BODIES, Machine, rectangle
-from benchmarks.running import simulate
-from benchmarks.testbed import Testbed, controller_for, room
+from benchmarks.runner.driving import simulate
+from benchmarks.scenarios.machines import BODIES, Machine, controller_for, rectangle
+from benchmarks.scenarios.worlds import room
 from hs_controller import Controller, Obstacle, Scan, State, Twist, load_scenario
+
+from driving import Sim
 
 ROUND = Machine(0.25, 1, 1.5, 0.5, 3)
 HALL = room(-6, -6, 6, 6)
@@ -58,8 +60,8 @@ def test_what_stays_just_outside_the_body_is_named():
 
 @both
 def test_a_turn_on_the_spot_is_asked_for_at_full_speed_along_a_wall(make):
-    bed = Testbed(ROUND._replace(brisk=(1, 100)), room(-2, -3, 20, 0.6), (0, 0, 0))
-    steps = list(bed.drive(make(ROUND), 10, lambda t, _: Twist(1) if t < 4 else Twist(0, 1.5)))
+    sim = Sim(ROUND._replace(brisk=(1, 100)), room(-2, -3, 20, 0.6), (0, 0, 0))
+    steps = list(sim.drive(make(ROUND), 10, lambda t, _: Twist(1) if t < 4 else Twist(0, 1.5)))
     assert max(step.state.speed for step in steps) > 0.95
     assert steps[-1].gap > 0
     assert steps[-1].sent == Twist(0, 1.5)
@@ -68,8 +70,8 @@ def test_a_turn_on_the_spot_is_asked_for_at_full_speed_along_a_wall(make):
 @both
 def test_it_does_not_reverse_into_what_it_has_not_seen(make):
     machine = ROUND._replace(view=270, speed=0.3)
-    bed = Testbed(machine, HALL.union(shapely.Point(-0.9, 0).buffer(0.2)), (0, 0, 0))
-    steps = list(bed.drive(make(machine, soft=NEAR_GOAL), 30))
+    sim = Sim(machine, HALL.union(shapely.Point(-0.9, 0).buffer(0.2)), (0, 0, 0))
+    steps = list(sim.drive(make(machine, soft=NEAR_GOAL), 30))
     assert steps[-1].gap > 0
     assert math.dist(steps[-1].state[:2], (-2, 0)) < 0.5
 
@@ -78,7 +80,7 @@ def test_unseen_space_is_named_and_may_be_declared_free():
     machine = BODIES["rover"]
     for unseen, words in (("blocked", "slowed by unseen space"), ("free", "passed unchanged")):
         controller = controller_for(machine, hard={"seen": {"outside": "scan", "unseen": unseen}})
-        *_, last = Testbed(machine, HALL, (0, 0, 0)).drive(controller, 3, held(-0.5))
+        *_, last = Sim(machine, HALL, (0, 0, 0)).drive(controller, 3, held(-0.5))
         assert words in controller.status.text
         assert (last.state.x < -1) == (unseen == "free")
 
@@ -86,17 +88,17 @@ def test_unseen_space_is_named_and_may_be_declared_free():
 @both
 def test_a_box_is_remembered_below_the_lidars_least_range(make):
     machine = ROUND._replace(range_min=0.45)
-    bed = Testbed(machine, HALL.union(shapely.box(1, -0.3, 1.6, 0.3)), (0, 0, 0))
-    *_, last = bed.drive(make(machine), 20, held(0.1))
+    sim = Sim(machine, HALL.union(shapely.box(1, -0.3, 1.6, 0.3)), (0, 0, 0))
+    *_, last = sim.drive(make(machine), 20, held(0.1))
     assert 0 < last.gap < 0.2
 
 
 def test_the_turtlebot_parked_by_a_wall_stands():
-    bed, controller = (
-        Testbed(BODIES["small"], room(-3, -3, 0.1, 3), (0, 0, 0)),
+    sim, controller = (
+        Sim(BODIES["small"], room(-3, -3, 0.1, 3), (0, 0, 0)),
         Controller("turtlebot3"),
     )
-    assert not any(any(step.sent) for step in bed.drive(controller, 3))
+    assert not any(any(step.sent) for step in sim.drive(controller, 3))
     assert controller.status.mode == "waiting"
 
 
@@ -117,8 +119,8 @@ def test_a_lone_return_moves_no_robot_and_may_be_discounted(lone, passes):
 
 @both
 def test_a_round_robot_turns_on_the_spot_by_a_wall(make):
-    bed, controller = Testbed(ROUND, room(-3, -3, 0.4, 3), (0, 0, 0)), make(ROUND)
-    for step in bed.drive(controller, 6, held(0, 1.5)):
+    sim, controller = Sim(ROUND, room(-3, -3, 0.4, 3), (0, 0, 0)), make(ROUND)
+    for step in sim.drive(controller, 6, held(0, 1.5)):
         assert step.sent == step.asked
         assert controller.status == ("filtering", "filtering: the command is passed unchanged")
 
@@ -127,7 +129,7 @@ def test_a_round_robot_turns_on_the_spot_by_a_wall(make):
 def test_it_is_steered_straight_through_a_door(footprint):
     wall = shapely.box(-0.05, -6, 0.05, 6).difference(shapely.box(-1, -0.375, 1, 0.375))
     machine = ROUND._replace(footprint=footprint)
-    *_, last = Testbed(machine, HALL.union(wall), (-2, 0.03, 0)).drive(
+    *_, last = Sim(machine, HALL.union(wall), (-2, 0.03, 0)).drive(
         controller_for(machine), 10, held(0.5)
     )
     assert last.state.x > 1
@@ -148,7 +150,7 @@ def test_with_a_speed_a_person_who_turns_back_at_once_meets_a_standing_robot(mak
         controller.observe("people", t, [Obstacle("one", person(t), 0, 0.3)])
         return Twist(1)
 
-    steps = Testbed(machine, room(-9, -9, 9, 9), (0, 0, 0)).drive(controller, 10, pilot)
+    steps = Sim(machine, room(-9, -9, 9, 9), (0, 0, 0)).drive(controller, 10, pilot)
     met = next(step for step in steps if person(step.t) - step.state.x < 0.55)
     assert met.state.x > 0.3
     assert met.state.speed <= 0
@@ -158,8 +160,8 @@ def test_slow_keeps_the_curve_and_steer_slides_past():
     machine, ends = BODIES["rover"], {}
     for word in ("slow", "steer"):
         keys = {"rate": 20, "latency": 0.05, "filter": word}
-        bed = Testbed(machine, room(-2, -2, 30, 1), (0, 0, 0.4))
-        steps = list(bed.drive(controller_for(machine, controller=keys), 10, held(0.8, 0.08)))
+        sim = Sim(machine, room(-2, -2, 30, 1), (0, 0, 0.4))
+        steps = list(sim.drive(controller_for(machine, controller=keys), 10, held(0.8, 0.08)))
         ends[word] = steps[-1].state.x
         if word == "slow":
             assert all(s.sent.turn_rate == pytest.approx(s.sent.speed / 10) for s in steps)

@@ -5,9 +5,11 @@ import random
 
 import pytest
 
-from benchmarks.machines import BODIES
-from benchmarks.testbed import Testbed, controller_for, room
+from benchmarks.scenarios.machines import BODIES, controller_for
+from benchmarks.scenarios.worlds import room
 from hs_controller import Obstacle, State, Twist
+
+from driving import Sim
 
 ROVER = BODIES["rover"]._replace(scan_rate=0, speed=1.5)
 
@@ -29,11 +31,11 @@ def test_it_may_keep_up_with_someone_who_walks_away(keys, is_passed):
 @pytest.mark.parametrize("seed", range(30))
 def test_whoever_touches_it_is_not_being_driven_at(seed):
     chance, controller = random.Random(seed), tracking(acceleration=0.5)
-    bed, aim = Testbed(ROVER, room(-30, -30, 30, 30), (0, 0, 0)), chance.uniform(2, 4)
+    sim, aim = Sim(ROVER, room(-30, -30, 30, 30), (0, 0, 0)), chance.uniform(2, 4)
     velocity = chance.uniform(0.3, 1.5) * 1j ** chance.uniform(0, 4)
     place, stop = 1.3 * aim - velocity * aim + 0.3j, aim + chance.uniform(-1, 2)
     push, body = 0.5 * 1j ** chance.uniform(0, 4), controller.scenario.body
-    for step in bed.drive(controller, 7, lambda t, state: Twist(1.5)):
+    for step in sim.drive(controller, 7, lambda t, state: Twist(1.5)):
         velocity = (velocity + push / 20 * (step.t > aim - 1)) * (step.t < stop)
         place += velocity / 20
         controller.observe(

@@ -1,32 +1,32 @@
 """A quick part of the trials whose figures are in docs/benchmarks.md."""
 
-from functools import partial
-
 import numpy as np
 import pytest
 
-from benchmarks import careless, doors
-from benchmarks.machines import BODIES
+from benchmarks.experiments import careless, doors
+from benchmarks.scenarios.machines import BODIES
 
 
 @pytest.mark.parametrize("word", ["steer", "slow"])
 @pytest.mark.parametrize("first", [0, 85])
 def test_a_careless_pilot_touches_nothing_and_gets_about(word, first):
-    make = partial(careless.filtered, word)
-    outcomes = [careless.run(seed, make=make) for seed in range(first, first + 6)]
-    assert min(outcome.gap for outcome in outcomes) > 0
-    assert np.mean([outcome.pace for outcome in outcomes]) > 0.25
+    scenarios = [careless.scenario(seed) for seed in range(first, first + 6)]
+    for keys in scenarios:
+        keys["controller"]["filter"] = word
+    outcomes = [careless.measure(keys) for keys in scenarios]
+    assert min(outcome["gap"] for outcome in outcomes) > 0
+    assert np.mean([outcome["pace"] for outcome in outcomes]) > 0.25
 
 
 @pytest.mark.parametrize("offset", doors.OFFSETS)
 @pytest.mark.parametrize("name", BODIES)
 def test_a_door_little_wider_than_the_body(name, offset):
-    seconds, gap = doors.door(BODIES[name], offset)
-    assert seconds
-    assert gap > 0
+    assert doors.through(doors.door(BODIES[name], offset))["arrived"]
 
 
 @pytest.mark.parametrize("name", BODIES)
 def test_safe_commands_pass_unchanged_in_tight_places(name):
-    assert doors.aisle(BODIES[name]) >= 0.95
-    assert doors.spot(BODIES[name]) >= 0.95
+    for place in (doors.aisle, doors.spot):
+        outcome = doors.unchanged("share", place(BODIES[name]))
+        assert outcome["share"] >= 0.95
+        assert not outcome["contact"]

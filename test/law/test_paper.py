@@ -5,8 +5,8 @@ from functools import cache
 import numpy as np
 import pytest
 
-from benchmarks.paper import ALL, TRACKING, errors, reference
-from benchmarks.running import hardships, simulate
+from benchmarks.experiments.paper import ALL, TRACKING, errors, hardships, reference
+from benchmarks.runner.driving import simulate
 
 
 @cache

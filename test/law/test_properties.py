@@ -5,8 +5,8 @@ import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
-from benchmarks.random_scenarios import least_alpha
-from benchmarks.running import simulate
+from benchmarks.experiments.random_scenarios import random_scenario
+from benchmarks.runner.driving import simulate
 from hs_controller.law.barriers import BARRIERS
 from hs_controller.law.switches import nominal_bound, switch
 
@@ -87,6 +87,10 @@ def test_the_hard_set_is_invariant_for_any_n_and_r(n, r, seed, is_continuous, si
     )
     assert summary["min_alpha_hard"] > 0 > trace["alpha_soft"].min()
     assert trace["relaxation"].min() > -1e-8
+
+
+def least_alpha(seed):
+    return simulate(random_scenario(seed)).summary["min_alpha_hard"]
 
 
 @pytest.mark.parametrize("seed", range(24))

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from shapely import affinity
 
-from benchmarks.machines import BODIES, CAR, HOLONOMIC
+from benchmarks.scenarios.machines import BODIES, CAR, HOLONOMIC
 from hs_controller import Twist, load_scenario
 from hs_controller.constraints.contours import Window
 from hs_controller.constraints.solid import Obstacles

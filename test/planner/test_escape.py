@@ -1,15 +1,15 @@
 import numpy as np
 import pytest
 
-from benchmarks.deadlocks import ESCAPE, TRAPS, attempt, box
-from benchmarks.running import simulate
+from benchmarks.experiments.deadlocks import ESCAPE, TRAPS, box, scenario
+from benchmarks.runner.driving import simulate
 from hs_controller import Controller, State, load_scenario
 
 
 @pytest.mark.parametrize("rate", [50, 200])
 @pytest.mark.parametrize("trap", TRAPS)
 def test_the_robot_gets_out_and_arrives(trap, rate):
-    trace, summary = attempt(trap, rate)
+    trace, summary = simulate(scenario(trap, rate))
     assert trace["alpha_soft"][-1] > 0
     assert summary["min_alpha_hard"] > 0
 

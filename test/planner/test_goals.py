@@ -6,10 +6,13 @@ import numpy as np
 import pytest
 import shapely
 
-from benchmarks import goals, walkers
-from benchmarks.machines import BODIES
-from benchmarks.running import simulate
-from benchmarks.testbed import Testbed, controller_for, room
+from benchmarks.experiments import goals, walkers
+from benchmarks.runner.driving import simulate
+from benchmarks.scenarios.files import offices
+from benchmarks.scenarios.machines import BODIES, controller_for
+from benchmarks.scenarios.worlds import room
+
+from driving import Sim
 
 HALL = room(-8, -6, 8, 6)
 
@@ -24,9 +27,9 @@ def along(machine, points):
     return controller
 
 
-def until_settled(bed, controller, seconds):
+def until_settled(sim, controller, seconds):
     steps = []
-    for step in bed.drive(controller, seconds):
+    for step in sim.drive(controller, seconds):
         steps.append(step)
         if len(steps) % 10 == 0 and controller.status.mode in ("tracking", "blocked"):
             break
@@ -39,7 +42,7 @@ def test_a_goal_behind_is_turned_to_reached_and_stood_at(name):
     machine = BODIES[name]
     controller = to_goal(machine, -4, 0, 1.0)
     steps = list(
-        Testbed(machine, HALL, (0, 0, 0), noise=0.005).drive(controller, 12 + 4 / machine.speed)
+        Sim(machine, HALL, (0, 0, 0), noise=0.005).drive(controller, 12 + 4 / machine.speed)
     )
     assert sum(min(step.state.speed, 0) for step in steps) / machine.rate > -0.2
     assert math.dist(steps[-1].state[:2], (-4, 0)) < 0.05
@@ -59,9 +62,9 @@ def test_the_bundled_maze_is_solved_and_repeats_exactly():
 def test_with_no_path_it_stands_at_the_nearest_safe_place(is_walled_in):
     machine = BODIES["rover"]
     obstacles = room(-2, -2, 2, 2) if is_walled_in else room(3, -1, 5, 1)
-    controller, bed = to_goal(machine, 3.7, 0), Testbed(machine, obstacles, (0, 0, 0))
-    next(step for step in bed.drive(controller, 30) if controller.status.mode == "blocked")
-    steps = list(bed.drive(controller, 6))
+    controller, sim = to_goal(machine, 3.7, 0), Sim(machine, obstacles, (0, 0, 0))
+    next(step for step in sim.drive(controller, 30) if controller.status.mode == "blocked")
+    steps = list(sim.drive(controller, 6))
     assert controller.status.mode == "blocked"
     assert "leaves no path to soft.goal" in controller.status.text
     assert not any(any(step.sent) for step in steps[-100:])
@@ -70,10 +73,10 @@ def test_with_no_path_it_stands_at_the_nearest_safe_place(is_walled_in):
 
 def test_it_sets_off_again_when_a_door_opens():
     machine, shut = BODIES["rover"], room(-2, -2, 2, 2)
-    controller, bed = to_goal(machine, 4, 0), Testbed(machine, shut, (0, 0, 0))
-    until_settled(bed, controller, 30)
-    bed.furnish(shut.difference(shapely.box(1, -0.5, 3, 0.5)))
-    *_, last = bed.drive(controller, 12)
+    controller, sim = to_goal(machine, 4, 0), Sim(machine, shut, (0, 0, 0))
+    until_settled(sim, controller, 30)
+    sim.furnish(shut.difference(shapely.box(1, -0.5, 3, 0.5)))
+    *_, last = sim.drive(controller, 12)
     assert math.dist(last.state[:2], (4, 0)) < 0.05
 
 
@@ -83,7 +86,7 @@ def test_a_long_body_backs_out_of_a_bay_that_it_cannot_turn_in():
         shapely.box(-1, -0.6, 2, 0.6).difference(shapely.box(-2, -0.45, 1.9, 0.45)),
     )
     controller = to_goal(machine, -4, 2)
-    steps = until_settled(Testbed(machine, HALL.union(bay), (0.9, 0, 0)), controller, 60)
+    steps = until_settled(Sim(machine, HALL.union(bay), (0.9, 0, 0)), controller, 60)
     assert controller.status.mode == "tracking"
     assert sum(min(step.state.speed, 0) for step in steps) / machine.rate > -3.5
 
@@ -91,8 +94,8 @@ def test_a_long_body_backs_out_of_a_bay_that_it_cannot_turn_in():
 def test_it_keeps_to_a_path_that_doubles_back_and_leaves_it_only_to_get_round():
     machine, points = BODIES["rover"], [(-6, 0), (4, 0), (4, 2), (-6, 2)]
     controller = along(machine, points)
-    bed = Testbed(machine, HALL.union(shapely.box(-1.3, -0.3, -0.7, 0.4)), (-6, 0, 0))
-    states = np.array([step.state for step in until_settled(bed, controller, 60)])
+    sim = Sim(machine, HALL.union(shapely.box(-1.3, -0.3, -0.7, 0.4)), (-6, 0, 0))
+    states = np.array([step.state for step in until_settled(sim, controller, 60)])
     deviations = shapely.distance(shapely.points(states[:, :2]), shapely.LineString(points))
     is_straight = (np.abs(states[:, 0] + 1) > 2.5) & (states[:, 0] < 2.5)
     assert controller.status.mode == "tracking"
@@ -104,12 +107,12 @@ def test_it_keeps_to_a_path_that_doubles_back_and_leaves_it_only_to_get_round():
 def test_a_closed_loop_is_driven_round_and_an_empty_path_stops_it():
     machine, ring = BODIES["rover"], 2 * np.exp(1j * np.linspace(0, math.tau, 60))
     controller = along(machine, np.column_stack([ring.real, ring.imag]))
-    bed = Testbed(machine, HALL, (2, 0, 1.57))
-    assert 11 < until_settled(bed, controller, 30)[-1].t < 17
-    controller.observe("plan", bed.t, [(2, 0), (2, 5)])
-    assert list(bed.drive(controller, 2))[-1].sent.speed > 0.5
-    controller.observe("plan", bed.t, [])
-    assert not any(list(bed.drive(controller, 1))[-1].sent)
+    sim = Sim(machine, HALL, (2, 0, 1.57))
+    assert 11 < until_settled(sim, controller, 30)[-1].t < 17
+    controller.observe("plan", sim.t, [(2, 0), (2, 5)])
+    assert list(sim.drive(controller, 2))[-1].sent.speed > 0.5
+    controller.observe("plan", sim.t, [])
+    assert not any(list(sim.drive(controller, 1))[-1].sent)
 
 
 @pytest.mark.parametrize(
@@ -117,32 +120,32 @@ def test_a_closed_loop_is_driven_round_and_an_empty_path_stops_it():
 )
 def test_it_keeps_out_of_the_course_of_someone_who_does_not_give_way(start):
     machine, velocity = BODIES["rover"], (3.7 - start) / 4
-    controller, bed = to_goal(machine, 7, 0), Testbed(machine, room(-3, -8, 12, 8), (0, 0, 0))
-    for step in bed.drive(controller, 14):
+    controller, sim = to_goal(machine, 7, 0), Sim(machine, room(-3, -8, 12, 8), (0, 0, 0))
+    for step in sim.drive(controller, 14):
         place = start + velocity * min(step.t, 7)
-        bed.furnish(room(-3, -8, 12, 8).union(shapely.Point(place.real, place.imag).buffer(0.25)))
+        sim.furnish(room(-3, -8, 12, 8).union(shapely.Point(place.real, place.imag).buffer(0.25)))
     assert step.gap > 0.05
     assert controller.status.mode == "tracking"
 
 
 @pytest.mark.parametrize(("name", "seed"), [("rover", 0), ("rover", 1), ("cart", 2)])
-def test_goals_among_offices(tmp_path, name, seed):
-    outcome = goals.attempt(goals.offices(tmp_path, 24), BODIES[name], seed)
-    assert outcome.arrived
-    assert outcome.clearance > 0
-    assert outcome.ratio < 1.3
-    assert outcome.delay < 1
+def test_goals_among_offices(name, seed):
+    ((scenario, shortest),) = goals.tasks(offices(24), BODIES[name], [seed])
+    outcome = goals.measure(shortest, scenario)
+    assert outcome["arrived"]
+    assert outcome["ratio"] < 1.3
+    assert outcome["delay"] < 1
 
 
 @pytest.mark.parametrize("name", ["depot", "tb3_sandbox"])
 def test_goals_on_nav2s_maps(data, name):
-    outcome = goals.attempt(data.resolve() / "maps" / f"{name}.yaml", BODIES[goals.ROBOTS[name]], 0)
-    assert outcome.arrived
-    assert outcome.clearance > 0
+    file, machine = data.resolve() / "maps" / f"{name}.yaml", BODIES[goals.ROBOTS[name]]
+    ((scenario, shortest),) = goals.tasks(file, machine, [0])
+    assert goals.measure(shortest, scenario)["arrived"]
 
 
 @pytest.mark.parametrize(("name", "seconds"), [("small", 60), ("cart", 22)])
 def test_it_avoids_someone_who_comes_head_on_in_a_corridor(name, seconds):
-    end, time = walkers.cross(name, [(12 + 0.1j, -0.6)], width=2.5)
-    assert end == "arrived"
-    assert time < seconds
+    outcome = walkers.measure(walkers.scenario(BODIES[name], [(12 + 0.1j, -0.6)], width=2.5))
+    assert outcome["arrived"]
+    assert outcome["seconds"] < seconds

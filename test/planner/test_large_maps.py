@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import dijkstra
 
-from benchmarks.goals import offices
-from benchmarks.large_worlds import CROSSINGS, on_floor, planning_steps
+from benchmarks.experiments.large_worlds import CROSSINGS, on_floor, planning_steps
+from benchmarks.scenarios.files import offices
 from hs_controller import Controller, Grid, State
 from hs_controller.planner.graph import Block, cheapest_paths
 from hs_controller.world.distance_field import DistanceField
@@ -56,8 +56,8 @@ def test_the_table_gives_the_distance_to_the_discs_that_the_guard_sees(seed, res
 
 
 @pytest.fixture(scope="module")
-def floor(tmp_path_factory):
-    return offices(tmp_path_factory.mktemp("floor"), 150)
+def floor():
+    return offices(150)
 
 
 def test_a_door_too_fine_for_the_first_lattice_is_found_in_spite_of_gaps_in_the_odometry(floor):

@@ -7,22 +7,25 @@ import numpy as np
 import pytest
 import shapely
 
-from benchmarks import goals
-from benchmarks.machines import BODIES, CAR, HOLONOMIC
-from benchmarks.manoeuvres import HALL, SCENES, Scene, attempt
-from benchmarks.running import simulate
-from benchmarks.testbed import Testbed, controller_for, room
+from benchmarks.experiments import manoeuvres
+from benchmarks.experiments.manoeuvres import HALL, SCENES, Scene
+from benchmarks.runner.driving import simulate
+from benchmarks.scenarios.files import offices
+from benchmarks.scenarios.machines import BODIES, CAR, HOLONOMIC, controller_for
+from benchmarks.scenarios.worlds import room
 from hs_controller import Controller, Grid, ScenarioError, State, Twist
+
+from driving import Sim
 
 ROVER = BODIES["rover"]
 ROUTE = {"route": {"along": "path", "topic": "plan"}}
 
 
-def run_path(bed, path_at, seconds, every=math.inf):
+def run_path(sim, path_at, seconds, every=math.inf):
     """Return the steps until it arrives. The path is sent at the start, and then every so often."""
-    controller, sent, steps = controller_for(bed.machine, soft=ROUTE), bed.t, []
-    controller.observe("plan", bed.t, path_at(bed.state))
-    for step in bed.drive(controller, seconds):
+    controller, sent, steps = controller_for(sim.machine, soft=ROUTE), sim.t, []
+    controller.observe("plan", sim.t, path_at(sim.state))
+    for step in sim.drive(controller, seconds):
         steps.append(step)
         if controller.status.mode == "tracking":
             assert step.gap > 0
@@ -39,28 +42,28 @@ def circle(radius, turns=1.0):
 
 def test_a_path_that_is_replanned_each_second_beside_a_wall_costs_nothing():
     def seconds(every):
-        bed = Testbed(ROVER._replace(view=360), room(-6, -4, 0.31, 4), (0, 0, 0))
-        return run_path(bed, lambda state: [state[:2], (-2.5, 0)], 20, every)[-1].t
+        sim = Sim(ROVER._replace(view=360), room(-6, -4, 0.31, 4), (0, 0, 0))
+        return run_path(sim, lambda state: [state[:2], (-2.5, 0)], 20, every)[-1].t
 
     assert seconds(1.0) < min(seconds(math.inf) + 1, 9.4)
 
 
 def test_after_driving_up_to_a_wall_it_backs_into_the_space_that_it_has_seen():
-    bed, controller = (
-        Testbed(ROVER, room(-6, -4, 0.31, 4), (-1.5, 0, 0)),
+    sim, controller = (
+        Sim(ROVER, room(-6, -4, 0.31, 4), (-1.5, 0, 0)),
         controller_for(ROVER, soft=ROUTE),
     )
-    list(bed.drive(controller, 8, lambda t, state: Twist(min(-state.x, 0.5))))
-    controller.observe("plan", bed.t, [(0, 0), (-2.5, 0)])
-    *_, last = bed.drive(controller, 9.4)
+    list(sim.drive(controller, 8, lambda t, state: Twist(min(-state.x, 0.5))))
+    controller.observe("plan", sim.t, [(0, 0), (-2.5, 0)])
+    *_, last = sim.drive(controller, 9.4)
     assert last.gap > 0
     assert controller.status.mode == "tracking"
 
 
 def test_it_does_not_reverse_into_unseen_space_and_says_so():
     controller = controller_for(ROVER, soft={"goal": {"reach": "goal", "at": [-2.5, 0]}})
-    bed, texts = Testbed(ROVER, room(-6, -4, 0.31, 4), (0, 0, 0)), set()
-    for step in bed.drive(controller, 14):
+    sim, texts = Sim(ROVER, room(-6, -4, 0.31, 4), (0, 0, 0)), set()
+    for step in sim.drive(controller, 14):
         texts.add(controller.status.text.partition(";")[0])
         assert step.state.x > -0.06
     assert "no progress to soft.goal: unseen space holds it back" in texts
@@ -78,7 +81,7 @@ def test_it_does_not_reverse_into_unseen_space_and_says_so():
     ids=["out and back", "a small circle", "a figure of eight", "to and fro"],
 )
 def test_it_keeps_its_place_on_a_path_that_meets_itself(path, farthest, every):
-    steps = run_path(Testbed(ROVER, HALL, (0, 0, 0)), lambda state: path, 30, every)
+    steps = run_path(Sim(ROVER, HALL, (0, 0, 0)), lambda state: path, 30, every)
     places = np.array([step.state.pose.position for step in steps])
     assert np.abs(places).max() > farthest
     assert np.abs(np.diff(places)).sum() > 0.6 * shapely.LineString(path).length
@@ -88,7 +91,7 @@ def test_it_keeps_its_place_on_a_path_that_meets_itself(path, farthest, every):
 @pytest.mark.parametrize("machine", [CAR, HOLONOMIC], ids=["car", "holonomic"])
 @pytest.mark.parametrize("path", [[(0, 0), (3, 0), (0, 0)], [(0, 0), (4, 0), (1, 2), (1, -2)]])
 def test_other_bases_follow_a_path_that_doubles_back(machine, path):
-    steps = run_path(Testbed(machine, HALL, (0, 0, 0)), lambda state: path, 45)
+    steps = run_path(Sim(machine, HALL, (0, 0, 0)), lambda state: path, 45)
     assert max(step.state.x for step in steps) > 2.5
 
 
@@ -100,16 +103,16 @@ def test_it_leaves_a_keepout_zone_and_goes_on(machine, depth):
     hard = {"keepout": {"outside": "map", "topic": "mask", "unknown": "free"}}
     controller = controller_for(machine, hard=hard, soft={"goal": {"reach": "goal", "at": [3, 2]}})
     controller.observe("mask", 0, Grid(cells, 0.05, (-5, -5, 0)))
-    steps = list(Testbed(machine._replace(scan_rate=0), HALL, (0, -depth, 0)).drive(controller, 20))
+    steps = list(Sim(machine._replace(scan_rate=0), HALL, (0, -depth, 0)).drive(controller, 20))
     assert min(step.state.y for step in steps) > -depth - 0.02
     assert controller.status.mode == "tracking"
 
 
 @pytest.mark.parametrize("name", SCENES)
 def test_a_manoeuvre_is_found_and_driven(name):
-    seconds, gap = attempt(SCENES[name], 1, 30)
-    assert seconds
-    assert gap > 0.02
+    outcome = manoeuvres.measure(manoeuvres.scenario(SCENES[name], 1, 30))
+    assert outcome["arrived"]
+    assert outcome["gap"] > 0.02
 
 
 @pytest.mark.parametrize(
@@ -122,8 +125,8 @@ def test_a_manoeuvre_is_found_and_driven(name):
     ids=["a circle", "a formula", "a union whose nearer part is in a wall"],
 )
 @pytest.mark.parametrize("body", [{"footprint": 0.2}, {"radius": 0.15, "vcp_offset": 0.05}])
-def test_any_soft_set_is_reached_across_a_map(tmp_path, soft, body):
-    file = goals.offices(tmp_path, 24)
+def test_any_soft_set_is_reached_across_a_map(soft, body):
+    file = offices(24)
     robot = {"command": "twist", "limits": {"speed": 1, "turn_rate": 2, "acceleration": 2}} | body
     gains = {"hard_band": 0.1, "hard_gain": 0.002} if "radius" in body else {}
     scenario = {
@@ -152,11 +155,11 @@ def test_it_follows_a_walker_who_then_stops_dead(is_tracked):
     controller = controller_for(
         machine, hard=hard, soft=soft, signals={"person": {"topic": "person"}}
     )
-    bed, is_inside = Testbed(machine, walls, (0, 0, 0)), []
-    for step in bed.drive(controller, 18):
+    sim, is_inside = Sim(machine, walls, (0, 0, 0)), []
+    for step in sim.drive(controller, 18):
         x, is_walking = 1.5 + 1.3 * min(step.t, 14), step.t < 14
         controller.observe("person", step.t, State(x, 0, 0, 1.3 * is_walking))
-        bed.furnish(walls.union(shapely.Point(x, 0).buffer(0.25, 4)))
+        sim.furnish(walls.union(shapely.Point(x, 0).buffer(0.25, 4)))
         is_inside += [controller.alpha_soft > 0] * is_walking
     assert np.mean(is_inside) > 0.8
     assert step.gap > 0.15
@@ -184,8 +187,8 @@ def test_a_path_file_past_the_limit_is_refused_by_name(tmp_path):
         controller_for(ROVER, soft={"route": {"along": "path", "file": tmp_path / "far.csv"}})
 
 
-def test_a_search_survives_gaps_in_the_odometry(tmp_path):
-    hard = {"walls": {"outside": "map", "file": goals.offices(tmp_path, 60)}}
+def test_a_search_survives_gaps_in_the_odometry():
+    hard = {"walls": {"outside": "map", "file": offices(60)}}
     scenario = ROVER.scenario(hard=hard, soft={"goal": {"reach": "goal", "at": [50, 6]}})
 
     def steps(gap):
@@ -214,6 +217,5 @@ def test_a_bend_that_only_the_disc_fits_is_soon_given_up_for_a_door_nearby():
     bend = shapely.LineString([(-1, 0), (0.6, 0), (0.6, 0.8), (3, 0.8)])
     openings = bend.buffer(0.38, join_style="mitre").union(shapely.box(-1, -3.75, 3, -2.25))
     wall = shapely.box(0, -6, 1.2, 6).difference(openings)
-    outcome = attempt(Scene(BODIES["cart"], HALL.union(wall), (-3, 0, 0), (4, 0.8)), seconds=25)
-    assert outcome.seconds is not None
-    assert outcome.gap > 0
+    scene = Scene(BODIES["cart"], HALL.union(wall), (-3, 0, 0), (4, 0.8))
+    assert manoeuvres.measure(manoeuvres.scenario(scene, seconds=25))["arrived"]

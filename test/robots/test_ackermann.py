@@ -6,11 +6,14 @@ import random
 import numpy as np
 import pytest
 
-from benchmarks import careless
-from benchmarks.machines import CAR, Steering
-from benchmarks.running import simulate
-from benchmarks.testbed import Testbed, controller_for, room
+from benchmarks.experiments import careless
+from benchmarks.runner.driving import Stepper, simulate
+from benchmarks.scenarios.machines import CAR, Steering, controller_for
+from benchmarks.scenarios.random_machines import random_car
+from benchmarks.scenarios.worlds import room
 from hs_controller import ScenarioError, State, Twist, load_scenario
+
+from driving import Sim
 
 LOCK = math.tan(0.42) / 0.33
 
@@ -47,9 +50,9 @@ def test_a_command_passes_as_far_as_the_steering_allows(asked, sent):
 @pytest.mark.parametrize("seed", range(8))
 def test_a_careless_pilot_touches_nothing_and_no_command_passes_the_lock(seed):
     chance = random.Random(seed)
-    machine = careless.random_car(chance)
-    bed, (wheelbase, angle, *_) = careless.testbed(machine, chance), machine.steering
-    for step in bed.drive(controller_for(machine), 15, careless.careless(machine, chance)):
+    machine = random_car(chance)
+    sim, (wheelbase, angle, *_) = Stepper(careless.in_room(machine, chance, 15)), machine.steering
+    for step in sim.drive():
         assert abs(step.sent.turn_rate) <= abs(step.sent.speed) * math.tan(angle) / wheelbase + 1e-9
     assert step.gap > 0
 
@@ -57,9 +60,9 @@ def test_a_careless_pilot_touches_nothing_and_no_command_passes_the_lock(seed):
 @pytest.mark.parametrize("centres", [True, False])
 def test_a_swerve_that_slow_steering_cannot_make_is_not_trusted(centres):
     machine = CAR._replace(speed=1.5, steering=Steering(0.33, 0.42, 0.3, centres))
-    bed = Testbed(machine, room(-2, -3, 5, 3), (0, 0, 0))
+    sim = Sim(machine, room(-2, -3, 5, 3), (0, 0, 0))
     steps = list(
-        bed.drive(controller_for(machine), 8, lambda t, state: Twist(1.5, 2 * (state.x > 3.3)))
+        sim.drive(controller_for(machine), 8, lambda t, state: Twist(1.5, 2 * (state.x > 3.3)))
     )
     assert steps[-1].gap > 0
     assert max(step.state.speed for step in steps) > 1.2

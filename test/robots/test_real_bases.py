@@ -1,4 +1,4 @@
-"""Bases with the flaws of real ones. benchmarks/flaws.py has the long runs."""
+"""Bases with the flaws of real ones. The experiment `flaws` has the long runs."""
 
 import math
 
@@ -7,13 +7,16 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from benchmarks import careless, doors, flaws
-from benchmarks.machines import BODIES, Flaws
-from benchmarks.running import simulate
-from benchmarks.testbed import Testbed, controller_for, room
+from benchmarks.experiments import careless, doors, flaws
+from benchmarks.experiments.careless_flaws import flawed_machine
+from benchmarks.runner.driving import simulate
+from benchmarks.scenarios.machines import BODIES, Flaws, controller_for
+from benchmarks.scenarios.worlds import room
 from hs_controller import Controller, Twist, load_scenario
 from hs_controller.robots.deadband import Deadband
 from hs_controller.scenario.settings import Limits
+
+from driving import Sim
 
 ROVER, HALL = BODIES["rover"], room(-20, -20, 20, 20)
 
@@ -24,13 +27,13 @@ def weave(t, state):
 
 def tracking_after_weaving(machine):
     controller = controller_for(machine, hard={"wall": "x < 50"})
-    list(Testbed(machine._replace(scan_rate=0), HALL, (0, 0, 0)).drive(controller, 10, weave))
+    list(Sim(machine._replace(scan_rate=0), HALL, (0, 0, 0)).drive(controller, 10, weave))
     return controller.result.predicted.tracking
 
 
 @pytest.mark.parametrize("seed", range(6))
 def test_the_careless_pilot_touches_nothing_on_a_random_flawed_base(seed):
-    assert careless.run(seed, has_flaws=True).gap > 0
+    assert careless.measure(careless.scenario(seed, flawed_machine))["gap"] > 0
 
 
 @pytest.mark.parametrize(
@@ -39,9 +42,8 @@ def test_the_careless_pilot_touches_nothing_on_a_random_flawed_base(seed):
 )
 def test_a_flawed_base_passes_a_door_and_finishes_a_goal(row):
     machine = flaws.flawed("cart", row)
-    for time, gap in (doors.door(machine, 0.1), flaws.goal(machine, 1)[::-1]):
-        assert time is not None
-        assert gap > 0
+    assert doors.through(doors.door(machine, 0.1))["arrived"]
+    assert flaws.settle(flaws.goal(machine, 1))["arrived"]
 
 
 @pytest.mark.parametrize(("late", "declared", "gain"), [(1, 0.38, 1), (4, 0.1, 0.6), (2, 0.1, 1.5)])
@@ -63,7 +65,7 @@ def test_the_error_starts_cautious_and_stays_only_on_a_base_that_has_it():
 def test_the_status_says_when_the_measured_error_limits_the_speed():
     machine, texts = ROVER._replace(flaws=Flaws(side_slip=0.15, lag=0.15)), set()
     controller = controller_for(machine)
-    for _ in Testbed(machine, room(-2, -1, 1.5, 2), (0, 0, 0)).drive(controller, 6, weave):
+    for _ in Sim(machine, room(-2, -1, 1.5, 2), (0, 0, 0)).drive(controller, 6, weave):
         texts.add(controller.status.text)
         assert 0 <= controller.tracking_error < 2
     assert any("the measured tracking error limits the speed" in text for text in texts)
@@ -72,8 +74,8 @@ def test_the_status_says_when_the_measured_error_limits_the_speed():
 def test_its_own_commands_keep_to_the_wheels_the_brakes_and_the_cornering():
     overrides = {"robot.limits.deceleration": 0.5, "robot.limits.lateral_acceleration": 0.4}
     scenario = ROVER.scenario(soft={"goal": {"reach": "goal", "at": [1, 4]}})
-    bed = Testbed(ROVER._replace(flaws=Flaws(braking=0.25)), room(-2, -1, 2, 4.5), (0, 0, 0))
-    steps = list(bed.drive(Controller(load_scenario(scenario, overrides)), 12))
+    sim = Sim(ROVER._replace(flaws=Flaws(braking=0.25)), room(-2, -1, 2, 4.5), (0, 0, 0))
+    steps = list(sim.drive(Controller(load_scenario(scenario, overrides)), 12))
     speeds, turn_rates, _ = np.transpose([step.sent for step in steps])
     assert math.dist(steps[-1].state[:2], (1, 4)) < 0.1
     assert steps[-1].gap > 0
@@ -91,7 +93,7 @@ def test_pulses_are_outside_the_deadband_and_have_the_commands_mean(turn_rate, d
     assert np.abs(np.cumsum(np.subtract(sent, turn_rate)) * dt).max() <= 0.4 * max(dt, 0.05)
 
 
-def test_the_simulators_own_base_takes_the_common_flaws():
+def test_a_scenario_gives_its_base_flaws():
     keys = {"wheel_track": 0.4, "turn_gain": 0.7, "side_slip": 0.1, "jitter": 0.03}
     plant = {
         "flaws": keys | {"twist_filter": 0.1},

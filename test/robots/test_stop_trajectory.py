@@ -5,14 +5,16 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from benchmarks.machines import BODIES, CAR, HOLONOMIC
-from benchmarks.testbed import Testbed, room
+from benchmarks.scenarios.machines import BODIES, CAR, HOLONOMIC
+from benchmarks.scenarios.worlds import room
 from hs_controller import Controller, State, Twist, load_scenario
 from hs_controller.clock import Timing
 from hs_controller.geometry.poses import ORIGIN
 from hs_controller.robots.building import build_robot
 from hs_controller.stages import ZERO
 from hs_controller.tracking_error import PERFECT
+
+from driving import Sim
 
 speeds = st.just(0.0) | st.floats(0.01, 2) | st.floats(-2, -0.01)
 twists = st.builds(Twist, speeds, speeds, st.just(0.0))
@@ -55,9 +57,9 @@ def test_a_base_stays_within_the_error_bound_of_its_stop_trajectory(last, twist,
 def test_the_bound_is_a_number_whichever_limit_is_left_out(machine, late):
     machine = machine._replace(late=late)
     for key in machine.scenario()["robot"]["limits"].keys() - {"steering_angle"}:
-        scenario, bed = machine.scenario(), Testbed(machine, room(-2, -2, 2, 2), (0, 0, 0))
+        scenario, sim = machine.scenario(), Sim(machine, room(-2, -2, 2, 2), (0, 0, 0))
         del scenario["robot"]["limits"][key]
         controller = Controller(scenario)
-        for _ in bed.drive(controller, 0.8, lambda t, state: Twist(0.5, 0.4 * (t > 0.4))):
+        for _ in sim.drive(controller, 0.8, lambda t, state: Twist(0.5, 0.4 * (t > 0.4))):
             assert np.isfinite(controller.tracking_error), key
         assert controller.status.mode == "filtering"

@@ -19,7 +19,7 @@ WORLD = {
 @pytest.fixture
 def rig():
     pytest.importorskip("rclpy", reason="ROS is not installed; nor is the ros extra")
-    from benchmarks.ros_rig import rig
+    from benchmarks.ros.rig import rig
 
     with rig() as made:
         yield made
@@ -78,7 +78,7 @@ class Robot:
             )
 
     def message(self, state=(0, 0, 1.5, 0.01), dt=0.02):
-        from benchmarks.ros_rig import odometry
+        from benchmarks.ros.rig import odometry
         from hs_controller import State
 
         self.t += dt

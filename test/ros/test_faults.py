@@ -11,7 +11,7 @@ from geometry_msgs.msg import PoseStamped
 from nav_msgs.msg import Odometry
 from rosgraph_msgs.msg import Clock
 
-from benchmarks.ros_rig import odometry
+from benchmarks.ros.rig import odometry
 from hs_controller import State
 from hs_controller.ros.decoding import nanoseconds
 

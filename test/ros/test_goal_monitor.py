@@ -3,14 +3,16 @@
 import numpy as np
 import pytest
 
-from benchmarks.machines import BODIES
-from benchmarks.testbed import Testbed, controller_for, room
+from benchmarks.scenarios.machines import BODIES, controller_for
+from benchmarks.scenarios.worlds import room
 from hs_controller import Controller
 from hs_controller.ros.driver import Driver
 from hs_controller.ros.goals import GoalMonitor
 from hs_controller.world.frames import Frames
 from hs_controller.world.route import Course
 from hs_controller.world.signals import Sample
+
+from driving import Sim
 
 TASKS = {
     "path": ({"along": "path"}, lambda start, end: Course(np.linspace(start, end, 30), 0.0)),
@@ -27,7 +29,7 @@ class Robot:
         self.driver = Driver(Controller(scenario, frames=Frames(True)))
         self.driver.controller.world.frames.name("odom", "base_link")
         self.monitor, self.observe = GoalMonitor(self.driver, "go"), self.driver.controller.observe
-        self.bed = Testbed(BODIES["rover"], walls, (0, 0, 0))
+        self.sim = Sim(BODIES["rover"], walls, (0, 0, 0))
         self.run(0.2)
 
     def step(self, t, state, nominal):
@@ -36,13 +38,13 @@ class Robot:
         return command
 
     def run(self, seconds):
-        return list(self.bed.drive(self, seconds))
+        return list(self.sim.drive(self, seconds))
 
     def send(self, end, frame=""):
-        return self.monitor.begin(self._value(self.bed.state.pose.position, complex(end)), frame)
+        return self.monitor.begin(self._value(self.sim.state.pose.position, complex(end)), frame)
 
     def outcome(self, seconds):
-        for step in self.bed.drive(self, seconds):
+        for step in self.sim.drive(self, seconds):
             if outcome := self.monitor.review(step.t):
                 self.monitor.end()
                 return outcome
@@ -58,15 +60,15 @@ def test_a_goal_succeeds_there_and_the_next_does_not_at_once(robot):
     for end in (2, 3.5):
         robot.send(end)
         assert robot.outcome(0.3) is None
-        assert robot.monitor.remaining == pytest.approx(abs(end - robot.bed.state.x), abs=0.2)
+        assert robot.monitor.remaining == pytest.approx(abs(end - robot.sim.state.x), abs=0.2)
         assert robot.outcome(10).is_success
-        assert abs(robot.bed.state.pose.position - end) < 0.1
+        assert abs(robot.sim.state.pose.position - end) < 0.1
 
 
 def test_a_goal_that_is_taken_back_stops_the_robot(robot):
     robot.send(4)
     robot.outcome(1.5)
-    assert robot.bed.state.speed > 0.5
+    assert robot.sim.state.speed > 0.5
     robot.monitor.end()
     assert not any(any(step.sent) for step in robot.run(2)[-25:])
     assert robot.driver.status.mode == "waiting"
@@ -76,11 +78,11 @@ def test_a_goal_that_is_taken_back_stops_the_robot(robot):
 @pytest.mark.parametrize("period", [1, 30], ids=["each second", "once"])
 def test_a_robot_in_a_box_fails_however_often_its_goal_is_sent(task, period):
     robot, outcome = Robot(task, room(-0.6, -0.6, 0.6, 0.6)), None
-    while outcome is None and robot.bed.t < 20:
+    while outcome is None and robot.sim.t < 20:
         robot.send(3)
         outcome = robot.outcome(period)
     assert outcome.code == "FAILED_TO_MAKE_PROGRESS"
-    assert 5 < robot.bed.t < 9
+    assert 5 < robot.sim.t < 9
 
 
 def test_a_goal_that_cannot_be_placed_stops_the_one_before_it(robot):
@@ -88,7 +90,7 @@ def test_a_goal_that_cannot_be_placed_stops_the_one_before_it(robot):
     robot.outcome(1)
     robot.send(4, "nowhere")
     assert robot.outcome(8).code == "TF_ERROR"
-    assert robot.bed.state.x < 1.5
+    assert robot.sim.state.x < 1.5
 
 
 def test_a_goal_that_is_not_finite_fails_at_once(robot):

@@ -13,7 +13,7 @@ from lifecycle_msgs.srv import ChangeState, GetState
 from nav_msgs.msg import Odometry
 from std_srvs.srv import SetBool
 
-from benchmarks.ros_rig import odometry
+from benchmarks.ros.rig import odometry
 
 
 def test_only_an_active_node_sends_commands(rig):

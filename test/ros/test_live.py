@@ -14,7 +14,7 @@ from std_msgs.msg import Float64
 from std_srvs.srv import SetBool
 from visualization_msgs.msg import MarkerArray
 
-from benchmarks.laser_log import SPEED, TURN_RATE, replay
+from benchmarks.experiments.laser_log import replay
 from hs_controller import Scan
 from hs_controller.geometry.grid import Grid
 from hs_controller.ros.decoding import nanoseconds
@@ -149,10 +149,9 @@ def test_a_latched_map_a_path_and_markers(robot):
 
 
 def test_a_real_robots_log(data):
-    commands, _, status = replay(data / "laser" / "intel.clf.bz2", seconds=60)
-    assert (np.abs(commands) <= [SPEED, TURN_RATE]).all()
-    assert commands.any()
-    assert status == 0
+    outcome = replay(data / "laser" / "intel.clf.bz2", seconds=60)
+    assert outcome["not finite or past a limit"] == outcome["exit status"] == 0
+    assert outcome["share not zero"] > 0
 
 
 @pytest.mark.parametrize("kind", [Polygon, PolygonStamped])

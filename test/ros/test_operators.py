@@ -44,15 +44,15 @@ def test_either_twist_type_is_taken_and_a_mix_is_named(robot):
     stream(robot, 0.25, Twist)
     robot.says("passed unchanged")
     assert robot.ask() == (0.25, 0)
-    other = robot.rig.start("benchmarks.other_node", publish="TwistStamped", topic="cmd_vel_in")
+    other = robot.rig.start("benchmarks.ros.other_node", publish="TwistStamped", topic="cmd_vel_in")
     robot.says("other is NOT HEARD on cmd_vel_in: it must send Twist")
     other.terminate()
-    robot.rig.start("benchmarks.other_node", publish="TwistStamped", topic="cmd_vel")
+    robot.rig.start("benchmarks.ros.other_node", publish="TwistStamped", topic="cmd_vel")
     robot.says("other also publishes on cmd_vel, unguarded")
 
 
 def test_the_command_takes_the_type_that_the_base_listens_for(rig):
-    from benchmarks.ros_rig import odometry
+    from benchmarks.ros.rig import odometry
 
     rig.start("hs_controller", scenario="turtlebot3")
     commands, odometries = (

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from benchmarks.running import simulate
+from benchmarks.runner.driving import simulate
 from hs_controller import load_scenario
 from hs_controller.ros.outlines import Outlines
 from hs_controller.ros.picture import Picture

@@ -13,8 +13,8 @@ import pytest
 
 pytest.importorskip("rclpy", reason="ROS is not installed; nor is the ros extra")
 
-from benchmarks.paper import errors, reference
-from benchmarks.running import simulate
+from benchmarks.experiments.paper import errors, reference
+from benchmarks.runner.driving import simulate
 
 ROOT = Path(__file__).parents[2]
 

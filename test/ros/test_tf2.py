@@ -11,15 +11,20 @@ from sensor_msgs.msg import LaserScan  # noqa: E402
 from std_msgs.msg import Float64  # noqa: E402
 from tf2_msgs.msg import TFMessage  # noqa: E402
 
-from hs_controller import Scan, Transform  # noqa: E402
-from hs_controller.geometry.body import Body  # noqa: E402
+from hs_controller import (  # noqa: E402
+    Scan,
+    State,  # noqa: E402
+    Transform,
+)
 from hs_controller.geometry.poses import Pose  # noqa: E402
 from hs_controller.scenario.files import bundled_folder  # noqa: E402
 from hs_controller.scenario.maps import read_map  # noqa: E402
 from hs_controller.world.frames import Mount  # noqa: E402
 from hs_controller.world.signals import Sample  # noqa: E402
 from hs_sim.messages import as_message, as_tf  # noqa: E402
-from hs_sim.plants.obstacles import Walls  # noqa: E402
+from hs_sim.scenery.judge import Judge  # noqa: E402
+from hs_sim.scenery.obstacles import Walls  # noqa: E402
+from hs_sim.scenery.scenery import Obstacle, Scenery  # noqa: E402
 
 MAP = bundled_folder() / "worlds/warehouse.yaml"
 LIMITS = {"speed": 1, "turn_rate": 2, "acceleration": 2, "turn_acceleration": 6}
@@ -43,7 +48,8 @@ def localise(robot, pose):
 def test_a_goal_in_map_is_reached_while_the_localisation_drifts_and_jumps(robot):
     task = {"goal": {"reach": "goal", "topic": "goal_pose"}}
     robot = robot(BASE | {"hard": {"walls": {"outside": "map", "file": str(MAP)}}, "soft": task})
-    odom, walls, goal = [Pose(1.2 + 1.2j, 0.3)], Walls(read_map(MAP)), 12.5 + 7.5j
+    odom, goal = [Pose(1.2 + 1.2j, 0.3)], 12.5 + 7.5j
+    judge = Judge(Scenery([Obstacle(Walls(read_map(MAP)))]), [0j], 0.2)
     localise(robot, lambda: odom[0])
     robot.rig.until(
         lambda: "is placed in the frame map" in robot.rig.log(robot.process), robot.send
@@ -53,7 +59,8 @@ def test_a_goal_in_map_is_reached_while_the_localisation_drifts_and_jumps(robot)
     for step, pose in enumerate(robot.drive(Pose(), 30)):
         drift = (0.0004 + 0.0002j) * (step < 400) + 0.3 * (step == 400)
         odom[0] = Pose(odom[0].position + drift, odom[0].heading + 2e-5 * (step < 400))
-        assert walls.clearance(Body(radius=0.2), odom[0].compose(pose)) > 0
+        place, heading = odom[0].compose(pose)
+        assert judge.gap(0, State(place.real, place.imag, heading)) > 0
     assert abs(odom[0].compose(pose).position - goal) < 0.1
 
 

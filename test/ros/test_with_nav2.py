@@ -11,7 +11,6 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
-import shapely
 import yaml
 
 REASON = "needs Nav2, which PyPI lacks, and this package built by colcon"
@@ -27,16 +26,16 @@ from rclpy.action import ActionClient  # noqa: E402
 from std_srvs.srv import SetBool  # noqa: E402
 from tf2_msgs.msg import TFMessage  # noqa: E402
 
-from benchmarks.goals import walls_of  # noqa: E402
-from benchmarks.machines import Machine  # noqa: E402
 from benchmarks.peers.nav2 import Stack  # noqa: E402
-from benchmarks.real_time import Drivers, as_goal  # noqa: E402
-from benchmarks.ros_rig import rig  # noqa: E402
-from benchmarks.testbed import Testbed, rectangle, room  # noqa: E402
+from benchmarks.ros.real_time import Drivers, as_goal  # noqa: E402
+from benchmarks.ros.rig import rig  # noqa: E402
+from benchmarks.scenarios.machines import Machine, rectangle  # noqa: E402
+from benchmarks.scenarios.worlds import room  # noqa: E402
 from hs_controller import Transform  # noqa: E402
 from hs_controller.ros.qos import STATIC_TF  # noqa: E402
-from hs_controller.scenario.maps import read_map  # noqa: E402
 from hs_sim.messages import as_command, as_tf  # noqa: E402
+
+from driving import Sim  # noqa: E402
 
 PACKAGES = get_packages_with_prefixes()
 pytestmark = pytest.mark.skipif(not {"hs_sim", "nav2_bringup"} <= set(PACKAGES), reason=REASON)
@@ -52,7 +51,7 @@ class Trial:
     """The robot drives on in real time while the test waits."""
 
     def __init__(self, robot, topic):
-        self.robot, self.bed = robot, Testbed(ROBOT, walls_of(read_map(MAP)), START)
+        self.robot, self.sim = robot, Sim(ROBOT, MAP, START)
         self.drivers = Drivers(robot, ROBOT.rate, True, topic)
         self.client, self.recoveries = (
             ActionClient(robot.node, NavigateToPose, "navigate_to_pose"),
@@ -64,10 +63,10 @@ class Trial:
         )
 
     def wait(self, is_done, seconds=60):
-        assert any(is_done() for _ in self.bed.drive(self.drivers, seconds))
+        assert any(is_done() for _ in self.sim.drive(self.drivers, seconds))
 
     def pause(self, seconds):
-        *_, last = self.bed.drive(self.drivers, seconds)
+        *_, last = self.sim.drive(self.drivers, seconds)
         assert last.gap > 0
 
     def result(self, future, seconds=60):
@@ -92,8 +91,8 @@ class Trial:
         for place in GOALS:
             handle = self.send(place, frame)
             assert self.result(handle.get_result_async(), 120).status == GoalStatus.STATUS_SUCCEEDED
-            assert abs(self.bed.state.pose.position - place) < 0.4
-        assert self.bed.least_gap > 0
+            assert abs(self.sim.state.pose.position - place) < 0.4
+        assert self.sim.least_gap > 0
 
     @staticmethod
     def log_count(folder, behavior):
@@ -156,35 +155,35 @@ def test_an_operator_stops_it(files, tmp_path):
         trial.pause(2)
 
         def travel(seconds, speed=None):
-            start = trial.bed.state
+            start = trial.sim.state
             for _ in range(round(10 * seconds)):
                 if speed is not None:
                     stick.publish(as_command("Twist", (speed, 0, 0), 0, ""))
                 trial.pause(0.1)
-            return math.dist(start[:3], trial.bed.state[:3])
+            return math.dist(start[:3], trial.sim.state[:3])
 
         for afterward in (0.0, None):  # the stick is held at zero, or let go
             result = trial.send(GOALS[2], "map").get_result_async()
-            trial.wait(lambda: trial.bed.state.speed > 0.3)
+            trial.wait(lambda: trial.sim.state.speed > 0.3)
             travel(1, 0.1)
             travel(0.8, afterward)
             assert travel(8, afterward) < 0.01
             assert result.result().status != GoalStatus.STATUS_SUCCEEDED
 
         result = trial.send(GOALS[2], "map").get_result_async()
-        trial.wait(lambda: trial.bed.state.speed > 0.3)
+        trial.wait(lambda: trial.sim.state.speed > 0.3)
         trial.call(SetBool, "/hs_controller/enable", data=False)
         travel(0.8)
         assert travel(8) == 0
         trial.call(SetBool, "/hs_controller/enable", data=True)
         assert trial.result(result, 120).status == GoalStatus.STATUS_SUCCEEDED
 
-        x, y, *_ = trial.bed.state  # shut in, so that the tree begins its recoveries
+        x, y, *_ = trial.sim.state  # shut in, so that the tree begins its recoveries
         box, spins = room(x - 0.45, y - 0.45, x + 0.45, y + 0.45), trial.log_count(tmp_path, "spin")
         result = trial.send(GOALS[6], "map").get_result_async()
-        trial.bed.furnish(shapely.multipolygons([*trial.bed.obstacles.geoms, box]))
+        trial.sim.furnish(box)
         trial.wait(lambda: trial.log_count(tmp_path, "spin") > spins)
-        trial.wait(lambda: abs(trial.bed.state.turn_rate) > 0.5)
+        trial.wait(lambda: abs(trial.sim.state.turn_rate) > 0.5)
         travel(0.8, 0.0)
         assert travel(12) < 0.01
         assert result.result().status == GoalStatus.STATUS_CANCELED
@@ -195,19 +194,17 @@ def test_as_the_controller_server(files, tmp_path):
         trial.tour("map")
 
         handle = trial.send(GOALS[2], "map")
-        trial.wait(lambda: trial.bed.state.speed > 0.3)
+        trial.wait(lambda: trial.sim.state.speed > 0.3)
         trial.result(handle.cancel_goal_async())
         trial.pause(1)
-        assert not any(trial.bed.state[3:])
+        assert not any(trial.sim.state[3:])
 
-        walls, (x, y, *_) = trial.bed.obstacles, trial.bed.state
+        x, y, *_ = trial.sim.state
         handle = trial.send(GOALS[1], "map")
-        trial.bed.furnish(
-            shapely.multipolygons([*walls.geoms, room(x - 0.45, y - 0.45, x + 0.45, y + 0.45)])
-        )
+        trial.sim.furnish(room(x - 0.45, y - 0.45, x + 0.45, y + 0.45))
         trial.wait(lambda: "Running wait" in (tmp_path / "ours.log").read_text())
         assert "Running spin" in (tmp_path / "ours.log").read_text() and trial.recoveries > 2
-        trial.bed.furnish(walls)
+        trial.sim.furnish([])
         assert trial.result(handle.get_result_async(), 120).status == GoalStatus.STATUS_SUCCEEDED
 
         manager, commands = (

@@ -7,7 +7,7 @@ import subprocess
 
 import pytest
 
-from benchmarks.ros_rig import rig
+from benchmarks.ros.rig import rig
 
 pytestmark = pytest.mark.skipif(
     not (os.environ.get("DISPLAY") and all(map(shutil.which, ["ros2", "rviz2", "xdotool"]))),

@@ -4,9 +4,11 @@ import numpy as np
 import pytest
 import shapely
 
-from benchmarks.machines import BODIES, CAR, HOLONOMIC
-from benchmarks.testbed import Testbed, controller_for, rectangle, room
+from benchmarks.scenarios.machines import BODIES, CAR, HOLONOMIC, controller_for, rectangle
+from benchmarks.scenarios.worlds import room
 from hs_controller import Controller, Twist, load_scenario
+
+from driving import Sim
 
 ROVER, HALL = BODIES["rover"], room(-3, -8, 40, 8)
 TASKS = {
@@ -27,15 +29,15 @@ def prepared(machine, task, **overrides):
 @pytest.mark.parametrize("share", [0.5, 0.1])
 def test_it_finishes_the_stop_that_it_held(machine, share):
     keys = machine.scenario()["controller"] | {"filter": "slow"}
-    controller, bed = (
+    controller, sim = (
         controller_for(machine, controller=keys),
-        Testbed(machine, room(-2, -2, 4, 2), (0, 0, 0)),
+        Sim(machine, room(-2, -2, 4, 2), (0, 0, 0)),
     )
     next(
-        s for s in bed.drive(controller, 9, lambda *_: Twist(1)) if s.t > 2 and s.sent.speed < 0.75
+        s for s in sim.drive(controller, 9, lambda *_: Twist(1)) if s.t > 2 and s.sent.speed < 0.75
     )
     controller.retune({"robot.limits.acceleration": share * machine.acceleration})
-    assert list(bed.drive(controller, 4, lambda *_: Twist(1)))[-1].gap > 0
+    assert list(sim.drive(controller, 4, lambda *_: Twist(1)))[-1].gap > 0
     assert controller.robot.model.limits.acceleration == share * machine.acceleration
 
 
@@ -44,10 +46,10 @@ def test_a_higher_speed_is_as_in_a_controller_that_was_built_so(task):
     def speeds(first):
         machine = ROVER._replace(speed=2.5)
         controller, pilot = prepared(machine, task, **{"robot.limits.speed": first})
-        bed = Testbed(machine, HALL, (0, 0, 0))
-        list(bed.drive(controller, 0.5, lambda *_: Twist()))
+        sim = Sim(machine, HALL, (0, 0, 0))
+        list(sim.drive(controller, 0.5, lambda *_: Twist()))
         controller.retune({"robot.limits.speed": 2.5})
-        return controller.scenario.derived, [step.sent for step in bed.drive(controller, 5, pilot)]
+        return controller.scenario.derived, [step.sent for step in sim.drive(controller, 5, pilot)]
 
     (derived, changed), (expected, built) = speeds(0.3), speeds(2.5)
     assert derived == expected
@@ -57,10 +59,10 @@ def test_a_higher_speed_is_as_in_a_controller_that_was_built_so(task):
 
 @pytest.mark.parametrize("task", TASKS)
 def test_a_lower_speed_is_reached_by_a_ramp(task):
-    (controller, pilot), bed = prepared(ROVER, task), Testbed(ROVER, HALL, (0, 0, 0))
-    speeds = [list(bed.drive(controller, 3, pilot))[-1].sent.speed]
+    (controller, pilot), sim = prepared(ROVER, task), Sim(ROVER, HALL, (0, 0, 0))
+    speeds = [list(sim.drive(controller, 3, pilot))[-1].sent.speed]
     controller.retune({"robot.limits.speed": 0.3})
-    speeds += [step.sent.speed for step in bed.drive(controller, 2, pilot)]
+    speeds += [step.sent.speed for step in sim.drive(controller, 2, pilot)]
     assert np.diff(speeds).min() >= -ROVER.acceleration / ROVER.rate - 1e-9
     assert speeds[0] > 0.95
     assert speeds[12:] == pytest.approx([0.3] * 29, abs=0.01)
@@ -68,17 +70,17 @@ def test_a_lower_speed_is_reached_by_a_ramp(task):
 
 def test_a_longer_body_does_not_back_through_the_edge_of_seen_space():
     machine = ROVER._replace(view=180)
-    controller, bed = controller_for(machine), Testbed(machine, room(-1.5, -2, 4, 2), (0, 0, 0))
-    list(bed.drive(controller, 1, lambda *_: Twist()))
+    controller, sim = controller_for(machine), Sim(machine, room(-1.5, -2, 4, 2), (0, 0, 0))
+    list(sim.drive(controller, 1, lambda *_: Twist()))
     controller.retune({"robot.footprint": rectangle(0.7, 0.25, 1.0)})
-    assert list(bed.drive(controller, 5, lambda *_: Twist(-0.5)))[-1].state.x > -0.1
+    assert list(sim.drive(controller, 5, lambda *_: Twist(-0.5)))[-1].state.x > -0.1
 
 
 def test_the_control_point_does_not_move_across_a_formula():
     machine = ROVER._replace(scan_rate=0)
     controller = controller_for(machine, hard={"line": "x < 1"})
-    bed = Testbed(machine, shapely.box(50, 50, 51, 51), (0, 0, 0))
-    list(bed.drive(controller, 4, lambda *_: Twist(0.5)))
+    sim = Sim(machine, shapely.box(50, 50, 51, 51), (0, 0, 0))
+    list(sim.drive(controller, 4, lambda *_: Twist(0.5)))
     controller.retune({"robot.limits.speed": 4})
-    list(bed.drive(controller, 1, lambda *_: Twist(0.5)))
+    list(sim.drive(controller, 1, lambda *_: Twist(0.5)))
     assert controller.alpha_hard > 0

@@ -1,15 +1,16 @@
-"""One bad event in a careless drive. benchmarks/events.py has the long runs."""
+"""One bad event in a careless drive. The experiment `events` has the long runs."""
 
 import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
-from benchmarks import events
+from benchmarks.experiments import events
 
 
-@pytest.mark.parametrize("event", events.EVENTS)
+@pytest.mark.parametrize("event", events.KINDS)
 @settings(max_examples=3)
 @given(seed=st.integers(0, 2**32 - 1))
 def test_no_event_ends_in_a_contact_in_a_lidars_plane(event, seed):
-    assume("lidar" in events.Drive(seed).sensors)
-    assert events.run(seed, event, afterward=8).contact in ("", "moved")
+    scenario = events.scenario(seed, event, afterward=8)
+    assume("lidar" in scenario["plant"])
+    assert not events.measure(scenario)["failure"]

@@ -5,13 +5,15 @@ from types import SimpleNamespace as Fields
 import numpy as np
 import pytest
 
-from benchmarks.machines import BODIES
-from benchmarks.testbed import Testbed, controller_for, room
+from benchmarks.scenarios.machines import BODIES, controller_for
+from benchmarks.scenarios.worlds import room
 from hs_controller import Controller, State, Twist
 from hs_controller.ros.driver import Driver
 from hs_controller.ros.goals import GoalMonitor
 from hs_controller.world.route import Course
 from hs_controller.world.signals import Sample
+
+from driving import Sim
 
 TASKS = {"path": {"along": "path"}, "goal": {"reach": "goal"}}
 
@@ -28,7 +30,7 @@ class Robot:
         soft = {"task": TASKS[task] | {way: "go"}}
         self.driver = Driver(Controller(controller_for(BODIES["rover"], soft=soft).scenario))
         self.monitor = GoalMonitor(self.driver, "go") if way == "action" else None
-        self.bed = Testbed(BODIES["rover"], room(-2, -4, 60, 4), (0, 0, 0))
+        self.sim = Sim(BODIES["rover"], room(-2, -4, 60, 4), (0, 0, 0))
         self.task, self.observe = task, self.driver.controller.observe
         self.stick, self.is_busy, self.outcomes = None, False, []
         self.run(0.2)
@@ -44,12 +46,12 @@ class Robot:
 
     def run(self, seconds):
         """Return how far it has gone."""
-        start = self.bed.state.pose.position
-        list(self.bed.drive(self, seconds))
-        return abs(self.bed.state.pose.position - start)
+        start = self.sim.state.pose.position
+        list(self.sim.drive(self, seconds))
+        return abs(self.sim.state.pose.position - start)
 
     def send(self, end):
-        points = np.linspace(self.bed.state.pose.position, complex(end), 30)
+        points = np.linspace(self.sim.state.pose.position, complex(end), 30)
         if self.monitor:
             value = Course(points) if self.task == "path" else Sample((end.real, end.imag, 0.0))
             self.is_busy = True
@@ -57,7 +59,7 @@ class Robot:
         else:
             message = Fields(poses=list(map(posed, points))) if self.task == "path" else posed(end)
             message.header = Fields(
-                frame_id="", stamp=Fields(sec=0, nanosec=round(self.bed.t * 1e9))
+                frame_id="", stamp=Fields(sec=0, nanosec=round(self.sim.t * 1e9))
             )
             self.driver.inputs.arrive("go", message)
 
@@ -118,21 +120,21 @@ def test_the_enable_service_holds_against_goals_and_commands(robot):
     robot.stream([30], 2)
     robot.driver.enable(False)
     robot.run(0.8)
-    robot.driver.bypass(robot.bed.t, True)
+    robot.driver.bypass(robot.sim.t, True)
     robot.stick = Twist(0.5)
     assert robot.stream([30, 20, 10], 2) == 0
 
 
 def test_the_enable_service_keeps_to_the_checked_arc_beside_a_wall():
     machine = BODIES["cart"]._replace(brisk=(1, 100))
-    driver, bed = Driver(controller_for(machine)), Testbed(machine, room(-3, -1, 3, 2), (0, 0, 0))
+    driver, sim = Driver(controller_for(machine)), Sim(machine, room(-3, -1, 3, 2), (0, 0, 0))
 
     def step(t, state, nominal):
         driver.priority.request(Twist(0.8, 0.9))
         driver.enable(t < 1.7)
         return driver.answer(t, round(t * 1e9) + 1, state)
 
-    *_, last = bed.drive(Fields(step=step, observe=driver.controller.observe), 4)
+    *_, last = sim.drive(Fields(step=step, observe=driver.controller.observe), 4)
     assert last.gap > 0
     assert last.state[3:] == State(0, 0, 0)[3:]
 

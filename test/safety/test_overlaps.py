@@ -6,9 +6,10 @@ import numpy as np
 import pytest
 import shapely
 
-from benchmarks.machines import BODIES
-from benchmarks.testbed import Testbed, controller_for
+from benchmarks.scenarios.machines import BODIES, controller_for
 from hs_controller import Controller, Grid, State, Twist
+
+from driving import Sim
 
 CART = BODIES["cart"]._replace(scan_rate=0)
 KEEPOUT = shapely.box(-1, -2, 5, -0.25)
@@ -32,7 +33,7 @@ def mapped(region, heading=0.0):
 
 
 def drive(controller, obstacles, seconds, *twist, start=(0, 0, 0)):
-    *_, last = Testbed(CART, obstacles, start).drive(controller, seconds, lambda *_: Twist(*twist))
+    *_, last = Sim(CART, obstacles, start).drive(controller, seconds, lambda *_: Twist(*twist))
     return last
 
 
@@ -64,9 +65,9 @@ def test_one_side_of_a_polygon_does_not_hide_another(side):
 @pytest.mark.parametrize("depth", [0.05, 0.2, 0.5])
 def test_it_can_still_turn_and_leave(heading, depth):
     controller = mapped(shapely.box(-3, -3, 5, depth - 0.3), heading)
-    bed = Testbed(CART, shapely.box(50, 50, 51, 51), (0, 0, 0))
-    list(bed.drive(controller, 9, lambda t, s: Twist(0, 0.8) if s.heading < 1.4 else Twist(0.5)))
-    assert bed.state.y > 1.5
+    sim = Sim(CART, shapely.box(50, 50, 51, 51), (0, 0, 0))
+    list(sim.drive(controller, 9, lambda t, s: Twist(0, 0.8) if s.heading < 1.4 else Twist(0.5)))
+    assert sim.state.y > 1.5
 
 
 @pytest.mark.parametrize("grouped", [False, True])
@@ -74,10 +75,10 @@ def test_a_violated_formula_does_not_hide_another(grouped):
     formulas = {"side": "y > 1", "end": "x < 2"}
     hard = {"both": {"all_of": formulas, "frame": "odom"}} if grouped else formulas
     controller = controller_for(CART, hard=hard)
-    bed = Testbed(CART, shapely.box(50, 50, 51, 51), (0, 0, 0.02))
-    for step in bed.drive(controller, 8, lambda *_: Twist(0.8)):
+    sim = Sim(CART, shapely.box(50, 50, 51, 51), (0, 0, 0.02))
+    for step in sim.drive(controller, 8, lambda *_: Twist(0.8)):
         assert step.state.pose.place(complex(controller.robot.model.offset)).real < 2
-    assert bed.state.x > 1
+    assert sim.state.x > 1
 
 
 def test_one_of_several_circles_does_not_hide_another():

@@ -6,12 +6,19 @@ import numpy as np
 import pytest
 import shapely
 
-from benchmarks.disturbed_base import DisturbedBase
-from benchmarks.furniture import Box, walls
-from benchmarks.machines import BODIES, CAR, DRIVERS, HOLONOMIC, Flaws
-from benchmarks.sensor_testbed import Camera, SensorTestbed
-from benchmarks.testbed import Testbed, controller_for, room
+from benchmarks.scenarios.machines import (
+    BODIES,
+    CAR,
+    DRIVERS,
+    HOLONOMIC,
+    Camera,
+    Flaws,
+    controller_for,
+)
+from benchmarks.scenarios.worlds import Box, room, walls
 from hs_controller import Controller, State, Twist
+
+from driving import Sim
 
 ROVER, CART = BODIES["rover"], BODIES["cart"]
 FURNISHED = shapely.union_all(
@@ -21,17 +28,17 @@ NO_SENSOR = {"hard": {"far": "x < 50"}}
 
 
 def prepared(machine, task, obstacles=FURNISHED, **sections):
-    """Return a testbed, its base, a controller and its pilot, for a trip to x = 9."""
-    bed, soft = Testbed(machine, obstacles, (0, 0, 0)), {"goal": {"reach": "goal", "at": [9, 0]}}
+    """Return a simulation, a controller and its pilot, for a trip to x = 9."""
+    sim, soft = Sim(machine, obstacles, (0, 0, 0)), {"goal": {"reach": "goal", "at": [9, 0]}}
     controller = controller_for(machine, soft=soft if task == "goal" else {}, **sections)
     pilot = None if task == "goal" else lambda t, state: Twist(machine.speed)
-    return bed, DisturbedBase(bed), controller, pilot
+    return sim, controller, pilot
 
 
-def watch(bed, controller, seconds, pilot=None):
+def watch(sim, controller, seconds, pilot=None):
     """Return each step, and the status after it."""
-    steps = [(step, controller.status) for step in bed.drive(controller, seconds, pilot)]
-    assert bed.least_gap > 0
+    steps = [(step, controller.status) for step in sim.drive(controller, seconds, pilot)]
+    assert sim.least_gap > 0
     return steps
 
 
@@ -49,16 +56,15 @@ def watch(bed, controller, seconds, pilot=None):
 )
 def test_a_base_that_is_held_is_named_and_goes_gently_on(machine, task, seconds):
     sections = {} if machine.scan_rate else NO_SENSOR
-    bed, base, controller, pilot = prepared(machine, task, **sections)
-    watch(bed, controller, 2, pilot)
-    base.is_held = True
-    watch(bed, controller, 2.5, pilot)
-    for step, status in watch(bed, controller, seconds - 2.5, pilot):
+    sim, controller, pilot = prepared(machine, task, **sections)
+    watch(sim, controller, 2, pilot)
+    sim.upset("hold", seconds)
+    watch(sim, controller, 2.5, pilot)
+    for step, status in watch(sim, controller, seconds - 2.5, pilot):
         assert status.mode == "stopped"
         assert "emergency stop" in status.text
         assert abs(step.sent.velocity) <= 0.3 and abs(step.sent.turn_rate) <= 0.5
-    base.is_held = False
-    steps = watch(bed, controller, 5, pilot)
+    steps = watch(sim, controller, 5, pilot)
     assert all(abs(step.sent.velocity) <= 0.3 for step, _ in steps[:3])
     assert max(abs(step.state.heading) for step, _ in steps) < 0.15
     assert steps[-1][0].state.speed > 0.9 * machine.speed
@@ -77,18 +83,17 @@ def test_a_base_on_forces_that_is_held_is_named():
 @pytest.mark.parametrize("short", [0.12, 0.3])
 def test_a_hold_before_a_goal_teaches_nothing(short, seconds):
     def later_trips(seconds_held):
-        bed = Testbed(ROVER, FURNISHED, (0, 0, 0))
-        base, sent = DisturbedBase(bed), []
+        sim = Sim(ROVER, FURNISHED, (0, 0, 0))
+        sent = []
         controller = controller_for(ROVER, soft={"goal": {"reach": "goal", "topic": "goal"}})
         controller.observe("goal", 0, (2, 0, 0))
-        next(step for step in bed.drive(controller, 9) if step.state.x > 2 - short)
-        base.is_held = True
-        watch(bed, controller, seconds_held)
-        base.is_held = False
-        watch(bed, controller, 5)
+        next(step for step in sim.drive(controller, 9) if step.state.x > 2 - short)
+        sim.upset("hold", seconds_held)
+        watch(sim, controller, seconds_held)
+        watch(sim, controller, 5)
         for goal in ((4, 0.5, 1), (1, -1, 2)):
-            controller.observe("goal", bed.t, goal)
-            sent += [step.sent for step, _ in watch(bed, controller, 14)]
+            controller.observe("goal", sim.t, goal)
+            sent += [step.sent for step, _ in watch(sim, controller, 14)]
             assert controller.status.mode == "tracking"
         return np.count_nonzero(np.diff(np.array(sent) != 0, axis=0, prepend=False)) / 2
 
@@ -102,58 +107,66 @@ def test_a_hold_before_a_goal_teaches_nothing(short, seconds):
     ids=["rover", "small", "skewed"],
 )
 def test_wheels_that_spin_are_stopped_and_it_never_arrives(machine, task):
-    bed, base, controller, pilot = prepared(machine, task)
-    watch(bed, controller, 3, pilot)
-    base.is_lifted = True
-    assert watch(bed, controller, 3, pilot)[-1][0].sent == Twist()
-    for step, status in watch(bed, controller, 30, pilot):
+    sim, controller, pilot = prepared(machine, task)
+    watch(sim, controller, 3, pilot)
+    sim.upset("lift", 33)
+    assert watch(sim, controller, 3, pilot)[-1][0].sent == Twist()
+    for step, status in watch(sim, controller, 30, pilot):
         assert status.mode == "stopped"
         assert "the wheels turn" in status.text
         assert abs(step.sent.speed) <= 0.3
-    assert base.odometry.x - bed.state.x < 2.5
-    base.is_lifted = False
-    assert max(step.state.speed for step, _ in watch(bed, controller, 16, pilot)) > 0.2
+    assert sim.odometry.x - sim.state.x < 2.5
+    assert max(step.state.speed for step, _ in watch(sim, controller, 16, pilot)) > 0.2
+
+
+@pytest.mark.parametrize(
+    "hall", [room(-3, -1.5, 60, 1.5), room(-40, -40, 60, 40)], ids=["corridor", "open"]
+)
+def test_people_who_walk_along_are_not_taken_for_wheels_that_spin(hall):
+    places = [(1.5, 0.9), (0.3, -0.9), (-0.8, 0.9), (2.2, -0.8), (-1.5, -0.3)]
+    people = [{"radius": 0.25, "center": place, "velocity": [0.6, 0]} for place in places]
+    machine = ROVER._replace(view=360)
+    steps = watch(Sim(machine, [hall, *people]), controller_for(machine), 12, lambda *_: Twist(0.6))
+    assert not any("the wheels turn" in status.text for _, status in steps)
+    assert steps[-1][0].state.x > 6
 
 
 def test_a_camera_too_shows_wheels_that_spin():
-    machine = ROVER._replace(scan_rate=0)
-    bed = SensorTestbed(machine, [Box(2 + 1j, 0.5 + 0.5j), *walls(7, 5)], {"points": Camera(0.2)})
-    DisturbedBase(bed).is_lifted, controller = True, Controller(bed.scenario())
-    assert "the wheels turn" in watch(bed, controller, 3, lambda *_: Twist(0.5))[-1][1].text
+    machine = ROVER._replace(scan_rate=0, sensors={"points": Camera(0.2)})
+    sim, controller = Sim(machine, [Box(2 + 1j, 0.5 + 0.5j), *walls(7, 5)]), controller_for(machine)
+    sim.upset("lift", 3)
+    assert "the wheels turn" in watch(sim, controller, 3, lambda *_: Twist(0.5))[-1][1].text
 
 
 @pytest.mark.parametrize("driver", ["ideal", "robotis_lds01"])
 @pytest.mark.parametrize("twist", [Twist(0, 1.2), Twist(0, -0.5), Twist(0.4, 0.8), Twist(0, 0.2)])
 def test_wheels_that_turn_in_the_air_at_the_start_teach_nothing(twist, driver):
     machine = CART._replace(flaws=Flaws(driver=DRIVERS[driver]))
-    bed, base, controller, _ = prepared(machine, "filter", room(-2, -2, 2.5, 1.5))
-    base.is_lifted = True
-    watch(bed, controller, 3, lambda *_: twist)
-    watch(bed, controller, 1, lambda *_: Twist())
-    base.is_lifted = False
+    sim, controller, _ = prepared(machine, "filter", room(-2, -2, 2.5, 1.5))
+    sim.upset("lift", 4)
+    watch(sim, controller, 3, lambda *_: twist)
+    watch(sim, controller, 1, lambda *_: Twist())
     assert controller.result.predicted.tracking.turn_gain == pytest.approx(1, abs=0.1)
-    bed.furnish(room(-2, -2, 2.5, 0.6))
-    assert watch(bed, controller, 9, lambda *_: Twist(0, 1.2))[-1][0].state.heading > 0.1
+    sim.furnish(room(-2, -2, 2.5, 0.6))
+    assert watch(sim, controller, 9, lambda *_: Twist(0, 1.2))[-1][0].state.heading > 0.1
 
 
 @pytest.mark.parametrize(("feels", "has_lidar"), [(True, True), (False, True), (True, False)])
 def test_a_push_is_named_and_ends_an_arrival(feels, has_lidar):
     machine = ROVER if has_lidar else ROVER._replace(scan_rate=0)
-    bed, base, controller, _ = prepared(machine, "goal", **{} if has_lidar else NO_SENSOR)
-    assert watch(bed, controller, 14)[-1][1].mode == "tracking"
-    base.shove, base.feels_shove = Twist(-0.5, 1.0, 0.3), feels
-    texts = [status.text for _, status in watch(bed, controller, 1.5)]
+    sim, controller, _ = prepared(machine, "goal", **{} if has_lidar else NO_SENSOR)
+    assert watch(sim, controller, 14)[-1][1].mode == "tracking"
+    sim.upset("shove", 1.5, twist=(-0.5, 1.0, 0.3), felt=feels)
+    texts = [status.text for _, status in watch(sim, controller, 1.5)]
     assert all("was it pushed?" in text for text in texts[10:])
-    base.shove = Twist()
-    assert watch(bed, controller, 12)[-1][1].mode == "tracking"
+    assert watch(sim, controller, 12)[-1][1].mode == "tracking"
 
 
 @pytest.mark.parametrize("shove", [Twist(-0.5), Twist(-4, 3), Twist(-2, -9, 2)])
 def test_a_wall_behind_it_is_where_it_was_after_a_shove_that_the_wheels_missed(shove):
     machine = ROVER._replace(view=180)
-    bed, base, controller, _ = prepared(machine, "filter", room(-1.2, -1.5, 2, 2))
-    watch(bed, controller, math.tau + 1, lambda t, state: Twist(0, state.heading < 6.2))
-    base.shove = shove
-    watch(bed, controller, 0.6 if shove == Twist(-0.5) else 0.05, lambda *_: Twist())
-    base.shove = Twist()
-    assert watch(bed, controller, 6, lambda *_: Twist(-0.4))[-1][0].state.x < -0.6
+    sim, controller, _ = prepared(machine, "filter", room(-1.2, -1.5, 2, 2))
+    watch(sim, controller, math.tau + 1, lambda t, state: Twist(0, state.heading < 6.2))
+    sim.upset("shove", seconds := 0.6 if shove == Twist(-0.5) else 0.05, twist=shove, felt=False)
+    watch(sim, controller, seconds, lambda *_: Twist())
+    assert watch(sim, controller, 6, lambda *_: Twist(-0.4))[-1][0].state.x < -0.6

@@ -5,11 +5,12 @@ import math
 import pytest
 import shapely
 
-from benchmarks.machines import BODIES
-from benchmarks.testbed import Testbed, controller_for
+from benchmarks.scenarios.machines import BODIES, controller_for
 from hs_controller import State, Transform
 from hs_controller.geometry.poses import Pose
 from hs_controller.world.frames import Frames
+
+from driving import Sim
 
 ROVER, MAP = BODIES["rover"]._replace(scan_rate=0), Pose(1 - 2j, 0.5)
 
@@ -47,25 +48,23 @@ def prepared(every=1, lead=0.0):
     keepout = {"outside": "circle", "center": [middle.real, middle.imag], "radius": 0.6}
     soft = {"goal": {"reach": "goal", "at": [goal.real, goal.imag], "frame": "map"}}
     controller = controller_for(ROVER, hard={"keepout": keepout | {"frame": "map"}}, soft=soft)
-    return Wheels(controller, every, lead), Testbed(
-        ROVER, shapely.Point(5, 0.2).buffer(0.6), (0, 0, 0)
-    )
+    return Wheels(controller, every, lead), Sim(ROVER, shapely.Point(5, 0.2).buffer(0.6), (0, 0, 0))
 
 
 @pytest.mark.parametrize(("every", "lead"), [(1, 0), (4, -0.03), (1, 0.08)])
 def test_other_frames_are_placed_by_tfs_pose_of_the_body(every, lead):
-    wheels, bed = prepared(every, lead)
-    *_, last = bed.drive(wheels, 16)
+    wheels, sim = prepared(every, lead)
+    *_, last = sim.drive(wheels, 16)
     assert wheels.controller.status.mode == "tracking"
     assert abs(last.state.pose.position - 8) < 0.1
     assert last.gap > 0
 
 
 def test_it_stops_when_that_pose_goes_stale():
-    wheels, bed = prepared()
-    list(bed.drive(wheels, 2))
+    wheels, sim = prepared()
+    list(sim.drive(wheels, 2))
     wheels.sends_tf = False
-    assert not any(list(bed.drive(wheels, 2.5))[-1].sent)
+    assert not any(list(sim.drive(wheels, 2.5))[-1].sent)
     assert "no new transform from odom to base_link" in wheels.controller.status.text
 
 

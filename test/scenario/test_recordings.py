@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from PIL import Image
 
-from benchmarks.running import simulate
+from benchmarks.runner.driving import simulate
 from hs_controller import load_scenario
 from hs_controller.world.world import World
 

@@ -13,11 +13,14 @@ import pytest
 
 pytest.importorskip("rosbags", reason="the bags extra is not installed")
 
+import random
+
 from rosbags import rosbag1, rosbag2
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 
-from benchmarks import careless
-from benchmarks.recordings import ROBOTS, measured, record
+from benchmarks.experiments import careless
+from benchmarks.experiments.recordings import ROBOTS, measured, record
+from benchmarks.runner.driving import Stepper  # noqa: E402
 from hs_controller import Controller, load_scenario
 from hs_controller.ros.decoding import odometry
 from hs_sim.bags import urdf
@@ -64,7 +67,12 @@ def test_a_known_robot_is_measured_and_then_drives_safely(tmp_path, name):
     assert scan["mount"]["x"] == pytest.approx(machine.mount, abs=0.01)
     assert 0.5 < limits["acceleration"] / machine.acceleration < 1.05
     assert 0.5 < limits["turn_acceleration"] / machine.turn_acceleration < 1.05
-    assert careless.run(3, machine, lambda _: Controller(scenario)).gap > 0
+    assert (
+        careless.drive(Stepper(careless.in_room(machine, random.Random(3))), Controller(scenario))[
+            "gap"
+        ]
+        > 0
+    )
 
 
 @pytest.mark.parametrize("name", ["playground", "example1", "crowd"])

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from benchmarks import barn, pedestrians
-from benchmarks.running import simulate
+from benchmarks.experiments import barn, pedestrians
+from benchmarks.runner.driving import simulate
 from hs_controller import load_scenario
 
 
@@ -80,20 +80,21 @@ def test_the_plant_saturates_and_delays():
 @pytest.mark.parametrize("doubles_at", [np.inf, 6])
 def test_real_wheel_contact(doubles_at):
     pytest.importorskip("mujoco")
-    from benchmarks.wheels import drive
+    from benchmarks.experiments.wheels import drive
 
-    least_alpha, soft_share = drive(doubles_at)
+    least_alpha, soft_share = drive(doubles_at).values()
     assert least_alpha > 0
     assert soft_share > 0.5
 
 
 @pytest.mark.parametrize("has_path", [True, False])
 def test_some_barn_worlds(data, has_path):
-    for world in barn.worlds(data / "barn")[::40]:
-        assert barn.attempt(data / "barn", has_path, *world).arrived
+    for world, optimal_time in barn.worlds()[::40]:
+        assert barn.measure(optimal_time, barn.scenario(barn.ROBOT, world, has_path))["arrived"]
 
 
 @pytest.mark.parametrize("who", ["17", "78", "91"])
 def test_following_a_real_person(data, who):
-    episode = pedestrians.follow(data.resolve() / "pedestrians" / "zara01.csv", who)
-    assert episode.toward == episode.sudden
+    outcome = pedestrians.follow(pedestrians.following(who))
+    assert not outcome["toward"]
+    assert outcome["near"] > 0.2

@@ -8,7 +8,7 @@ import yaml
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from benchmarks.running import simulate
+from benchmarks.runner.driving import simulate
 from hs_controller import ScenarioError, load_scenario
 from hs_controller.scenario.document import Document
 from hs_controller.scenario.loading import parse_overrides

@@ -6,9 +6,10 @@ import pytest
 
 pytest.importorskip("rosbags", reason="the bags extra is not installed")
 
-from benchmarks.machines import BODIES, DRIVERS, Flaws
-from benchmarks.recordings import record, record_steps
-from benchmarks.testbed import Testbed, room
+from benchmarks.experiments.recordings import record, record_unguarded, sudden_commands
+from benchmarks.runner.driving import Stepper
+from benchmarks.scenarios.machines import BODIES, DRIVERS, Flaws
+from benchmarks.scenarios.worlds import room
 from hs_controller import load_scenario
 from hs_controller.scenario.document import Document
 from hs_sim.bags.writing import Tape
@@ -20,7 +21,8 @@ ROVER = BODIES["rover"]._replace(rate=50, late=4)
 @pytest.fixture
 def measure(hs, tmp_path):
     def run(machine, spoil=lambda post: post):
-        bag = record_steps(tmp_path / "bag", Testbed(machine, room(-6, -5, 6, 5), (0, 0, 0)), spoil)
+        sim = Stepper(sudden_commands(machine, room(-6, -5, 6, 5)))
+        bag = record_unguarded(tmp_path / "bag", sim, spoil)
         status, out, error = hs("measure", bag, "--footprint", "0.3")
         assert status == 0
         scenario = load_scenario(Document(out, "hs measure").data)

@@ -28,7 +28,7 @@ def test_a_click_sets_the_goal_and_a_pillar_can_be_dragged_but_not_onto_the_robo
     for place in (3.5 + 1.2j, start):
         drive.drag(place)
     drive.release()
-    assert drive.member.obstacles.parts[1].centers[0] == 3.5 + 1.2j
+    assert drive.member.scenery.obstacles[1].solid.outline.centers[0] == 3.5 + 1.2j
     drive.press(5 + 1.5j)
     assert abs(run(drive, 9) - (5 + 1.5j)) < 0.05
     assert drive.fleet.trace.by_robot()[0]["clearance"].min() > 0

@@ -7,9 +7,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from benchmarks.furniture import Box, cast, walls
-from benchmarks.sensor_testbed import Camera, Sonar
-from hs_controller import Scan, State
+from benchmarks.scenarios.machines import BODIES, Camera, Sonar
+from benchmarks.scenarios.worlds import Box, walls
+from hs_controller import Scan, State, load_scenario
 from hs_controller.geometry.body import Body
 from hs_controller.world.frames import Mount
 from hs_controller.world.sensors.base import Measured, Setting
@@ -18,6 +18,11 @@ from hs_controller.world.sensors.depth import Cloud, Depth
 from hs_controller.world.sensors.lidar import Lidar, Quirks
 from hs_controller.world.sensors.memory import BEYOND, PASSES, SHORT, SILENCES, Memory
 from hs_controller.world.sensors.ranger import Ranger
+from hs_sim.scenery.scenery import Scenery
+from hs_sim.sensors import rays as casting
+from hs_sim.simulation import Simulation
+
+from driving import obstacles_of
 
 SEEDS, HERE = st.integers(0, 2**32 - 1), State(0, 0, 0)
 
@@ -28,6 +33,26 @@ def setting(z):
 
 def view_of(sensor, message, state):
     return sensor.view(message, sensor.setting.mount, Measured("", None, lambda later: state.pose))
+
+
+def cast(boxes, origin, z, flat, rises):
+    outline = Scenery(obstacles_of(boxes)).still(0).outline
+    return casting.cast(outline, casting.Rays(np.full(len(flat), origin), z, flat, rises))
+
+
+def measurer(device, boxes, seed):
+    """Return what gives a sensor's reading with no noise from a state, and its true returns."""
+    keys = BODIES["small"]._replace(scan_rate=0, sensors={"it": device}).simulated(boxes, seed=seed)
+    exact = {"plant.noise.range": 0, "plant.camera.noise": 0, "plant.start.x": -2}
+    sensor = Simulation(load_scenario(keys, exact)).broadcasts[0].sensor.sensor
+
+    def measure(state):
+        reading = sensor.measure(
+            0, lambda times: (np.array([state.pose.position]), np.array([state.heading]))
+        )
+        return reading, sensor.returns
+
+    return measure
 
 
 def scene(chance):
@@ -77,8 +102,8 @@ def test_a_lidar_traces_a_point_by_the_two_beams_beside_it(seed, count, span, is
 @given(SEEDS, st.floats(0.2, 0.8), st.floats(0, 0.4))
 def test_a_camera_passes_only_through_what_it_could_see(seed, z, lost):
     chance = np.random.default_rng(seed)
-    boxes, camera = scene(chance), Camera(z=z, lost=lost, noise=0.0)
-    cloud = camera.measure(boxes, HERE, chance)[0]
+    boxes = scene(chance)
+    cloud = measurer(Camera(z=z, lost=lost), boxes, seed)(HERE)[0]
     view = view_of(Depth(setting(z), (0.05, 2), 0.5), Cloud(cloud), HERE)
     places, heights = probes(chance, chance.uniform(0.06, 1.5, 400))
     is_in_view = (np.abs(places.imag) < 0.95 * places.real) & (
@@ -100,7 +125,7 @@ def test_a_camera_passes_only_through_what_it_could_see(seed, z, lost):
 @given(SEEDS, st.floats(0.08, 0.4))
 def test_a_sonar_passes_only_through_its_cone_before_the_echo(seed, z):
     chance = np.random.default_rng(seed)
-    reading = Sonar(z=z).measure(scene(chance), HERE, chance)[0]
+    reading = measurer(Sonar(z=z), scene(chance), seed)(HERE)[0]
     view = view_of(Ranger(setting(z)), reading, HERE)
     places, heights = probes(chance, np.full(400, 0.05))
     expected = [
@@ -139,6 +164,9 @@ def test_whatever_was_seen_of_a_still_scene_stays_covered(kind, seed):
         "cloud": Depth(setting(0.5), (0.05, 1), 0.3),
         "range": Ranger(setting(0.1)),
     }[kind]
+    measure = measurer(
+        Camera(z=0.5, lost=0.2) if kind == "cloud" else Sonar(z=0.1, lost=0.2), boxes, seed
+    )
     for step in range(40):
         state = State(step * 0.015, 0, 0.7 * math.sin(step / 6))
         if kind == "scan":
@@ -148,10 +176,10 @@ def test_whatever_was_seen_of_a_still_scene_stays_covered(kind, seed):
             message = Scan(-2, angles[1] - angles[0], 0.05, 10, ranges)
             places = state.pose.position + (rays * np.minimum(ranges, 99))[ranges < 99]
         elif kind == "cloud":
-            cloud, places = Camera(z=0.5, lost=0.2, noise=0.0).measure(boxes, state, chance)
+            cloud, places = measure(state)
             message = Cloud(cloud)
         else:
-            message, places = Sonar(z=0.1, lost=0.2).measure(boxes, state, chance)
+            message, places = measure(state)
         sensor.receive(step / 10, (message, Measured("", None, lambda later, s=state: s.pose)))
         found += places[np.abs(places) < 2.5][::7].tolist()
     still = sensor.points.still

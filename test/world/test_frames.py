@@ -8,11 +8,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.spatial.transform import Rotation
 
-from benchmarks.machines import BODIES
-from benchmarks.testbed import Testbed, controller_for, room
+from benchmarks.scenarios.machines import BODIES, controller_for
+from benchmarks.scenarios.worlds import room
 from hs_controller import Controller, Grid, Obstacle, Scan, State, Transform, Twist
 from hs_controller.scenario.files import bundled_folder
 from hs_controller.world.frames import Frames, Mount
+
+from driving import Sim
 
 HERE, BLIND = State(0, 0, 0), BODIES["rover"]._replace(scan_rate=0)
 angles = st.floats(-3, 3)
@@ -91,7 +93,7 @@ def test_a_goal_or_a_path_follows_a_correction(task):
     def correct(t, state):
         controller.observe("tf", t, shift(0, 1 if t > 2 else 0))
 
-    *_, last = Testbed(BLIND, room(-9, -9, 9, 9), (0, 0, 0)).drive(controller, 12, correct)
+    *_, last = Sim(BLIND, room(-9, -9, 9, 9), (0, 0, 0)).drive(controller, 12, correct)
     assert math.dist(last.state[:2], (3, -1)) < 0.11
     assert controller.status.mode == "tracking"
 

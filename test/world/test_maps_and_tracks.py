@@ -3,28 +3,30 @@
 import numpy as np
 import pytest
 
+from hs_controller import State
 from hs_controller.constraints.base import FAR
 from hs_controller.constraints.combine import AllOf
-from hs_controller.geometry.body import Body
 from hs_controller.geometry.grid import Grid
-from hs_controller.geometry.poses import ORIGIN, Pose
+from hs_controller.geometry.poses import ORIGIN
 from hs_controller.world.anchors import Anchor
 from hs_controller.world.maps import Map
 from hs_controller.world.route import Course, MovingDisc
 from hs_controller.world.tracks import LiveTracks, Sighting, Sightings, TrackSettings
-from hs_sim.plants.obstacles import Walls
+from hs_sim.scenery.judge import Judge
+from hs_sim.scenery.obstacles import Walls
+from hs_sim.scenery.scenery import Obstacle, Scenery
 
 
 def test_a_maps_field_is_close_to_the_true_distance_and_never_far_above():
     cells = np.zeros((60, 80), np.int8)
     cells[20:30, 30:33] = cells[50, 10] = 100
     grid = Grid(cells, 0.05, (1, -2, 0.7))
-    walls, truth = Map(True), Walls(grid)
+    walls, truth = Map(True), Judge(Scenery([Obstacle(Walls(grid))]), [0j], 0)
     walls.receive(0, grid)
     for x, y in np.random.default_rng(0).uniform(0, [4, 3], (500, 2)):
         place = grid.frame.place(complex(x, y))
-        if truth.clearance(Body(), Pose(place)) > 0.05:
-            assert -0.04 < walls.read(0, place)[0] - truth.clearance(Body(), Pose(place)) < 0.005
+        if (gap := truth.gap(0, State(place.real, place.imag, 0))) > 0.05:
+            assert -0.04 < walls.read(0, place)[0] - gap < 0.005
 
 
 @pytest.mark.parametrize("is_free", [True, False])

@@ -7,8 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from benchmarks.machines import BODIES
-from benchmarks.testbed import controller_for
+from benchmarks.scenarios.machines import BODIES, controller_for
 from hs_controller import Controller, Grid, Obstacle, Range, Scan, State, Twist
 
 HERE = State(0, 0, 0)

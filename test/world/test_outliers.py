@@ -4,10 +4,12 @@ import math
 
 import pytest
 
-from benchmarks.machines import BODIES
-from benchmarks.testbed import Testbed, controller_for, room
+from benchmarks.scenarios.machines import BODIES, controller_for
+from benchmarks.scenarios.worlds import room
 from hs_controller import State, Twist
 from hs_controller.ros.driver import Driver
+
+from driving import Sim
 
 CIRCLE = Twist(0.15, 0.8)
 
@@ -36,8 +38,8 @@ class Spoiled:
 
 def circle(spoil, has_driver, seconds):
     robot = Spoiled(spoil, has_driver)
-    bed = Testbed(BODIES["small"], room(-0.6, -0.5, 0.6, 0.9), (0, 0, 0))
-    return robot, list(bed.drive(robot, seconds, lambda t, state: CIRCLE))
+    sim = Sim(BODIES["small"], room(-0.6, -0.5, 0.6, 0.9), (0, 0, 0))
+    return robot, list(sim.drive(robot, seconds, lambda t, state: CIRCLE))
 
 
 both = pytest.mark.parametrize("has_driver", [False, True], ids=["python", "node"])

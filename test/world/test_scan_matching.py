@@ -7,17 +7,19 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from benchmarks.machines import BODIES, Flaws
-from benchmarks.testbed import Testbed, controller_for, furnished, room
+from benchmarks.scenarios.machines import BODIES, Flaws, controller_for
+from benchmarks.scenarios.worlds import furnished, room
 from hs_controller import Twist
 from hs_controller.geometry.poses import Pose
 from hs_controller.world.sensors.scan_matching import ScanMatcher
+
+from driving import Sim
 
 ROVER = BODIES["rover"]
 
 
 def points(obstacles, true, believed):
-    scan = Testbed(ROVER, obstacles, (true.position.real, true.position.imag, true.heading)).scan()
+    scan = Sim(ROVER, obstacles, (true.position.real, true.position.imag, true.heading)).scan()
     local = scan.ranges * np.exp(1j * (scan.angle_min + scan.angle_increment * np.arange(541)))
     return believed.place(local[np.isfinite(scan.ranges)])
 
@@ -38,8 +40,8 @@ def test_a_slide_is_found_to_a_centimetre(along, across, turn):
 @pytest.mark.parametrize("flaws", [Flaws(side_slip=0.15), Flaws(turn_gain=0.7, has_gyro=False)])
 def test_the_robots_own_slide_is_not_taken_for_moving_obstacles(flaws):
     controller = controller_for(ROVER)
-    bed = Testbed(ROVER._replace(flaws=flaws), room(-3, -2.5, 3, 3.5), (0, 0, 0))
-    for step in bed.drive(controller, 8, lambda t, state: Twist(1, 1.5)):
+    sim = Sim(ROVER._replace(flaws=flaws), room(-3, -2.5, 3, 3.5), (0, 0, 0))
+    for step in sim.drive(controller, 8, lambda t, state: Twist(1, 1.5)):
         found = controller.world.feeds[0].receiver.near(step.t, 0j, 100, 0)
         assert not np.any(found.velocities)
     error = controller.world.odometry_error
@@ -49,9 +51,9 @@ def test_the_robots_own_slide_is_not_taken_for_moving_obstacles(flaws):
 
 def test_what_is_out_of_view_is_moved_with_the_rest():
     machine = ROVER._replace(view=180, flaws=Flaws(turn_gain=0.7, has_gyro=False))
-    bed, controller = Testbed(machine, room(-3, -2, 3, 2), (0, 0, 0)), controller_for(machine)
-    list(bed.drive(controller, 6, lambda t, state: Twist(0, 1.0 * (t < 5))))
-    places = bed.state.pose.place(
-        bed.base.odometry.pose.local(controller.world.sensors[0].points.places)
+    sim, controller = Sim(machine, room(-3, -2, 3, 2), (0, 0, 0)), controller_for(machine)
+    list(sim.drive(controller, 6, lambda t, state: Twist(0, 1.0 * (t < 5))))
+    places = sim.state.pose.place(
+        sim.odometry.pose.local(controller.world.sensors[0].points.places)
     )
     assert np.abs(np.maximum(abs(places.real) - 3, abs(places.imag) - 2)).max() < 0.15

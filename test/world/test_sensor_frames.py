@@ -6,13 +6,14 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from benchmarks.furniture import Box, walls
-from benchmarks.machines import BODIES
-from benchmarks.sensor_testbed import Camera, SensorTestbed
+from benchmarks.scenarios.machines import BODIES, Camera
+from benchmarks.scenarios.worlds import Box, walls
 from hs_controller import Controller, Grid, Scan, State, Transform, Twist
 from hs_controller.ros.driver import Driver
 from hs_controller.world.frames import Frames
 from hs_sim.messages import as_message
+
+from driving import Sim
 
 pytest.importorskip("rosbags", reason="the bags extra is not installed")
 
@@ -27,7 +28,7 @@ WALL_BEHIND = Scan(-0.5, 0.01, 0.1, 10, np.full(101, 0.5))
 def test_heights_count_from_the_floor(has_footprint_frame):
     """Without ``base_footprint`` in tf, the floor is found in the cloud."""
     boxes = [Box(2.5, 0.3 + 0.3j, top=0.15), *walls(8, 6)]
-    bed = SensorTestbed(ROVER._replace(scan_rate=0), boxes, {"points": Camera(0.2, 0.4)})
+    sim = Sim(ROVER._replace(scan_rate=0, sensors={"points": Camera(0.2, 0.4)}), boxes)
     controller = Controller(ROVER.scenario(hard={"it": {"outside": "cloud"}}))
     links = [Transform("base_link", "camera", (0.2, 0, 0.4 - 0.132), is_static=True)]
     links += [Transform("base_link", "base_footprint", (0, 0, -0.132), is_static=True)]
@@ -36,7 +37,7 @@ def test_heights_count_from_the_floor(has_footprint_frame):
     framed = SimpleNamespace(
         step=controller.step, observe=lambda *reading: controller.observe(*reading, "camera")
     )
-    *_, last = bed.drive(framed, 8, lambda t, state: Twist(0.4))
+    *_, last = sim.drive(framed, 8, lambda t, state: Twist(0.4))
     assert last.gap > 0
     assert last.state.x > 1.5
 

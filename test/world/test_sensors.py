@@ -7,12 +7,14 @@ import numpy as np
 import pytest
 import shapely
 
-from benchmarks import careless
-from benchmarks.machines import BODIES
-from benchmarks.running import simulate
-from benchmarks.testbed import Testbed, controller_for, room
-from hs_controller import Controller, Range, Scan, State, Twist
+from benchmarks.experiments import careless
+from benchmarks.runner.driving import Stepper, simulate
+from benchmarks.scenarios.machines import BODIES, controller_for
+from benchmarks.scenarios.worlds import room
+from hs_controller import Controller, Range, Scan, State, Twist, load_scenario
 from hs_controller.world.sensors import memory
+
+from driving import Sim
 
 HERE = State(0, 0, 0)
 
@@ -150,7 +152,7 @@ def test_a_table_top_that_the_lidar_passes_under_stops_the_robot(heights, stops)
         controller.observe("points", t, table_top(state.x), state)
         return Twist(0.6)
 
-    *_, last = Testbed(machine, room(-2, -5, 8, 5), (0, 0, 0)).drive(controller, 9, pilot)
+    *_, last = Sim(machine, room(-2, -5, 8, 5), (0, 0, 0)).drive(controller, 9, pilot)
     assert (2.5 < last.state.x < 2.75) if stops else last.state.x > 4
     assert ("hard.depth" in controller.status.text) == stops
 
@@ -192,10 +194,10 @@ def velocities(controller):
 @pytest.mark.parametrize("velocity", [1, -0.6, 1j, -0.5 - 0.5j])
 def test_what_moves_gets_its_velocity(velocity):
     machine = BODIES["rover"]
-    controller, bed = controller_for(machine), Testbed(machine, room(-8, -8, 8, 8), (0, 0, 0))
-    for step in bed.drive(controller, 1.6, lambda t, state: Twist(0.5, 0.3)):
+    controller, sim = controller_for(machine), Sim(machine, room(-8, -8, 8, 8), (0, 0, 0))
+    for step in sim.drive(controller, 1.6, lambda t, state: Twist(0.5, 0.3)):
         place = 3 + 1j + velocity * step.t
-        bed.furnish(room(-8, -8, 8, 8).union(shapely.Point(place.real, place.imag).buffer(0.25)))
+        sim.furnish(room(-8, -8, 8, 8).union(shapely.Point(place.real, place.imag).buffer(0.25)))
     moving = velocities(controller)[velocities(controller) != 0]
     assert len(moving) > 5
     assert np.abs(moving - velocity).max() < 0.15
@@ -203,9 +205,9 @@ def test_what_moves_gets_its_velocity(velocity):
 
 def test_the_front_of_a_group_too_wide_to_be_one_thing_is_seen_to_advance():
     machine = BODIES["rover"]
-    controller, bed = controller_for(machine), Testbed(machine, room(-8, -8, 8, 8), (0, 0, 0))
-    for step in bed.drive(controller, 1.6, lambda t, state: Twist()):
-        bed.furnish(room(-8, -8, 8, 8).union(shapely.box(5 - step.t, -4, 6 - step.t, 4)))
+    controller, sim = controller_for(machine), Sim(machine, room(-8, -8, 8, 8), (0, 0, 0))
+    for step in sim.drive(controller, 1.6, lambda t, state: Twist()):
+        sim.furnish(room(-8, -8, 8, 8).union(shapely.box(5 - step.t, -4, 6 - step.t, 4)))
     moving = velocities(controller)[velocities(controller) != 0]
     assert len(moving) > 100
     assert abs(np.median(moving.real) + 1) < 0.1
@@ -214,9 +216,10 @@ def test_the_front_of_a_group_too_wide_to_be_one_thing_is_seen_to_advance():
 @pytest.mark.parametrize("seed", range(3))
 def test_noise_turning_and_new_walls_are_no_motion(seed):
     machine, chance = BODIES["rover"], random.Random(seed)
-    controller, bed = controller_for(machine), careless.testbed(machine, chance, noise=0.003)
-    for _ in bed.drive(controller, 12, careless.careless(machine, chance)):
-        assert not velocities(controller).any()
+    noise = {"plant.noise.position": 0.003, "plant.noise.heading": 0.003}
+    sim = Stepper(load_scenario(careless.in_room(machine, chance, 12), noise))
+    for _ in sim.drive():
+        assert not velocities(sim.controller).any()
 
 
 def test_a_range_that_is_range_max_but_for_rounding_is_no_return():

@@ -1,0 +1,1 @@
+"""Driving real nodes over DDS, and measuring them."""

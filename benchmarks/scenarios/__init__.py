@@ -1,0 +1,1 @@
+"""The robots, worlds and pilots that scenarios are made of."""
