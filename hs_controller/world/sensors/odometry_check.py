@@ -100,7 +100,7 @@ def _stands(reference: _Reference, view: View, pose: Pose) -> bool | None:
 
     Standing is compared with the larger part of the reported motion alone. Otherwise a small error
     in the heading would speak for it all along a corridor. Only walls speak for it, as people may
-    walk along with the robot.
+    walk along with the robot. A body that crept on before it stuck needs a newer reference.
     """
     ids = np.arange(0, len(view.points), len(view.points) // _SAMPLES + 1)
     ids = ids[_misfits(view, view.points[ids]) < 1.0]  # a camera's others are behind these
@@ -109,17 +109,29 @@ def _stands(reference: _Reference, view: View, pose: Pose) -> bool | None:
     travel, turn = start.local(pose.position), wrap(pose.heading - start.heading)
     is_turn = abs(turn) * _LEVER > abs(travel)
     main = Pose(0j, turn) if is_turn else Pose(travel * rect(1.0, -turn / 2))
+    moved = start.compose(main).place(local)
     as_standing = _misfits(reference.view, start.place(local))
-    as_moving = _misfits(reference.view, start.compose(main).place(local))
+    as_moving = _misfits(reference.view, moved)
     enough = max(_TELLING * len(points), _FEWEST)
-    for_standing = ids[(as_standing < 1.0) & (as_moving > 2.0)]
+    for_standing = (as_standing < 1.0) & (as_moving > 2.0)
     against = int(np.count_nonzero(as_standing > 2.0))
     needed = max(enough, 2 * against)
-    if len(for_standing) >= needed and (view.widths()[for_standing] > WALL).sum() >= needed:
-        return True
+    if np.count_nonzero(for_standing) >= needed:
+        is_wall = view.widths()[ids[for_standing]] > WALL
+        if np.count_nonzero(is_wall & _meet_walls(reference.view, moved[for_standing])) >= needed:
+            return True
     has_moved = np.count_nonzero((as_moving < 1.0) & (as_standing > 2.0)) >= enough
+    has_crept = np.count_nonzero((as_moving > 2.0) & (abs(as_standing - 1.5) < 0.5)) >= enough
     is_far = against > len(points) / 2 or _distance(pose, start) > _FARTHEST
-    return False if has_moved or is_far else None
+    return False if has_moved or has_crept or is_far else None
+
+
+def _meet_walls(view: View, points: np.ndarray) -> np.ndarray:
+    """Return whether a view's beam toward each point ended on a wall, and not on someone who
+    stood before it."""
+    distances, reaches = view.look(points)
+    ends = view.origin + (points - view.origin) * np.minimum(reaches / distances, 1e3)
+    return view.widths()[np.abs(ends[:, None] - view.points).argmin(axis=1)] > WALL
 
 
 def _misfits(view: View, points: np.ndarray) -> np.ndarray:
