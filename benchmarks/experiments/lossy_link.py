@@ -69,6 +69,7 @@ def _measure() -> Outcome:
 
         environment = local_environment(stack.enter_context(own_domain()))
         nodes: list[subprocess.Popen[bytes]] = []
+        log = stack.enter_context((folder / "nodes.log").open("w"))
         stack.callback(stop, nodes)
         own = {
             "hs_sim": f"-p pace:=free -p plot:=false -p out:={folder}",
@@ -80,8 +81,10 @@ def _measure() -> Outcome:
             command += [sys.executable, "-m", MODULES[executable]]
             command += f"--ros-args --log-level warn -p scenario:=example1 {options}".split()
             peers = {"ROS_STATIC_PEERS": f"10.77.0.{peer}"}
-            nodes.append(subprocess.Popen(command, env=environment | peers, stdout=sys.stderr))
+            nodes.append(subprocess.Popen(command, env=environment | peers, stdout=log, stderr=log))
         nodes[0].wait(150)
+        if not (folder / "summary.json").exists():
+            raise RuntimeError((folder / "nodes.log").read_text()[-3000:])
         rules = "".join(_run(f"ip netns exec {host} nft list ruleset") for host in hosts)
         counts = [int(count) for count in re.findall(r"packets (\d+)", rules)]
         summary = json.loads((folder / "summary.json").read_text())

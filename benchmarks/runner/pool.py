@@ -5,7 +5,6 @@ from __future__ import annotations
 import importlib
 import os
 import pkgutil
-import sys
 import time
 import traceback
 from collections.abc import Iterator, Sequence
@@ -15,10 +14,9 @@ from dataclasses import dataclass, field
 from multiprocessing import get_context
 from types import ModuleType
 
-from tqdm import tqdm
-
 from benchmarks import experiments
 from benchmarks.runner.experiment import Experiment, Figures, Outcome, Results, Run, Sample, Skip
+from benchmarks.runner.progress import Progress
 
 _NICENESS = 10  # of the workers that keep a core busy, so that real nodes come first
 
@@ -112,9 +110,7 @@ def run_all(chosen: Sequence[str], sample: Sample) -> Iterator[Report]:
         timed = ProcessPoolExecutor(jobs, spawn)
         for pool in (busy, timed):
             stack.callback(pool.shutdown, cancel_futures=True)
-        interval = 0.2 if sys.stderr.isatty() else 30.0
-        bar = tqdm(total=0, unit=" runs", mininterval=interval, maxinterval=interval, leave=False)
-        stack.enter_context(bar)
+        progress = Progress()
         running = []
         for name, module in sorted(modules.items(), key=lambda each: not hasattr(each[1], "JOBS")):
             own = _Running(
@@ -122,24 +118,23 @@ def run_all(chosen: Sequence[str], sample: Sample) -> Iterator[Report]:
             )
             if own.go_on(is_first=True):
                 running.append(own)
-                bar.total += len(own.futures)
+                progress.expect(len(own.futures))
             else:
                 yield own.report
-        yield from _finish(running, bar)
+        yield from _finish(running, progress)
 
 
-def _finish(running: list[_Running], bar: tqdm) -> Iterator[Report]:
+def _finish(running: list[_Running], progress: Progress) -> Iterator[Report]:
     while running:
         pending = [future for own in running for _, future in own.futures if not future.done()]
-        bar.set_description(running[-1].report.name if len(running) == 1 else "", refresh=False)
-        bar.update(bar.total - len(pending) - bar.n)
+        progress.show(len(pending))
         ready = [own for own in running if all(future.done() for _, future in own.futures)]
         if not ready:
-            wait(pending, return_when=FIRST_COMPLETED)
+            wait(pending, 1.0, FIRST_COMPLETED)
         for own in ready:
             if own.go_on():
-                bar.total += len(own.futures)
+                progress.expect(len(own.futures))
             else:
                 running.remove(own)
-                bar.clear()
+                progress.clear()
                 yield own.report

@@ -1,0 +1,108 @@
+# What `make check` holds each experiment to, on its few runs. A floor that names no row holds in
+# every row that has its figure. A simpler design may cost a little speed, and never safety.
+# The experiments gazebo and against_nav2 have no floors, as the check does not run them.
+
+paper:
+  - {figure: "continuous: most mm off", at_most: 0.001}
+  - {figure: "200 Hz: mm RMS off", at_most: 50}
+  - {figure: "hardships: least α_h", at_least: 0.02}
+  - {figure: "hardships: soft share off by", at_most: 0.07}
+random_scenarios:
+  - {figure: violated, at_most: 0}
+deadlocks:
+  - {figure: arrives at (s), at_most: 13}
+  - {figure: soft share, at_least: 0.58}
+wheels:
+  - {figure: least α_h, at_least: 0.2}
+  - {figure: soft share, at_least: 0.55}
+
+careless: &careless
+  - {figure: contacts, at_most: 0}
+  - {figure: pace, at_least: 0.3}
+careless_cars: *careless
+careless_flaws: *careless
+flaws:
+  - {figure: contacts, at_most: 0}
+  - {figure: failed, at_most: 0}
+sensors:
+  - {figure: touched what was in view, at_most: 0}
+  - {figure: what never was, row: lidar, at_most: 0}
+  - {figure: false alarms, at_most: 0}
+events:
+  - {figure: touched what was in view, at_most: 0}
+recovery:
+  - {figure: ratio, row: all, at_least: 0.7}  # a few pairs differ by a quarter, by chance alone
+recordings:
+  - {figure: contacts, at_most: 0}
+  - {figure: "acceleration, over the true one", at_least: 0.9, at_most: 1.001}
+  - {figure: "latency, less the true one (s)", at_least: 0, at_most: 0.05}
+
+doors:
+  - {figure: failed, at_most: 0}
+  - {figure: unchanged in the aisle, at_least: 0.95}
+  - {figure: on the spot, at_least: 0.95}
+barn:
+  - {figure: contacts, at_most: 0}
+  - {figure: failed, at_most: 0}
+  - {figure: score, at_least: 0.49}
+goals:
+  - {figure: failed, at_most: 0}
+  - {figure: over the shortest path, at_most: 1.15}
+goal_poses:
+  - {figure: failed, at_most: 0}
+manoeuvres:
+  - {figure: failed, at_most: 0}
+together:
+  - {figure: unsafe, row: all, at_most: 0}
+  - {figure: failed, row: without soft, at_most: 0}
+  - figure: failed
+    row: soft
+    at_most: 0
+    expected_to_fail: the planner does not heed a second soft constraint beside a goal or a path
+neupan:
+  - {figure: failed, row: the differential base, at_most: 0}
+  - {figure: failed, row: "the car, steering at once", at_most: 0}
+
+walkers:
+  - {figure: touched a wall, at_most: 0}
+  - {figure: arrived, at_least: 2}
+pedestrians:
+  - {figure: touched, at_most: 4}
+  - {figure: over the straight time, row: cross, at_most: 1.8}
+  - {figure: share within 2 m, row: follow, at_least: 0.4}
+
+# These run in real time or measure time, beside other work. So their floors are loose.
+restarts:
+  - {figure: zero within (s), at_most: 0.5}
+laser_log:
+  - {figure: not finite or past a limit, at_most: 0}
+  - {figure: exit status, at_least: 0, at_most: 0}
+  - {figure: share not zero, at_least: 0.5}
+lossy_link:
+  - {figure: least α_h, at_least: 0.1}
+small_computer:
+  - {figure: arrived, at_least: 1}
+  - {figure: contacts, at_most: 0}
+node_cost:
+  - {figure: contacts, at_most: 0}
+  - {figure: share of the time driving, at_least: 0.7}
+  - {figure: over a bare node's, at_most: 6}
+node_memory:
+  - {figure: growth from there (MB), at_most: 3}
+latency:
+  - {figure: median ratio, row: hs_controller, at_most: 3}
+large_worlds:
+  - {figure: memory (MB), at_most: 400}
+  - {figure: steps, at_most: 100}
+  - {figure: "cost, over a new controller's", at_most: 1.6}
+scaling:
+  - {figure: times the cost, at_most: 15}
+peer_safety:
+  - {figure: contacts, row: hs_sim, at_most: 0}
+  - {figure: safe commands unchanged, row: hs_sim, at_least: 0.7}
+peer_lidar:
+  - {figure: its ratio, row: DAQP, at_least: 0.02}
+peer_discs:
+  - {figure: median ratio, at_least: 0.1}
+peer_quality:
+  - {figure: violated, row: "random, exact model, hs_sim", at_most: 0}
