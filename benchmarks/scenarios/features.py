@@ -53,7 +53,8 @@ class Region(NamedTuple):
 def features_of(seed: int) -> frozenset[str]:
     """Return the features that a seed draws."""
     chance = random.Random(f"{seed} features")
-    return frozenset(name for name, odds in ODDS.items() if chance.random() < odds)
+    features = frozenset(name for name, odds in ODDS.items() if chance.random() < odds)
+    return features - {"heading"} if "path" in features else features
 
 
 class Task:
@@ -67,8 +68,7 @@ class Task:
         self.start = complex(number(-5, -4), number(-2, 2))
         self.goal = complex(number(4, 5), number(-2, 2))
         self._start_heading = number(-3, 3)
-        has_heading = "heading" in features and "path" not in features
-        self.heading = number(-3, 3) if has_heading else None
+        self.heading = number(-3, 3) if "heading" in features else None
         self.boxes = self._boxes()
         self.keepout = self._keepout() if "keepout" in features else None
         self.formula = self._formula() if "formula" in features else None
@@ -107,7 +107,8 @@ class Task:
             hard=machine.hard() | {name: own | frame for name, own in hard.items()},
             soft={name: own | frame for name, own in soft.items()},
         )
-        return _on_forces(keys, machine) if self.base == "forces" else keys
+        guess = self._numbers("flaws")(0.6, 1.7) if has("flaws") else 1.0
+        return _on_forces(keys, machine, guess) if self.base == "forces" else keys
 
     def _dice(self, name: str) -> random.Random:
         return random.Random(f"{self._seed} {name}")
@@ -232,14 +233,19 @@ def _middles(cell: float) -> np.ndarray:
     return x + 1j * y[:, None]
 
 
-def _on_forces(keys: dict[str, Any], machine: Machine) -> dict[str, Any]:
-    """Return the same robot with a mass of 10 kg, which takes force and torque."""
+def _on_forces(keys: dict[str, Any], machine: Machine, guess: float) -> dict[str, Any]:
+    """Return the same robot on force and torque. Its 10 kg are taken for `guess` times that."""
     mass, inertia = 10.0, round(5.0 * machine.circumscribed_radius**2, 3)
     limits = {
         "force": 1.5 * mass * machine.acceleration,
         "torque": 1.5 * inertia * machine.turn_acceleration,
     }
     limits |= keys["robot"]["limits"]
-    robot = {"command": "wrench", "mass_guess": mass, "inertia_guess": inertia, "limits": limits}
+    robot = {
+        "command": "wrench",
+        "mass_guess": mass * guess,
+        "inertia_guess": inertia * guess,
+        "limits": limits,
+    }
     plant = keys["plant"] | {"mass": mass, "inertia": inertia}
     return keys | {"robot": keys["robot"] | robot, "plant": plant}
