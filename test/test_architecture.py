@@ -39,6 +39,28 @@ def test_each_part_imports_only_those_before_it():
             assert imported <= allowed, file
 
 
+def test_the_sensors_and_the_judge_share_no_code_with_the_controller():
+    files = [
+        *ROOT.glob("hs_sim/sensors/*.py"),
+        *ROOT.glob("hs_sim/scenery/*.py"),
+        ROOT / "hs_sim/events.py",
+    ]
+    own = ("hs_sim.sensors.", "hs_sim.scenery.", "hs_sim.events")
+    for file in (each for each in files if each.name != "loading.py"):
+        for module, names in re.findall(
+            r"^\s*(?:from|import) (hs_\S+)(.*)", file.read_text(), re.M
+        ):
+            are_values = set(re.findall(r"\w+", names)) <= {
+                "import",
+                "Grid",
+                "Range",
+                "Scan",
+                "State",
+            }
+            assert module.startswith(own) or (module == "hs_controller" and are_values), file
+            assert not module.endswith("loading"), file
+
+
 def test_a_module_that_skips_itself_does_not_skip_the_rest_under_launch_testing(tmp_path):
     """launch_testing's plugin imports each module while it is being collected, as this one does."""
     (tmp_path / "conftest.py").write_text((ROOT / "test/conftest.py").read_text())

@@ -54,6 +54,8 @@ def complete(schema: Schema, value: Any, path: KeyPath = ()) -> Any:
     if form.get("type") == "object":
         return _mapping(form, value, path)
     if form.get("items", {}).get("type") == "object" and isinstance(value, list):
+        if len(value) > form["maxItems"]:
+            raise Fault(path, f"has {len(value)} entries; the limit is {form['maxItems']}")
         return [complete(form["items"], item, (*path, i)) for i, item in enumerate(value)]
     return _leaf(schema, value, path)
 

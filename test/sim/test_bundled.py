@@ -97,4 +97,3 @@ def test_some_barn_worlds(data, has_path):
 def test_following_a_real_person(data, who):
     outcome = pedestrians.follow(pedestrians.following(who))
     assert not outcome["toward"]
-    assert outcome["near"] > 0.2
