@@ -51,7 +51,7 @@ def _activity(world: World, result: StepResult, relaxation: float) -> Status:
     cause = safe.limited_by or nearest
     if reference.mode:
         return Status(reference.mode, reference.text.replace("{nearest}", cause))
-    if is_nominal and predicted.response.is_gentle and not safe.is_verbatim:
+    if is_nominal and predicted.response.is_gentle and not (safe.is_verbatim or safe.limited_by):
         return Status("filtering", "filtering: the command is slowed until the base follows it")
     if is_nominal:
         return Status("filtering", f"filtering: the command is {_filtered(safe, nearest)}")

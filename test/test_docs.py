@@ -1,6 +1,5 @@
 """The manual against the product: its examples run, and what it names exists."""
 
-import importlib.util
 import pkgutil
 import re
 import runpy
@@ -11,7 +10,6 @@ import pytest
 import yaml
 
 import hs_controller
-from benchmarks.experiments import figures
 from hs_controller import Controller, load_scenario
 from hs_controller.constraints.calculus import CONSTANTS, FUNCTIONS
 from hs_controller.scenario.files import bundled_names
@@ -59,16 +57,6 @@ def test_every_link_leads_somewhere(name):
         if anchor:
             titles = re.findall("^#+ (.*)", target.read_text("utf-8").lower(), re.M)
             assert anchor in [re.sub(r"[^\w -]", "", title).replace(" ", "-") for title in titles]
-
-
-def test_each_benchmark_command_exists_and_takes_new_output():
-    page = text("benchmarks.md")
-    assert len(figures.commands(page)) == page.count("$ python")
-    for command in figures.commands(page):
-        assert importlib.util.find_spec(command.split()[1])
-        changed = figures.with_output(page, command, "abc1234", "a \\1 b\n")
-        assert figures.commands(changed) == figures.commands(page) | {command: "abc1234"}
-        assert changed.count("\na \\1 b\n```") == 1
 
 
 def test_the_changelog_begins_with_this_version():

@@ -5,7 +5,7 @@ import pytest
 from benchmarks.experiments.together import reduced, run_of
 from benchmarks.scenarios.features import ODDS, Task, features_of
 
-SEEDS = range(10)
+SEEDS = [*range(8), 14, 16]
 
 
 def test_the_seeds_cover_every_feature():

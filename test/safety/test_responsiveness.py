@@ -170,3 +170,12 @@ def test_a_wall_behind_it_is_where_it_was_after_a_shove_that_the_wheels_missed(s
     sim.upset("shove", seconds := 0.6 if shove == Twist(-0.5) else 0.05, twist=shove, felt=False)
     watch(sim, controller, seconds, lambda *_: Twist())
     assert watch(sim, controller, 6, lambda *_: Twist(-0.4))[-1][0].state.x < -0.6
+
+
+def test_a_body_that_is_shoved_into_unseen_space_names_that_and_drives_out_ahead():
+    sim, controller, _ = prepared(ROVER._replace(view=180), "filter", room(-3, -3, 4, 3))
+    watch(sim, controller, 1, lambda *_: Twist())
+    sim.upset("shove", 0.3, twist=(-1, -1, 0.3), felt=True)
+    watch(sim, controller, 1.5, lambda *_: Twist())
+    assert "unseen space" in watch(sim, controller, 1, lambda *_: Twist(-0.5))[-1][1].text
+    assert watch(sim, controller, 5, lambda *_: Twist(0.5))[-1][0].state.x > 0.5

@@ -1,0 +1,106 @@
+"""The docs' tables and the README's figures, against the JSON in benchmarks/results."""
+
+import re
+import textwrap
+
+import pytest
+
+from benchmarks.runner import pages, pool
+from benchmarks.runner.driving import Stepper
+from benchmarks.runner.experiment import ROOT, Results, Run, Sample
+from benchmarks.runner.records import RESULTS, read_record
+from benchmarks.scenarios.machines import BODIES
+from benchmarks.scenarios.worlds import room
+
+
+def test_each_experiment_has_its_figures_and_one_table_that_shows_them():
+    texts = [page.read_text("utf-8") for page in pages.PAGES]
+    assert sorted(name for text in texts for name in pages.BLOCK.findall(text)) == pool.names()
+    assert sorted(file.stem for file in RESULTS.iterdir()) == pool.names()
+    assert [pages.filled(text) for text in texts] == texts
+
+
+def column(name, figure, rows=""):
+    """Return a figure of each row whose name matches a pattern."""
+    figures = read_record(name).figures
+    return [own[figure] for row, own in figures.items() if re.match(rows, row) and figure in own]
+
+
+def one(name, figure, rows=""):
+    (value,) = column(name, figure, rows)
+    return value
+
+
+def headlines():
+    """Yield each phrase that the README must have, or whether a claim in its words is true."""
+    nav2, ours = "against_nav2", ".*hs_sim"
+    yield f"as real nodes on {one(nav2, 'runs', 'ideal, hs_sim')} BARN worlds"
+    yield f"arrives in all {sum(column(nav2, 'arrived', ours))} runs untouched"
+    yield column(nav2, "arrived", ours) == column(nav2, "runs", ours) and not any(
+        column(nav2, "contacts", ours)
+    )
+    yield f"scores {min(column(nav2, 'score', ours)):.2f} of a possible 0.5 on both"
+    ideal, flawed = (max(column(nav2, "score", f"{base}, Nav2")) for base in ("ideal", "flawed"))
+    yield f"The best Nav2 settings score {ideal:.2f} and {flawed:.2f}"
+    cpu, memory = (
+        sum(column(nav2, figure, ours)) / sum(column(nav2, figure, ".*tuned"))
+        for figure in ("share of a core", "memory (MB)")
+    )
+    yield f"needs {cpu:.0%} of tuned MPPI's CPU and {memory:.0%} of its memory"
+    yield max(column(nav2, "share of a core", ".*lean")) < min(
+        column(nav2, "share of a core", ours)
+    )
+
+    yield f"keeps {min(column('small_computer', 'commands (Hz)')):.0f} Hz, and arrives"
+    yield all(column("small_computer", "arrived"))
+
+    runs, failed, score = (
+        one("gazebo", key, "jackal, BARN") for key in ("runs", "failed", "score")
+    )
+    yield f"crosses {runs - failed} of {runs} BARN worlds by lidar alone with no contact, and scores {score:.2f}"
+    yield f"touches nothing in {min(column('gazebo', 'runs', '.*careless'))} runs each"
+    yield not any(column("gazebo", "contacts"))
+
+    yield f"that pilot touches nothing in {one('careless_flaws', 'runs'):,} runs"
+    yield not one("careless_flaws", "contacts") and not any(column("flaws", "failed"))
+
+    seen, runs = (sum(column("sensors", key)) for key in ("touched what was in view", "runs"))
+    yield f"has had in view in {seen} of {runs:,} runs"
+
+    runs, failed, score = (one("barn", key, "no path") for key in ("runs", "failed", "score"))
+    yield f"crosses all {runs} that we have of the 300 BARN worlds by lidar alone, and scores {score:.3f}"
+    yield not failed
+    runs, failed = (sum(column("goal_poses", key)) for key in ("runs", "failed"))
+    yield f"reach {runs - failed} of {runs} random goal poses untouched"
+
+    yield f"within {max(column('paper', 'continuous: most mm off')):.3f} mm of a separate"
+    yield f"{max(column('paper', '200 Hz: mm RMS off')) / 10:.1f} cm RMS at 200 Hz"
+
+    yield f"takes about {one('peer_lidar', 'a step with its scans (µs)', 'hs_sim') / 1e3:.0f} ms"
+    yield f"[about {round(1 / one('peer_lidar', 'its ratio', 'DAQP'), -1):.0f} times quicker]"
+    contacts, runs = (one("peer_safety", key, "DAQP") for key in ("contacts", "runs"))
+    yield f"touches things in {contacts} of {runs} runs"
+
+    cross, follow = (
+        one("pedestrians", "touched", r) / one("pedestrians", "runs", r)
+        for r in ("cross", "follow")
+    )
+    yield f"in {cross:.0%} of its runs as it crosses their routes, and in {follow:.0%} as it follows"
+
+
+@pytest.mark.parametrize("claim", list(headlines()), ids=lambda claim: str(claim)[:40])
+def test_the_readmes_figures_are_the_measured_ones(claim):
+    assert claim is True or (
+        claim and claim in " ".join((ROOT / "README.md").read_text("utf-8").split())
+    )
+
+
+def test_the_experiment_in_the_manual_runs():
+    page = (ROOT / "docs/architecture.md").read_text("utf-8")
+    names = {"Stepper": Stepper, "Run": Run, "BODIES": BODIES, "room": room}
+    exec(textwrap.dedent(re.search(r"   ```python\n(.*?)   ```", page, re.S)[1]), names)
+    steps = names["experiment"](Sample(0.01))
+    with pytest.raises(StopIteration) as end:
+        steps.send(Results((run, run.execute()) for run in next(steps)))
+    assert end.value.value["rover"]["contacts"] == 0
+    assert end.value.value["rover"]["x (m)"] > 2
