@@ -16,6 +16,7 @@ from hs_controller.scenario.settings import coordinates, is_mobile, vcp_offset
 from hs_controller.stages import Numbers
 from hs_controller.world.frames import Mount, Transform
 from hs_controller.world.goal import Goal
+from hs_controller.world.sensors.lidar import Scan
 from hs_controller.world.values import Observation
 from hs_controller.world.world import World
 from hs_sim.broadcasts import (
@@ -189,7 +190,10 @@ class Simulation:
         self._history.add(self.t, *self.seat()[:3])
         for broadcast in self.broadcasts:
             if broadcast.sensor:
-                self._tell_truth(broadcast, broadcast.value(self.t), 0.0)
+                value = broadcast.sensor.sensor.measure(self.t, self._history.at)
+                if isinstance(value, Scan):  # the body has stood here all through the sweep
+                    value = value._replace(time_increment=0.0)
+                self._tell_truth(broadcast, value, 0.0)
 
     @property
     def goal_topic(self) -> str:

@@ -57,7 +57,8 @@ def headlines():
     runs, failed, score = (
         one("gazebo", key, "jackal, BARN") for key in ("runs", "failed", "score")
     )
-    yield f"crosses {runs - failed} of {runs} BARN worlds by lidar alone with no contact, and scores {score:.2f}"
+    yield f"crosses {runs - failed} of {runs} BARN worlds by lidar alone"
+    yield f"with no contact, and scores {score:.2f}"
     yield f"touches nothing in {min(column('gazebo', 'runs', '.*careless'))} runs each"
     yield not any(column("gazebo", "contacts"))
 
@@ -68,7 +69,8 @@ def headlines():
     yield f"has had in view in {seen} of {runs:,} runs"
 
     runs, failed, score = (one("barn", key, "no path") for key in ("runs", "failed", "score"))
-    yield f"crosses all {runs} that we have of the 300 BARN worlds by lidar alone, and scores {score:.3f}"
+    yield f"crosses all {runs} that we have of the 300 BARN worlds"
+    yield f"by lidar alone, and scores {score:.3f}"
     yield not failed
     runs, failed = (sum(column("goal_poses", key)) for key in ("runs", "failed"))
     yield f"reach {runs - failed} of {runs} random goal poses untouched"
@@ -85,7 +87,8 @@ def headlines():
         one("pedestrians", "touched", r) / one("pedestrians", "runs", r)
         for r in ("cross", "follow")
     )
-    yield f"in {cross:.0%} of its runs as it crosses their routes, and in {follow:.0%} as it follows"
+    yield f"in {cross:.0%} of its runs as it crosses their routes"
+    yield f"in {follow:.0%} as it follows"
 
 
 @pytest.mark.parametrize("claim", list(headlines()), ids=lambda claim: str(claim)[:40])
