@@ -8,6 +8,7 @@ from hs_controller.geometry.poses import State
 from hs_controller.scenario.loading import Scenario
 from hs_controller.stages import Numbers
 from hs_controller.world.world import World
+from hs_sim.report.rows import Rows
 from hs_sim.report.trace import MAX_ROWS, Trace
 from hs_sim.simulation import Simulation
 
@@ -23,8 +24,9 @@ class Fleet:
         if self.steps * len(self.members) > MAX_ROWS:
             cause = f"at {self.rate:g} Hz makes too many rows; the limit is {MAX_ROWS}"
             raise scenario.error(("duration",), cause)
-        columns = self.members[0].columns()
-        if any(member.columns() != columns for member in self.members):
+        self._rows = {member: Rows(member) for member in self.members}
+        columns = self._rows[self.members[0]].columns()
+        if any(rows.columns() != columns for rows in self._rows.values()):
             raise scenario.error(("fleet",), "needs robots of one model, with the same constraints")
         if len(set(columns)) < len(columns):
             raise scenario.error(
@@ -42,6 +44,10 @@ class Fleet:
                 states = [State(*member.y) for member in self.members]
                 self.introduce([member.truth for member in self.members], states)
             yield step / self.rate
+
+    def record(self, member: Simulation, relaxation: float, bound: float) -> None:
+        """Add a member's row for now to the trace, with its controller's two numbers."""
+        self.trace.add(self._rows[member].row(relaxation, bound))
 
     def end_here(self) -> None:
         """Take the run as whole at this step."""

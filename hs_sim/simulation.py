@@ -9,8 +9,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from hs_controller.geometry.poses import ORIGIN, Pose, State, Twist
-from hs_controller.geometry.vectors import Vector, components, vector
+from hs_controller.geometry.poses import Pose, State, Twist
+from hs_controller.geometry.vectors import Vector, vector
 from hs_controller.scenario.loading import Scenario
 from hs_controller.scenario.settings import coordinates, is_mobile, vcp_offset
 from hs_controller.stages import Numbers
@@ -30,7 +30,6 @@ from hs_sim.events import INSTANT, OF_BASE, events_of
 from hs_sim.piloting import Operator
 from hs_sim.plants.drivetrain import Drivetrain, Physics, build_plant
 from hs_sim.plants.history import PoseHistory
-from hs_sim.plants.mobile import VelocityBase
 from hs_sim.scenery.judge import Judge
 from hs_sim.scenery.loading import load_scenery
 
@@ -38,7 +37,7 @@ from hs_sim.scenery.loading import load_scenery
 class Simulation:
     """The plant, its sensors and its noise, and the true world that it is judged by.
 
-    Unless it `is_traced`, its own copy of the constraints is not kept current, and it has no rows.
+    Unless it `is_traced`, its own copy of the constraints is not told what the sensors see.
     """
 
     def __init__(self, scenario: Scenario, is_traced: bool = True) -> None:
@@ -48,7 +47,7 @@ class Simulation:
         self.t = 0.0
         self.plant, self.truth = build_plant(scenario), World(scenario)
         self._events = events_of(self._keys)
-        self._require_base()
+        self._require_fit_keys()
         self._chance = random.Random(f"{self._keys['noise']['seed']}{scenario.namespace}")
         self.physics: Physics = Drivetrain(self.plant, self._events, self._chance)
         self.operator = Operator(scenario, self._events)
@@ -60,10 +59,9 @@ class Simulation:
         self._history.seconds = max((each.span for each in sensors), default=0.0)
         self._has_sensors = bool(sensors)
         self._noise = self.plant.noise() if any(self.plant.noise()) else None
-        self._command: Numbers = [0.0] * len(self.plant.inputs)
+        self.command: Numbers = [0.0] * len(self.plant.inputs)
+        """The last one, until the base brakes for want of another."""
         self._heard = 0.0  # when that came
-        self._least_gap = math.inf  # as of the last row
-        self._soft_feeds = [feed for feed in self.truth.feeds if feed.is_soft]
         self.paths: list[tuple[float, np.ndarray]] = []
         """Each path that the planner chose, and when."""
         self.tell_mounts(self.truth)
@@ -89,7 +87,7 @@ class Simulation:
         """Return the body's pose in the frame of the maps."""
         return (self.seat() if self._keys["localiser"] else State(*self.physics.reported)).pose
 
-    def _require_base(self) -> None:
+    def _require_fit_keys(self) -> None:
         cause = "is for a mobile base, and robot.model is general"
         for i, event in enumerate(() if self.is_mobile else self._events):
             if event.kind in (*OF_BASE, "keepout"):
@@ -97,6 +95,9 @@ class Simulation:
         for key in () if self.is_mobile else ("pilot", "localiser"):
             if self._keys[key]:
                 raise self.scenario.error(("plant", key), cause)
+        if self._keys["localiser"] and self.scenario.namespace:
+            cause = "is for one robot, as those of a fleet share the odometry's frame"
+            raise self.scenario.error(("plant", "localiser"), cause)
 
     def localisation(self) -> Transform | None:
         """Return where the odometry's frame is in the true world, if a localiser says that."""
@@ -214,7 +215,7 @@ class Simulation:
     def apply(self, command: Numbers) -> None:
         """Send a command to the actuators. One that is not finite is ignored."""
         if math.isfinite(sum(command)):
-            self._command, self._heard = command, self.t
+            self.command, self._heard = command, self.t
             self.physics.apply(self.t, list(command))
 
     def advance(self, until: float) -> None:
@@ -227,48 +228,9 @@ class Simulation:
         if self.scenery:
             self.judge.watch_movers(self.t, self.seat())
         if self.is_mobile and self.t - self._heard > self._keys["timeout"] + self._keys["delay"]:
-            self._command = [0.0] * len(self.plant.inputs)
+            self.command = [0.0] * len(self.plant.inputs)
 
     def _watch(self, t: float) -> None:
         seat = self.seat()
         self._history.add(t, *seat[:3])
         self.judge.watch(t, seat)
-
-    def columns(self) -> list[str]:
-        """Return the names of a row's entries."""
-        names = ["t", *self.plant.names]
-        if self.is_mobile:
-            names += ["vcp_x", "vcp_y"]
-        names += ["alpha_hard", "alpha_soft", "relaxation", "soft_bound", *self.plant.inputs]
-        if isinstance(self.plant, VelocityBase):
-            names += ["force", "torque"]
-        if self.scenery:
-            names.append("clearance")
-        return names + [f"route{i or ''}_{a}" for i in range(len(self.truth.routes)) for a in "xy"]
-
-    def row(self, relaxation: float, bound: float) -> list[float]:
-        """Return the trace's row for now, with the controller's own two numbers."""
-        t, x, truth = self.t, self.locate(), self.truth
-        state = State(*self.y) if self.is_mobile else None
-        truth.advance(t, x, state.pose if state else ORIGIN)
-        alpha_hard, alpha_soft = truth.alphas(t, x, state)
-        for feed in self._soft_feeds:
-            if feed.heard == -math.inf:
-                alpha_soft = math.nan
-            elif t - feed.heard > feed.timeout.seconds:
-                feed.receiver.forget()
-        row = [t, *self.y, *components(x)] if self.is_mobile else [t, *self.y]
-        row += (alpha_hard, alpha_soft, relaxation, bound, *self._command)
-        if isinstance(self.plant, VelocityBase):
-            row += (0.0, 0.0)
-        if self.scenery:
-            row.append(self._clearance())
-        for route in truth.routes:
-            row += components(route.center)
-        return row
-
-    def _clearance(self) -> float:
-        """A first contact between two rows shows in the second."""
-        before, self._least_gap = self._least_gap, self.judge.least_gap
-        gap = min(self.judge.gap(self.t, self.seat()), 1e9)
-        return min(gap, self._least_gap) if self._least_gap <= 0.0 < before else gap

@@ -52,7 +52,7 @@ def _solve(fleet: Fleet, controller: ContinuousController) -> Iterator[float]:
             y[3:] = command
         member.put(t, y)
         member.apply(command)
-        fleet.trace.add(member.row(relaxation, controller.soft_bound(t, relaxation)))
+        fleet.record(member, relaxation, controller.soft_bound(t, relaxation))
         yield t
 
 

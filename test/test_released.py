@@ -19,6 +19,7 @@ SCENARIOS = sorted(FIRST.glob("config/*.yaml")) + [
     if not (first := FIRST / "config" / file.name).exists()
     or first.read_bytes() != file.read_bytes()
 ]
+SCENARIOS += sorted(FIRST.with_name("606f142").glob("config/*.yaml"))  # only its new ones
 
 
 @pytest.mark.parametrize("file", SCENARIOS, ids=lambda file: f"{file.parts[-3]}-{file.stem}")
