@@ -128,8 +128,8 @@ def _stopping_time(sim: WatchedStepper) -> float:
 
 
 def experiment(sample: Sample) -> Experiment:
-    """Without a lidar the pilot also meets what no sensor sees, so those drives are run again
-    with no event."""
+    """Without a lidar the pilot also meets what no sensor sees, so half of those drives are run
+    again with no event."""
     runs = []
     for seed in sample.seeds(2000, 45):
         keys = scenario(seed, kind := KINDS[seed % len(KINDS)])
@@ -137,7 +137,7 @@ def experiment(sample: Sample) -> Experiment:
         runs.append(
             Run(f"{'lidar' if has_lidar else 'no lidar'}, {kind}", f"seed {seed}", measure, keys)
         )
-        if not has_lidar:
+        if not has_lidar and seed % 2:
             runs.append(Run("no lidar, undisturbed", f"seed {seed}", measure, scenario(seed, "")))
     results = yield sorted(runs, key=lambda run: run.row)
     return results.table(
