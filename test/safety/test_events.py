@@ -14,3 +14,7 @@ def test_no_event_ends_in_a_contact_in_a_lidars_plane(event, seed):
     scenario = events.scenario(seed, event, afterward=8)
     assume("lidar" in scenario["plant"])
     assert not events.measure(scenario)["failure"]
+
+
+def test_one_late_scan_does_not_move_a_remembered_wall_out_of_the_guards_way():
+    assert not events.measure(events.scenario(1505, "late", afterward=4))["failure"]

@@ -28,6 +28,7 @@ Message = TypeVar("Message")
 SKIN = 0.01
 """A return less than this many metres outside the body is the body's own."""
 
+_ABRUPT = 0.15  # metres and radians of one shift, beyond what slipping wheels usually cause
 _SAME_MOUNT = 0.05  # metres, and twice as many radians, by which `mount` may differ from tf
 
 
@@ -79,6 +80,9 @@ class Sensor(Solid, ABC, Generic[Message]):
         self.points = self._no_points()
         self.unknown = Memory()
         """Points that are in doubt. Only the guard heeds them, until they are seen through."""
+        self.unshifted = Memory()
+        """The points as they were before an abrupt shift. One wrong reading can cause such a shift,
+        so the guard heeds them too, until the next reading."""
         self.forget()
 
     @abstractmethod
@@ -105,6 +109,9 @@ class Sensor(Solid, ABC, Generic[Message]):
 
     def shift(self, transform: Pose) -> None:
         """Move all that it remembers."""
+        origin = self.points.origin
+        if abs(transform.place(origin) - origin) + abs(transform.heading) > _ABRUPT:
+            self.unshifted = self.points.still
         self.points.shift(transform)
         if len(self.unknown.places):
             self.unknown = self.unknown.moved(transform)
@@ -135,6 +142,7 @@ class Sensor(Solid, ABC, Generic[Message]):
     def receive(self, t: float, value: tuple[Message, Measured]) -> None:
         """Take in a message. Raises ValueError if it tells nothing."""
         message, measured = value
+        self.unshifted = Memory()
         self._require_one_frame(t, measured.frame)
         view = self._within_max_range(self.view(message, self._mount(measured), measured))
         view, self.points.still = self._health.checked(view, self.points.recall(view))

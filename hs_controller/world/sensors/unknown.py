@@ -21,9 +21,9 @@ class UnknownSpace:
     def near(self, t: float, center: complex, reach: float, time: float) -> Obstacles | None:
         """As for any `ObstacleSource`."""
         found = self._seen.near(t, center, reach, time) if self._seen else None
-        for sensor in self._sensors:
-            if len(sensor.unknown.places):
-                places, radii = sensor.unknown.places, sensor.unknown.radii
+        for memory in (own for each in self._sensors for own in (each.unknown, each.unshifted)):
+            if len(memory.places):
+                places, radii = memory.places, memory.radii
                 if found:
                     places, radii = np.append(found.centers, places), np.append(found.radii, radii)
                 found = Obstacles(places, radii).within(center, reach, time)
