@@ -9,6 +9,8 @@ from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Generic, TypeAlias
 
+import numpy as np
+
 from hs_controller.geometry.vectors import V
 
 Reading: TypeAlias = tuple[float, V, float]
@@ -60,6 +62,13 @@ class Constraint(ABC, Generic[V]):
         except UNDEFINED:
             pass
         return -math.inf, x * 0.0, 0.0
+
+    def values(self, t: float, places: np.ndarray) -> np.ndarray:
+        """Return a function with the sign of ψ at many places of the plane; −inf where ψ has none.
+
+        Where the parts of ψ are joined smoothly, it may join them exactly.
+        """
+        return np.array([self.peek(t, x)[0] for x in places.tolist()], float)
 
     def conjuncts(self) -> Iterator[tuple[tuple[str, ...], Constraint[V]]]:
         """Yield each part that must hold by itself, after the names that lead to it."""

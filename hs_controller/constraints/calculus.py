@@ -7,6 +7,8 @@ import operator
 from collections.abc import Callable
 from typing import NamedTuple
 
+import numpy as np
+
 
 class Operation(NamedTuple):
     """A function, and code for it and for its derivative in each argument.
@@ -62,5 +64,15 @@ FUNCTIONS = {
     "min": _named(min, "1.0 * ({0} <= {1})", "1.0 * ({0} > {1})"),
     "max": _named(max, "1.0 * ({0} >= {1})", "1.0 * ({0} < {1})"),
 }
+
+ON_ARRAYS = {
+    "pow": np.power,
+    "min": np.minimum,
+    "max": np.maximum,
+    **{name: getattr(np, f"arc{name[1:]}") for name in ("asin", "acos", "atan", "atan2")},
+    **{name: getattr(np, name) for name in ("sin", "cos", "tan", "sinh", "cosh", "tanh")},
+    **{name: getattr(np, name) for name in ("exp", "log", "sqrt", "hypot", "abs")},
+}
+"""What stands for each function's name in code that is run on arrays."""
 
 CONSTANTS = {"pi": math.pi, "π": math.pi, "e": math.e}

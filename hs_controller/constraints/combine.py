@@ -6,6 +6,8 @@ import math
 from collections.abc import Iterator, Mapping
 from math import exp, log
 
+import numpy as np
+
 from hs_controller.constraints.base import FAR, Constraint, Reading
 from hs_controller.geometry.vectors import V
 
@@ -52,6 +54,10 @@ class AllOf(Constraint[V]):
             return FAR, x * 0.0, 0.0
         return smooth_min([read(t, x) for read in self._readers], self.smoothing)
 
+    def values(self, t: float, places: np.ndarray) -> np.ndarray:
+        parts = [part.values(t, places) for part in self.parts.values()]
+        return np.asarray(np.min(parts, axis=0)) if parts else np.full(len(places), FAR)
+
     def conjuncts(self) -> Iterator[tuple[tuple[str, ...], Constraint[V]]]:
         for name, part in self.parts.items():
             for names, inner in part.conjuncts():
@@ -83,6 +89,10 @@ class AnyOf(AllOf[V]):
     def read(self, t: float, x: V) -> Reading[V]:
         value, gradient, rate = smooth_min([read(t, x) for read in self._readers], -self.smoothing)
         return value - log(len(self._readers)) / self.smoothing, gradient, rate
+
+    def values(self, t: float, places: np.ndarray) -> np.ndarray:
+        parts = np.array([part.values(t, places) for part in self.parts.values()])
+        return np.where(parts.min(axis=0) > -math.inf, parts.max(axis=0), -math.inf)
 
     def conjuncts(self) -> Iterator[tuple[tuple[str, ...], Constraint[V]]]:
         yield (), self

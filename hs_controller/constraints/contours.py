@@ -10,6 +10,8 @@ import numpy as np
 
 from hs_controller.constraints.base import Constraint
 
+_STEP = 1e-4  # metres over which a slope is taken
+
 
 class Window(NamedTuple):
     """A rectangle, by its lower left and upper right corners."""
@@ -45,6 +47,17 @@ def sample(constraint: Constraint[complex], t: float, points: np.ndarray) -> np.
     """Return ψ at each point; where it has no value, a large negative one."""
     values = [constraint.peek(t, x)[0] for x in points.ravel().tolist()]
     return np.maximum(np.reshape(values, points.shape), -1e9)
+
+
+def depths(
+    constraint: Constraint[complex], t: float, places: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return ψ over its slope at some places, which is about a distance, and its direction."""
+    about = places + _STEP * np.array([[0.0], [1.0], [1j]])
+    values, east, north = constraint.values(t, about.ravel()).clip(-1e100).reshape(3, -1)
+    gradients = (east - values + 1j * (north - values)) / _STEP
+    slopes = np.abs(gradients) + 1e-12
+    return (values / slopes).clip(-1e3, 1e3), gradients / slopes
 
 
 def extent(constraint: Constraint[complex], t: float, inside: complex) -> Window | None:

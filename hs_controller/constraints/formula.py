@@ -13,8 +13,17 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple, Protocol
 
+import numpy as np
+
 from hs_controller.constraints.base import UNDEFINED, Constraint, Reading, Timeline
-from hs_controller.constraints.calculus import CONSTANTS, FUNCTIONS, OPERATORS, SQUARE, Operation
+from hs_controller.constraints.calculus import (
+    CONSTANTS,
+    FUNCTIONS,
+    ON_ARRAYS,
+    OPERATORS,
+    SQUARE,
+    Operation,
+)
 from hs_controller.constraints.syntax import FormulaError, parse
 from hs_controller.geometry.vectors import Column, Vector
 from hs_controller.spelling import suggest
@@ -54,6 +63,7 @@ class Program:
         self._scope = scope
         self._lines: list[str] = []
         self._variables: dict[str, str] = {}  # by the code that computes each
+        self._of_values: set[str] = set()  # the variables that are more than a derivative
         self._results: list[_Term] = []
         self._names = {name: _constant(value) for name, value in CONSTANTS.items()}
         self._names["t"] = _Term("t", {_TIME: "1.0"})
@@ -92,15 +102,27 @@ class Program:
         """Compile the results alone."""
         return self._compile("t, x", self._values())
 
+    def array_reader(self) -> Callable[[float, np.ndarray], np.ndarray | float]:
+        """Compile the one result alone, for many places of the plane at once."""
+        unneeded = set(self._variables.values()) - self._of_values
+        lines = [line for line in self._lines if line.partition(" ")[0] not in unneeded]
+        return self._compile("t, x", self._results[0].code, lines, ON_ARRAYS)
+
     def _values(self) -> str:
         return "(" + "".join(f"{term.code}, " for term in self._results) + ")"
 
-    def _compile(self, arguments: str, result: str) -> Any:
+    def _compile(
+        self,
+        arguments: str,
+        result: str,
+        lines: Sequence[str] = (),
+        functions: Mapping[str, Any] = _BUILTINS,
+    ) -> Any:
         namespace: dict[str, Any] = {"__builtins__": {}, "complex": complex, "Column": Column}
-        namespace |= _BUILTINS
+        namespace |= functions
         for i, name in enumerate(self.signals_used):
             namespace[f"signal{i}"] = self._scope.signals[name].at
-        body = "\n    ".join([*self._lines, f"return {result}"])
+        body = "\n    ".join([*(lines or self._lines), f"return {result}"])
         exec(f"def formula({arguments}):\n    {body}", namespace)
         return namespace["formula"]
 
@@ -161,6 +183,7 @@ class Program:
                 raise FormulaError("has a part that is undefined or too large") from None
         codes = [argument.code for argument in arguments]
         result = self._assign(operation.code.format(*codes))
+        self._of_values.add(result)
         sums: dict[int, list[str]] = {}
         for argument, partial in zip(arguments, operation.partials, strict=True):
             if argument.derivatives:
@@ -197,8 +220,16 @@ class Formula(Constraint[Vector]):
     """A constraint written as a formula in t, the coordinates and the signals."""
 
     def __init__(self, program: Program) -> None:
-        self._read = program.reader()
+        self._read, self._read_many = program.reader(), program.array_reader()
         self.read = self._read  # type: ignore[method-assign, assignment]  # saves a call
 
     def read(self, t: float, x: Vector) -> Reading[Vector]:
         return self._read(t, x)
+
+    def values(self, t: float, places: np.ndarray) -> np.ndarray:
+        try:
+            with np.errstate(all="ignore"):
+                values = self._read_many(t, places) + np.zeros(len(places))
+        except UNDEFINED:
+            return np.full(len(places), -math.inf)
+        return np.where(np.isfinite(values), values, -math.inf)

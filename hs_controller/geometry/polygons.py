@@ -8,8 +8,6 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.spatial import cKDTree
 
-_CUSP = 0.17  # the sine of half the angle between two legs, for a turn of 160°
-
 
 def anticlockwise(corners: Sequence[complex]) -> list[complex]:
     """Return a simple polygon's corners in that order. Raises ValueError if they make none."""
@@ -97,18 +95,32 @@ class Polyline:
         arcs = np.linspace(min(start, end), end, int(max(end - start, 0.0) / spacing) + 2)
         return np.interp(arcs, self.arcs, self.points)
 
-    def cusps(self, span: float) -> list[float]:
-        """Return the arc lengths at which it doubles back, as judged over `span` to each side."""
+    def corners(self, span: float, angle: float) -> list[float]:
+        """Return the arc lengths at which it turns by over an angle, within `span` to each side."""
         arcs = self.arcs[(self.arcs > span) & (self.arcs < self.length - span)]
         before, here, after = (
             np.interp(arcs + s, self.arcs, self.points) for s in (-span, 0, span)
         )
-        openings = np.abs(after - before) / (np.abs(here - before) + np.abs(after - here) + 1e-12)
-        cusps: list[float] = []
-        for arc in arcs[openings < _CUSP].tolist():
-            if not cusps or arc > cusps[-1] + span:
-                cusps.append(arc)
-        return cusps
+        turns = np.abs(np.angle((after - here) * (here - before).conj()))
+        corners: list[tuple[float, float]] = []
+        for arc, turn in zip(
+            *(each[turns > angle].tolist() for each in (arcs, turns)), strict=True
+        ):
+            if not corners or arc > corners[-1][0] + span:
+                corners.append((arc, turn))
+            elif turn > corners[-1][1]:
+                corners[-1] = arc, turn
+        return [arc for arc, _ in corners]
+
+    def same_place(self, other: Polyline, arc: float, slack: float) -> float | None:
+        """Return the arc length from which it runs as another path does from `arc` on, if any."""
+        remaining = other.length - arc
+        ours, theirs = (
+            np.interp(line.length - np.linspace(0.0, remaining, 9), line.arcs, line.points)
+            for line in (self, other)
+        )
+        is_same = remaining <= self.length + 1e-9 and np.abs(ours - theirs).max() < slack
+        return max(self.length - remaining, 0.0) if is_same else None
 
     def nearest(self, x: complex, slack: float, start: float = 0.0, end: float = np.inf) -> float:
         """Return where, between two arc lengths, it first passes within `slack` of its nearest."""

@@ -9,7 +9,7 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from hs_controller.constraints.base import Reading, Timeline
+from hs_controller.constraints.base import UNDEFINED, Reading, Timeline
 from hs_controller.constraints.solid import GRAIN, Obstacles, Solid
 from hs_controller.geometry.polygons import along_edges
 
@@ -48,6 +48,10 @@ class Shape(ABC):
     def distance(self, x: complex) -> tuple[float, complex]:
         """Return the distance to the edge, negative inside, and its gradient."""
 
+    def distances(self, places: np.ndarray) -> np.ndarray:
+        """Return that distance at many places."""
+        return np.array([self.distance(x)[0] for x in places.tolist()], float)
+
     @abstractmethod
     def corners(self, near: complex, reach: float) -> np.ndarray:
         """Return a polygon whose edge is this shape's, to a millimetre, within reach of a point."""
@@ -83,6 +87,13 @@ class ShapeConstraint(Solid):
         soon = [number + rate * _INSTANT for number, rate in zip(numbers, rates, strict=True)]
         rate = (self._measure(self._kind(*soon), x)[0] - value) / _INSTANT
         return value, gradient, rate
+
+    def values(self, t: float, places: np.ndarray) -> np.ndarray:
+        try:
+            shape = self.shape if isinstance(self.shape, Shape) else self._kind(*self.shape(t)[0])
+        except UNDEFINED:
+            return np.full(len(places), -math.inf)
+        return shape.distances(places) * (-1.0 if self.inside else 1.0)
 
     def near(self, t: float, center: complex, reach: float, time: float) -> Obstacles | None:
         """A shape that moves is taken to come, from any side, as fast as its nearest part does."""

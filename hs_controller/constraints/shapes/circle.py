@@ -22,6 +22,9 @@ class Circle(Shape):
         length = abs(offset)
         return length - self.radius, offset / length if length else 1 + 0j
 
+    def distances(self, places: np.ndarray) -> np.ndarray:
+        return np.abs(places - self.center) - self.radius
+
     def corners(self, near: complex, reach: float) -> np.ndarray:
         return self.center + self.radius * ring(self.radius)
 

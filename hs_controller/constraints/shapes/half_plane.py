@@ -25,6 +25,9 @@ class HalfPlane(Shape):
     def distance(self, x: complex) -> tuple[float, complex]:
         return dot(self.outward, x - self.point), self.outward
 
+    def distances(self, places: np.ndarray) -> np.ndarray:
+        return np.asarray(((places - self.point) / self.outward).real)
+
     def corners(self, near: complex, reach: float) -> np.ndarray:
         along = 1j * self.outward
         middle, half = round(dot(along, near - self.point)), round(reach) + 2

@@ -7,7 +7,7 @@ import numpy as np
 from hs_controller.constraints.base import Reading
 from hs_controller.constraints.combine import smooth_min
 from hs_controller.constraints.shapes.base import Key, Shape
-from hs_controller.geometry.polygons import anticlockwise
+from hs_controller.geometry.polygons import anticlockwise, signed_distances
 
 
 class Polygon(Shape):
@@ -30,6 +30,9 @@ class Polygon(Shape):
         sides, is_inside = self._sides(x)
         nearest, away, _ = min(sides, key=lambda side: side[0])
         return (-nearest, -away) if is_inside else (nearest, away)
+
+    def distances(self, places: np.ndarray) -> np.ndarray:
+        return signed_distances(np.array(self._corners), places)
 
     def corners(self, near: complex, reach: float) -> np.ndarray:
         return np.array(self._corners)
