@@ -28,6 +28,7 @@ from hs_controller.scenario.retuning import retuned
 from hs_controller.stages import (
     DesiredVelocity,
     Numbers,
+    Objective,
     PredictedState,
     Reference,
     SafeCommand,
@@ -190,7 +191,12 @@ class Controller:
     @property
     def alpha_soft(self) -> float:
         """α_s at the last step that pursued the soft set: positive inside it."""
-        return self.planner.alpha_soft(self.result) if self.result else math.nan
+        if self.result is None:
+            return math.nan
+        predicted = self.result.predicted
+        if self.world.task and self.result.reference.objective is Objective.TUBE:
+            return self.world.alpha_soft(predicted.t, predicted.x, predicted.pose)
+        return self.result.desired.alpha_soft
 
     @property
     def relaxation(self) -> float:
@@ -230,6 +236,14 @@ class Controller:
         return Status(mode, "; ".join([text, *remarks]))
 
     @property
+    def mode(self) -> str:
+        """The mode of `status`, which takes less time to work out than its text."""
+        try:
+            return (self._interruption or describe(self.world, self.result, self.relaxation)).mode
+        except Exception:
+            return "stopped"
+
+    @property
     def _is_driving(self) -> bool:
         """Whether the last step had all that it needed, so that to repeat it would add nothing."""
         result = None if self._interruption else self.result
@@ -247,7 +261,8 @@ class Controller:
             mode = "approaching" if nominal is None else "filtering"
             return Brake(mode, "braking, so that the new settings can take effect")
         if nominal is None and not (fault or waiting_for):
-            return self.planner.reference(predicted, self.result)
+            self.world.advance(predicted.t, predicted.x, predicted.pose)
+            return self.planner.reference(predicted, world, self.result)
         self.planner.restart()
         if fault:
             return Stop(model, fault)

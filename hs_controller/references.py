@@ -70,7 +70,7 @@ class SoftSet(Reference):
         model = self._model
         motion = model.motion(predicted, desired.velocity, self._turn_rate)
         options = motion, *model.alternatives(predicted, motion)
-        return (Candidate(each, keeps_margin=True) for each in _toward(model, predicted, options))
+        return (Candidate(each, keeps_margin=True) for each in toward(model, predicted, options))
 
 
 class Detour(SoftSet):
@@ -85,40 +85,9 @@ class Detour(SoftSet):
         velocity: Vector,
         mode: str,
         text: str,
-        turn_rate: float = 0.0,
     ) -> None:
-        super().__init__(model, soft, mode, text, turn_rate)
+        super().__init__(model, soft, mode, text)
         self.velocity = velocity
-
-
-class DirectCommand(Reference):
-    """The planner's own motion, such as a turn on the spot. It is slowed, but never steered."""
-
-    objective, is_direct = Objective.SOFT_SET, True
-    keeps_margin = False
-    """A swerve does not: it is chosen for the body, and to brake before a mover would be worse."""
-
-    def __init__(
-        self, model: MotionModel, soft: Constraint[Vector], motion: Motion, mode: str, text: str
-    ) -> None:
-        self._model, self._motion = model, motion
-        self.soft, self.mode, self.text = soft, mode, text
-
-    def candidates(
-        self, predicted: PredictedState, desired: DesiredVelocity
-    ) -> Iterator[Candidate]:
-        model, motion = self._model, self._motion
-        if motion == model.still:
-            return iter([Candidate(motion)])
-        options = motion, *model.alternatives(predicted, motion)[-1:]
-        motions = _toward(model, predicted, options)
-        return (Candidate(each, keeps_margin=self.keeps_margin) for each in motions)
-
-
-class ManoeuvreCommand(DirectCommand):
-    """A motion along a path over poses. It keeps the control point's margin, as the law does."""
-
-    keeps_margin = True
 
 
 class FilterSettings(NamedTuple):
@@ -172,7 +141,7 @@ class NominalCommand(Reference):
         yield Candidate(nominal, is_verbatim=True)
         if may_steer and not is_idle:
             options = nominal, *model.alternatives(predicted, nominal)
-            yield from map(Candidate, _toward(model, predicted, options))
+            yield from map(Candidate, toward(model, predicted, options))
         elif not is_idle:
             yield from map(Candidate, model.slower(predicted, nominal))
 
@@ -186,10 +155,10 @@ class NominalCommand(Reference):
                 [nominal, *model.alternatives(predicted, nominal)] if nominal != model.still else []
             )
             options += model.alternatives(predicted, steered)
-        return (Candidate(each, is_steered=True) for each in _toward(model, predicted, options))
+        return (Candidate(each, is_steered=True) for each in toward(model, predicted, options))
 
 
-def _toward(
+def toward(
     model: MotionModel, predicted: PredictedState, options: Iterable[Motion]
 ) -> Iterator[Motion]:
     """Yield what the base can reach of each option in turn, from the fastest down."""

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from enum import Enum, auto
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
 from hs_controller.constraints.base import Constraint, Reading
+from hs_controller.constraints.combine import AllOf
 from hs_controller.constraints.solid import ObstacleSource
 from hs_controller.geometry.poses import ORIGIN, STILL, Pose, Twist
 from hs_controller.geometry.vectors import Vector
@@ -94,6 +96,22 @@ class PointBound(NamedTuple):
     reading: Reading[Vector]
 
 
+class Layout(NamedTuple):
+    """The constraints of a mobile base, as the planner reads them."""
+
+    solids: AllOf[complex]
+    """The hard obstacles, at their true size."""
+    formulas: AllOf[complex]
+    """The other hard constraints, which bound the control point."""
+    unseen: ObstacleSource | None
+    soft: AllOf[complex]
+    """The whole soft set."""
+    beside: AllOf[complex]
+    """The soft constraints that stand beside a goal or a path."""
+    heard: Callable[[], list[float]]
+    """Gives the time of each hard input's last reading."""
+
+
 class Snapshot(NamedTuple):
     """The world at one step."""
 
@@ -111,12 +129,15 @@ class Snapshot(NamedTuple):
     """Why the robot must stop, if it must."""
     missing: str
     """Which input the soft set still waits for, if any."""
+    layout: Layout
 
 
 class Objective(Enum):
     """What stands in the place of the law's soft term."""
 
     SOFT_SET = auto()
+    TUBE = auto()
+    """The soft term pursues a disc on the planner's trajectory. The soft set is still watched."""
     DETOUR = auto()
     """A velocity, while the soft set is still watched."""
     NOMINAL = auto()
@@ -155,13 +176,15 @@ class Reference(ABC):
 
     objective: Objective
     soft: Constraint[Vector]
-    """For `SOFT_SET` and `DETOUR`."""
+    """For `SOFT_SET`, `TUBE` and `DETOUR`."""
+    disc: Constraint[Vector]
+    """For `TUBE`."""
     velocity: Vector
     """For `DETOUR` and `NOMINAL`."""
     repulsion = 1.0
     """The share of the band out to which the hard term may push the robot."""
-    is_direct = False
-    """Whether its candidates ignore the law's velocity."""
+    band = math.inf
+    """The most that the hard term's band may be."""
     mode = text = ""
     """The status to report, if the source has one. ``{nearest}`` stands for a constraint's name."""
 

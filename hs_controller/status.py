@@ -20,6 +20,12 @@ _FAULTS = {
     BaseFault.PUSHED: "the base has moved without being told to; was it pushed?",
 }
 
+MODES = (
+    "waiting", "approaching", "tracking", "relaxing", "recovering", "escaping", "blocked",
+    "filtering", "violated", "stopped", "disabled", "inactive", "bypassed",
+)  # fmt: skip
+"""A trace gives each by its index, so a new one goes at the end."""
+
 
 class Status(NamedTuple):
     """One word for programs, and a sentence for people. docs/robot.md lists the modes."""
@@ -43,6 +49,8 @@ def _activity(world: World, result: StepResult, relaxation: float) -> Status:
     if reference.objective is Objective.STOP:
         return Status(reference.mode, reference.text)
     t, x, is_nominal = predicted.t, predicted.x, reference.objective is Objective.NOMINAL
+    if reference.mode and snapshot.reading[0] > 0.0 and "{nearest}" not in reference.text:
+        return Status(reference.mode, reference.text)
     nearest = ".".join(["hard", *snapshot.hard.tightest(t, x)])
     if snapshot.reading[0] <= 0.0 and not is_nominal:
         return Status("violated", f"hard constraint violated: leaving {nearest} gently")

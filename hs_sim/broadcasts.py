@@ -18,7 +18,7 @@ from hs_controller.spelling import suggest
 from hs_controller.world.frames import Mount, Transform
 from hs_controller.world.goal import Goal
 from hs_controller.world.maps import Map
-from hs_controller.world.route import Course, Route
+from hs_controller.world.route import Route
 from hs_controller.world.sensors.base import Sensor
 from hs_controller.world.sensors.depth import Cloud
 from hs_controller.world.signals import Sample
@@ -89,7 +89,7 @@ def known_broadcasts(scenario: Scenario, truth: World, scenery: Scenery) -> Iter
         if isinstance(source, Map) and source.field:
             value = partial(_same, source.field.grid)
         elif isinstance(source, Route) and source.path:
-            value = partial(_same, Course(source.path.points))
+            value = partial(_same, source.course)
         elif isinstance(source, Tracks):
             period, value = 1 / TRACKER_RATE, partial(_sightings, source)
         elif isinstance(source, Goal):

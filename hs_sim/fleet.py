@@ -45,9 +45,9 @@ class Fleet:
                 self.introduce([member.truth for member in self.members], states)
             yield step / self.rate
 
-    def record(self, member: Simulation, relaxation: float, bound: float) -> None:
-        """Add a member's row for now to the trace, with its controller's two numbers."""
-        self.trace.add(self._rows[member].row(relaxation, bound))
+    def record(self, member: Simulation, relaxation: float, bound: float, mode: str = "") -> None:
+        """Add a member's row for now to the trace, with what its controller tells."""
+        self.trace.add(self._rows[member].row(relaxation, bound, mode))
 
     def end_here(self) -> None:
         """Take the run as whole at this step."""

@@ -29,7 +29,9 @@ def as_message(kind: str, value: Observation, stamp: int, frame: str, kit: Kit =
     """Return a value as a message of some type."""
     is_path = isinstance(value, Course)
     message = (
-        as_path(value.points, frame, kit, 10**9) if isinstance(value, Course) else kit.new(kind)
+        as_path(value.points, frame, kit, 10**9, value.headings)
+        if isinstance(value, Course)
+        else kit.new(kind)
     )
     if is_path or hasattr(message, "header"):
         _stamp(message, stamp, frame)

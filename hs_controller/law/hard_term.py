@@ -35,11 +35,13 @@ class HardTerm:
         requested: Vector,
         horizon: float,
         farthest: float,
+        band: float,
     ) -> tuple[Vector, float, float]:
         """Return ∇α_h's direction, the speed to add to `requested` along it, and α_h ahead.
 
         That is φ_h k_h ε_h² ∇α_h, with α_h taken where the sum leads by the time that the robot
-        could stop. It pushes the robot no farther from the boundary than α_h = `farthest`.
+        could stop. It pushes the robot no farther from the boundary than α_h = `farthest`,
+        and φ_h is zero from α_h = `band` on.
         """
         t, x, velocity = predicted.t, predicted.x, predicted.velocity
         gains = self.gains
@@ -52,12 +54,12 @@ class HardTerm:
         time = horizon + closing / (2.0 * self.agility.braking) if closing > 0.0 else horizon
         outward = dot(normal, requested)
         free = alpha + time * slope * (outward - own)
-        if free >= gains.hard_band:
+        if free >= band:
             self._is_retreating = False
             return normal, 0.0, free
 
         reach = time * gains.hard_gain * slope * slope
-        ahead = gains.barrier.ahead(free, reach, gains.hard_band)
+        ahead = gains.barrier.ahead(free, reach, band)
         parting = (min(ahead, max(alpha, farthest)) - alpha) / (time * slope)
         gentle = RETREAT if alpha <= 0.0 else RETREAT + _RETREAT_STRIDE / horizon
         self._is_retreating = alpha <= 0.0 or (self._is_retreating and parting > gentle)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 
 from hs_controller.constraints.base import Constraint, Reading, UndefinedError
 from hs_controller.geometry.vectors import Vector, dot, shorten
@@ -21,6 +22,10 @@ BLEND = 0.3
 LEAP = 0.3
 """x₁ has jumped if it moves this much more in one step than `_SLACK` times its speed explains."""
 
+TUBE_GAIN = 1000.0
+"""kₛ for the planner's disc. It is so high that only the disc's maximum limits the soft term."""
+
+_CORNERING = 1.5  # times the axle's speed, at which a control point ahead of it may swing round
 _SLACK = 3.0
 _CARRIED = 0.1  # by which the velocity that is blended from may exceed the robot's
 
@@ -31,6 +36,7 @@ class SampledLaw:
     def __init__(self, gains: Gains, agility: Agility) -> None:
         self._hard, self.soft = HardTerm(gains, agility), SoftTerm(gains, agility)
         self._gains, self._agility = gains, agility
+        self._follower = _follower(gains, agility)
         self._has_started = self._has_moved = False
         self._alpha_soft = math.nan
         self.restart()
@@ -39,7 +45,7 @@ class SampledLaw:
         """Take other gains, and blend over from the velocity that the old ones asked for."""
         self._hard.gains = self.soft.gains = self._gains = gains
         self._hard.agility = self.soft.agility = self._agility = agility
-        self._task = Objective.STOP
+        self._follower, self._task = _follower(gains, agility), Objective.STOP
 
     def restart(self) -> None:
         """Begin afresh at the next step, as after a stop or a jump of the pose."""
@@ -61,6 +67,8 @@ class SampledLaw:
             self.restart()
         self._x, agility = x, self._agility
         horizon, top_speed = agility.horizon(predicted.delay), agility.top_speed(predicted.delay)
+        if reference.objective is Objective.TUBE:  # the trajectory keeps to the axle's speed limit
+            top_speed = min(_CORNERING * top_speed, agility.stride / predicted.delay)
         alpha, gradient, rate = world.reading
         closing = rate + dot(gradient, last + predicted.velocity_error)
         is_urgent = alpha <= 0.0 or alpha + URGENCY * horizon * closing < 0.0
@@ -76,9 +84,15 @@ class SampledLaw:
         if alpha <= 0.0 and dot(requested, gradient) <= 0.0:
             requested = requested * 0.0
 
-        farthest = reference.repulsion * self._gains.hard_band
+        band = min(self._gains.hard_band, reference.band)
         normal, push, ahead = self._hard.push(
-            world.hard, predicted, world.reading, requested, horizon, farthest
+            world.hard,
+            predicted,
+            world.reading,
+            requested,
+            horizon,
+            reference.repulsion * band,
+            band,
         )
         if not is_nominal:
             agreement = dot(soft[1], normal) if push else 0.0
@@ -108,7 +122,10 @@ class SampledLaw:
         soft, dt, velocity = self.soft, predicted.dt, predicted.velocity
         self._alpha_soft = reading[0]
         task = Objective.STOP if is_violated else reference.objective
-        is_new = task != self._task or soft.has_jumped(reading, 2.0 * abs(velocity) * dt)
+        travel = 2.0 * abs(velocity) * dt
+        is_new = task != self._task or (
+            task is not Objective.TUBE and soft.has_jumped(reading, travel)
+        )
         if not self._has_started:
             soft.start(reading[0])
             self._has_started = True
@@ -118,6 +135,10 @@ class SampledLaw:
             requested = velocity * 0.0
         elif task is Objective.SOFT_SET:
             requested = soft.velocity(reference.soft, predicted, reading, horizon, top_speed)
+        elif task is Objective.TUBE:
+            disc = reference.disc.read(predicted.t, predicted.x)
+            self._follower.restart(disc[0])
+            requested = self._follower.velocity(reference.disc, predicted, disc, horizon, top_speed)
         else:
             requested = reference.velocity
 
@@ -131,6 +152,11 @@ class SampledLaw:
             )
         self._task, self._requested = task, requested
         return requested
+
+
+def _follower(gains: Gains, agility: Agility) -> SoftTerm:
+    """Return the soft term for the planner's disc. The robot starts in it, so needs no deadline."""
+    return SoftTerm(replace(gains, soft_gain=TUBE_GAIN, deadline=0.0), agility)
 
 
 def _soft_reading(soft: Constraint[Vector], t: float, x: Vector) -> Reading[Vector]:

@@ -18,7 +18,8 @@ from hs_controller.planner.base import Planner
 from hs_controller.references import Detour, SoftSet
 from hs_controller.robots.model import MotionModel
 from hs_controller.scenario.loading import Scenario
-from hs_controller.stages import PredictedState, Reference, StepResult
+from hs_controller.stages import PredictedState, Reference, Snapshot, StepResult
+from hs_controller.world.world import World
 
 STALL_TIME = 0.6  # seconds of being held back with little progress that make a stall
 PROGRESS = 0.1  # less than this in that time is little
@@ -49,15 +50,21 @@ class BoundaryFollowing(Planner):
     near another, side +1 has a head start.
     """
 
+    def __init__(self, scenario: Scenario, world: World, model: MotionModel) -> None:
+        self._world = world
+        self.restart()
+        self.configure(scenario, model)
+
     def configure(self, scenario: Scenario, model: MotionModel) -> None:
-        super().configure(scenario, model)
         keys, self._model = scenario["controller"], model
         self._hard, self._soft = self._world.hard, self._world.soft
         self._band, self._speed = keys["hard_band"], keys["escape_speed"]
         self._is_enabled = keys["escape_deadlocks"]
 
-    def reference(self, predicted: PredictedState, last: StepResult | None) -> Reference:
-        plain = super().reference(predicted, last)
+    def reference(
+        self, predicted: PredictedState, world: Snapshot, last: StepResult | None
+    ) -> Reference:
+        plain = SoftSet(self._model, self._soft)
         is_held = last is not None and last.desired.alpha_soft < 0.0
         is_held = is_held and bool(last and (last.desired.is_bent or last.safe.limited_by))
         if not self._is_enabled or (not is_held and self._anchor is None):

@@ -1,5 +1,7 @@
 """The planner's settings, each with its reason. Lengths follow the body, to suit any robot."""
 
+import math
+
 # Pacing and limits
 
 WORK_RATE = 400_000
@@ -41,8 +43,17 @@ WALL_COST = 2.0
 SQUEEZE_COST = 10.0
 """More for the same metre, rising over the last third of the clearance: it may need a manoeuvre."""
 
-DEVIATION_COST = 0.5
-"""For a metre at the edge of a given path's lane: enough to return to it after an obstacle."""
+OUTSIDE_COST = 100.0
+"""For a metre outside a soft constraint: so much that a route leaves one only where it must."""
+
+EDGE_COST = 2.0
+"""For a metre at a soft constraint's edge, so that following the route does not cross it."""
+
+MANOEUVRE_OUTSIDE_COST = 10.0
+"""The most that a manoeuvre pays for either. More would swamp the pose search's heuristic."""
+
+FAILURE_COST = 4.0
+"""For a metre at a place, for each time that the body did not get past it."""
 
 REVERSE_COST = 1.0
 """For a metre in reverse, and half as much sideways. Sensors and bystanders expect forward."""
@@ -56,13 +67,33 @@ STOP_COST = 0.7
 HEURISTIC_WEIGHT = 1.8
 """The weight of the pose search's heuristic. It gives up a little length for far less work."""
 
-# Tracking
+# A given path
+
+PATH_TOLERANCE = 0.1
+"""Metres within which a path's end is reached by default, or a quarter of the body's width."""
+
+EXACT = 0.005
+"""Metres by which any path may be moved, to smooth the noise in its points."""
+
+KINK, CUSP = 0.35, math.radians(160)
+"""Radians at one vertex from which it is a corner, and from which the path doubles back."""
+
+LONGEST_DETOUR = 100.0
+"""Metres of a path along which a free place to rejoin it is looked for."""
+
+# The trajectory
 
 RESERVE = 0.8
 """The share of each limit that a path is timed for. The rest corrects errors."""
 
-PURSUIT_ERROR = 0.2
-"""The share of the stopping distance by which pure pursuit may be off the path."""
+FOLLOWING_ERROR = 0.2
+"""The share of the stopping distance by which the guard's stop may leave the trajectory."""
+
+ALIGNED = 0.05
+"""Radians within which the body faces along a route."""
+
+DIRECT = 0.85
+"""The chord over the arc, from which a part of a route counts as straight."""
 
 SETTLING = 2.5
 """Control delays in which the last of a distance or a turn is closed. In fewer it would ring."""
@@ -83,10 +114,16 @@ IDLE_TIME = 8.0
 """The same while nothing holds it back: longer than a slow turn on the spot."""
 
 TRIES = 3
-"""Stalls in one place, after which it counts as impassable. Each try has seen more of it."""
+"""How often a search looks farther in one place. After twice as many stalls, the robot rests."""
 
 FIRST_WAIT, LONGEST_WAIT = 8.0, 120.0
 """Seconds that a blocked robot waits before it goes to look again. The wait doubles each time."""
+
+PATIENCE, IN_VIEW = 15.0, 4.0
+"""The most seconds for which it waits at a door that has shut, within so many metres ahead."""
+
+AGE, SHORTCUT = 180.0, 0.75
+"""Seconds out of view after which an obstacle is doubted, if that leaves this share of a route."""
 
 # Moving obstacles
 
@@ -105,7 +142,7 @@ MARGIN, MARGIN_GROWTH = 0.35, 0.2
 DANGER_COST = 100.0
 """Seconds of delay that a second of touching is worth."""
 
-OUTSIDE_COST = 25.0
+LEAVING_COST = 25.0
 """Seconds of delay that it is worth to stay in a soft set: a near miss, but no contact."""
 
 HYSTERESIS = 0.3

@@ -38,6 +38,8 @@ class MotionLimits(NamedTuple):
     speed: float
     reverse_speed: float
     turn_rate: float
+    acceleration: float
+    turn_acceleration: float
     braking: float
     turn_braking: float
     lateral_acceleration: float
@@ -70,6 +72,8 @@ class MotionLimits(NamedTuple):
             speed=speed,
             reverse_speed=min(limits.reverse_speed, speed),
             turn_rate=_UNLIMITED_TURN_RATE if turn_rate == math.inf else turn_rate,
+            acceleration=min(model.acceleration.forward, model.agility.acceleration),
+            turn_acceleration=model.acceleration.angular,
             braking=model.braking.braking,
             turn_braking=model.braking.angular,
             lateral_acceleration=limits.lateral_acceleration,
@@ -104,6 +108,16 @@ class MotionLimits(NamedTuple):
         by_steering = (math.pi * self.speed / self.curvature_rate) ** 0.5
         seconds = max(math.sqrt(math.pi / self.turn_braking), math.pi / 2 / self.turn_rate)
         return max(self.speed * seconds, by_steering)
+
+    @property
+    def stray(self) -> float:
+        """The metres off its trajectory from which the robot needs a new one."""
+        return max(self.look / 2, 0.2 / self.curvature)
+
+    @property
+    def horizon(self) -> float:
+        """How many metres of a route are planned and watched at a time."""
+        return max(4.0 * self.speed, 12.0 * self.radius, 3.0)
 
     def stopping_distance(self, speed: float) -> float:
         """Return the metres in which it comes to rest at ease."""

@@ -1,121 +1,216 @@
-"""What the planners of a mobile base share: following a path among moving obstacles."""
+"""The planner of a mobile base. docs/planner.md shows how its parts fit together."""
 
 from __future__ import annotations
 
 import math
-from abc import ABC, abstractmethod
 from typing import cast
 
 import numpy as np
 
-from hs_controller.geometry.poses import Twist
-from hs_controller.planner.avoidance import Avoidance, Course
+from hs_controller.constraints.base import Constraint
+from hs_controller.geometry.poses import STILL
+from hs_controller.geometry.vectors import Vector, dot
 from hs_controller.planner.base import NO_PATH, Planner
-from hs_controller.planner.constants import PREDICTION
+from hs_controller.planner.constants import FARTHEST
+from hs_controller.planner.costs.scene import Scene
 from hs_controller.planner.limits import MotionLimits
-from hs_controller.planner.replanning import Replanner
-from hs_controller.planner.rollouts import TIMES
-from hs_controller.planner.task import Task
-from hs_controller.planner.tracking import PathTracker
-from hs_controller.references import DirectCommand, ManoeuvreCommand
+from hs_controller.planner.narration import narrate
+from hs_controller.planner.route.router import Router
+from hs_controller.planner.soft_task import SoftSetSource
+from hs_controller.planner.supervisor import Event, Step, Supervisor, TaskState
+from hs_controller.planner.task import Task, TaskSource
+from hs_controller.planner.trajectory.chooser import Chooser
+from hs_controller.planner.trajectory.progress import Gain
+from hs_controller.planner.trajectory.trajectory import Setpoint
+from hs_controller.planner.tube import Tube
+from hs_controller.references import SoftSet, Stop
 from hs_controller.robots.model import MotionModel
 from hs_controller.robots.planar import PlanarModel
-from hs_controller.scenario.loading import Scenario
-from hs_controller.stages import PredictedState, Reference, StepResult
-from hs_controller.world.world import World
+from hs_controller.scenario.loading import Bounds, Scenario
+from hs_controller.stages import PredictedState, Reference, Snapshot, StepResult
 
-AVOIDING = "avoiding a moving obstacle"
-
-_DIRECT = 0.85  # the chord over the arc, from which a stretch of path counts as straight
+_AT_REST, _STAYS = 0.9, 1.3  # of the tolerance: within which a robot need not set off, or again
 
 
-class Navigator(Planner, ABC):
-    """It plans a path to a task's end, tracks it, and leaves it to avoid a moving obstacle."""
+class Navigator(Planner):
+    """It keeps a route for the task, chooses a trajectory, and gives the law a disc on that."""
 
-    def __init__(self, scenario: Scenario, world: World, model: MotionModel) -> None:
-        self._replanner, self._name = Replanner(world), "the soft set"
-        super().__init__(scenario, world, model)
+    def __init__(self, scenario: Scenario, source: TaskSource, model: MotionModel) -> None:
+        self._source = source
+        self._leaves_to_law = isinstance(source, SoftSetSource)
+        self._router = Router()
+        self._supervisor = Supervisor()
+        self._task: Task | None = None  # as it was when it last counted as new
+        self._cause = ""  # what last held the robot back
+        self._is_active = False
+        self.configure(scenario, model)
 
-    @abstractmethod
-    def _steered(self, predicted: PredictedState, twist: Twist, text: str) -> Reference:
-        """Return the reference with which the law drives a twist, unless the hard term bends it."""
-
-    def _configure(self, scenario: Scenario, model: MotionModel, speed: float, lane: float) -> None:
-        """Take a scenario's body, a speed to keep below, and how near to keep to a given path."""
+    def configure(self, scenario: Scenario, model: MotionModel) -> None:
         self._model = cast(PlanarModel, model)
-        self._limits = MotionLimits.of(scenario, self._model, speed)
-        self._replanner.configure(self._model, self._limits, lane)
-        self._avoidance = Avoidance(self._limits, scenario.body)
+        self._limits = MotionLimits.of(scenario, self._model, self._source.speed(scenario))
+        self._has_footprint = scenario.bounds is Bounds.FOOTPRINT
+        self._source.configure(scenario, self._limits)
+        self._router.configure(self._model, self._limits)
+        self._chooser = Chooser(self._model, self._limits)
+
+    @property
+    def state(self) -> TaskState:
+        """Of the task."""
+        return self._supervisor.state
+
+    @property
+    def path(self) -> np.ndarray:
+        progress = self._router.progress
+        return progress.points if progress and self._is_active else NO_PATH
 
     @property
     def is_slowed_by_error(self) -> bool:
-        return bool(self._replanner.tracker and self._replanner.tracker.is_slowed_by_error)
+        progress = self._router.progress
+        return bool(progress and progress.trajectory and progress.trajectory.is_slowed_by_error)
 
     def restart(self) -> None:
-        """The path and the search are kept. If the robot has left that path, it will show."""
-        self.path = NO_PATH
+        """The route and the search are kept. If the robot has left that route, it will show."""
+        self._is_active = False
 
     def think(self, deadline: float = math.inf) -> None:
-        self._replanner.think(deadline)
+        self._router.think(deadline)
 
-    def _rest(self) -> None:
-        self._replanner.forget()
-        self.path = NO_PATH
-
-    def _follow(
-        self, predicted: PredictedState, last: StepResult | None, task: Task
-    ) -> Reference | None:
-        """Return the move along the path to a task's end, or None if there is none to make."""
-        replanner, text = self._replanner, f"tracking: driving to {self._name}"
-        has_movers = self._avoidance.sees_movers(replanner.scene(predicted.t), predicted)
-        replanner.update(predicted, last, task, self._avoidance.traffic)
-        tracker, self.path = replanner.tracker, replanner.path
-        if tracker is None:
-            return None
-        if has_movers and (
-            swerve := self._avoidance.twist(predicted, lambda: self._course(predicted, tracker))
-        ):
-            return self._move(predicted, swerve, AVOIDING)
-        if replanner.is_blocked:
-            return None
-        is_to_end = tracker.plan.is_whole and tracker.plan.is_last and task.depth is None
-        twist = tracker.twist(
-            predicted, task.end if is_to_end else complex(tracker.stretch.points[-1])
-        )
-        if trouble := replanner.progress.trouble:
-            return self._direct(
-                predicted, twist, "blocked", f"no progress to {self._name}: {trouble}"
-            )
-        if tracker.stretch.headings is not None:
-            mode = "escaping" if replanner.progress.stalls else "approaching"
-            text = f"manoeuvring to {self._name}"
-            return self._direct(predicted, twist, mode, text, ManoeuvreCommand)
-        if is_to_end and tracker.remaining < self._limits.look + self._limits.inflation.falloff:
-            return self._direct(predicted, twist, "approaching", text)
-        return self._move(predicted, twist, text)
-
-    def _course(self, predicted: PredictedState, tracker: PathTracker) -> Course:
-        """A swerve is judged by how near it comes to a far point, short of any sharp bend."""
-        poses = tracker.forecast(predicted.pose.heading, abs(predicted.twist.velocity), TIMES)
-        ahead = np.linspace(0.0, min(1.5 * self._limits.speed * PREDICTION, tracker.remaining), 20)
-        places = np.interp(tracker.arc + ahead, tracker.arcs, tracker.stretch.points)
-        is_direct = np.abs(places - places[0]) >= _DIRECT * ahead
-        return Course(poses, np.full(len(TIMES), places[is_direct][-1]))
-
-    def _move(self, predicted: PredictedState, twist: Twist, text: str) -> Reference:
-        """The law makes a move that its control point leads."""
-        if self._model.can_steer(twist):
-            return self._steered(predicted, twist, text)
-        return self._direct(predicted, twist, "approaching", text)
-
-    def _direct(
-        self,
-        predicted: PredictedState,
-        move: Twist,
-        mode: str,
-        text: str,
-        kind: type[DirectCommand] = DirectCommand,
+    def reference(
+        self, predicted: PredictedState, world: Snapshot, last: StepResult | None
     ) -> Reference:
-        """Return a move that goes straight to the guard: a turn, a manoeuvre, or standing."""
-        move = self._model.feasible(move)
-        return kind(self._model, self._steered(predicted, move, text).soft, move, mode, text)
+        self.think()
+        self._is_active = True
+        task = self._source.task(predicted, world, self._supervisor.has_stalled)
+        if task is None or world.reading[0] <= 0.0 or self._refusal(task, predicted):
+            return self._without_task(predicted, world, task)
+        self._note(task, predicted)
+        if self.state is TaskState.ARRIVED:
+            return self._tube(predicted, world, None)
+        scene = self._chooser.watch(
+            Scene(world.layout, predicted.t, followed=task.followed), predicted
+        )
+        gain = self._route(task, scene, predicted)
+        progress = self._router.progress
+        setpoint = self._chooser.best(task, progress, scene, predicted)
+        self._supervise(task, predicted, last, gain)
+        if self._leaves_to_law and not setpoint and (law := self._law_alone(task, world)):
+            return law
+        is_resting = self._supervisor.is_resting or self.state is TaskState.ARRIVED
+        return self._tube(predicted, world, None if is_resting else setpoint)
+
+    def _refusal(self, task: Task, predicted: PredictedState) -> str:
+        here = predicted.pose.position
+        ends = [task.end, *([task.frame.place(task.path.line.points.item(0))] if task.path else [])]
+        distance = (
+            abs(task.end - here) if task.path is None else min(abs(each - here) for each in ends)
+        )
+        if self._leaves_to_law or distance <= FARTHEST:
+            return ""
+        return f"it is {distance / 1e3:,.0f} km away; the limit is {FARTHEST / 1e3:g} km"
+
+    def _without_task(
+        self, predicted: PredictedState, world: Snapshot, task: Task | None
+    ) -> Reference:
+        """The robot rests, unless it is outside the hard set: the hard term alone leads it out."""
+        self._router.forget()
+        self._supervisor.signal(Event.NO_TASK, predicted.pose.position)
+        self._task = None
+        if self._leaves_to_law:
+            return SoftSet(self._model, _soft_set(world))
+        if task and (refusal := self._refusal(task, predicted)):
+            return Stop(self._model, f"{self._source.name} is refused: {refusal}")
+        return self._tube(predicted, world, task and Setpoint(predicted.pose, STILL))
+
+    def _note(self, task: Task, predicted: PredictedState) -> None:
+        """Tell the supervisor of a new task, and of a base that does not respond."""
+        pose, supervisor, old = predicted.pose, self._supervisor, self._task
+        has_arrived = self.state is TaskState.ARRIVED
+        self._router.place.update(task, pose.position, has_arrived, self._limits.look / 2)
+        is_new = old is None or task.leads_elsewhere(old, pose)
+        if old and has_arrived:
+            is_new = task.differs(old, pose) or task.miss(pose) > _STAYS
+        if is_new:
+            self._task = task
+            supervisor.signal(Event.NEW_TASK, pose.position)
+        event = Event.BASE_FAULT if predicted.response.fault else Event.BASE_RESPONDS
+        supervisor.signal(event, pose.position)
+        if self._is_there(task, predicted):
+            self._task = task
+            self._router.forget()
+            supervisor.signal(Event.ARRIVAL, pose.position)
+
+    def _is_there(self, task: Task, predicted: PredictedState) -> bool:
+        """Whether the robot is within the tolerances, and as near as it is going to get."""
+        router, miss = self._router, task.miss(predicted.pose)
+        is_able = self.state not in (TaskState.NOT_RESPONDING, TaskState.ARRIVED)
+        if self._leaves_to_law or not is_able or miss >= 1.0:
+            return False
+        if router.place.remaining() > self._limits.look + 2.0 * task.tolerance:
+            return False
+        if router.progress is None:
+            return miss < _AT_REST and predicted.twist == STILL
+        return router.is_at_end or self._supervisor.is_slow
+
+    def _route(self, task: Task, scene: Scene, predicted: PredictedState) -> Gain:
+        """Keep a route if the task needs one, and return the length gained on the way."""
+        if task.in_sight is None:
+            return self._router.update(task, scene, predicted)
+        self._router.forget()
+        offset = task.end - cast(complex, predicted.x)
+        speed = dot(cast(complex, predicted.velocity), offset) / (abs(offset) + 1e-9)
+        return Gain(speed * predicted.dt)
+
+    def _supervise(
+        self, task: Task, predicted: PredictedState, last: StepResult | None, gain: Gain
+    ) -> None:
+        router, supervisor, progress = self._router, self._supervisor, self._router.progress
+        limited_by = last.safe.limited_by if last else ""
+        is_held = bool(limited_by or router.is_trapped or (last and last.desired.is_bent))
+        is_held &= gain.on_trajectory < self._limits.look / 4 * predicted.dt
+        is_short, gained = False, gain.on_route
+        if router.is_at_end and progress:
+            is_short = progress.route.falls_short
+            is_held = True
+        if task.in_sight and (last is None or last.desired.alpha_soft >= 0.0):
+            gained = math.inf  # inside the soft set there is nothing to gain
+        if task.in_sight or (progress and progress.trajectory):
+            supervisor.signal(Event.ROUTE, predicted.pose.position)
+        step = Step(gained, is_held, self._chooser.gives_way, router.is_searching, is_short)
+        supervisor.update(predicted, step, self._limits)
+        if supervisor.stalls <= 1:
+            self._cause = limited_by or (self._cause if supervisor.stalls else "")
+        if supervisor.has_stalled and task.in_sight is None:
+            router.recover(supervisor.stalls)
+
+    def _law_alone(self, task: Task, world: Snapshot) -> Reference | None:
+        """Return the soft set itself as the reference, unless the robot should stand and plan."""
+        if task.in_sight is None and self.state is TaskState.BLOCKED:
+            text = "waiting at the nearest safe place: {nearest} keeps the soft set out of reach"
+            return SoftSet(self._model, _soft_set(world), "blocked", text)
+        may_go_on = (
+            self._limits.can_spin
+            and not self._supervisor.stalls
+            and not self._router.is_manoeuvring
+        )
+        return SoftSet(self._model, _soft_set(world)) if task.in_sight or may_go_on else None
+
+    def _tube(
+        self, predicted: PredictedState, world: Snapshot, setpoint: Setpoint | None
+    ) -> Reference:
+        t, x, beside = predicted.t, cast(complex, predicted.x), world.layout.beside
+        given_up = next(
+            (f"soft.{n}" for n, part in beside.parts.items() if part.peek(t, x)[0] <= 0.0), ""
+        )
+        stalls = self._supervisor.stalls
+        status = narrate(
+            self.state, self._source.name, self._cause or "{nearest}", stalls, given_up
+        )
+        if self._leaves_to_law and not self._router.progress and not self._router.is_searching:
+            status = "", ""  # the law's own words
+        tube = Tube(self._model, self._limits, predicted, setpoint, _soft_set(world), status)
+        tube.band = tube.band if self._has_footprint else math.inf
+        return tube
+
+
+def _soft_set(world: Snapshot) -> Constraint[Vector]:
+    return cast("Constraint[Vector]", world.layout.soft)

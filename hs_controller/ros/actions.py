@@ -131,7 +131,7 @@ class FollowPathServer(GoalServer):
     def _read(self, request: Any, is_update: bool) -> tuple[Course, str]:
         path = self._path = self._path if is_update and not request.path.poses else request.path
         heading = decoding.pose(path.poses[-1].pose).heading if path.poses else None
-        return Course(decoding.path(path), heading), path.header.frame_id
+        return decoding.course(path)._replace(heading=heading), path.header.frame_id
 
     def _describe(self, feedback: Any) -> None:
         own, remaining = getattr(feedback, "tracking_feedback", feedback), self._monitor.remaining

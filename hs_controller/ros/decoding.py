@@ -14,6 +14,7 @@ import numpy as np
 from hs_controller.geometry.grid import Grid
 from hs_controller.geometry.poses import Pose, State, Twist, yaw
 from hs_controller.world.frames import Transform
+from hs_controller.world.route import Course
 from hs_controller.world.sensors.depth import Cloud, stride
 from hs_controller.world.sensors.lidar import Scan
 from hs_controller.world.sensors.ranger import Range
@@ -132,6 +133,14 @@ def path(message: Any) -> np.ndarray:
     return np.array(points, dtype=complex)
 
 
+def course(message: Any) -> Course:
+    """Read a path with its headings, unless they are left at zero, as by Nav2's NavFn planner."""
+    turns = [each.pose.orientation for each in message.poses]
+    is_filled = any(turn.z for turn in turns[:-1])
+    headings = np.array([yaw(q.x, q.y, q.z, q.w) for q in turns]) if is_filled else None
+    return Course(path(message), None, headings)
+
+
 def sightings(message: Any, pose_of: Callable[[str], Pose]) -> Sightings:
     """Read markers as the discs that cover them, in the frame of the first.
 
@@ -193,7 +202,7 @@ READERS: dict[str, Callable[[Any], Observation]] = {
     "PointStamped": lambda message: Sample((message.point.x, message.point.y)),
     "PoseStamped": _goal,
     "Odometry": odometry,
-    "Path": path,
+    "Path": course,
     "Polygon": _polygon,
     "OccupancyGrid": grid,
     "LaserScan": scan,

@@ -86,14 +86,21 @@ def set_pose(message: Any, pose: Pose) -> None:
     message.orientation.w = math.cos(pose.heading / 2)
 
 
-def as_path(points: np.ndarray, frame: str, kit: Kit = ROS, most: int = 200) -> Any:
+def as_path(
+    points: np.ndarray,
+    frame: str,
+    kit: Kit = ROS,
+    most: int = 200,
+    headings: np.ndarray | None = None,
+) -> Any:
     """Return a path through points of the plane, with about `most` poses at most."""
-    path = kit.new("Path")
+    path, ids = kit.new("Path"), range(len(points))
     path.header.frame_id = frame
-    for point in [*points[: -1 : len(points) // most + 1].tolist(), *points[-1:].tolist()]:
+    for i in [*ids[: -1 : len(points) // most + 1], *ids[-1:]]:
         path.poses.append(kit.new("PoseStamped"))
         path.poses[-1].header.frame_id = frame
-        set_pose(path.poses[-1].pose, Pose(point))
+        heading = 0.0 if headings is None else headings.item(i)
+        set_pose(path.poses[-1].pose, Pose(points.item(i), heading))
     return path
 
 

@@ -150,7 +150,9 @@ class Inputs:
     def _note_goal(self, topic: str, message: Any, value: Any) -> None:
         """Tell where a goal or a path leads. An empty path leads nowhere."""
         self._goals[topic] = message
-        ends = value[-1:] if self.feeds[topic].type == "Path" else [complex(*value.values[:2])]
+        ends = (
+            value.points[-1:] if self.feeds[topic].type == "Path" else [complex(*value.values[:2])]
+        )
         for end in ends if self.feeds[topic].is_soft else ():
             self._on_goal(topic, self._odometer.time, end)
 

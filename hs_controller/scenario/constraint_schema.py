@@ -162,13 +162,13 @@ _WORLD: dict[tuple[str, str], dict[str, Schema]] = {
         "heading_tolerance": key(POSITIVE, 0.1, "Radians."),
     },
     ("along", "path"): {
-        "file": key(TEXT, None, "A CSV of x, y."),
+        "file": key(TEXT, None, "A CSV of x, y, and perhaps heading."),
         "topic": key(_TOPIC, None, "A `Path` topic."),
         "action": key(_TOPIC, None, "The name of a Nav2 `FollowPath` action to serve."),
-        "width": key(POSITIVE, 1, "† The diameter of the disc that runs along it, in metres."),
+        "width": key(POSITIVE, 1, "† The width of its lane, in metres. Corners are cut by half."),
         "speed": key(POSITIVE, None, "The disc's top speed. Default: the speed limit, or 1 m/s."),
         "tolerance": key(POSITIVE, None, "Metres from a planned path's end. Default: 0.1 or more."),
-        "heading_tolerance": key(POSITIVE, 0.1, "Radians from the last heading of an action's."),
+        "heading_tolerance": key(POSITIVE, 0.1, "Radians from its last heading, if it has one."),
     },
     ("along", "track"): {
         "file": key(TEXT, REQUIRED, "A CSV of t, x, y (and id), or a TUM trajectory."),

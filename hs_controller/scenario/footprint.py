@@ -61,10 +61,6 @@ def derive(data: Mapping[str, Any], body: Body, explicit: set[str]) -> dict[str,
     latency = controller["latency"] if is_wrench else min(controller["latency"], _PREDICTED)
     gap, stride = robot["clearance"] or clearance(body), speed * (1 / rate + latency)
     nose = body.probes[-1].center.real
-    is_planned = any(
-        isinstance(spec, dict) and (spec.get("along") == "path" or "reach" in spec)
-        for spec in data["soft"].values()
-    )
     settings = {
         "robot.clearance": gap,
         "robot.vcp_offset": max(nose, body.half_width / 2, (2.5 if is_wrench else 1.5) * stride),
@@ -72,7 +68,7 @@ def derive(data: Mapping[str, Any], body: Body, explicit: set[str]) -> dict[str,
         "controller.smoothing": 3.0 / gap,
         "controller.hard_band": max(body.overhang + 3.0 * gap, stride),
         "controller.hard_gain": speed * (1.5 * gap) ** 2,
-        "controller.soft_gain": 100.0 * speed if is_planned else speed * max(speed, 1.0),
+        "controller.soft_gain": speed * max(speed, 1.0),
     }
     if not is_wrench and robot["limits"]["lateral_acceleration"] is None:
         settings["robot.limits.lateral_acceleration"] = LATERAL_ACCELERATION * (1 + is_car)

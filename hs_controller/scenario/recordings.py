@@ -28,6 +28,16 @@ def read_path(path: Path) -> np.ndarray:
     return _points(read_table(path, ("x", "y")))
 
 
+def read_headings(path: Path, warn: Callable[[str], None]) -> np.ndarray | None:
+    """Return the heading at each of a path's points, if it has a whole column of them."""
+    try:
+        headings = read_table(path, ("x", "y"), ("heading",)).get("heading")
+    except ScenarioError as error:
+        warn(f"is followed without its headings: {error}")
+        return None
+    return None if headings is None else np.array(headings)
+
+
 def read_discs(path: Path) -> tuple[np.ndarray, np.ndarray]:
     """Return the centres and the radii of some discs."""
     table = read_table(path, ("x", "y", "radius"))

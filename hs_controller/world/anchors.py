@@ -53,6 +53,9 @@ class Anchored(Constraint[complex]):
         value, gradient, rate = self.inner.read(t, pose.local(x))
         return value, gradient * rect(1.0, pose.heading), rate
 
+    def values(self, t: float, places: np.ndarray) -> np.ndarray:
+        return self.inner.values(t, self.anchor.pose.local(places))
+
     def conjuncts(self) -> Iterator[tuple[tuple[str, ...], Constraint[complex]]]:
         return ((names, Anchored(part, self.anchor)) for names, part in self.inner.conjuncts())
 

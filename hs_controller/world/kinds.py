@@ -16,7 +16,7 @@ from hs_controller.robots.building import stopping_range
 from hs_controller.scenario.document import KeyPath
 from hs_controller.scenario.loading import Bounds, Scenario
 from hs_controller.scenario.maps import read_map
-from hs_controller.scenario.recordings import read_path, read_track, read_tracks
+from hs_controller.scenario.recordings import read_headings, read_path, read_track, read_tracks
 from hs_controller.scenario.settings import is_mobile
 from hs_controller.spelling import suggest
 from hs_controller.world.anchors import AnchoredSignal
@@ -202,7 +202,9 @@ def _path(context: BuildContext, spec: Spec, key: KeyPath) -> Planar:
     elif context.is_live(key, spec, "Path"):
         context.listen(key, spec["topic"], "Path", route, route.anchor)
     else:
-        route.receive(0.0, Course(read_path(scenario.file(spec["file"]))))
+        points = read_path(file := scenario.file(spec["file"]))
+        headings = read_headings(file, scenario.warner(key)) if is_planned else None
+        route.receive(0.0, Course(points, None, headings))
     context.sources[key] = route
     return route
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import bisect
 import math
 from abc import abstractmethod
 from cmath import rect
@@ -30,6 +29,14 @@ class Course(NamedTuple):
 
     points: np.ndarray
     heading: float | None = None
+    headings: np.ndarray | None = None
+    """At each point, if it has them."""
+
+    def placed(self, pose: Pose) -> Course:
+        """Take it from a frame to its parent."""
+        heading = None if self.heading is None else self.heading + pose.heading
+        headings = None if self.headings is None else self.headings + pose.heading
+        return Course(pose.place(self.points), heading, headings)
 
 
 class Route(Constraint[complex]):
@@ -39,7 +46,8 @@ class Route(Constraint[complex]):
         self.radius, self.speed, self.anchor = width / 2, speed, anchor
         self.path: Polyline | None = None
         """In the anchor's frame."""
-        self.heading: float | None = None
+        self.course = Course(np.empty(0, complex))
+        """The path as it was given."""
         self.arc: float | None = None
         self._disc = Circle(0.0, 0.0, self.radius)
         self._time, self._pace, self._velocity, self._ahead = 0.0, 0.0, 0j, 0.0
@@ -50,7 +58,7 @@ class Route(Constraint[complex]):
 
     def receive(self, t: float, course: Course) -> None:
         """Take in a path. It is joined where the robot is; an empty one stops the robot."""
-        self.path, self.heading, self.arc = self._line(course.points), course.heading, None
+        self.path, self.course, self.arc = self._line(course.points), course, None
 
     @abstractmethod
     def _line(self, points: np.ndarray) -> Polyline | None:
@@ -83,59 +91,22 @@ class Route(Constraint[complex]):
 
 
 class PlannedPath(Route):
-    """A path that the planner follows. The disc only marks how far the robot has come.
-
-    It is driven in legs, each of which ends where the path doubles back.
-    """
+    """A path that the planner follows. The disc only marks the robot's place, for α_s."""
 
     def __init__(self, width: float, speed: float, anchor: Anchor) -> None:
         super().__init__(width, speed, anchor)
-        self._cusps: list[float] = []
         self.tolerance: float | None = None
         self.heading_tolerance = math.inf
-        self.is_done = False
-        """Whether the robot has arrived. The same path is then driven anew."""
         self._last = 0j  # the robot's place at the last step
 
-    @property
-    def leg(self) -> tuple[float, float]:
-        """The arc lengths at which the present leg starts and ends."""
-        index = bisect.bisect_right(self._cusps, self.arc or 0.0)
-        ends = [0.0, *self._cusps, self.path.length if self.path else 0.0]
-        return ends[index], ends[index + 1]
-
-    def rejoin(self, pose: Pose, lever: float, reach: float) -> None:
-        """Move on to where the next metres of this leg best match a pose, for a shortcut."""
-        assert self.path
-        pose, arc = self.anchor.pose.inverse().compose(pose), self.arc or 0.0
-        arcs = np.arange(arc, min(arc + reach, self.leg[1] - self.radius), self.radius / 4)
-        if len(arcs) > 1:
-            local = pose.local(np.interp(arcs, self.path.arcs, self.path.points))
-            misses = np.abs(local) + lever * np.abs(np.angle(np.gradient(local)))
-            self.arc = float(arcs[(misses < misses.min() + self.radius / 4).argmax()])
-
-    def skip_leg(self) -> None:
-        """Go on to the next leg."""
-        self.arc = self.leg[1]
-
     def receive(self, t: float, course: Course) -> None:
-        """If it is the last path again, whole or trimmed, the robot keeps its place on it."""
-        old, remaining, self.path = (
-            self.path if self.arc and not self.is_done else None,
-            self.remaining,
-            None,
-        )
-        self.is_done = False
+        """If it is the last path again, whole or trimmed, the disc keeps its place on it."""
+        if course.headings is not None and not np.isfinite(course.headings).all():
+            raise ValueError("a heading is not finite")
+        old, arc, self.path = self.path, self.arc, None
         super().receive(t, course)
-        if self.path:
-            self._cusps = self.path.cusps(self.radius / 4)
-            if old and remaining <= self.path.length:
-                tails = [
-                    np.interp(line.length - np.linspace(0.0, remaining, 9), line.arcs, line.points)
-                    for line in (old, self.path)
-                ]
-                if np.abs(tails[0] - tails[1]).max() < self.radius / 4:
-                    self.arc = self.path.length - remaining
+        if old and arc and self.path and old.length - arc > self.radius / 4:
+            self.arc = self.path.same_place(old, arc, self.radius / 4)
 
     def _line(self, points: np.ndarray) -> Polyline | None:
         line = Polyline(points) if len(points) else None
@@ -153,10 +124,7 @@ class PlannedPath(Route):
             self.arc = self.path.nearest(local, self.radius)
         else:
             last = self.arc + _SEARCHED * self.radius + 2.0 * abs(local - self._last)
-            end = self.leg[1]
-            self.arc = self.path.nearest(local, self.radius / 2, self.arc, min(last, end))
-            if end < self.path.length and end - self.arc < self.radius / 4:
-                self.arc = end
+            self.arc = self.path.nearest(local, self.radius / 2, self.arc, last)
         self._last = local
         self.rest_at(self.anchor.pose.place(self.path.at(self.arc)[0]))
 

@@ -86,8 +86,7 @@ def moved(value: object, pose: Pose) -> object:
     if isinstance(value, Grid | DistanceField):
         raise ValueError("its frame travels with the robot")
     if isinstance(value, Course):
-        heading = None if value.heading is None else value.heading + pose.heading
-        return Course(pose.place(value.points), heading)
+        return value.placed(pose)
     return value
 
 
@@ -106,7 +105,9 @@ def _path(value: object) -> Course:
         return Course(points.astype(complex).ravel())
     if points.ndim != 2 or points.shape[1] not in (2, 3):
         raise TypeError("N × 2 points")
-    return Course(points[:, 0] + 1j * points[:, 1])
+    return Course(
+        points[:, 0] + 1j * points[:, 1], None, points[:, 2] if points.shape[1] > 2 else None
+    )
 
 
 def _sample(value: object, kind: str) -> Sample:

@@ -18,7 +18,7 @@ from hs_controller.scenario.document import KeyPath, dotted
 from hs_controller.scenario.loading import Bounds, Scenario
 from hs_controller.scenario.retuning import retuned
 from hs_controller.scenario.settings import body_margin, is_mobile, vcp_offset, vcp_reach
-from hs_controller.stages import PointBound, PredictedState, Snapshot
+from hs_controller.stages import Layout, PointBound, PredictedState, Snapshot
 from hs_controller.tracking_error import UNCHECKED, OdometryError
 from hs_controller.world.building import build
 from hs_controller.world.context import seen_scale
@@ -102,6 +102,16 @@ class World:
         for sensor in self.sensors:
             sensor.resize(scenario.body, stopping_range(scenario))
         self._assign_bounds(scenario)
+        soft = cast("AllOf[complex]", self.soft)
+        beside = {n: part for n, part in _leaves(soft, "") if self.task and n != self.task[0]}
+        self._layout = Layout(
+            self.solids,
+            self.formulas,
+            self.obstacles.get(UNSEEN),
+            soft,
+            AllOf(beside, smoothing),
+            lambda: [feed.heard for feed in self.feeds if feed.is_hard],
+        )
 
     def snapshot(self, t: float, predicted: PredictedState) -> Snapshot:
         """Return the world for the step whose state was measured at time t."""
@@ -120,7 +130,9 @@ class World:
         point_reading = self._reading if is_same else bound.peek(predicted.t, predicted.x)
         point = PointBound(bound, point_reading)
         margin = PointBound(hard, self._reading) if hard is self.hard else point
-        return Snapshot(hard, self._reading, point, margin, self._body_bound, fault, missing)
+        return Snapshot(
+            hard, self._reading, point, margin, self._body_bound, fault, missing, self._layout
+        )
 
     def update(self, t: float) -> tuple[str, str]:
         """Bring the frames up to date. Return why the robot must stop, and what the soft set is

@@ -6,12 +6,13 @@ import math
 
 from hs_controller.geometry.poses import ORIGIN, State
 from hs_controller.geometry.vectors import components
+from hs_controller.status import MODES
 from hs_sim.plants.mobile import VelocityBase
 from hs_sim.simulation import Simulation
 
 
 class Rows:
-    """They hold true values, but for the controller's own two numbers."""
+    """They hold true values, but for the controller's own numbers and its mode."""
 
     def __init__(self, member: Simulation) -> None:
         self._member = member
@@ -30,9 +31,9 @@ class Rows:
         if member.scenery:
             names.append("clearance")
         routes = range(len(member.truth.routes))
-        return names + [f"route{i or ''}_{axis}" for i in routes for axis in "xy"]
+        return names + [f"route{i or ''}_{axis}" for i in routes for axis in "xy"] + ["mode"]
 
-    def row(self, relaxation: float, bound: float) -> list[float]:
+    def row(self, relaxation: float, bound: float, mode: str) -> list[float]:
         """Return the row for now."""
         member = self._member
         t, x, truth = member.t, member.locate(), member.truth
@@ -52,7 +53,7 @@ class Rows:
             row.append(self._clearance())
         for route in truth.routes:
             row += components(route.center)
-        return row
+        return [*row, MODES.index(mode) if mode in MODES else math.nan]
 
     def _clearance(self) -> float:
         """A first contact between two rows shows in the second."""

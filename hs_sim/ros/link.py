@@ -9,6 +9,7 @@ from contextlib import suppress
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
+from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import PoseStamped
 from nav_msgs.msg import Odometry, Path
 from rclpy.node import Node
@@ -40,7 +41,9 @@ class Link:
         self.is_live = True  # the controller has not kept the simulator waiting in vain
         self.is_back = False  # it has spoken again after that, and may have more to say
         self.relaxation = self.soft_bound = 0.0
+        self.mode = ""
         namespace = f"{node.get_namespace()}/{member.scenario.namespace}".strip("/")
+        self._controller = f"{namespace}/hs_controller".lstrip("/")
         self._wiring = wiring = Wiring(member, frame, namespace)
         self._topic, self._stamp = wiring.topic, 0
         self._news: list[tuple[Broadcast, Observation]] = []
@@ -73,6 +76,7 @@ class Link:
             topic = self._topic(f"hs_controller/{name}")
             node.create_subscription(Float64, topic, partial(self._on_number, name), NEWEST)
         node.create_subscription(Path, self._topic("hs_controller/path"), self._on_path, LATCHED)
+        node.create_subscription(DiagnosticArray, "/diagnostics", self._on_diagnostics, RELIABLE)
         self._own_goals: deque[Any] = deque(maxlen=20)
         if topic := member.goal_topic:
             node.create_subscription(PoseStamped, self._topic(topic), self._on_goal, RELIABLE)
@@ -158,6 +162,11 @@ class Link:
 
     def _on_path(self, message: Path) -> None:
         self.member.note_path(decoding.path(message))
+
+    def _on_diagnostics(self, message: DiagnosticArray) -> None:
+        for status in message.status:
+            if status.name == self._controller:
+                self.mode = next((each.value for each in status.values if each.key == "mode"), "")
 
     def _on_number(self, name: str, message: Float64) -> None:
         setattr(self, name, message.data)

@@ -74,7 +74,7 @@ class SimNode(ScenarioNode):
             for link in links:
                 if tape:
                     link.record(tape)
-                self._fleet.record(link.member, link.relaxation, link.soft_bound)
+                self._fleet.record(link.member, link.relaxation, link.soft_bound, link.mode)
             yield t
             if is_paced:
                 if time.monotonic() > due:  # late: still read each link's four subscriptions

@@ -14,7 +14,7 @@ from hs_controller.constraints.contours import Window
 from hs_controller.constraints.solid import Obstacles
 from hs_controller.geometry.curves import Poses, reeds_shepp
 from hs_controller.geometry.poses import ORIGIN, wrap
-from hs_controller.planner.footprint import FootprintGaps
+from hs_controller.planner.costs.footprint import FootprintGaps
 from hs_controller.robots.building import planar_model
 
 MACHINES = [BODIES["cart"], HOLONOMIC, CAR]

@@ -12,7 +12,7 @@ from scipy.sparse.csgraph import dijkstra
 from benchmarks.experiments.large_worlds import CROSSINGS, on_floor, planning_steps
 from benchmarks.scenarios.files import offices
 from hs_controller import Controller, Grid, State
-from hs_controller.planner.graph import Block, cheapest_paths
+from hs_controller.planner.route.graph import Block, cheapest_paths
 from hs_controller.world.distance_field import DistanceField
 
 SEEDS = st.integers(0, 10**6)

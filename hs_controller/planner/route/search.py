@@ -15,10 +15,11 @@ from scipy.sparse import csr_matrix
 
 from hs_controller.constraints.contours import Window
 from hs_controller.geometry.polygons import Polyline
-from hs_controller.planner.clearance import ClearanceMap
-from hs_controller.planner.constants import SQUEEZE_COST, WALL_COST
-from hs_controller.planner.graph import Block, Tree, Work, cheapest_paths
+from hs_controller.planner.constants import EDGE_COST, WALL_COST
+from hs_controller.planner.costs.clearance import ClearanceMap
+from hs_controller.planner.costs.field import CostField
 from hs_controller.planner.limits import Inflation
+from hs_controller.planner.route.graph import Block, Tree, Work, cheapest_paths
 
 _PIECE = 1500  # the work between two pauses
 _CALL = 200  # the work that looking at any places costs, however few
@@ -34,8 +35,9 @@ class Found(NamedTuple):
 
     points: np.ndarray
     is_whole: bool
-    could_be_longer: bool
-    """Whether a wider window might make it whole."""
+    cost: float
+    beyond: float
+    """The least that a whole path could cost if it left the window; inf if none can."""
 
 
 def clearances_at(
@@ -86,10 +88,11 @@ def shortest_path(
     window: Window,
     cell: float,
     ends: tuple[complex, complex],
+    field: CostField,
     cost: Callable[[np.ndarray], np.ndarray],
     depth: Callable[[np.ndarray], np.ndarray] | None = None,
 ) -> Work[Found]:
-    """Search a window. `cost` gives what a metre costs at some places, beyond its length.
+    """Search a window. `cost` gives what a metre costs at some places, beyond the field's price.
 
     `depth` gives how far places are inside a soft set, any part of which will do for the end.
     """
@@ -97,27 +100,35 @@ def shortest_path(
     places, start, goal = np.append(grid, ends), grid.size, grid.size + 1
     nodes = _Nodes(places, np.empty(len(places)), np.empty(len(places)))
     for first in range(0, len(places), _BLOCK // 2):
-        yield from _settle(space, inflation, nodes, slice(first, first + _BLOCK // 2), cell, cost)
+        which = slice(first, first + _BLOCK // 2)
+        yield from _settle(space, inflation, nodes, which, cell, field)
+        own = places[which]
+        nodes.prices[which] = field.prices(own, nodes.clearances[which]) + cost(own)
+        yield len(own) // (1 if field.has_soft else 4)
     ids, blocks = np.arange(grid.size).reshape(grid.shape), []
     rows = max(_BLOCK // grid.shape[1], 1)
     for first in range(0, len(ids) - 1, rows):
-        own = ids[first : first + rows + 1]
-        blocks.append((yield from _block(space, inflation, nodes, own, cell)))
+        band = ids[first : first + rows + 1]
+        blocks.append((yield from _block(space, inflation, nodes, band, cell)))
 
     tree = yield from cheapest_paths(blocks, len(places), start, goal)
-    if tree.costs[goal] < math.inf:
-        return Found(places[tree.path(goal)], is_whole=True, could_be_longer=False)
-    last, is_whole = yield from _nearest_reached(nodes, tree, inflation.radius, cell, depth)
+    last, is_whole = goal, bool(tree.costs[goal] < math.inf)
+    if not is_whole:
+        lacks = field.of_walls(nodes.clearances) / WALL_COST
+        last, is_whole = yield from _nearest_reached(
+            nodes, lacks, tree, inflation.radius, cell, depth
+        )
     rim = np.concatenate([ids[0], ids[-1], ids[:, 0], ids[:, -1]])
-    could_be_longer = not is_whole and tree.costs[rim].min() < math.inf
-    if could_be_longer and not depth:
+    beyond = tree.costs[rim].min() + np.abs(places[rim] - places[goal]).min()
+    if beyond < tree.costs[goal] and not depth and (field.is_uneven or not is_whole):
         back = yield from cheapest_paths(blocks, len(places), goal, start)
-        could_be_longer = back.costs[rim].min() < math.inf
-    return Found(places[tree.path(last)], is_whole, bool(could_be_longer))
+        beyond = tree.costs[rim].min() + back.costs[rim].min()
+    return Found(places[tree.path(last)], is_whole, tree.costs[last], beyond)
 
 
 def _nearest_reached(
     nodes: _Nodes,
+    tightness: np.ndarray,
     tree: Tree,
     radius: float,
     cell: float,
@@ -136,7 +147,7 @@ def _nearest_reached(
             part = slice(first, first + _PIECE // 4)
             depths[part] = depth(nodes.places[reached[part]])
             yield 4 * len(depths[part])
-    lacks = radius * (nodes.prices[reached] - 1.0) / WALL_COST - depths.clip(max=radius)
+    lacks = radius * tightness[reached] - depths.clip(max=radius)
     lacks[reached == start] -= cell  # a robot that is near enough stays where it is
     best = int(np.argmin(lacks + 1e-3 * tree.costs[reached] * bool(depth)))
     return int(reached[best]), bool(depths[best] > 0.0)
@@ -167,19 +178,17 @@ def smoothed(
     inflation: Inflation,
     points: np.ndarray,
     cornering: float,
-    fixed: float,
-    most_shift: float,
+    field: CostField,
 ) -> Work[np.ndarray]:
     """Pull a path taut where that costs no clearance, and push it to the middle of tight places.
 
-    Its corners are spread over about `cornering` metres, and no point of its last `fixed`
-    metres moves more than `most_shift`.
+    Its corners are spread over about `cornering` metres, and it leaves no soft constraint.
     """
     line = Polyline(points)
     points = line.between(0.0, line.length, inflation.radius / 2)
     clearances, aways = yield from clearances_at(space, inflation, points, inflation.falloff)
-    ids, found, best = np.arange(len(points)), points, clearances
-    most_shifts = most_shift + (line.length * (1.0 - ids / ids[-1]) - fixed).clip(0.0)
+    ids, best = np.arange(len(points)), clearances
+    dearest = np.maximum(field.of_soft(points), EDGE_COST / 4) + EDGE_COST / 20
     widest = int(2.0 * cornering / inflation.radius)
     wide = [stride for stride in (16, 16, 12, 12, 8, 8, 6, 6) if stride <= widest]
     for i, stride in enumerate([*wide, *_ROUNDS]):
@@ -194,12 +203,10 @@ def smoothed(
         for tried in (pushed, pulled) if push.any() else (pulled,):
             best = np.maximum(best, clearances)
             least = clearances if tried is pushed else best - _TAUT * best.clip(0.0)
-            shifts = tried - found
-            tried = found + shifts * np.minimum(most_shifts / (np.abs(shifts) + 1e-12), 1.0)
             new_clearances, new_aways = yield from clearances_at(
                 space, inflation, tried, inflation.falloff
             )
-            is_better = new_clearances >= least
+            is_better = (new_clearances >= least) & (field.of_soft(tried) <= dearest)
             points, clearances = (
                 np.where(is_better, tried, points),
                 np.where(is_better, new_clearances, clearances),
@@ -214,10 +221,15 @@ def _settle(
     nodes: _Nodes,
     which: slice,
     cell: float,
-    cost: Callable[[np.ndarray], np.ndarray],
+    field: CostField,
 ) -> Work[None]:
-    """Fill in some nodes. Halving steps take a tight one to the middle between two walls."""
+    """Place some nodes, and find their clearances. One that is just outside the soft constraints
+    moves into them. Halving steps take a tight one to the middle between two walls."""
     places, most = nodes.places[which], max(inflation.falloff, cell)
+    if field.has_soft:
+        own = places[: len(nodes.places) - 2 - which.start]
+        depths, inward = field.depths(own)
+        own += inward * (cell / 10 - depths) * ((depths > -cell / 2) & (depths < cell / 10))
     clearances, aways = yield from clearances_at(space, inflation, places, most)
     (tight,) = ((clearances > -0.7 * cell) & (clearances < cell / 4)).nonzero()
     tight = tight[tight + which.start < len(nodes.places) - 2]
@@ -232,11 +244,7 @@ def _settle(
         )
         is_tight = clearances[tight] < cell / 4
         tight, tried, aways, step = tight[is_tight], tried[is_tight], aways[is_tight], step / 2
-    tightness = (1.0 - clearances / inflation.falloff).clip(0.0, 1.0)
     nodes.clearances[which] = clearances
-    squeezing = SQUEEZE_COST * (3.0 * tightness - 2.0).clip(0.0) ** 2
-    nodes.prices[which] = 1.0 + cost(places) + WALL_COST * tightness**2 + squeezing
-    yield len(places) // 4
 
 
 def _are_free(

@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
-from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_matrix
@@ -18,26 +16,11 @@ from hs_controller.planner.constants import (
     UNSEEN_COST,
     WALL_COST,
 )
-from hs_controller.planner.footprint import FootprintGaps
+from hs_controller.planner.costs.surroundings import Surroundings
 from hs_controller.planner.limits import MotionLimits
-from hs_controller.planner.search import lattice, neighbours, spacing
+from hs_controller.planner.route.search import lattice, neighbours, spacing
 
 _HEURISTIC_NODES = 10_000
-
-
-class Surroundings(NamedTuple):
-    """What the pose search keeps clear of."""
-
-    known: FootprintGaps
-    unseen: FootprintGaps | None
-    """The edge of seen space about the start. What lies farther will have been seen on the way."""
-    formulas: Callable[[Poses], np.ndarray] | None
-    """Gives the control point's distance from the hard formulas."""
-
-    def gaps(self, poses: Poses, is_exact: bool = False) -> np.ndarray:
-        """Return the gap at each of a row of poses."""
-        gaps = self.known.gaps(poses, is_exact)
-        return np.minimum(gaps, self.formulas(poses)) if self.formulas else gaps
 
 
 def free_costs(arcs: Arcs, limits: MotionLimits) -> np.ndarray:
@@ -81,16 +64,21 @@ def surcharges(
         * WALL_COST
         * ((world.known.most - gaps) / (world.known.most - clearance)).clip(0, 2) ** 2
     )
+    if world.soft:
+        costs += HEURISTIC_WEIGHT * world.soft(poses.places)
     if world.unseen and not is_forward.all():
         blind = (~is_forward).nonzero()[0]
-        costs[blind] += UNSEEN_COST * (world.unseen.gaps(poses.at(blind)) < 0.95 * clearance)
+        costs[blind] += UNSEEN_COST * (
+            world.unseen.gaps(poses.at(blind)) < 0.95 * world.unseen.most
+        )
     return np.asarray(costs)
 
 
 class CostToGo:
     """The length of the shortest path in the plane to one place: the search's heuristic."""
 
-    def __init__(self, known: FootprintGaps, goal: complex, half_width: float) -> None:
+    def __init__(self, world: Surroundings, goal: complex, half_width: float) -> None:
+        known = world.known
         self._low = known.window.low
         self._cell = spacing(known.window, half_width / 2, _HEURISTIC_NODES)
         nodes = lattice(known.window, self._cell)
@@ -98,6 +86,7 @@ class CostToGo:
         distances = known.distances(nodes)
         prices = np.where(distances < half_width - self._cell / 2, 4.0, 1.0)
         prices[distances < min(0.75 * self._cell, 0.6 * half_width)] = 100.0
+        prices += world.soft(nodes) if world.soft else 0.0
         weights = np.abs(nodes[a] - nodes[b]) * (prices[a] + prices[b]) / 2
         graph = csr_matrix((weights, (a, b)), (len(nodes),) * 2)
         nearest = int(np.abs(nodes - goal).argmin())

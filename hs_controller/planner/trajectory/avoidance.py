@@ -17,19 +17,20 @@ from hs_controller.geometry.body import Body
 from hs_controller.geometry.curves import Poses
 from hs_controller.geometry.polygons import kd_tree, pairs
 from hs_controller.geometry.poses import Pose, Twist
-from hs_controller.planner.clearance import ClearanceMap, Scene
 from hs_controller.planner.constants import (
     CROWD_TIME,
     DANGER_COST,
     HYSTERESIS,
+    LEAVING_COST,
     MARGIN,
     MARGIN_GROWTH,
-    OUTSIDE_COST,
     PREDICTION,
     REVERSE_COST,
 )
+from hs_controller.planner.costs.clearance import ClearanceMap
+from hs_controller.planner.costs.scene import Scene
 from hs_controller.planner.limits import MotionLimits
-from hs_controller.planner.rollouts import STEP, TIMES, Lanes, first_twist, rollouts
+from hs_controller.planner.trajectory.rollouts import STEP, TIMES, Lanes, first_twist, rollouts
 from hs_controller.stages import PredictedState
 
 _WEIGHTS = STEP * np.exp(-TIMES / 2.0)  # what is sooner is surer
@@ -41,7 +42,7 @@ _RESCORING = 0.1  # seconds for which a choice stands, unless a reading comes
 _HARMLESS = 0.02  # the danger below which no other rollout is scored
 
 
-class Course(NamedTuple):
+class Intent(NamedTuple):
     """What the robot would do if nothing moved, and what that is for, at each of `TIMES`."""
 
     poses: Poses
@@ -65,6 +66,7 @@ class Avoidance:
     def __init__(self, limits: MotionLimits, body: Body) -> None:
         self._limits, self._body = limits, body
         self._space: ClearanceMap | None = None
+        self._scene: Scene | None = None
         self._looked = self._sighted = -math.inf
         self._unseen = np.empty(0, complex)  # the edge of seen space
         self._choice: Lanes | None = None  # of the best rollout, with its speed
@@ -73,13 +75,13 @@ class Avoidance:
 
     def sees_movers(self, scene: Scene, predicted: PredictedState) -> bool:
         """Look for movers: at each reading while there are some, and otherwise now and then."""
-        heard = [feed.heard for feed in scene.world.feeds if feed.is_hard]
+        heard = scene.layout.heard()
         period = STEP if self._space is None else _RESCORING * (heard == self._heard)
         lateness = predicted.delay - predicted.tracking.latency - predicted.dt
         period = max(period, min(2.0 * lateness, STEP))  # so that an overloaded node catches up
         if abs(predicted.t - self._looked) < period - 1e-6:
             return self._space is not None
-        self._heard, self._is_decided = heard, False
+        self._heard, self._is_decided, self._scene = heard, False, scene
         limits, here, self._looked = self._limits, predicted.pose.position, predicted.t
         space = ClearanceMap(scene, here, (limits.speed + _WALK) * PREDICTION + limits.radius)
         distances = np.abs(space.movers.centers - here) - space.movers.radii
@@ -87,10 +89,12 @@ class Avoidance:
         is_near = bool((distances < 3.0 * limits.radius).any())
         self.traffic = Traffic(bool(abs(predicted.t - self._sighted) < CROWD_TIME), is_near)
         self._space = space if len(distances) else None
-        self._unseen = scene.world.seen.edge if scene.world.seen else self._unseen
+        source, reach = scene.layout.unseen, limits.reverse_speed * PREDICTION + limits.radius
+        edge = source.near(scene.t, here, reach, 0.0) if source and len(distances) else None
+        self._unseen = edge.centers if edge else np.empty(0, complex)
         return self._space is not None
 
-    def twist(self, predicted: PredictedState, course: Callable[[], Course]) -> Twist | None:
+    def twist(self, predicted: PredictedState, course: Callable[[], Intent]) -> Twist | None:
         """Return the twist that begins the best rollout, or None if that is the course."""
         if not self._is_decided:
             self._decide(predicted, course())
@@ -98,7 +102,7 @@ class Avoidance:
             return None
         return first_twist(predicted, self._limits, self._speed, self._choice)
 
-    def _decide(self, predicted: PredictedState, course: Course) -> None:
+    def _decide(self, predicted: PredictedState, course: Intent) -> None:
         limits, space, pose, self._is_decided = self._limits, self._space, predicted.pose, True
         assert space
         last, self._choice = self._choice, None
@@ -117,23 +121,35 @@ class Avoidance:
         squeezes = (-2.0 * clearances / falloff).clip(0.0, 2.0)
         dangers = self._danger(space, poses, course)
         dangers += np.maximum.accumulate(squeezes, -1) ** 2 @ _WEIGHTS
-        costs = DANGER_COST * dangers + self._lateness(poses, course)
+        costs = DANGER_COST * dangers + self._lateness(poses, course) + self._leaving(poses)
         costs -= (REVERSE_COST * PREDICTION / limits.speed) * speeds.clip(max=0.0)[:, None]
         costs[:, -1] -= HYSTERESIS * (last is not None)
-        keeping = DANGER_COST * danger + self._lateness(course.poses, course)
+        keeping = (
+            DANGER_COST * danger
+            + self._lateness(course.poses, course)
+            + self._leaving(course.poses)
+        )
         if costs.min() + HYSTERESIS * (last is None) <= keeping:
             row, column = divmod(int(costs.argmin()), costs.shape[1])
             self._choice, self._speed = lanes.at([column]), speeds.item(row)
 
-    def _lateness(self, poses: Poses, course: Course) -> np.ndarray:
+    def _lateness(self, poses: Poses, course: Intent) -> np.ndarray:
         """Return the seconds by which each rollout lags its targets, the later ones above all."""
         distances = (np.abs(poses.places - course.targets) - course.slack).clip(0.0)
         lags = distances @ (TIMES / TIMES.sum()) * (1.5 / self._limits.speed)
         if course.slack:
-            lags += OUTSIDE_COST * (distances / course.slack).clip(max=1.0).mean(axis=-1)
+            lags += LEAVING_COST * (distances / course.slack).clip(max=1.0).mean(axis=-1)
         return np.asarray(lags)
 
-    def _danger(self, space: ClearanceMap, poses: Poses, course: Course) -> np.ndarray:
+    def _leaving(self, poses: Poses) -> np.ndarray | float:
+        """Return what it costs that each rollout is outside the soft constraints beside a task."""
+        scene = self._scene
+        if scene is None or scene.layout.beside.is_empty:
+            return 0.0
+        values = scene.layout.beside.values(scene.t, poses.places.ravel())
+        return np.asarray(LEAVING_COST * (values <= 0.0).reshape(poses.places.shape).mean(axis=-1))
+
+    def _danger(self, space: ClearanceMap, poses: Poses, course: Intent) -> np.ndarray:
         """Return how far and how long the body is within the movers' margins, on each rollout.
 
         The guard keeps each stop out of a mover's way. So a rollout must also keep clear of where
@@ -180,7 +196,7 @@ def _distances(places: np.ndarray, points: np.ndarray) -> np.ndarray:
     return np.asarray(tree.query(pairs(places.ravel()))[0].reshape(places.shape))
 
 
-def _lanes(pose: Pose, course: Course, last: Lanes | None) -> Lanes:
+def _lanes(pose: Pose, course: Intent, last: Lanes | None) -> Lanes:
     """Return a fan of headings, some lanes beside the course, and the last step's choice."""
     target = complex(course.targets[3])
     headings = np.append(pose.heading + _TURNS, phase(target - pose.position))

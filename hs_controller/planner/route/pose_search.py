@@ -14,18 +14,18 @@ import numpy as np
 from hs_controller.geometry.curves import Arcs, Poses
 from hs_controller.geometry.poses import Pose, Twist
 from hs_controller.planner.constants import FACING, HEURISTIC_WEIGHT, MOST_POSES, UNSEEN_COST
-from hs_controller.planner.graph import Work
+from hs_controller.planner.costs.surroundings import Surroundings
 from hs_controller.planner.limits import MotionLimits
-from hs_controller.planner.path import Stretch, stretches_of
-from hs_controller.planner.pose_costs import (
+from hs_controller.planner.route.graph import Work
+from hs_controller.planner.route.pose_costs import (
     CostToGo,
-    Surroundings,
     change_costs,
     curve_costs,
     free_costs,
     surcharges,
 )
-from hs_controller.planner.primitives import MotionPrimitives
+from hs_controller.planner.route.primitives import MotionPrimitives
+from hs_controller.planner.route.route import Stretch, stretches_of
 from hs_controller.robots.planar import PlanarModel
 
 _BATCH, _SHOTS = 48, 12  # poses that are expanded, and curves that are tried, in one round
@@ -84,9 +84,7 @@ class PoseSearch:
         self._world, self._model, self._limits, self._goals = world, model, limits, goals
         self._primitives = MotionPrimitives(model, limits)
         self._needed = min(goals.gap, world.gaps(goals.poses).max() - 10 * _HAIR)
-        self._to_go = CostToGo(
-            world.known, complex(goals.poses.places[0]), model.body.half_width + 0.01
-        )
+        self._to_go = CostToGo(world, complex(goals.poses.places[0]), model.body.half_width + 0.01)
         self._nodes, self._keys = np.zeros(MOST_POSES, _NODE), np.full(MOST_POSES, math.inf)
         self._count, self._visited = 0, set[complex]()
         self._best = _Best(math.inf, 0, _NO_CURVE, 0)
@@ -202,9 +200,12 @@ class PoseSearch:
         root, limits = self._nodes[:1], self._limits
         short = arcs.scaled(self._primitives.least_step / 2 / (arcs.lengths(limits.radius) + 1e-9))
         poses = _poses(np.repeat(root, len(arcs.turns))).along(short, _FINE)
-        gaps = self._world.gaps(Poses(*map(np.append, _poses(root), poses.flat())), is_exact=True)
-        least = gaps[1:].reshape(-1, _FINE).min(axis=1)
-        return np.asarray(least >= min(gaps[0], limits.clearance) - 1e-6)
+        poses, world = Poses(*map(np.append, _poses(root), poses.flat())), self._world
+        gaps = np.array([world.gaps(poses, is_exact=True)])
+        if world.unseen:
+            gaps = np.append(gaps, [world.unseen.gaps(poses, is_exact=True)], axis=0)
+        least = gaps[:, 1:].reshape(len(gaps), -1, _FINE).min(axis=2)
+        return np.asarray((least >= np.minimum(gaps[:, :1], limits.clearance) - 1e-6).all(axis=0))
 
     def _surcharge(self, start: Poses, curve: Arcs, floor: float) -> float:
         """Return what a curve costs more than in the open; inf if it is not free."""

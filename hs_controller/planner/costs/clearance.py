@@ -3,37 +3,23 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from functools import cached_property
-from typing import NamedTuple, cast
+from typing import cast
 
 import numpy as np
 from scipy.spatial import cKDTree
 
-from hs_controller.constraints.base import Constraint
-from hs_controller.constraints.contours import Window
+from hs_controller.constraints.contours import Window, depths
 from hs_controller.constraints.solid import Field, Obstacles, Solid
 from hs_controller.geometry.polygons import kd_tree, pairs
 from hs_controller.planner.constants import CREEPING, MOVING
+from hs_controller.planner.costs.scene import Scene
 from hs_controller.world.sensors.base import Sensor
-from hs_controller.world.world import World
 
 _SPACING = 0.04  # metres between the points that stand for a large disc
 _MOVER_CELL = 0.2  # metres; a mover is known by one point in each such cell
 _SMALL = 0.06  # metres; a disc of no larger radius is one point
-
-
-class Scene(NamedTuple):
-    """The world as the planner takes it, at one time."""
-
-    world: World
-    t: float
-    marks: Sequence[complex] = ()
-    """Places that the body turned out not to get past."""
-    since: float = -math.inf
-    """Remembered points that were last seen before this time are left out."""
-    followed: Obstacles | None = None
-    """A disc in which every sensed point is the person whom the soft set moves with."""
 
 
 class ClearanceMap:
@@ -43,14 +29,11 @@ class ClearanceMap:
     """
 
     def __init__(self, scene: Scene, center: complex, reach: float) -> None:
-        self._formulas, self._t = scene.world.formulas, scene.t
+        self._formulas, self._t = scene.layout.formulas, scene.t
         self._center, self._reach = center, reach
         self._fields: dict[Solid, Field] = {}
-        marks = np.array(scene.marks, complex)
-        parts = [
-            (marks, np.zeros(len(marks)), np.zeros(len(marks), complex), np.zeros(len(marks), bool))
-        ]
-        for solid in cast("dict[str, Solid]", scene.world.solids.parts).values():
+        parts = [(np.empty(0, complex), np.empty(0), np.empty(0, complex), np.empty(0, bool))]
+        for solid in cast("dict[str, Solid]", scene.layout.solids.parts).values():
             if field := solid.as_field():
                 self._fields[solid] = field
             elif found := _near(solid, scene, center, reach):
@@ -100,7 +83,7 @@ class ClearanceMap:
     @property
     def work(self) -> float:
         """What one place costs to look at, in units of `WORK_RATE`."""
-        return bool(len(self.points)) + 0.25 * len(self._fields) + 3 * self.is_open_ended or 0.25
+        return bool(len(self.points)) + 0.25 * len(self._fields) + 0.5 * self.is_open_ended or 0.25
 
     @cached_property
     def _tree(self) -> cKDTree:
@@ -141,16 +124,6 @@ class ClearanceMap:
     def formula_distances(self, places: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Return about how far some places are inside the hard formulas, and which way is in."""
         return depths(self._formulas, self._t, places)
-
-
-def depths(
-    constraint: Constraint[complex], t: float, places: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    """Return ψ over its slope at some places, which is about a distance, and its direction."""
-    readings = np.array([constraint.peek(t, place)[:2] for place in places.tolist()], complex)
-    values, gradients = readings.reshape(-1, 2).T
-    slopes = np.abs(gradients) + 1e-12
-    return (values.real / slopes).clip(-1e3, 1e3), gradients / slopes
 
 
 def _near(solid: Solid, scene: Scene, center: complex, reach: float) -> Obstacles | None:

@@ -8,7 +8,7 @@ import numpy as np
 
 from hs_controller.geometry.curves import Arcs, Poses
 from hs_controller.planner.limits import MotionLimits
-from hs_controller.planner.pose_costs import free_costs
+from hs_controller.planner.route.pose_costs import free_costs
 from hs_controller.robots.planar import PlanarModel
 
 _EASINGS = np.array([0.0, 0.5, -0.5, 1.0, -1.0])  # of the change of curvature in one step

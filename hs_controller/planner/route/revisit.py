@@ -8,7 +8,8 @@ import numpy as np
 
 from hs_controller.geometry.poses import Pose
 from hs_controller.planner.constants import FIRST_WAIT, LONGEST_WAIT
-from hs_controller.world.world import World
+from hs_controller.stages import Layout
+from hs_controller.world.sensors.base import Sensor
 
 _JUST_NOW = 1.0  # seconds within which a point counts as being in view
 
@@ -29,7 +30,7 @@ class Revisit:
         What was seen before the task began is doubted at once, and the rest after waiting.
         """
         self._blocked = min(self._blocked, t) if is_waiting else math.inf
-        if self.since == -math.inf:
+        if self.since < self._began - _JUST_NOW:
             self.since = self._began - _JUST_NOW
             return True
         if t - self._blocked < self._wait:
@@ -38,10 +39,10 @@ class Revisit:
         self._wait = min(2.0 * self._wait, LONGEST_WAIT)
         return True
 
-    def viewpoint(self, world: World, pose: Pose) -> Pose | None:
+    def viewpoint(self, layout: Layout, pose: Pose) -> Pose | None:
         """Return the pose to back up to, if points ahead are too near for their sensor to see."""
         distance = 0.0
-        for sensor in world.sensors:
+        for sensor in (each for each in layout.solids.parts.values() if isinstance(each, Sensor)):
             still, origin = sensor.points.still, sensor.points.origin
             places = still.places[still.times < self.since]
             gaps = np.abs(places[pose.local(places).real > 0.0] - origin)

@@ -1,0 +1,1 @@
+"""The route: where to drive, and in which direction."""

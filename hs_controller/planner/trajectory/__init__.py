@@ -1,0 +1,1 @@
+"""The trajectory: the poses and the speeds of the next few seconds."""
