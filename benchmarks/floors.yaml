@@ -54,11 +54,14 @@ manoeuvres:
   - {figure: failed, at_most: 0}
 together:
   - {figure: unsafe, row: all, at_most: 0}
-  - {figure: failed, row: without soft, at_most: 0}
-  - figure: failed
-    row: soft
-    at_most: 0
-    expected_to_fail: the planner does not heed a second soft constraint beside a goal or a path
+  - {figure: failed, row: all, at_most: 0}
+soft_rooms:
+  - {figure: contacts, at_most: 0}
+  - {figure: share that meet both bars, row: all, at_least: 0.85}  # of a few rooms
+paths:
+  - {figure: failed, at_most: 0}
+  - {figure: farthest off (m), at_most: 0.05}
+  - {figure: "over the profile's time", at_most: 1.15}
 neupan:
   - {figure: failed, row: the differential base, at_most: 0}
   - {figure: failed, row: "the car, steering at once", at_most: 0}

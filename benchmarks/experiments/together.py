@@ -130,10 +130,7 @@ def experiment(sample: Sample) -> Experiment:
     worst = sorted(failed, key=lambda each: (not each["unsafe"], len(each["features"])))
     least = yield [Run("", "", partial(reduced, each)) for each in worst[: sample.count(6, 2)]]
     yield [run_of(each["seed"], each["features"], "reduced") for _, each in least]
-    rows = {
-        "all": results,
-        "without soft": results.where(lambda each: "soft" not in each["features"]),
-    }
+    rows = {"all": results}
     for feature in ODDS:
         rows[feature] = Results(each for each in results if feature in each[1]["features"])
     return {row: _figures(own) for row, own in rows.items()}

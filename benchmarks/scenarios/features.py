@@ -38,8 +38,8 @@ BASES = ("differential", "differential", "holonomic", "car", "forces")
 
 _ROOM = 12, 8  # metres
 _SPARE = 0.15  # metres that the grid search keeps all round the circle that the body turns in
-_CELL = 0.1  # metres, of that search
-_OUTSIDE = 1000.0  # how much more a metre costs it outside the soft set
+CELL = 0.1  # metres, of that search
+OUTSIDE = 1000.0  # how much more a metre costs it outside the soft set
 
 
 class Region(NamedTuple):
@@ -77,11 +77,11 @@ class Task:
     def best_route(self) -> np.ndarray | None:
         """Return the route that is outside the soft set least, and then shortest. Any base can
         drive it. With None the task may be impossible."""
-        places = _middles(_CELL)
-        is_free, radius = self._is_clear(places), self.machine.circumscribed_radius + _SPARE
+        places = middles(CELL)
+        is_free, radius = self.is_clear(places), self.machine.circumscribed_radius + _SPARE
         for region in filter(None, (self.keepout, self.formula)):
             is_free &= region.margin(places) > radius
-        weights = 1.0 + _OUTSIDE * (self.soft.margin(places) <= 0.0) if self.soft else 1.0
+        weights = 1.0 + OUTSIDE * (self.soft.margin(places) <= 0.0) if self.soft else 1.0
         return GridSearch(places, is_free, weights).route(self.start, self.goal)
 
     def scenario(self, seconds: float) -> dict[str, Any]:
@@ -148,7 +148,8 @@ class Task:
             for _ in range(round(number(2, 5)))
         ]
 
-    def _is_clear(self, places: np.ndarray) -> np.ndarray:
+    def is_clear(self, places: np.ndarray) -> np.ndarray:
+        """Return at which places the body can turn round."""
         solid = outline([*walls(*_ROOM), *self.boxes])
         swollen = solid.buffer(self.machine.circumscribed_radius + _SPARE)
         inside = shapely.box(-_ROOM[0] / 2, -_ROOM[1] / 2, _ROOM[0] / 2, _ROOM[1] / 2)
@@ -184,8 +185,8 @@ class Task:
         if "path" not in self._features:
             at = pair(self.goal) + ([] if self.heading is None else [self.heading])
             return {"reach": "goal", "at": at, "tolerance": 0.1}
-        places = _middles(_CELL)
-        route = GridSearch(places, self._is_clear(places)).route(self.start, self.goal)
+        places = middles(CELL)
+        route = GridSearch(places, self.is_clear(places)).route(self.start, self.goal)
         points = [self.start, *([] if route is None else route[3:-3:3]), self.goal]
         return {
             "along": "path",
@@ -194,7 +195,7 @@ class Task:
         }
 
     def _map(self, boxes: list[Box]) -> Any:
-        places = _middles(RESOLUTION)
+        places = middles(RESOLUTION)
         is_blocked = shapely.contains_xy(
             outline(boxes).buffer(RESOLUTION / 2), places.real, places.imag
         )
@@ -227,7 +228,7 @@ def _circle(side: str, center: complex, radius: float) -> Region:
     return Region(keys, lambda places: sign * (np.abs(places - center) - radius))
 
 
-def _middles(cell: float) -> np.ndarray:
+def middles(cell: float) -> np.ndarray:
     """Return the middles of the cells that cover the room and its walls."""
     x, y = ((np.arange(round((size + 0.4) / cell)) + 0.5) * cell - size / 2 - 0.2 for size in _ROOM)
     return x + 1j * y[:, None]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 from scipy.sparse import csr_matrix
@@ -48,3 +49,34 @@ class GridSearch:
 def length(points: np.ndarray) -> float:
     """Return the metres along some points."""
     return float(np.abs(np.diff(points)).sum())
+
+
+def timed_route(
+    places: np.ndarray,
+    is_free: np.ndarray,
+    weights: Callable[[float], np.ndarray],
+    ends: tuple[complex, complex],
+    speed: float,
+    seconds: float,
+) -> tuple[np.ndarray, np.ndarray] | None:
+    """Return the times and the points of the cheapest route, where a second in each cell costs
+    `weights(t)`. In one step it moves to one of twenty cells about it, or waits."""
+    cell = abs(places[0, 1] - places[0, 0])
+    step, (rows, columns) = math.sqrt(5.0) * cell / speed, is_free.shape
+    moves = [(i, j) for i in range(-2, 3) for j in range(-2, 3) if i * i + j * j <= 5]
+    moves.sort(key=lambda move: math.hypot(*move))
+    first, last = (np.unravel_index(np.abs(places - end).argmin(), places.shape) for end in ends)
+    costs, choices, totals = np.full(places.shape, math.inf), [], []
+    costs[first] = 0.0
+    for count in range(1, round(seconds / step)):
+        padded = np.pad(costs, 2, constant_values=math.inf)
+        before = np.array([padded[2 + i : 2 + i + rows, 2 + j : 2 + j + columns] for i, j in moves])
+        choices.append(before.argmin(axis=0))
+        costs = np.where(is_free, before.min(axis=0) + weights(count * step), math.inf)
+        totals.append(costs[last])
+    if min(totals) == math.inf:
+        return None
+    cells = [last]
+    for choice in choices[int(np.argmin(totals)) :: -1]:
+        cells.append(tuple(np.add(cells[-1], moves[choice[cells[-1]]])))
+    return step * np.arange(len(cells)), np.array([places[each] for each in cells[::-1]])

@@ -14,10 +14,9 @@ def test_the_seeds_cover_every_feature():
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_features_work_together(seed):
-    assert run_of(seed, features_of(seed) - {"soft"}).execute()["failure"] == ""
+    assert run_of(seed, features_of(seed)).execute()["failure"] == ""
 
 
-@pytest.mark.xfail(strict=True, raises=AssertionError, reason="the planner does not heed it yet")
 def test_a_goal_with_a_second_soft_constraint():
     assert run_of(50, {"soft"}).execute()["failure"] == ""
 
