@@ -14,6 +14,7 @@ from hs_controller import Controller, load_scenario
 from hs_controller.constraints.calculus import CONSTANTS, FUNCTIONS
 from hs_controller.scenario.files import bundled_names
 from hs_controller.scenario.schema import CONTROLLER, SCENARIO, published
+from hs_controller.status import MODES
 from hs_sim import __version__
 
 ROOT = Path(__file__).parents[1]
@@ -82,12 +83,8 @@ def test_each_symbol_has_its_key_and_its_function():
 
 
 def test_every_mode_finding_function_and_public_name_is_explained():
-    modes = re.findall(
-        r'(?:Status\(|mode=(?!"eval|"clip|"wrap)|mode = |(?:move|STILL), )"(\w+)"',
-        source("hs_controller"),
-    )
     table = text("robot.md").partition("| mode |")[2]
-    assert set(modes) == set(re.findall(r"^\| `(\w+)` \|", table, re.M))
+    assert set(MODES) == set(re.findall(r"^\| `(\w+)` \|", table, re.M))
     for kind in re.findall(r'Finding\(f?"([a-z ]+?) ?["({]', source("hs_sim/check")):
         assert kind in text("check.md")
     assert {*FUNCTIONS, *CONSTANTS} <= set(re.findall(r"\w+", text("scenarios.md")))

@@ -28,7 +28,8 @@ class GivenPath:
     def __init__(self, course: Course, limits: MotionLimits, lane: float) -> None:
         self.course = course
         self._limits = limits
-        self._cut = 0.7 * lane
+        self._lane = lane
+        self._cut = 0.7 * lane  # the rest is left for following
         arcs = np.append(0.0, np.abs(np.diff(course.points)).cumsum())
         is_kept = np.append(True, np.diff(arcs // _FINEST) > 0.0)
         is_kept &= arcs < arcs[-1] - _FINEST
@@ -118,8 +119,17 @@ class GivenPath:
         for _ in range(_ROUNDS):
             shifts = np.abs(_spread(arcs, bends, spans, arcs)[0])
             spans *= np.minimum(allowed.clip(max=self._cut) / (shifts + 1e-12), 1.0) ** 0.6
-        shifts, turns = _spread(arcs, bends, spans, stations)
+        shifts, turns = _spread(arcs, bends, _within(self._lane, arcs, bends, spans), stations)
         return points + shifts, tangents + turns
+
+
+def _within(lane: float, arcs: np.ndarray, bends: np.ndarray, spans: np.ndarray) -> np.ndarray:
+    """Shorten every span that reaches a place where overlapping spans move a path too far."""
+    probes = np.interp(np.arange(4 * len(arcs) - 3) / 4, np.arange(len(arcs)), arcs)
+    while len(far := probes[np.abs(_spread(arcs, bends, spans, probes)[0]) > 0.9 * lane]):
+        reaches = far.searchsorted(arcs + spans) > far.searchsorted(arcs - spans)
+        spans = np.where(reaches, 0.8 * spans, spans)
+    return spans
 
 
 def _spread(
