@@ -84,7 +84,8 @@ LONGEST_DETOUR = 100.0
 # The trajectory
 
 RESERVE = 0.8
-"""The share of each limit that a path is timed for. The rest corrects errors."""
+"""The share of the steering and of the turn's braking that is planned with. The rest corrects
+errors."""
 
 FOLLOWING_ERROR = 0.2
 """The share of the stopping distance by which the guard's stop may leave the trajectory."""
@@ -96,7 +97,10 @@ DIRECT = 0.85
 """The chord over the arc, from which a part of a route counts as straight."""
 
 SETTLING = 2.5
-"""Control delays in which the last of a distance or a turn is closed. In fewer it would ring."""
+"""Control delays in which the last of a turn toward a lane is closed. In fewer it would ring."""
+
+ENDING = 1.5
+"""The same for the last of a trajectory. That cannot ring, as its clock never goes back."""
 
 FACING, ABEAM = 0.35, 1.1
 """Radians off the heading. It has full speed up to the first, and turns on the spot from the

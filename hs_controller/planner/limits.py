@@ -123,13 +123,11 @@ class MotionLimits(NamedTuple):
         """Return the metres in which it comes to rest at ease."""
         return speed * speed / (2.0 * RESERVE * self.braking)
 
-    def approach(self, distance: float, delay: float) -> float:
-        """Return the speed at which to close a distance, and come to rest."""
-        return _closing(distance, self.speed, self.braking, delay)
-
     def turn(self, angle: float, delay: float) -> float:
         """Return the turn rate at which to close an angle, and come to rest."""
-        return _closing(angle, self.turn_rate, self.turn_braking, delay)
+        size = abs(angle)
+        stoppable = math.sqrt(2.0 * RESERVE * self.turn_braking * size) if size else 0.0
+        return math.copysign(min(self.turn_rate, stoppable, size / (SETTLING * delay)), angle)
 
     def steering(self, speed: float) -> float:
         """Return about the metres in which its steering can respond."""
@@ -139,9 +137,3 @@ class MotionLimits(NamedTuple):
         """Return the speed at which its curvature may change so much, within a clearance."""
         error = STEERING_ERROR + clearance / self.turning_room
         return 2.0 * error * self.curvature_rate / (change * change + 1e-9)
-
-
-def _closing(error: float, top: float, braking: float, delay: float) -> float:
-    size = abs(error)
-    stoppable = math.sqrt(2.0 * RESERVE * braking * size) if size else 0.0
-    return math.copysign(min(top, stoppable, size / (SETTLING * delay)), error)

@@ -61,8 +61,8 @@ def speed_profile(shape: Shape, limits: MotionLimits, beyond: float) -> np.ndarr
     stops = (clearances + limits.clearance) / (tightness * (FOLLOWING_ERROR + limits.error_share))
     bounds = [
         np.where(travels.real < 0.0, limits.reverse_speed or limits.speed, limits.speed) / speeds,
-        limits.turn_rate * (1.0 - (1.0 - RESERVE) * speeds * limits.can_spin) / turn_rates,
-        np.sqrt(RESERVE * limits.lateral_acceleration / (speeds * turn_rates)),
+        limits.turn_rate / turn_rates,
+        np.sqrt(limits.lateral_acceleration / (speeds * turn_rates)),
         np.sqrt(np.minimum(braking / changes, turn_braking / turn_changes) * span),
         np.sqrt(2.0 * braking * stops) / speeds,
     ]
@@ -71,7 +71,7 @@ def speed_profile(shape: Shape, limits: MotionLimits, beyond: float) -> np.ndarr
             limits.while_steering(turn_changes / speeds**3, room_ahead(shape, limits)) / speeds
         )
     squares = np.minimum.reduce(bounds) ** 2
-    decelerations = RESERVE * np.minimum(braking / speeds, turn_braking / turn_rates)
+    decelerations = np.minimum(braking / speeds, RESERVE * turn_braking / turn_rates)
     squares[-1] = min(squares[-1], 2.0 * decelerations[-1] * beyond)
     gains = np.append(0.0, np.cumsum(2.0 * decelerations[1:] * np.diff(lengths)))
     return np.asarray(np.minimum.accumulate((squares + gains)[::-1])[::-1] - gains).clip(0.0)

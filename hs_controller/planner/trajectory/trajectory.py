@@ -11,7 +11,7 @@ import numpy as np
 from hs_controller.geometry.curves import Poses
 from hs_controller.geometry.poses import Pose, Twist, wrap
 from hs_controller.geometry.vectors import dot
-from hs_controller.planner.constants import ABEAM, SETTLING
+from hs_controller.planner.constants import ABEAM, ENDING
 from hs_controller.planner.limits import MotionLimits
 from hs_controller.planner.route.route import FORWARD
 from hs_controller.planner.trajectory.speed_profile import Shape, room_ahead, speed_profile
@@ -110,7 +110,7 @@ class Trajectory:
         growth = min(limits.acceleration / speed, limits.turn_acceleration / turn_rate)
         pace = min(
             math.sqrt(self._at(done + pace * predicted.dt / 2, self._squares)),
-            (self.remaining + self._slack) / (SETTLING * delay),
+            (self.remaining + self._slack) / (ENDING * delay),
             pace + growth * max(predicted.dt, delay / 4),
         )
         if unit.speed and limits.curvature_rate < math.inf:  # it waits for its wheels
