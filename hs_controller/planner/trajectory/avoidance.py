@@ -35,7 +35,7 @@ from hs_controller.stages import PredictedState
 
 _WEIGHTS = STEP * np.exp(-TIMES / 2.0)  # what is sooner is surer
 _TURNS = np.array([0.0, 0.2, -0.2, 0.45, -0.45, 0.8, -0.8, 1.2, -1.2, 1.7, -1.7, 2.4, -2.4])
-_OFFSETS = np.array([0.15, -0.15, 0.35, -0.35, 0.6, -0.6, 1.0, -1.0])  # metres to a lane
+_OFFSETS = np.outer([0.15, 0.3, 0.45, 0.6, 0.8, 1.0], [1, -1]).ravel()  # metres to a lane
 _PACES = np.array([0.0, 0.2, 0.4, 0.6, 0.8, 1.0, -0.3, -0.7])  # of the top speed
 _WALK = 1.5  # m/s; a faster mover is noticed later
 _RESCORING = 0.1  # seconds for which a choice stands, unless a reading comes

@@ -10,7 +10,8 @@ from typing import cast
 import numpy as np
 
 from hs_controller.geometry.curves import Poses
-from hs_controller.geometry.vectors import dot, shorten
+from hs_controller.geometry.poses import Twist
+from hs_controller.geometry.vectors import clip, dot, shorten
 from hs_controller.planner.constants import CREEPING, DIRECT, PREDICTION, RESERVE, STANDOFF
 from hs_controller.planner.costs.scene import Scene
 from hs_controller.planner.limits import MotionLimits
@@ -53,12 +54,23 @@ class Chooser:
         else:
             intent = partial(self._route_intent, predicted, progress)
         if self._sees_movers and (swerve := self._avoidance.twist(predicted, intent)):
-            return Setpoint(predicted.pose, self._model.feasible(swerve))
+            return Setpoint(predicted.pose, self._reachable(predicted, swerve))
         if task.in_sight and task.followed:
             return self._behind_person(predicted, task.in_sight)
         if progress is None or progress.trajectory is None:
             return None
         return self._within_moving_sets(progress.trajectory.setpoint(predicted), scene, predicted)
+
+    def _reachable(self, predicted: PredictedState, twist: Twist) -> Twist:
+        """Ramp to a twist as its rollout does. At a step, the law would trade speed for turning."""
+        limits, last, time = self._limits, predicted.twist, max(predicted.dt, predicted.delay / 4)
+        velocity = last.velocity + shorten(
+            twist.velocity - last.velocity, limits.acceleration * time
+        )
+        turn_rate = last.turn_rate + clip(
+            twist.turn_rate - last.turn_rate, limits.turn_acceleration * time
+        )
+        return self._model.feasible(Twist(velocity.real, turn_rate, velocity.imag))
 
     def _within_moving_sets(
         self, setpoint: Setpoint, scene: Scene, predicted: PredictedState
