@@ -77,18 +77,18 @@ def _activity(world: World, result: StepResult, relaxation: float) -> Status:
 def error_remark(result: StepResult, guard: Guard, slows_planner: bool) -> str:
     """Return a clause for the status if the measured tracking error is what limits the speed."""
     predicted, world, reference, desired, safe = result
-    share, slows_guard = max(predicted.tracking.shares), False
+    share, is_slowed = max(predicted.tracking.shares), False
     if share < _ERROR or predicted.response.is_gentle or reference.objective is Objective.STOP:
         return ""
-    if safe.limited_by:
+    if reference.objective is Objective.TUBE:  # the guard acts for single steps, too few to tell of
+        is_slowed = slows_planner
+    elif safe.limited_by:
         tracking = predicted.tracking._replace(shares=Shares())
         perfect = predicted._replace(tracking=tracking, drift=ZERO, slide=0.0)
-        slows_guard = not guard.first_safe(
+        is_slowed = not guard.first_safe(
             perfect, world, reference.candidates(perfect, desired)
         ).limited_by
-    if slows_guard or (slows_planner and not safe.limited_by):
-        return "; the measured tracking error limits the speed"
-    return ""
+    return "; the measured tracking error limits the speed" if is_slowed else ""
 
 
 def _filtered(safe: SafeCommand, nearest: str) -> str:
