@@ -49,26 +49,21 @@ class Brake(Reference):
 
 
 class SoftSet(Reference):
-    """The law pursues a soft set. `turn_rate` is for a base whose heading the law leaves open."""
+    """The law pursues a soft set."""
 
     objective = Objective.SOFT_SET
 
     def __init__(
-        self,
-        model: MotionModel,
-        soft: Constraint[Vector],
-        mode: str = "",
-        text: str = "",
-        turn_rate: float = 0.0,
+        self, model: MotionModel, soft: Constraint[Vector], mode: str = "", text: str = ""
     ) -> None:
-        self._model, self._turn_rate = model, turn_rate
+        self._model = model
         self.soft, self.mode, self.text = soft, mode, text
 
     def candidates(
         self, predicted: PredictedState, desired: DesiredVelocity
     ) -> Iterator[Candidate]:
         model = self._model
-        motion = model.motion(predicted, desired.velocity, self._turn_rate)
+        motion = model.motion(predicted, desired.velocity, 0.0)
         options = motion, *model.alternatives(predicted, motion)
         return (Candidate(each, keeps_margin=True) for each in toward(model, predicted, options))
 
@@ -148,7 +143,7 @@ class NominalCommand(Reference):
     def _steered(self, predicted: PredictedState, desired: DesiredVelocity) -> Iterator[Candidate]:
         """Propose the law's motion, and then whatever part of either motion can be had."""
         model, nominal = self._model, self._motion
-        steered = model.motion(predicted, desired.velocity, model.turn_rate(nominal))
+        steered = model.motion(predicted, desired.velocity, model.free_turn_rate(nominal))
         options = [steered]
         if model.may_switch(predicted):
             options += (

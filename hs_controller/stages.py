@@ -188,6 +188,10 @@ class Reference(ABC):
     mode = text = ""
     """The status to report, if the source has one. ``{nearest}`` stands for a constraint's name."""
 
+    def coasting(self, predicted: PredictedState) -> Vector:
+        """Return the velocity that costs no acceleration in this step."""
+        return predicted.velocity
+
     @abstractmethod
     def candidates(
         self, predicted: PredictedState, desired: DesiredVelocity

@@ -108,7 +108,7 @@ class Task:
             soft={name: own | frame for name, own in soft.items()},
         )
         guess = self._numbers("flaws")(0.6, 1.7) if has("flaws") else 1.0
-        return _on_forces(keys, machine, guess) if self.base == "forces" else keys
+        return on_forces(keys, machine, guess) if self.base == "forces" else keys
 
     def _dice(self, name: str) -> random.Random:
         return random.Random(f"{self._seed} {name}")
@@ -234,7 +234,7 @@ def middles(cell: float) -> np.ndarray:
     return x + 1j * y[:, None]
 
 
-def _on_forces(keys: dict[str, Any], machine: Machine, guess: float) -> dict[str, Any]:
+def on_forces(keys: dict[str, Any], machine: Machine, guess: float) -> dict[str, Any]:
     """Return the same robot on force and torque. Its 10 kg are taken for `guess` times that."""
     mass, inertia = 10.0, round(5.0 * machine.circumscribed_radius**2, 3)
     limits = {

@@ -102,8 +102,9 @@ class SampledLaw:
         first, result = (normal, requested + normal * push) if push else (None, requested)
         if abs(result) > top_speed:
             result = shorten(result, top_speed, first)
-        if abs(result - last) > (reach := agility.acceleration * dt):
-            result = last + shorten(result - last, reach, first)
+        coasting = reference.coasting(predicted)
+        if abs(result - coasting) > (reach := agility.acceleration * dt):
+            result = coasting + shorten(result - coasting, reach, first)
         if not abs(result) < math.inf:
             raise UndefinedError("the law has no finite value here")
         is_bent = push > 0.0 or alpha <= 0.0

@@ -62,7 +62,12 @@ class Tube(Reference):
         self.band = max(setpoint.gap, limits.clearance) / 2
         askew = wrap(setpoint.pose.heading - predicted.pose.heading)
         self._turn_rate = setpoint.twist.turn_rate + askew / (2.0 * time)
-        """For a holonomic base, whose heading is no part of its control point."""
+        """A holonomic base takes it, as its heading is no part of its control point."""
+
+    def coasting(self, predicted: PredictedState) -> Vector:
+        """On a steady arc the wheels turn the velocity, and no force or torque is needed."""
+        turn = predicted.twist.turn_rate * predicted.dt if self._model.offset else 0.0
+        return cast(complex, predicted.velocity) * rect(1.0, turn)
 
     def candidates(
         self, predicted: PredictedState, desired: DesiredVelocity

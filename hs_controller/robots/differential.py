@@ -39,18 +39,20 @@ class DifferentialModel(PlanarModel):
         return super().feasible(nominal if len(nominal) < 3 or not nominal[2] else nominal[:2])
 
     def motion(self, predicted: PredictedState, velocity: Vector, turn_rate: float) -> Twist:
-        """It turns no faster than it can stop turning from, and turns round if it may not reverse.
+        """Beyond `turn_rate`, it turns no faster than it can stop turning from.
 
+        It turns round if it may not reverse.
         The lever counts the turn within the period, without which a fast base would weave.
         """
         own = cast(complex, velocity) / predicted.axis
         speed, across = max(own.real, -self.limits.reverse_speed), own.imag
         if speed > own.real:
             across = math.copysign(math.sqrt(abs(own) ** 2 - speed * speed), across)
-        turn_rate = across / (self.offset + max(own.real, 0.0) * predicted.turn_time)
+        wanted = across / (self.offset + max(own.real, 0.0) * predicted.turn_time)
         if self.limits.turn_acceleration < math.inf:
-            turn_rate = clip(turn_rate, math.sqrt(2.0 * self.braking.angular * abs(phase(own))))
-        return self.within_limits(Twist(speed, turn_rate / predicted.tracking.turn_gain))
+            stoppable = math.sqrt(2.0 * self.braking.angular * abs(phase(own)))
+            wanted = clip(wanted, stoppable + (abs(turn_rate) if turn_rate * wanted > 0.0 else 0.0))
+        return self.within_limits(Twist(speed, wanted / predicted.tracking.turn_gain))
 
     def alternatives(self, predicted: PredictedState, motion: Twist) -> list[Twist]:
         """A base that cannot reverse to where it would go turns round instead."""

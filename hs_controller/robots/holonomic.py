@@ -35,5 +35,8 @@ class HolonomicModel(PlanarModel):
         speed = max(own.real, -self.limits.reverse_speed)
         return self.within_limits(Twist(speed, turn_rate, own.imag))
 
+    def free_turn_rate(self, motion: Twist) -> float:
+        return motion.turn_rate
+
     def can_steer(self, motion: Twist) -> bool:
         return motion.speed > 0.0 or bool(motion.side_speed)

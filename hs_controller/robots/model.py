@@ -47,7 +47,7 @@ class MotionModel(ABC):
     def motion(self, predicted: PredictedState, velocity: Vector, turn_rate: float) -> Motion:
         """Return the feasible motion that best gives the control point a velocity.
 
-        `turn_rate` is for a base whose heading that leaves open.
+        `turn_rate` is the planned one. A holonomic base takes it, as its heading is left open.
         """
 
     @abstractmethod
@@ -100,4 +100,8 @@ class MotionModel(ABC):
 
     def turn_rate(self, motion: Motion) -> float:
         """Return how fast a motion turns the body."""
+        return 0.0
+
+    def free_turn_rate(self, motion: Motion) -> float:
+        """Return the part of that which the control point's velocity leaves open."""
         return 0.0

@@ -10,6 +10,7 @@ import shapely
 
 from benchmarks.experiments import paths, soft_rooms, walkers
 from benchmarks.runner.driving import Stepper, simulate
+from benchmarks.scenarios.features import on_forces
 from benchmarks.scenarios.machines import BODIES, CAR, CHEAP, HOLONOMIC, controller_for
 from benchmarks.scenarios.worlds import room
 from hs_controller import Grid
@@ -95,6 +96,20 @@ def test_a_given_path_is_followed_exactly_and_briskly(base, off, is_cheap):
     outcome = paths.measure(machine, points, paths.scenario(machine, points))
     assert outcome["off"] < off * (1.6 if is_cheap else 1)
     assert outcome["time"] < 1.15
+
+
+@pytest.mark.parametrize("machine", [ROVER, HOLONOMIC], ids=["differential", "holonomic"])
+def test_a_base_on_forces_keeps_to_a_long_bend(machine):
+    machine, points = machine._replace(rate=50), paths.curve((1.2 * math.tau, 1 / 1.2))
+    keys = on_forces(paths.scenario(machine, points), machine, guess=1.3)
+    outcome = paths.measure(machine, points, keys)
+    assert outcome["off"] < 0.03
+    assert outcome["time"] < 1.15
+
+
+def test_a_curve_with_few_points_is_not_cut():
+    points = paths.curve((2, 0), (4, 0.7), (2, 0))[::8]
+    assert paths.measure(ROVER, points, paths.scenario(ROVER, points))["off"] < 0.02
 
 
 @pytest.mark.parametrize("machine", [CAR, ROVER], ids=["car", "rover"])

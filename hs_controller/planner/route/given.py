@@ -114,13 +114,21 @@ class GivenPath:
         bends, sides = np.diff(units), np.minimum(np.abs(edges[1:]), np.abs(edges[:-1]))
         kinks = arcs[np.abs(bends) > KINK]
         is_near_kink = kinks.searchsorted(arcs + longest) > kinks.searchsorted(arcs - longest)
-        allowed = np.where(is_near_kink, self._cut, np.abs(bends) * sides / 3).clip(EXACT)
+        allowed = np.where(is_near_kink, self._cut, _smoothing(np.abs(bends) * sides)).clip(EXACT)
         spans = np.minimum(np.minimum(arcs - leg[0], leg[1] - arcs), longest)
         for _ in range(_ROUNDS):
             shifts = np.abs(_spread(arcs, bends, spans, arcs)[0])
             spans *= np.minimum(allowed.clip(max=self._cut) / (shifts + 1e-12), 1.0) ** 0.6
         shifts, turns = _spread(arcs, bends, _within(self._lane, arcs, bends, spans), stations)
         return points + shifts, tangents + turns
+
+
+def _smoothing(sizes: np.ndarray) -> np.ndarray:
+    """Return by how much vertices may move, given each one's bend times its shorter side.
+
+    An eighth of that makes a polygon a curve. More also evens out noise, which is small.
+    """
+    return np.asarray(np.maximum(sizes / 7, np.minimum(sizes / 3, 3.0 * EXACT)))
 
 
 def _within(lane: float, arcs: np.ndarray, bends: np.ndarray, spans: np.ndarray) -> np.ndarray:
