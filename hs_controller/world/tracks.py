@@ -15,7 +15,7 @@ from hs_controller.constraints.base import Reading
 from hs_controller.constraints.discs import Discs
 from hs_controller.constraints.solid import Obstacles, Solid
 from hs_controller.geometry.poses import Track
-from hs_controller.world.drift import Drift
+from hs_controller.world.drift import PlaceDrift
 
 
 class Sighting(NamedTuple):
@@ -119,7 +119,7 @@ class _Followed(NamedTuple):
     velocity: complex
     radius: float
     expires: float
-    drift: Drift[complex]
+    drift: PlaceDrift
 
 
 class LiveTracks(Tracks):
@@ -153,7 +153,7 @@ class LiveTracks(Tracks):
             )
         }
         for name, position, radius, velocity, lifetime in report.seen:
-            drift = before[name].drift if name in before else Drift[complex]()
+            drift = before[name].drift if name in before else PlaceDrift()
             velocity = drift.rate(t, position) if velocity is None else velocity
             radius = radius if self._radius is None else self._radius
             expires = t + (lifetime or self._memory)

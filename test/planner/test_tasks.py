@@ -220,11 +220,13 @@ def test_the_mode_is_steady_while_a_tracked_person_stands_in_the_only_door():
     hard = ROVER.hard() | {"people": {"outside": "tracks", "topic": "people"}}
     controller = controller_for(ROVER, hard=hard, soft={"goal": {"reach": "goal", "at": [4, 0]}})
     sim, modes = Sim(ROVER, room(-2, -2, 5, 2).union(WALL.difference(DOOR))), []
-    noise = np.random.default_rng(0)
+    noise, headings = np.random.default_rng(0), []
     for count, step in enumerate(sim.drive(controller, 20)):
         if count % 2 == 0:
             controller.observe("people", step.t, [("a", *noise.normal((2, 0), 0.02), 0.25)])
         modes.append(controller.status.mode)
+        headings.append(step.state.heading)
+    assert turning(headings) < math.tau
     assert len(list(groupby(modes))) <= 4
     assert set(modes[-150:]) == {"blocked"}
 
