@@ -9,7 +9,7 @@ from typing import cast
 
 from hs_controller.constraints.base import Constraint, Reading
 from hs_controller.geometry.poses import STILL, wrap
-from hs_controller.geometry.vectors import Vector, shorten
+from hs_controller.geometry.vectors import Vector, clip, shorten
 from hs_controller.planner.limits import MotionLimits
 from hs_controller.planner.trajectory.trajectory import Setpoint
 from hs_controller.references import toward
@@ -18,6 +18,9 @@ from hs_controller.stages import Candidate, DesiredVelocity, Objective, Predicte
 
 _RADIUS = 0.05  # metres, of the disc at rest
 _STEEPEST = 0.5  # the tangent of the angle at which the control point may return to the trajectory
+_STRAIGHTENING = (
+    0.7  # the share that it takes of the steepest angle from which it can straighten out
+)
 
 
 class Disc(Constraint[complex]):
@@ -96,14 +99,33 @@ def _lead(
     """
     twist, speed = setpoint.twist, abs(setpoint.twist.velocity)
     offset = math.copysign(model.offset, twist.speed + 1e-9)
+    askew = wrap(setpoint.pose.heading - predicted.pose.heading)
     place = predicted.pose.local(setpoint.pose.place(complex(offset)))
     velocity = twist.velocity + 1j * offset * twist.turn_rate
-    turned = velocity * rect(1.0, setpoint.pose.heading - predicted.pose.heading)
-    error = place - offset + (turned - velocity) * time
-    closing = limits.stray + limits.steering(speed)
-    error = shorten(error * min(speed * time / closing, 1.0), _STEEPEST * speed * time)
-    lead = complex(velocity * time + error)
+    error = place - offset + (velocity * rect(1.0, askew) - velocity) * time
+    share = min(speed * time / (limits.stray + limits.steering(speed)), 1.0)
+    along, across = share * error.real, share * error.imag
+    if offset and limits.turn_braking < math.inf:  # it must be able to stop each turn in time
+        lever = offset + twist.speed * time
+        turn = _return_turn(error.imag, askew, lever, speed, limits)
+        turn_rate = math.sqrt(2.0 * limits.turn_braking * abs(turn))
+        across = clip(share * turn * abs(lever), abs(offset) * turn_rate * time)
+    lead = complex(velocity * time + shorten(complex(along, across), _STEEPEST * speed * time))
     lead = lead.conjugate() if offset < 0.0 else lead
     if model.offset:  # the turn within the period bends the control point's way
         lead += 1j * max(twist.speed, 0.0) * twist.turn_rate * predicted.turn_time * time
     return lead * predicted.axis
+
+
+def _return_turn(
+    error: float, askew: float, lever: float, speed: float, limits: MotionLimits
+) -> float:
+    """Return the angle to turn by, for an error across the body at the end of a lever.
+
+    To straighten out from an angle θ at a turn acceleration α takes the body about v θ √(θ/α)
+    sideways. It heads for the trajectory no more steeply than that allows, or it would weave.
+    """
+    by_heading = lever * math.sin(askew)
+    aside = error - by_heading
+    steepest = _STRAIGHTENING * (aside**2 * limits.turn_braking / (speed**2 + 1e-9)) ** (1 / 3)
+    return (by_heading + clip(aside, steepest * abs(lever))) / abs(lever)

@@ -107,6 +107,17 @@ def test_a_base_on_forces_keeps_to_a_long_bend(machine):
     assert outcome["time"] < 1.15
 
 
+def test_a_base_that_is_slow_to_turn_returns_to_its_path_without_weaving():
+    machine = ROVER._replace(turn_acceleration=1)
+    sim, controller = Sim(machine, HALL, (-7, 0, 0)), along(machine, [(-7, 0), (7, 0)])
+    list(sim.drive(controller, 2))
+    sim.upset("shove", 0.5, twist=[0, 0, 0.18], felt=True)
+    places, headings = drive(sim, controller, 20)
+    assert turning(headings) < 0.5
+    assert places.imag.max() > 0.05
+    assert places.imag.min() > -0.02
+
+
 def test_a_curve_with_few_points_is_not_cut():
     points = paths.curve((2, 0), (4, 0.7), (2, 0))[::8]
     assert paths.measure(ROVER, points, paths.scenario(ROVER, points))["off"] < 0.02
