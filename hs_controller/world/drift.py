@@ -51,4 +51,4 @@ class PlaceDrift(Drift[complex]):
             return False
         places = np.array([place for _, place in self._recent])
         noise = np.median(np.abs(np.diff(places, 2)))  # 2.9 standard deviations of one axis
-        return bool(np.abs(last - np.mean(last)).max() < min(1.5 * noise, _NOISIEST))
+        return bool(np.abs(np.array(last) - np.mean(last)).max() < min(1.5 * noise, _NOISIEST))

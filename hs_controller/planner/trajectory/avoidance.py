@@ -153,21 +153,22 @@ class Avoidance:
         """Return how far and how long the body is within the movers' margins, on each rollout.
 
         The guard keeps each stop out of a mover's way. So a rollout must also keep clear of where
-        the mover will go while the robot brakes, or it would be stopped just there. A margin grows
-        more slowly about someone who walks the same way.
+        the mover will go while the robot brakes, or it would be stopped just there. Each pose
+        stands for a whole step, so that no mover slips through between two. A margin grows more
+        slowly about someone who walks the same way.
         """
         places, movers = poses.places.reshape(-1, len(TIMES)), space.movers
         velocities, radii = np.asarray(movers.velocities), np.asarray(movers.radii)
         centers, paces = movers.centers + velocities * TIMES[:, None], np.abs(velocities)
         relative = np.abs(velocities - _rates(course.poses.places)[:, None])
         margins = MARGIN + MARGIN_GROWTH * TIMES[:, None] * np.minimum(paces, relative)
-        brakings = np.abs(_rates(places)) / self._limits.braking
+        brakings = np.maximum(np.abs(_rates(places)) / self._limits.braking, STEP / 2)
         reaches = self._limits.radius + radii + margins + paces * brakings.max(axis=0)[:, None]
         rollout, time, mover = _near_pairs(places, centers, reaches)
 
         offsets, velocities = centers[time, mover] - places[rollout, time], velocities[mover]
         leads = -(offsets * velocities.conj()).real / (paces[mover] ** 2 + 1e-9)
-        offsets += velocities * np.minimum(leads.clip(0.0), brakings[rollout, time])
+        offsets += velocities * leads.clip(-STEP / 2, brakings[rollout, time])
         local = offsets * np.exp(-1j * poses.headings).reshape(places.shape)[rollout, time]
         shares = 1.0 - (self._body.gaps(local) - radii[mover]) / margins[time, mover]
         (within,), nearness = (shares > 0.0).nonzero(), np.zeros(places.size)
