@@ -75,6 +75,11 @@ def headlines():
     runs, failed = (sum(column("goal_poses", key)) for key in ("runs", "failed"))
     yield f"reach {runs - failed} of {runs} random goal poses untouched"
 
+    share, runs = (one("soft_rooms", key, "all") for key in ("share that meet both bars", "runs"))
+    yield f"in {share:.0%} of {runs} random rooms"
+    ideal, cheap = (max(column("paths", "farthest off (m)", r)) for r in ("[^,]*$", ".*cheap"))
+    yield f"within {100 * ideal:.1f} cm on an ideal base, and {100 * cheap:.1f} cm on a cheap one"
+
     yield f"within {max(column('paper', 'continuous: most mm off')):.3f} mm of a separate"
     yield f"{max(column('paper', '200 Hz: mm RMS off')) / 10:.1f} cm RMS at 200 Hz"
 

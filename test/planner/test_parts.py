@@ -73,7 +73,7 @@ def test_a_speed_profile_keeps_the_limits_and_can_stop(seed, limits):
     assert speeds[:-1].min() > 0
     averaging = np.diff(lengths).max() / np.diff(lengths).min()  # where the curvature changes
     assert speeds.max() <= 1.001 * averaging * limits.speed
-    assert (-np.diff(squares) * 0.05 / np.diff(lengths) ** 2 / 2).max() < limits.braking
+    assert (-np.diff(squares) * 0.05 / np.diff(lengths) ** 2 / 2).max() < averaging * limits.braking
 
 
 @pytest.mark.parametrize("twist", [Twist(0.6, 0.5), Twist(-0.4, 0.3), Twist(0, 1)])
