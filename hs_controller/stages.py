@@ -13,6 +13,7 @@ import numpy as np
 from hs_controller.constraints.base import Constraint, Reading
 from hs_controller.constraints.combine import AllOf
 from hs_controller.constraints.solid import ObstacleSource
+from hs_controller.geometry.curves import Poses
 from hs_controller.geometry.poses import ORIGIN, STILL, Pose, Twist
 from hs_controller.geometry.vectors import Vector
 from hs_controller.tracking_error import PERFECT, Tracking
@@ -108,8 +109,6 @@ class Layout(NamedTuple):
     """The whole soft set."""
     beside: AllOf[complex]
     """The soft constraints that stand beside a goal or a path."""
-    heard: Callable[[], list[float]]
-    """Gives the time of each hard input's last reading."""
 
 
 class Snapshot(NamedTuple):
@@ -130,6 +129,8 @@ class Snapshot(NamedTuple):
     missing: str
     """Which input the soft set still waits for, if any."""
     layout: Layout
+    without_movers: Callable[[Snapshot, PredictedState], Snapshot]
+    """Gives it with the tracked movers left out of the hard set, though not out of `obstacles`."""
 
 
 class Objective(Enum):
@@ -169,6 +170,8 @@ class Candidate(NamedTuple):
     """Whether it is a nominal command, which must reach the base just as it is."""
     keeps_margin: bool = False
     """Whether it is held to the world's `margin_bound`, as the law's own motions are."""
+    course: Poses | None = None
+    """The planned poses that it begins, by which the guard can tell an escape from a mover."""
 
 
 class Reference(ABC):
@@ -185,6 +188,8 @@ class Reference(ABC):
     """The share of the band out to which the hard term may push the robot."""
     band = math.inf
     """The most that the hard term's band may be."""
+    course: Poses | None = None
+    """Planned poses that avoid the movers. With these, the hard term heeds only what stands."""
     mode = text = ""
     """The status to report, if the source has one. ``{nearest}`` stands for a constraint's name."""
 
@@ -207,6 +212,8 @@ class SafeCommand(NamedTuple):
     """The constraint that the best candidate came too near to, if any."""
     is_steered: bool = False
     is_verbatim: bool = False
+    is_escape: bool = False
+    """Whether it passed only because a stop would have been hit by a mover."""
 
 
 class StepResult(NamedTuple):

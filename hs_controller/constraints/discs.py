@@ -35,7 +35,7 @@ class Discs(Solid):
         smoothing: float,
         velocities: ArrayLike | None = None,
         names: Sequence[str] = (),
-        speed: float = 0.0,
+        speed: np.ndarray | float = 0.0,
         is_lasting: bool = True,
         acceleration: float = 0.0,
     ) -> None:
@@ -124,6 +124,21 @@ class Discs(Solid):
                 *everything[:2], self._speed, self.velocities, self._acceleration
             )
         return everything.within(center, reach, time)
+
+    def movers(self, t: float) -> Obstacles | None:
+        if self.velocities is None or not self.velocities.any():
+            return None
+        everything = Obstacles(self.centers_at(t), self.radii, 0.0, self.velocities)
+        return everything.only(self.velocities.nonzero()[0])
+
+    def read_still(self, t: float, x: complex) -> Reading[complex]:
+        if self.velocities is None:
+            return self.read(t, x)
+        is_still = self.velocities == 0.0
+        if not is_still.any():
+            return FAR, 0j, 0.0
+        still = self.centers[is_still], self.radii[is_still]
+        return Discs(*still, self.smoothing, is_lasting=False).read(t, x)
 
     def conjuncts(self) -> Iterator[tuple[tuple[str, ...], Constraint[complex]]]:
         if self.velocities is not None or not self.names:

@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 from abc import abstractmethod
+from cmath import rect
+from collections.abc import Iterator
 from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from hs_controller.constraints.base import Constraint
+from hs_controller.constraints.base import Constraint, Reading
+from hs_controller.geometry.poses import Pose
 
 UNSEEN = "unseen space"
 """The name of the edge of seen space, as an obstacle source."""
@@ -31,6 +34,15 @@ class Obstacles(NamedTuple):
     def travels(self, time: float) -> np.ndarray | float:
         """Return how far each could go in some seconds."""
         return (self.speeds + np.abs(self.velocities) + self.accelerations * time / 2) * time
+
+    def after(self, time: float) -> Obstacles:
+        """Return them as they are expected to be some seconds later."""
+        return self._replace(centers=self.centers + self.velocities * time)
+
+    def placed(self, pose: Pose) -> Obstacles:
+        """Take them from a frame to its parent."""
+        velocities = self.velocities * rect(1.0, pose.heading)
+        return self._replace(centers=pose.place(self.centers), velocities=velocities)
 
     def only(self, which: np.ndarray) -> Obstacles:
         """Return some of them."""
@@ -71,6 +83,31 @@ class Solid(Constraint[complex]):
     def near(self, t: float, center: complex, reach: float, time: float) -> Obstacles | None:
         """As for any `ObstacleSource`."""
 
+    def movers(self, t: float) -> Obstacles | None:
+        """Return a few discs for each part that is tracked as it moves, if it has any."""
+        return None
+
+    def read_still(self, t: float, x: complex) -> Reading[complex]:
+        """Return the distance to all but those parts."""
+        return self.read(t, x)
+
     def as_field(self) -> Field | None:
         """Return its table of distances, if it has one."""
         return None
+
+
+class StillPart(Solid):
+    """A solid without the movers that it tracks."""
+
+    def __init__(self, solid: Solid) -> None:
+        self._solid = solid
+        self.is_still_distance = solid.is_still_distance
+
+    def read(self, t: float, x: complex) -> Reading[complex]:
+        return self._solid.read_still(t, x)
+
+    def near(self, t: float, center: complex, reach: float, time: float) -> Obstacles | None:
+        return self._solid.near(t, center, reach, time)
+
+    def tightest(self, t: float, x: complex) -> Iterator[str]:
+        return self._solid.tightest(t, x)

@@ -45,8 +45,13 @@ class CollisionChecker:
         self._found: list[tuple[str, Obstacles, float]] = []  # with the most that each may grow
         self._overlapped: list[tuple[str, complex]] = []  # regions, and the way out of each
 
-    def collision(self, trajectory: StopTrajectory, ignored: str = "") -> str:
-        """Return the name of a source that a trajectory comes too near to, or ""."""
+    def collision(
+        self, trajectory: StopTrajectory, ignored: str = "", as_they_stand: bool = False
+    ) -> str:
+        """Return the name of a source that a trajectory comes too near to, or "".
+
+        With `as_they_stand`, the tracked movers are taken to stand where they are now.
+        """
         if trajectory is NO_MOTION:
             return ""
         body, clearance = self._body, self._clearance
@@ -76,7 +81,7 @@ class CollisionChecker:
             if type(found.velocities) is np.ndarray and len(
                 moving := found.velocities.nonzero()[0]
             ):
-                if (
+                if not as_they_stand and (
                     point := first_mover_met(found.only(moving), trajectory, body, margin)
                 ) is not None:
                     return self._name(name, point)

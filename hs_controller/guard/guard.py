@@ -10,6 +10,7 @@ from hs_controller.constraints.solid import UNSEEN
 from hs_controller.geometry.body import Body
 from hs_controller.geometry.vectors import Vector, dot
 from hs_controller.guard.collision import CollisionChecker
+from hs_controller.guard.escape import is_escape, movers_of
 from hs_controller.robots.model import MotionModel
 from hs_controller.scenario.loading import Scenario
 from hs_controller.stages import Candidate, PointBound, PredictedState, SafeCommand, Snapshot
@@ -27,8 +28,11 @@ class _Crossing(NamedTuple):
 class Guard:
     """It only checks. It keeps no state, and does not know who proposed a candidate."""
 
-    def __init__(self, model: MotionModel, body: Body, clearance: float, band: float) -> None:
+    def __init__(
+        self, model: MotionModel, body: Body, clearance: float, band: float, may_escape: bool = True
+    ) -> None:
         self._model, self._body, self._clearance, self._band = model, body, clearance, band
+        self._may_escape = may_escape
 
     def first_safe(
         self, predicted: PredictedState, world: Snapshot, candidates: Iterable[Candidate]
@@ -42,9 +46,34 @@ class Guard:
             obstacle = obstacle or self._body_collision(predicted, checker, candidate)
             if not obstacle:
                 return SafeCommand(candidate.motion, limited_by, is_steered, candidate.is_verbatim)
+            if self._escapes(predicted, world, checker, candidate):
+                return SafeCommand(candidate.motion, limited_by, is_escape=True)
             if not (limited_by or candidate.preview):
                 limited_by = obstacle
         return SafeCommand(self._model.brake(predicted), limited_by, is_steered)
+
+    def _escapes(
+        self,
+        predicted: PredictedState,
+        world: Snapshot,
+        checker: CollisionChecker,
+        candidate: Candidate,
+    ) -> bool:
+        """Whether the held stop would be hit by a mover, and a candidate's course does better.
+
+        Its own stop must still be clear of everything as it stands now, the movers included. So a
+        wrong velocity cannot lead the robot into anything that is still.
+        """
+        model = self._model
+        if candidate.course is None or not self._may_escape:
+            return False
+        stop = model.stop_trajectory(predicted, model.brake(predicted))
+        movers = movers_of(world.obstacles.values(), predicted.t)
+        return (
+            is_escape(predicted.pose, stop, candidate.course, self._body, movers)
+            and not self._point_violation(predicted, world.without_movers(world, predicted), candidate)
+            and not checker.collision(model.stop_trajectory(predicted, candidate.motion), "", True)
+        )
 
     def _body_collision(
         self, predicted: PredictedState, checker: CollisionChecker, candidate: Candidate
@@ -110,4 +139,5 @@ class Guard:
 def build_guard(scenario: Scenario, model: MotionModel) -> Guard:
     """Return the guard of a scenario's body."""
     clearance, band = scenario["robot"]["clearance"], scenario["controller"]["hard_band"]
-    return Guard(model, scenario.body, clearance, band)
+    may_escape = scenario["controller"]["when_cornered"] == "escape"
+    return Guard(model, scenario.body, clearance, band, may_escape)

@@ -69,6 +69,8 @@ class SampledLaw:
         horizon, top_speed = agility.horizon(predicted.delay), agility.top_speed(predicted.delay)
         if reference.objective is Objective.TUBE:  # the trajectory keeps to the axle's speed limit
             top_speed = min(_CORNERING * top_speed, agility.stride / predicted.delay)
+        if reference.course and world.reading[0] > 0.0:
+            world = world.without_movers(world, predicted)
         alpha, gradient, rate = world.reading
         closing = rate + dot(gradient, last + predicted.velocity_error)
         is_urgent = alpha <= 0.0 or alpha + URGENCY * horizon * closing < 0.0

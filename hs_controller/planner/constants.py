@@ -132,29 +132,51 @@ AGE, SHORTCUT = 180.0, 0.75
 # Moving obstacles
 
 MOVING = 0.2
-"""m/s from which an obstacle is avoided and not planned round. A lidar can tell no less."""
+"""m/s from which a route is not planned round an obstacle, as that will be gone by then."""
 
 CREEPING = 0.03
-"""m/s from which a slower one is avoided as well. A tracked person who turns round is so slow."""
+"""m/s from which a soft constraint counts as moving."""
 
-PREDICTION = 3.0
-"""Seconds for which rollouts are scored. People keep their velocity for about that long."""
+SWERVES = 160
+"""That are scored at each reading. Twice as many arrive no more often."""
 
-MARGIN, MARGIN_GROWTH = 0.35, 0.2
-"""The gap to a mover at which danger begins: in metres, plus a share of its predicted travel."""
+DOUBT, DOUBT_GROWTH = 0.035, 0.07
+"""The scale of the error in a mover's forecast: in metres, plus a share of its predicted travel."""
 
-DANGER_COST = 100.0
-"""Seconds of delay that a second of touching is worth."""
+FORESIGHT = 1.2
+"""Seconds over which a predicted contact loses weight, as there is time to choose again."""
+
+PERSONAL_SPACE = 0.3
+"""Metres that the body keeps from a mover, where it has the room."""
+
+CLOSING = 1.5
+"""Per second: the share of its distance from a moving target that the robot makes up."""
+
+RETURNING = 3.0
+"""Metres along a route, for each metre aside, in which a swerve returns to it."""
+
+PERSON, STANDOFF = 0.3, 0.5
+"""The radius of a person at a soft set's middle, and the share of the set's that is kept from them."""
+
+# What a rollout costs, in seconds of delay
+
+CONTACT_COST = 60.0
+"""For a second of certain contact."""
+
+INTRUSION_COST = 2.0
+"""For a second in a mover's personal space."""
 
 LEAVING_COST = 25.0
-"""Seconds of delay that it is worth to stay in a soft set: a near miss, but no contact."""
+"""For being outside a soft set all the while: as much as a near miss, and less than a contact."""
 
-HYSTERESIS = 0.3
-"""Seconds by which a swerve must beat the path, so that the robot does not dither."""
+TURN_COST = 0.2
+"""For a radian of turning."""
 
-CROWD_MARGIN, CROWD_TIME = 0.8, 10.0
-"""Metres that a path keeps from all that stands, where it can, for some seconds after anything has
-moved. Among people, what stands may be about to walk."""
+CHANGE_COST = 0.3
+"""For being a second of travel from the last choice."""
 
-STANDOFF = 0.5
-"""The share of a soft set's radius that is kept from a person at its middle."""
+SIDE_COST = 0.5
+"""For passing someone on the wrong side. It decides a tie, and never outweighs a lack of room."""
+
+SWERVE_COST = 0.1
+"""For leaving the route's own trajectory."""

@@ -50,6 +50,8 @@ class MotionLimits(NamedTuple):
     """Of the circle about the body."""
     nose: float
     """Metres ahead of the axle of the point that keeps to the path."""
+    front: float
+    """The same, of the body's front."""
     look: float
     """The least distance ahead of that, of the point that it steers for."""
     clearance: float
@@ -85,6 +87,7 @@ class MotionLimits(NamedTuple):
                 (body.probes[-1].center if model.max_curvature == math.inf else body.box[0]).real,
                 0.0,
             ),
+            front=float(body.corners.real.max()) + body.radius,
             look=max(body.half_width, 2.0 * _SMALLEST),
             clearance=clearance,
             inflation=Inflation(

@@ -51,7 +51,8 @@ class Navigator(Planner):
         self._has_footprint = scenario.bounds is Bounds.FOOTPRINT
         self._source.configure(scenario, self._limits)
         self._router.configure(self._model, self._limits)
-        self._chooser = Chooser(self._model, self._limits)
+        side = 1.0 if scenario["controller"]["keep"] == "right" else -1.0
+        self._chooser = Chooser(self._model, self._limits, side)
 
     @property
     def state(self) -> TaskState:
@@ -95,7 +96,8 @@ class Navigator(Planner):
         self._supervise(task, predicted, last, gain)
         if self._leaves_to_law and not setpoint and (law := self._law_alone(task, world)):
             return law
-        is_resting = self._supervisor.is_resting or self.state is TaskState.ARRIVED
+        is_swerving = bool(self._chooser.choice and self._chooser.choice.swerve)
+        is_resting = (self._supervisor.is_resting and not is_swerving) or self.state is TaskState.ARRIVED
         return self._tube(predicted, world, None if is_resting else setpoint)
 
     def _refusal(self, task: Task, predicted: PredictedState) -> str:

@@ -13,6 +13,7 @@ import numpy as np
 
 from hs_controller.constraints.contours import Window, depths
 from hs_controller.constraints.solid import Obstacles
+from hs_controller.guard.escape import movers_of
 from hs_controller.planner.constants import FARTHEST, MOVING, REVIEW
 from hs_controller.planner.costs.clearance import ClearanceMap
 from hs_controller.planner.costs.scene import Scene
@@ -71,15 +72,12 @@ class SoftSetSource(TaskSource):
     def _review(self, predicted: PredictedState, scene: Scene) -> None:
         """Find the target, and decide whether a route is needed."""
         t, x, limits, soft = scene.t, cast(complex, predicted.x), self._limits, scene.layout.soft
-        self._target = target = soft_target(soft, t, x)
+        target, before = soft_target(soft, t, x), self._target.place
+        moved = (target.place - before) / max(abs(t - self._reviewed), REVIEW)
+        self._has_moved |= max(abs(target.velocity), abs(moved)) >= MOVING
+        self._target = target = self._with_person(target, scene)
         self._reviewed = t
         self.name = ".".join(["soft", *soft.tightest(t, x)])
-        self._has_moved |= abs(target.velocity) >= MOVING
-        nearest = scene.layout.solids.peek(t, target.place)[0] if self._has_moved else math.inf
-        self._follows_person = nearest < _PERSON / 1.5 < target.radius - limits.radius and (
-            self._follows_person
-            or len(ClearanceMap(scene, target.place, _PERSON).movers.centers) > 0  # so no wall
-        )
         is_inside = soft.peek(t, x)[0] > 0.0
         shift = abs(target.place - (self._stalled_at or 0j))
         if is_inside or shift > max(target.radius, limits.radius):
@@ -90,6 +88,18 @@ class SoftSetSource(TaskSource):
             and abs(target.place - x) < FARTHEST
             and (self._stalled_at is not None or self._is_cut_off(predicted, scene))
         )
+
+    def _with_person(self, target: SoftTarget, scene: Scene) -> SoftTarget:
+        """Find out if a mover is at the target. A signal that has no rates takes its velocity."""
+        solids = scene.layout.solids
+        if not self._has_moved or solids.peek(scene.t, target.place)[0] > _PERSON / 1.5:
+            self._follows_person = False
+            return target
+        own = movers_of(solids.parts.values(), scene.t).within(target.place, _PERSON / 2, 0.0)
+        self._follows_person |= own is not None
+        if own is None or target.velocity:
+            return target
+        return target._replace(velocity=complex(np.mean(own.velocities)))
 
     def _is_cut_off(self, predicted: PredictedState, scene: Scene) -> bool:
         """Whether the target is free, and the base cannot drive straight to the set."""

@@ -58,6 +58,7 @@ class Tube(Reference):
         self.soft = soft
         self.mode, self.text = status
         setpoint = setpoint or Setpoint(predicted.pose, STILL)
+        self.course = setpoint.course
         time = model.agility.settling * model.agility.horizon(predicted.delay)
         lead = _lead(model, limits, predicted, setpoint, time)
         disc = Disc(cast(complex, predicted.x) + lead, _RADIUS + abs(lead))
@@ -81,7 +82,8 @@ class Tube(Reference):
         motion = model.motion(predicted, desired.velocity, self._turn_rate)
         parts = model.alternatives(predicted, motion)
         options = motion, *(parts if motion.speed >= 0.0 else parts[1:])
-        return (Candidate(each, keeps_margin=True) for each in toward(model, predicted, options))
+        motions = toward(model, predicted, options)
+        return (Candidate(each, keeps_margin=True, course=self.course) for each in motions)
 
 
 def _lead(

@@ -118,6 +118,12 @@ CONTROLLER = section(
         "stand",
         "Whether a base that is sent zero evades what approaches.",
     ),
+    when_cornered=key(
+        one_of("escape", "stop"),
+        "escape",
+        "Under a task, whether it may drive on where a stop would be hit by a mover.",
+    ),
+    keep=key(one_of("right", "left"), "right", "The side that it takes when it meets someone."),
     odometry_timeout=key(
         POSITIVE,
         0.25,

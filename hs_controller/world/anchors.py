@@ -76,10 +76,15 @@ class AnchoredSolid(Anchored, Solid):
     def near(self, t: float, center: complex, reach: float, time: float) -> Obstacles | None:
         pose = self.anchor.pose
         found = self._solid.near(t, pose.local(center), reach, time)
-        if found is None or pose is ORIGIN:
-            return found
-        velocities = found.velocities * rect(1.0, pose.heading)
-        return found._replace(centers=pose.place(found.centers), velocities=velocities)
+        return found if found is None or pose is ORIGIN else found.placed(pose)
+
+    def movers(self, t: float) -> Obstacles | None:
+        found, pose = self._solid.movers(t), self.anchor.pose
+        return found if found is None or pose is ORIGIN else found.placed(pose)
+
+    def read_still(self, t: float, x: complex) -> Reading[complex]:
+        value, gradient, rate = self._solid.read_still(t, self.anchor.pose.local(x))
+        return value, gradient * rect(1.0, self.anchor.pose.heading), rate
 
     def as_field(self) -> Field | None:
         field, pose = self._solid.as_field(), self.anchor.pose

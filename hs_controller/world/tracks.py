@@ -15,7 +15,11 @@ from hs_controller.constraints.base import Reading
 from hs_controller.constraints.discs import Discs
 from hs_controller.constraints.solid import Obstacles, Solid
 from hs_controller.geometry.poses import Track
-from hs_controller.world.drift import PlaceDrift
+from hs_controller.world.kalman import KalmanFilter
+
+_NOISE_MEMORY = 20  # reports over which a track's noise is estimated
+_MEAN_BEND = 3.07  # the mean size of a second difference of noise, in standard deviations
+_NOISE_STEP = 0.01  # metres; an estimate at most doubles and grows by this, so that a turn is no noise
 
 
 class Sighting(NamedTuple):
@@ -64,6 +68,12 @@ class Tracks(Solid):
     def near(self, t: float, center: complex, reach: float, time: float) -> Obstacles | None:
         return self.discs(t).near(t, center, reach, time)
 
+    def movers(self, t: float) -> Obstacles | None:
+        return self.discs(t).movers(t)
+
+    def read_still(self, t: float, x: complex) -> Reading[complex]:
+        return self.discs(t).read_still(t, x)
+
     def resmooth(self, smoothing: float) -> None:
         self.smoothing = smoothing
 
@@ -73,6 +83,7 @@ class Tracks(Solid):
         radii: list[float],
         velocities: list[complex],
         names: list[str],
+        doubts: np.ndarray | float = 0.0,
     ) -> Discs:
         return Discs(
             centers,
@@ -80,7 +91,7 @@ class Tracks(Solid):
             self.smoothing,
             velocities,
             names,
-            self._speed,
+            self._speed + doubts,
             acceleration=self._acceleration,
         )
 
@@ -114,12 +125,36 @@ class RecordedTracks(Tracks):
         return self._gather(centers, [self._radius or 0.0] * len(names), velocities, names)
 
 
+class _Estimate:
+    """The velocity of an obstacle that is reported without one, and the noise of its reports."""
+
+    def __init__(self, t: float, place: complex) -> None:
+        self.filter = KalmanFilter(t, place, 0.0)
+        self._place = place
+        self._slope: complex | None = None  # between the last two reports
+        self._noise = 0.0
+        self._count = 0
+
+    def note(self, t: float, place: complex) -> None:
+        """Take in a report."""
+        if (dt := t - self.filter.t) <= 0.0:
+            return
+        if self._slope is not None:
+            self._count = min(self._count + 1, _NOISE_MEMORY)
+            bend = abs(place - self._place - self._slope * dt) / _MEAN_BEND
+            self._noise += (min(bend, 2.0 * self._noise + _NOISE_STEP) - self._noise) / self._count
+        self._place, self._slope = place, (place - self._place) / dt
+        self.filter.correct(t, place, self._noise)
+
+
 class _Followed(NamedTuple):
     center: complex  # at t = 0, had it always moved as now
     velocity: complex
     radius: float
     expires: float
-    drift: PlaceDrift
+    estimate: _Estimate
+    doubt: float
+    """The speed that it may have, though it seems to stand. The guard allows for that."""
 
 
 class LiveTracks(Tracks):
@@ -153,14 +188,18 @@ class LiveTracks(Tracks):
             )
         }
         for name, position, radius, velocity, lifetime in report.seen:
-            drift = before[name].drift if name in before else PlaceDrift()
-            velocity = drift.rate(t, position) if velocity is None else velocity
+            estimate = before[name].estimate if name in before else _Estimate(t, position)
+            estimate.note(t, position)
+            own, doubt = estimate.filter, 0.0
+            if velocity is None:
+                velocity, doubt = (own.velocity, 0.0) if own.is_moving else (0j, abs(own.velocity))
             radius = radius if self._radius is None else self._radius
             expires = t + (lifetime or self._memory)
             self._followed[name] = _Followed(
-                position - velocity * t, velocity, radius, expires, drift
+                position - velocity * t, velocity, radius, expires, estimate, doubt
             )
         everyone = self._followed.values()
         centers, radii = [each.center for each in everyone], [each.radius for each in everyone]
         velocities = [each.velocity for each in everyone]
-        self._discs = self._gather(centers, radii, velocities, list(self._followed))
+        doubts = np.array([each.doubt for each in everyone])
+        self._discs = self._gather(centers, radii, velocities, list(self._followed), doubts)

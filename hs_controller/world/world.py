@@ -10,7 +10,7 @@ from hs_controller.constraints.base import FAR, Constraint, Reading
 from hs_controller.constraints.combine import AllOf
 from hs_controller.constraints.inflation import Inflated, inflated
 from hs_controller.constraints.rounded import Rounded
-from hs_controller.constraints.solid import UNSEEN, ObstacleSource, Solid
+from hs_controller.constraints.solid import UNSEEN, ObstacleSource, Solid, StillPart
 from hs_controller.geometry.poses import ORIGIN, Pose, State
 from hs_controller.geometry.vectors import Vector
 from hs_controller.robots.building import stopping_range
@@ -86,6 +86,9 @@ class World:
         solids = {name: part for name, part in bare.items() if isinstance(part, Solid)}
         self.solids = AllOf(solids, smoothing)
         self.formulas = AllOf({n: p for n, p in leaves.items() if n not in solids}, smoothing)
+        self._still_solids = AllOf({n: StillPart(each) for n, each in solids.items()}, smoothing)
+        still = inflated(self._still_solids, body_margin(scenario), vcp_reach(scenario))
+        self._still_hard = AllOf(still.parts | self.formulas.parts, smoothing)
         robots = tuple(f.topic for f in self.feeds if f.type == "Odometry" and f.key[0] == "hard")
         self.peers = AllOf({n: leaves[n] for n in solids if n.endswith(robots)}, smoothing)
         self.obstacles: dict[str, ObstacleSource] = {
@@ -110,7 +113,6 @@ class World:
             self.obstacles.get(UNSEEN),
             soft,
             AllOf(beside, smoothing),
-            lambda: [feed.heard for feed in self.feeds if feed.is_hard],
         )
 
     def snapshot(self, t: float, predicted: PredictedState) -> Snapshot:
@@ -131,8 +133,18 @@ class World:
         point = PointBound(bound, point_reading)
         margin = PointBound(hard, self._reading) if hard is self.hard else point
         return Snapshot(
-            hard, self._reading, point, margin, self._body_bound, fault, missing, self._layout
+            hard, self._reading, point, margin, self._body_bound, fault, missing, self._layout,
+            self._without_movers,
         )
+
+    def _without_movers(self, whole: Snapshot, predicted: PredictedState) -> Snapshot:
+        if whole.hard is self.hard:
+            hard = self._still_hard
+        else:
+            hard = self._rounded(predicted.pose.heading, self._still_solids)
+        own = PointBound(hard, hard.peek(predicted.t, predicted.x))
+        point, margin = (own if each.constraint is self.hard else each for each in whole[2:4])
+        return whole._replace(hard=hard, reading=own.reading, point_bound=point, margin_bound=margin)
 
     def update(self, t: float) -> tuple[str, str]:
         """Bring the frames up to date. Return why the robot must stop, and what the soft set is
@@ -176,8 +188,9 @@ class World:
             self._point_bound = self.hard
             self._body_bound = {} if is_exact or not is_mobile(scenario) else self.obstacles
 
-    def _rounded(self, heading: float) -> Constraint[Vector]:
-        hard: Constraint[complex] = Rounded(self.solids, self.scenario.body, self._offset, heading)
+    def _rounded(self, heading: float, solids: AllOf[complex] | None = None) -> Constraint[Vector]:
+        solids = self.solids if solids is None else solids
+        hard: Constraint[complex] = Rounded(solids, self.scenario.body, self._offset, heading)
         if self.formulas.parts:
             hard = AllOf({"": hard} | self.formulas.parts, self.formulas.smoothing)
         return cast("Constraint[Vector]", hard)

@@ -13,17 +13,16 @@ from scipy.spatial import cKDTree
 from hs_controller.constraints.contours import Window, depths
 from hs_controller.constraints.solid import Field, Obstacles, Solid
 from hs_controller.geometry.polygons import kd_tree, pairs
-from hs_controller.planner.constants import CREEPING, MOVING
+from hs_controller.planner.constants import MOVING
 from hs_controller.planner.costs.scene import Scene
 from hs_controller.world.sensors.base import Sensor
 
 _SPACING = 0.04  # metres between the points that stand for a large disc
-_MOVER_CELL = 0.2  # metres; a mover is known by one point in each such cell
 _SMALL = 0.06  # metres; a disc of no larger radius is one point
 
 
 class ClearanceMap:
-    """What stands within reach of a centre, and the `movers` there.
+    """What stands within reach of a centre.
 
     A map is read from its table of distances. Everything else that stands is among `points`.
     """
@@ -45,12 +44,7 @@ class ClearanceMap:
         centers, radii, velocities, is_sensed = map(np.concatenate, zip(*parts, strict=True))
         is_moving = np.abs(velocities) >= MOVING
         if person := scene.followed:
-            is_own = np.abs(centers - person.centers) < person.radii
-            velocities[is_own], is_moving[is_own] = person.velocities, True
-        (avoided,) = (is_moving | (np.abs(velocities) >= CREEPING)).nonzero()
-        cells = np.round(centers[avoided] / _MOVER_CELL)
-        kept = np.unique(cells.real * 2.0**26 + cells.imag, return_index=True)[1]
-        self.movers = Obstacles(centers, radii, 0.0, velocities).only(avoided[kept])
+            is_moving |= np.abs(centers - person.centers) < person.radii
         is_large = ~is_moving & ~is_sensed & (radii > _SMALL)
         is_small, rims = ~is_moving & ~is_large, _rims(centers[is_large], radii[is_large])
         self.points = np.append(centers[is_small], rims)

@@ -25,4 +25,4 @@ class Scene(NamedTuple):
     followed: Obstacles | None = None
     """A disc in which every sensed point is the person whom the soft set moves with."""
     has_movers: bool = False
-    """Whether anything has moved lately."""
+    """Whether anything that moves is within the robot's reach."""

@@ -5,7 +5,6 @@ from __future__ import annotations
 import numpy as np
 
 from hs_controller.geometry.poses import Pose, Twist
-from hs_controller.planner.constants import CROWD_MARGIN
 from hs_controller.planner.costs.scene import Scene
 from hs_controller.planner.limits import MotionLimits
 from hs_controller.planner.route.along import PathRouting
@@ -31,7 +30,7 @@ def plan_route(
     (here, heading), twist = motion
     turn = twist.turn_rate * abs(twist.turn_rate) / (2.0 * limits.turn_braking)
     start = Start(Pose(here, heading + turn), max(twist.speed, 0.0))
-    search = PlaneSearch(scene, _among_people(limits) if scene.has_movers else limits)
+    search = PlaneSearch(scene, limits)
     end = nearest_end(task, here, scene, model, limits)
     if task.path and task.path.line.length - station > limits.look:
         route = yield from PathRouting(search, limits, task._replace(end=end)).run(start, station)
@@ -48,8 +47,3 @@ def plan_route(
         last = Stretch.turn(end, task.heading, task.heading)
         route.stretches.append(last.at_station(np.max(route.stretches[-1].stations)))
     return route._replace(is_beside=route.is_last and abs(end - task.end) > 0.95 * task.tolerance)
-
-
-def _among_people(limits: MotionLimits) -> MotionLimits:
-    falloff = max(limits.inflation.falloff, CROWD_MARGIN)
-    return limits._replace(inflation=limits.inflation._replace(falloff=falloff))

@@ -4,62 +4,100 @@ from __future__ import annotations
 
 import math
 from cmath import rect
-from functools import partial
 from typing import cast
 
 import numpy as np
 
-from hs_controller.geometry.curves import Poses
-from hs_controller.geometry.poses import Twist
+from hs_controller.constraints.solid import Obstacles
+from hs_controller.geometry.poses import STILL, Twist
 from hs_controller.geometry.vectors import clip, dot, shorten
-from hs_controller.planner.constants import CREEPING, DIRECT, PREDICTION, RESERVE, STANDOFF
+from hs_controller.guard.escape import STEP, TIMES, movers_of
+from hs_controller.planner.constants import CLOSING, CREEPING, PERSON, RESERVE
 from hs_controller.planner.costs.scene import Scene
 from hs_controller.planner.limits import MotionLimits
 from hs_controller.planner.soft_target import SoftTarget
 from hs_controller.planner.task import Task
-from hs_controller.planner.trajectory.avoidance import Avoidance, Intent
+from hs_controller.planner.trajectory.avoidance import Avoidance, Choice
+from hs_controller.planner.trajectory.intents import AlongRoute, Intent, Pursuit
 from hs_controller.planner.trajectory.progress import Progress
-from hs_controller.planner.trajectory.rollouts import TIMES
+from hs_controller.planner.trajectory.rollouts import Swerves, first_twist
 from hs_controller.planner.trajectory.trajectory import Setpoint
 from hs_controller.robots.planar import PlanarModel
 from hs_controller.stages import PredictedState
 
-_CLOSING = 1.5  # per second: the share of its distance from where it should be that it makes up
+_RESCORING = 0.1  # seconds for which a choice stands
 
 
 class Chooser:
     """`gives_way` says whether the robot has a reason to wait for something that moves."""
 
-    def __init__(self, model: PlanarModel, limits: MotionLimits) -> None:
+    def __init__(self, model: PlanarModel, limits: MotionLimits, side: float) -> None:
         self._model = model
         self._limits = limits
-        self._avoidance = Avoidance(limits, model.body)
-        self._sees_movers = False
+        self._avoidance = Avoidance(limits, model.body, side)
+        self._movers = movers_of((), 0.0)
         self._share = RESERVE  # of its top speed, that it has lately been allowed
+        self.choice: Choice | None = None
+        """None while nothing that moves is within reach."""
         self.gives_way = False
 
     def watch(self, scene: Scene, predicted: PredictedState) -> Scene:
         """Look for movers, and return the scene with what is known of them."""
-        self._sees_movers = self._avoidance.sees_movers(scene, predicted)
-        self.gives_way = self._avoidance.traffic.is_near
-        here, pace = predicted.pose.position, self._share * self._limits.speed
-        return scene._replace(here=here, pace=pace, has_movers=self._avoidance.traffic.is_about)
+        limits, here = self._limits, predicted.pose.position
+        movers, reach = _with_person(scene), limits.speed * TIMES[-1] + limits.radius
+        if len(movers.centers):
+            gaps = np.abs(movers.centers - here) - movers.radii
+            movers = movers.only(gaps < reach + np.abs(movers.velocities) * TIMES[-1])
+        self._movers = movers
+        self.gives_way = bool(len(movers.centers) and gaps.min() < 3.0 * limits.radius)
+        pace = self._share * limits.speed
+        return scene._replace(here=here, pace=pace, has_movers=len(movers.centers) > 0)
 
     def best(
         self, task: Task, progress: Progress | None, scene: Scene, predicted: PredictedState
     ) -> Setpoint | None:
         """Return where to be and how to move; None to stand, or to leave a soft set to the law."""
-        if task.in_sight:
-            intent = partial(self._straight_intent, predicted, task, task.in_sight)
-        else:
-            intent = partial(self._route_intent, predicted, progress)
-        if self._sees_movers and (swerve := self._avoidance.twist(predicted, intent)):
-            return Setpoint(predicted.pose, self._reachable(predicted, swerve))
-        if task.in_sight and task.followed:
-            return self._behind_person(predicted, task.in_sight)
-        if progress is None or progress.trajectory is None:
+        trajectory = progress.trajectory if progress and not task.in_sight else None
+        if not (scene.has_movers or (self.choice and self.choice.swerve)):
+            self.choice = None
+        elif self._is_due(predicted):
+            intent = self._intent(task, progress, predicted)
+            self.choice = self._avoidance.choose(
+                predicted, scene, self._movers, intent, trajectory, self.choice
+            )
+        choice = self.choice
+        if choice and (choice.swerve or (task.in_sight and task.followed)):
+            intent, swerve = self._intent(task, progress, predicted), choice.swerve
+            twist = first_twist(predicted, self._limits, intent, swerve or Swerves.none())
+            return Setpoint(predicted.pose, self._reachable(predicted, twist), course=choice.poses)
+        if trajectory is None:
             return None
-        return self._within_moving_sets(progress.trajectory.setpoint(predicted), scene, predicted)
+        setpoint = self._within_moving_sets(trajectory.setpoint(predicted), scene, predicted)
+        return self._paced(setpoint, choice, predicted) if choice else setpoint
+
+    def _is_due(self, predicted: PredictedState) -> bool:
+        """An overloaded node chooses less often, so that it catches up."""
+        lateness = predicted.delay - predicted.tracking.latency - predicted.dt
+        period = max(_RESCORING, min(2.0 * lateness, STEP))
+        return self.choice is None or abs(predicted.t - self.choice.t) >= period - 1e-6
+
+    def _intent(self, task: Task, progress: Progress | None, predicted: PredictedState) -> Intent:
+        if task.in_sight:
+            return Pursuit(task.in_sight, predicted, self._limits, bool(task.followed))
+        if progress and progress.trajectory and progress.stretch.direction:
+            return AlongRoute(progress, self._limits)
+        return Pursuit(SoftTarget(predicted.pose.position, 0.0, 0j), predicted, self._limits)
+
+    def _paced(self, setpoint: Setpoint, choice: Choice, predicted: PredictedState) -> Setpoint:
+        limits, twist = self._limits, setpoint.twist
+        if choice.pace < 1.0 and twist != STILL:
+            pace, last = (
+                math.hypot(abs(each.velocity), limits.radius * each.turn_rate)
+                for each in (twist, predicted.twist)
+            )
+            most = max(choice.pace * limits.speed, last - limits.acceleration * predicted.dt)
+            twist, self.gives_way = twist.scaled(min(most / pace, 1.0)), True
+        return setpoint._replace(twist=twist, course=choice.poses)
 
     def _reachable(self, predicted: PredictedState, twist: Twist) -> Twist:
         """Ramp to a twist as its rollout does. At a step, the law would trade speed for turning."""
@@ -84,37 +122,19 @@ class Chooser:
             spare, closing = value / slope - limits.look, -dot(gradient, velocity) / slope
             if rate / slope > CREEPING and closing > 0.0 and spare > -2.0 * limits.look:
                 stoppable = math.sqrt(RESERVE * limits.braking * spare) if spare > 0.0 else math.inf
-                share = min(share, (rate / slope + min(_CLOSING * spare, stoppable)) / closing)
+                share = min(share, (rate / slope + min(CLOSING * spare, stoppable)) / closing)
         self.gives_way |= share < 1.0
         allowed = min(max(share, 1.0 - RESERVE), RESERVE)
-        self._share += (allowed - self._share) * min(predicted.dt / PREDICTION, 1.0)
+        self._share += (allowed - self._share) * min(predicted.dt / TIMES[-1], 1.0)
         return setpoint._replace(twist=setpoint.twist.scaled(max(share, 0.0)))
 
-    def _route_intent(self, predicted: PredictedState, progress: Progress | None) -> Intent:
-        """A swerve is judged by how near it comes to a far point, short of any sharp bend."""
-        if progress is None or progress.trajectory is None:
-            poses = Poses(*(np.full(len(TIMES), part) for part in predicted.pose))
-            return Intent(poses, poses.places)
-        tracer, reach = progress.tracer, 1.5 * self._limits.speed * PREDICTION
-        ahead = np.linspace(0.0, min(reach, tracer.length - progress.arc), 20)
-        places = np.interp(progress.arc + ahead, tracer.arcs, tracer.stretch.points)
-        is_direct = np.abs(places - places[0]) >= DIRECT * ahead
-        poses = progress.trajectory.forecast(predicted.twist, TIMES)
-        return Intent(poses, np.full(len(TIMES), places[is_direct][-1]))
 
-    def _straight_intent(self, predicted: PredictedState, task: Task, target: SoftTarget) -> Intent:
-        (here, heading), limits, slack = predicted.pose, self._limits, STANDOFF * target.radius
-        targets = target.place + target.velocity * TIMES
-        offsets = targets - here
-        lengths = (np.abs(offsets) - slack * bool(task.followed)).clip(0.0)
-        ahead = abs(predicted.twist.velocity) * np.cos(np.angle(offsets) - heading)
-        paces = np.minimum(ahead + limits.braking * TIMES / 2, limits.speed).clip(0.0)
-        places = here + offsets * np.minimum(lengths, paces * TIMES) / (np.abs(offsets) + 1e-9)
-        return Intent(Poses(places, np.angle(offsets)), targets, slack)
-
-    def _behind_person(self, predicted: PredictedState, target: SoftTarget) -> Setpoint:
-        offset = target.place - cast(complex, predicted.x)
-        toward, excess = offset / (abs(offset) + 1e-9), abs(offset) - STANDOFF * target.radius
-        closing = dot(target.velocity, toward) + _CLOSING * excess
-        velocity = shorten(toward * max(closing, 0.0), self._limits.speed)
-        return Setpoint(predicted.pose, self._model.motion(predicted, velocity, 0.0))
+def _with_person(scene: Scene) -> Obstacles:
+    """Return the movers. A person who is followed is one disc, whether they walk or stand."""
+    movers, person = movers_of(scene.layout.solids.parts.values(), scene.t), scene.followed
+    if person is None:
+        return movers
+    others = movers.only(np.abs(movers.centers - person.centers) > person.radii)
+    velocities = np.append(others.velocities, person.velocities)
+    centers, radii = np.append(others.centers, person.centers), np.append(others.radii, PERSON)
+    return Obstacles(centers, radii, 0.0, velocities)

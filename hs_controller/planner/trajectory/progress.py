@@ -9,7 +9,8 @@ import numpy as np
 
 from hs_controller.geometry.curves import Poses
 from hs_controller.geometry.poses import Pose, wrap
-from hs_controller.planner.constants import ALIGNED, FACING, PREDICTION, REVIEW
+from hs_controller.guard.escape import TIMES
+from hs_controller.planner.constants import ALIGNED, FACING, REVIEW
 from hs_controller.planner.costs.field import CostField
 from hs_controller.planner.costs.scene import Scene
 from hs_controller.planner.costs.surroundings import surroundings
@@ -126,7 +127,7 @@ class Progress:
         leading = limits.stopping_distance(speed) + REVIEW * speed
         checked = leading + limits.radius + 2.5 / limits.curvature
         timed = limits.stopping_distance(limits.speed) + 2 * REVIEW * limits.speed
-        length = max(checked + limits.look, timed, PREDICTION * limits.speed * scene.has_movers)
+        length = max(checked + limits.look, timed, TIMES[-1] * limits.speed * scene.has_movers)
         while not self.is_at_end:
             start = self._start(predicted.pose, self.trajectory)
             if start is predicted.pose and self.stretch.direction:

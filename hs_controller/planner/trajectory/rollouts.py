@@ -1,8 +1,7 @@
-"""The motions among which a robot chooses to avoid a moving obstacle."""
+"""The swerves among which a robot chooses, and the motion that each gives."""
 
 from __future__ import annotations
 
-import math
 from cmath import rect
 from typing import NamedTuple
 
@@ -10,86 +9,109 @@ import numpy as np
 
 from hs_controller.geometry.curves import Poses, wrapped
 from hs_controller.geometry.poses import Twist
-from hs_controller.geometry.vectors import clip
-from hs_controller.planner.constants import PREDICTION, RESERVE
+from hs_controller.guard.escape import STEP, TIMES
+from hs_controller.planner.constants import RESERVE
 from hs_controller.planner.limits import MotionLimits
+from hs_controller.planner.trajectory.intents import Intent
 from hs_controller.stages import PredictedState
 
-STEP = 0.25
-"""Seconds between the poses of a rollout. A walker moves less than their own width in that time."""
-
-TIMES = np.arange(STEP, PREDICTION + STEP / 2, STEP)
-
-_LOOKAHEAD = 0.7  # seconds of travel in which a rollout makes up its distance from a lane
+_SETTLING = 0.3  # seconds in which the last of a turn is closed
 
 
-class Lanes(NamedTuple):
-    """Straight lines, each through a place. With no `gain`, only the heading is kept to."""
+class Swerves(NamedTuple):
+    """Each holds a speed and a bearing for a while, and then another, and then resumes its task.
 
-    places: np.ndarray
-    headings: np.ndarray
-    gains: np.ndarray
+    Each array has a row for each of those two legs, and a column for each swerve.
+    """
 
-    def at(self, index: object) -> Lanes:
+    speeds: np.ndarray
+    bearings: np.ndarray
+    ends: np.ndarray
+    """The times at which the legs end."""
+
+    @staticmethod
+    def none() -> Swerves:
+        """Return the one that has no legs."""
+        return Swerves(np.zeros((2, 1)), np.zeros((2, 1)), np.full((2, 1), -np.inf))
+
+    def at(self, columns: list[int] | np.ndarray) -> Swerves:
         """Return some of them."""
-        return Lanes(*(part[index] for part in self))  # type: ignore[call-overload]
+        return Swerves(*(part[:, columns] for part in self))
 
-    def bearings(self, places: np.ndarray, speeds: np.ndarray, radius: float) -> np.ndarray:
-        """Return the headings that lead onto them, from some places and at some speeds."""
-        asides = ((places - self.places) * np.exp(-1j * self.headings)).imag * self.gains
-        lookaheads = np.copysign(np.maximum(_LOOKAHEAD * np.abs(speeds), radius), speeds)
-        return np.asarray(self.headings - np.arctan(asides / lookaheads))
+    def wanted(
+        self, t: float, resumed: tuple[np.ndarray, np.ndarray]
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Return each one's speed and bearing at a time, given those of the task."""
+        (speeds, bearings), is_on = resumed, t < self.ends
+        for leg in (1, 0):
+            speeds = np.where(is_on[leg], self.speeds[leg], speeds)
+            bearings = np.where(is_on[leg], self.bearings[leg], bearings)
+        return speeds, bearings
+
+
+class Rollouts(NamedTuple):
+    """A row for each candidate, and a column for each of `TIMES`."""
+
+    poses: Poses
+    arcs: np.ndarray
+    """How far along the route each pose is."""
 
 
 def rollouts(
-    predicted: PredictedState, limits: MotionLimits, speeds: np.ndarray, lanes: Lanes
-) -> Poses:
-    """Return the poses by speed, lane and time, within the base's limits."""
-    shape, twist, speeds = (len(speeds), len(lanes.gains)), predicted.twist, speeds[:, None]
-    place, heading = (np.full(shape, part) for part in predicted.pose)
-    velocity = np.full(shape, twist.velocity * rect(1.0, predicted.pose.heading))
-    turn_rate, places, headings = np.full(shape, twist.turn_rate), [], []
-    for t in (TIMES - STEP / 2).tolist():
-        bearings, dt = lanes.bearings(place, speeds, limits.radius), min(t, STEP)
+    predicted: PredictedState, limits: MotionLimits, intent: Intent, swerves: Swerves
+) -> Rollouts:
+    """Return the motion of each swerve, within the base's limits."""
+    count, twist = swerves.ends.shape[1], predicted.twist
+    places, headings = (np.full(count, part) for part in predicted.pose)
+    axis = rect(1.0, predicted.pose.heading) if limits.can_strafe else 0j
+    velocities = np.full(count, twist.velocity * axis if axis else twist.speed)
+    turn_rates, arcs, history = np.full(count, twist.turn_rate), np.full(count, intent.arc), []
+    most = RESERVE * min(limits.acceleration, limits.braking / RESERVE) * STEP
+    for time in (TIMES - STEP).tolist():
+        resumed = intent.steer(time, Poses(places, headings), arcs)
+        speeds, bearings = swerves.wanted(predicted.t + time + STEP / 2, resumed)
         if limits.can_strafe:
-            change = speeds * np.exp(1j * bearings) - velocity
-            velocity += change * np.minimum(limits.braking * dt / (np.abs(change) + 1e-9), 1.0)
+            change = speeds * np.exp(1j * bearings) - velocities
+            change *= np.minimum(most / (np.abs(change) + 1e-9), 1.0)
+            moves = (velocities + change / 2) * STEP
         else:
-            pace = twist.speed + (speeds - twist.speed).clip(
-                -limits.braking * t, limits.braking * t
-            )
-            turn_rate = _turn_rates(wrapped(bearings - heading), turn_rate, pace, limits, dt)
-            velocity = pace * np.exp(1j * (heading + turn_rate * (STEP / 2)))
-            heading = heading + turn_rate * STEP
-        place = place + velocity * STEP
-        places.append(place)
-        headings.append(heading)
-    return Poses(np.stack(places, -1), np.stack(headings, -1))
+            change = np.minimum(np.maximum(speeds - velocities, -most), most)
+            speeds, before = velocities + change / 2, turn_rates
+            turn_rates = _turn_rates(wrapped(bearings - headings), speeds, limits)
+            slew = STEP * np.minimum(limits.turn_braking, limits.curvature_rate * _sizes(speeds))
+            turn_rates = np.minimum(np.maximum(turn_rates, before - slew), before + slew)
+            turns = (before + turn_rates) * (STEP / 2)
+            moves, headings = speeds * STEP * np.exp(1j * (headings + turns / 2)), headings + turns
+        velocities, places = velocities + change, places + moves
+        arcs = intent.advance(arcs, places)
+        history.append((places, headings, arcs))
+    places, headings, arcs = (np.stack(part, -1) for part in zip(*history, strict=True))
+    return Rollouts(Poses(places, headings), arcs)
 
 
 def first_twist(
-    predicted: PredictedState, limits: MotionLimits, speed: float, lane: Lanes
+    predicted: PredictedState, limits: MotionLimits, intent: Intent, swerve: Swerves
 ) -> Twist:
-    """Return the twist that begins one rollout."""
-    place, heading = predicted.pose
-    turn = wrapped(lane.bearings(np.array(place), np.array(speed), limits.radius) - heading).item()
+    """Return the twist that one swerve asks for now."""
+    now = Poses(*(np.array([part]) for part in predicted.pose))
+    resumed = intent.steer(0.0, now, np.array([intent.arc]))
+    speeds, bearings = swerve.wanted(predicted.t, resumed)
+    errors = wrapped(bearings - now.headings)
     if limits.can_strafe:
-        velocity = rect(speed, turn)
+        velocity = rect(speeds.item(), errors.item())
         return Twist(velocity.real, 0.0, velocity.imag)
-    most = math.inf if limits.can_spin else abs(speed) * limits.curvature
-    most = min(most, limits.lateral_acceleration / (abs(speed) + 1e-9))
-    return Twist(speed, clip(limits.turn(turn, predicted.delay), most))
+    present = np.array([predicted.twist.speed]) if limits.can_spin else speeds
+    return Twist(speeds.item(), _turn_rates(errors, present, limits).item())
 
 
-def _turn_rates(
-    errors: np.ndarray, before: np.ndarray, speeds: np.ndarray, limits: MotionLimits, dt: float
-) -> np.ndarray:
-    """Return the turn rates that close some errors of heading, dt seconds after others."""
-    speeds, sizes = np.abs(speeds) + 1e-9, np.abs(errors) + 1e-9
+def _turn_rates(errors: np.ndarray, speeds: np.ndarray, limits: MotionLimits) -> np.ndarray:
+    """Return the turn rates that close some errors of heading."""
+    speeds, sizes = _sizes(speeds), _sizes(errors)
     most = np.minimum(limits.lateral_acceleration / speeds, limits.curvature * speeds)
-    most = np.minimum(most, limits.turn_rate)
-    change = np.minimum(limits.turn_braking, limits.curvature_rate * speeds)
-    wanted = np.copysign(np.minimum(np.sqrt(2.0 * RESERVE * change * sizes), sizes / STEP), errors)
-    return np.asarray(
-        (before + (wanted - before).clip(-change * dt, change * dt)).clip(-most, most)
-    )
+    braking = np.minimum(limits.turn_braking, limits.curvature_rate * speeds)
+    wanted = np.minimum(np.sqrt(2.0 * RESERVE * braking * sizes), sizes / _SETTLING)
+    return np.asarray(np.copysign(np.minimum(np.minimum(wanted, most), limits.turn_rate), errors))
+
+
+def _sizes(values: np.ndarray) -> np.ndarray:
+    return np.asarray(np.abs(values) + 1e-9)

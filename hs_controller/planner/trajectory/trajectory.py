@@ -26,6 +26,8 @@ class Setpoint(NamedTuple):
     twist: Twist
     gap: float = math.inf
     """The least that the body has on the way ahead."""
+    course: Poses | None = None
+    """The poses that are to follow, if they were chosen with regard to movers."""
 
 
 class Trajectory:
@@ -122,16 +124,26 @@ class Trajectory:
         pose = self.pose if self.trace.direction else predicted.pose
         return Setpoint(pose, unit.scaled(pace), float(gap))
 
-    def forecast(self, twist: Twist, times: np.ndarray) -> Poses:
-        """Return the poses at evenly spaced times, for a robot that has a twist now."""
-        limits, step, lengths = self._limits, float(times[0]), [self.done]
-        pace = math.hypot(abs(twist.velocity), limits.radius * twist.turn_rate)
+    def forecast(
+        self, twist: Twist, times: np.ndarray, caps: np.ndarray
+    ) -> tuple[Poses, np.ndarray]:
+        """Return the poses and the arcs at evenly spaced times, for a robot that has a twist now.
+
+        Each row of `caps` is the most speed at each time, and gives a row of each result.
+        """
+        limits, step, lengths = self._limits, float(times[0]), [np.full(len(caps), self.done)]
+        paces = np.full(len(caps), math.hypot(abs(twist.velocity), limits.radius * twist.turn_rate))
         change = limits.braking * step
-        for _ in times:
-            allowed = math.sqrt(self._at(lengths[-1] + step * pace / 2, self._squares))
-            before, pace = pace, min(max(allowed, pace - change), pace + change)
-            lengths.append(lengths[-1] + step * (before + pace) / 2)
-        return Poses(*(np.interp(lengths[1:], self.lengths, part) for part in self.trace.poses))
+        for most in caps.T:
+            squares = np.interp(lengths[-1] + step * paces / 2, self.lengths, self._squares)
+            before, paces = paces, np.minimum(np.sqrt(squares), most)
+            paces = np.minimum(np.maximum(paces, before - change), before + change)
+            lengths.append(lengths[-1] + step * (before + paces) / 2)
+        places, headings, arcs = (
+            np.interp(np.stack(lengths[1:], -1), self.lengths, part)
+            for part in (*self.trace.poses, self.trace.arcs)
+        )
+        return Poses(places, headings), arcs
 
     def _profile(self, limits: MotionLimits) -> np.ndarray:
         return speed_profile(self._shape, limits, self._slack)

@@ -17,7 +17,7 @@ from hs_controller.geometry.poses import Pose, wrap
 from hs_controller.world.frames import Mount
 from hs_controller.world.sensors.health import Contradiction, Health
 from hs_controller.world.sensors.memory import PASSES, SILENCES, Memory
-from hs_controller.world.sensors.motion import Movement
+from hs_controller.world.sensors.tracker import Movement
 from hs_controller.world.sensors.odometry_check import OdometryCheck
 from hs_controller.world.sensors.points import Points
 from hs_controller.world.sensors.seen import Seen
@@ -153,7 +153,10 @@ class Sensor(Solid, ABC, Generic[Message]):
         movement = self.movement(t, view)
         silence = min(abs(t - self._time) / (self.setting.memory + 1e-9), 1.0 / SILENCES)
         passing = silence if self.may_miss else 1.0 / PASSES
-        kept = self.points.still.traced(view, passing, silence, movement.moving(view.points))
+        moving = view.points[np.broadcast_to(movement.is_moving, view.points.shape)]
+        kept = self.points.still.traced(view, passing, silence, moving)
+        if (is_covered := self.gaps(pose.local(kept.places)) < -SKIN).any():
+            kept = kept.only(~is_covered)  # the body stands there, so nothing else does
         self.points.add(t, view, kept, movement)
         self._time = t
         if len(self.unknown.places):
@@ -174,6 +177,13 @@ class Sensor(Solid, ABC, Generic[Message]):
 
     def near(self, t: float, center: complex, reach: float, time: float) -> Obstacles | None:
         return self.points.near(t, center, reach, time)
+
+    def movers(self, t: float) -> Obstacles | None:
+        bodies = self.points.bodies(t)
+        return bodies if len(bodies.centers) else None
+
+    def read_still(self, t: float, x: complex) -> Reading[complex]:
+        return self.points.read_still(t, x)
 
     def tightest(self, t: float, x: complex) -> Iterator[str]:
         return iter(())

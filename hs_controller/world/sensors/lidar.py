@@ -12,7 +12,7 @@ from hs_controller.world.sensors.base import SKIN, Measured, Sensor, Setting
 from hs_controller.world.sensors.beams import Beams, Quirks, Scan, denoised, validate
 from hs_controller.world.sensors.deskewing import Deskewer, Sweep, Timing
 from hs_controller.world.sensors.health import WALL
-from hs_controller.world.sensors.motion import Motion, Movement
+from hs_controller.world.sensors.tracker import Movement, Tracker
 from hs_controller.world.sensors.scan_matching import ScanMatcher
 from hs_controller.world.sensors.view import View
 
@@ -34,7 +34,7 @@ class Lidar(Sensor[Scan]):
 
     def __init__(self, setting: Setting, quirks: Quirks) -> None:
         self.beams, self.deskewer = Beams(quirks), Deskewer(quirks.sweep, quirks.stamp)
-        self._motion = Motion()
+        self._tracker = Tracker(setting.body.half_width)
         super().__init__(setting)
         self.middle = 0.0, ORIGIN
         """Of the last sweep: the seconds after its stamp, and the body's pose."""
@@ -46,7 +46,7 @@ class Lidar(Sensor[Scan]):
     def forget(self) -> None:
         super().forget()
         self.deskewer.restart()
-        self._motion.restart()
+        self._tracker.restart()
 
     def suspend(self, t: float) -> None:
         super().suspend(t)
@@ -62,7 +62,7 @@ class Lidar(Sensor[Scan]):
 
     def shift(self, transform: Pose) -> None:
         super().shift(transform)
-        self._motion.shift(transform)
+        self._tracker.shift(transform)
 
     def movement(self, t: float, view: View) -> Movement:
         """The odometry is checked first, so that the robot's own slide is not taken for motion."""
@@ -71,11 +71,10 @@ class Lidar(Sensor[Scan]):
         self._timing = self.deskewer.timing
         is_misplaced = view.errors > _MISPLACED * (1.0 + np.abs(view.points - view.origin))
         if np.count_nonzero(is_misplaced) > len(view.points) / 2:
-            return Movement()
+            return self._tracker.forecast(t)
         if self._matcher:
             self._matcher.take(t + self.middle[0], self._landmarks(t, view), self.middle[1])
-        velocities = self._motion.velocities(t, view, self.middle[1].heading)
-        return Movement(velocities, self._motion.has_stood(view.points))
+        return self._tracker.update(t, view, self.middle[1].heading)
 
     def _landmarks(self, t: float, view: View) -> np.ndarray:
         """Return the points to check the odometry by. Among people, those are the walls alone.
@@ -104,7 +103,7 @@ class Lidar(Sensor[Scan]):
         return view
 
     def _restart_comparing(self) -> None:
-        self._motion.restart()
+        self._tracker.restart()
         if self._matcher:
             self._matcher.restart()
 

@@ -8,20 +8,19 @@ from hs_controller.constraints.base import Reading
 from hs_controller.constraints.combine import smooth_min
 from hs_controller.constraints.discs import NEGLIGIBLE, Discs
 from hs_controller.constraints.solid import Obstacles
+from hs_controller.geometry.polygons import kd_tree, pairs
 from hs_controller.geometry.poses import Pose
 from hs_controller.world.sensors.far_points import FarPoints
 from hs_controller.world.sensors.memory import CELL, WIDEST, Memory, one_a_cell
-from hs_controller.world.sensors.motion import Movement
+from hs_controller.world.sensors.tracker import Movement
 from hs_controller.world.sensors.view import View
 
 SMOOTHING = 100.0
 """ν for points, per metre. A flat wall half a metre away then seems 1.5 cm nearer than it is."""
 
 _AROUND = 0.2  # metres about the body, for which the points that matter are listed with each view
-_UNWATCHED = 4.0  # seconds for which what moves is followed out of view
-_TRAIL, _SAME = 1.5, 0.3  # seconds and metres, within which a point is on the trail of a mover
+_SAME = 0.25  # metres within which a point is on the trail of a mover
 _FARTHEST = 30.0  # metres from the sensor, beyond which no point is traced
-_HIDDEN = 1.0  # metres behind a return, from which what moves is hidden, and is not that return
 
 
 class Points:
@@ -32,8 +31,8 @@ class Points:
 
     def __init__(self, reach: float, sight: float, acceleration: float) -> None:
         self._reach, self._listed, self._acceleration = reach, sight + reach, acceleration
-        self.still, self._far, self._moving = Memory(), FarPoints(), np.empty(0, complex)
-        self._velocities, self._sighted = np.empty(0, complex), np.empty(0)
+        self.still, self._far = Memory(), FarPoints()
+        self._movement = Movement()
         self._time, self._thin_at = 0.0, 0
         self._all: Discs | None = None
         self._movers: Discs | None = None
@@ -44,6 +43,10 @@ class Points:
     def places(self) -> np.ndarray:
         """Of all, at the latest view."""
         return np.append(self.about(self.origin, np.inf).places, self._moving)
+
+    @property
+    def _moving(self) -> np.ndarray:
+        return self._movement.points.centers
 
     def about(self, center: complex, reach: float) -> Memory:
         """Return the still points within reach of a centre, and perhaps others."""
@@ -58,8 +61,12 @@ class Points:
         return self.still
 
     def movers_at(self, t: float) -> np.ndarray:
-        """Return where those that move will be."""
-        return self._moving + self._velocities * (t - self._time)
+        """Return where the returns of the movers will be."""
+        return self._movement.points.after(t - self._time).centers
+
+    def bodies(self, t: float) -> Obstacles:
+        """Return discs that stand for the movers, with their hidden halves."""
+        return self._movement.bodies.after(t - self._time)
 
     def resize(self, reach: float, sight: float) -> None:
         """Take another circumscribed radius and stopping range."""
@@ -68,24 +75,19 @@ class Points:
 
     def shift(self, transform: Pose) -> None:
         """Move every point."""
-        self.still, self._moving = self.still.moved(transform), transform.place(self._moving)
+        self.still = self.still.moved(transform)
         self._far.shift(transform)
-        self._velocities = Pose(0j, transform.heading).place(self._velocities)
+        points, bodies = self._movement.points, self._movement.bodies
+        self._movement = Movement(points=points.placed(transform), bodies=bodies.placed(transform))
         self._all = self._movers = None
         self.origin, self._least, self._is_listed = transform.place(self.origin), 0.0, False
 
     def add(self, t: float, view: View, kept: Memory, movement: Movement) -> None:
         """Take in a view, the old points that it leaves, and how its own move."""
-        new, velocities = Memory.of(t, view, movement.has_stood), movement.velocities
-        if len(self._moving):
-            self._carry_on(t, view)
-        if velocities is not None:
-            moves = velocities != 0.0
-            self._moving = np.append(new.places[moves], self._moving)
-            self._velocities = np.append(velocities[moves], self._velocities)
-            self._sighted = np.append(new.times[moves], self._sighted)
-            kept = _without_trails(kept, t, new.places[moves], velocities[moves])
-            new = new.only(~moves)
+        new, self._movement = Memory.of(t, view, movement.has_stood), movement
+        if np.any(movement.is_moving):
+            new = new.only(np.logical_not(movement.is_moving))
+        kept = _without_trail(kept, movement.trail)
         if len(kept.places) > self._thin_at:
             kept = kept.thinned(view.origin)
             self._thin_at = len(kept.places) * 5 // 4 + 100
@@ -102,17 +104,20 @@ class Points:
 
     def read(self, t: float, x: complex) -> Reading[complex]:
         """Return the smooth distance to the points."""
-        if self._is_listed and abs(x - self.origin) <= self._reach + _AROUND:
-            still = self._nearest.read(t, x)
-        else:
-            self._all = self._all or _as_discs(self.still.places)
-            still = self._all.read(t, x)
+        still = self.read_still(t, x)
         if not len(self._moving):
             return still
         if self._movers is None:
-            starts = self._moving - self._velocities * self._time
-            self._movers = Discs(starts, 0.0, SMOOTHING, self._velocities)
+            starts = self._movement.points.after(-self._time)
+            self._movers = Discs(starts.centers, 0.0, SMOOTHING, starts.velocities)
         return smooth_min([still, self._movers.read(t, x)], SMOOTHING)
+
+    def read_still(self, t: float, x: complex) -> Reading[complex]:
+        """Return the same for those that stand."""
+        if self._is_listed and abs(x - self.origin) <= self._reach + _AROUND:
+            return self._nearest.read(t, x)
+        self._all = self._all or _as_discs(self.still.places)
+        return self._all.read(t, x)
 
     def near(self, t: float, center: complex, reach: float, time: float) -> Obstacles | None:
         """Return the points that could come within reach of a centre in some time."""
@@ -130,7 +135,7 @@ class Points:
             return Obstacles(still.places, still.radii)
         places = np.append(still.places, self.movers_at(t))
         radii = np.append(still.radii, np.full(len(self._moving), WIDEST / 2))
-        velocities = np.append(np.zeros(len(still.places)), self._velocities)
+        velocities = np.append(np.zeros(len(still.places)), self._movement.points.velocities)
         return Obstacles(places, radii, 0.0, velocities, self._acceleration * (velocities != 0.0))
 
     def _list(self, origin: complex) -> None:
@@ -144,29 +149,15 @@ class Points:
         self._nearest = _as_discs(places[distances < reach])
         self._all = self._movers = None
 
-    def _carry_on(self, t: float, view: View) -> None:
-        """Move on what moves, and keep what is out of view or well hidden.
 
-        A forecast that runs into the body's `reach` from the sensor has proved wrong.
-        """
-        places = self.movers_at(t)
-        distances, reaches = view.bridged().look(places)
-        is_hidden = ~(reaches > distances - _HIDDEN)
-        is_kept = is_hidden & (distances > self._reach) & (t - self._sighted <= _UNWATCHED)
-        self._moving, self._velocities = places[is_kept], self._velocities[is_kept]
-        self._sighted = self._sighted[is_kept]
-
-
-def _without_trails(still: Memory, t: float, places: np.ndarray, velocities: np.ndarray) -> Memory:
-    """Drop what was a mover before its motion showed: if it never stood, or a beam has passed."""
-    is_doubted = (still.evidence > 0.0) | ~still.has_stood
-    (recent,) = (is_doubted & (t - still.times < _TRAIL)).nonzero()
-    if not len(recent) or not len(places):
+def _without_trail(still: Memory, trail: np.ndarray) -> Memory:
+    """Drop the points on a mover's trail, if they were of a track or a beam has since passed."""
+    if not len(trail):
         return still
-    step = len(places) // 100 + 1
-    thens = places[::step] - velocities[::step] * (t - still.times[recent, None])
+    (doubted,) = ((still.evidence > 0.0) | ~still.has_stood).nonzero()
+    gaps = kd_tree(trail).query(pairs(still.places[doubted]), distance_upper_bound=_SAME)[0]
     is_kept = np.ones(len(still.places), bool)
-    is_kept[recent] = np.abs(thens - still.places[recent, None]).min(axis=1) > _SAME
+    is_kept[doubted] = np.isinf(gaps)
     return still.only(is_kept)
 
 
