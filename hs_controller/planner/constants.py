@@ -163,6 +163,9 @@ PERSON, STANDOFF = 0.3, 0.5
 CONTACT_COST = 60.0
 """For a second of certain contact."""
 
+BRAKING_COST = 8.0
+"""For a second in which the guard would brake, and so not let the robot keep to the rollout."""
+
 INTRUSION_COST = 2.0
 """For a second in a mover's personal space."""
 

@@ -86,6 +86,7 @@ class Avoidance:
             costs += critics.of_change(poses, last.later(t), limits)
         if len(movers.centers):
             costs += critics.of_movers(start, poses, self._body, movers)
+            costs += critics.of_stops(start, poses, movers, limits)
             costs += critics.of_side(start, poses, movers, self._side)
         walls = critics.Walls(scene, start, self._body, limits)
         best = _cheapest(costs, walls, poses, is_paced & (trajectory is not None))
@@ -121,7 +122,7 @@ class Avoidance:
             bearings[near] = last.bearings + _MUTATION[1] * noises[1]
             ends[near] = last.ends + _MUTATION[2] * noises[2]
         speeds[:, -2:], bearings[:, -2:], ends[:, -2:] = 0.0, now.headings, [np.inf, t]
-        ends = ends.clip(max=t + TIMES[-1])
+        ends = np.maximum.accumulate(ends).clip(t, t + TIMES[-1])
         return Swerves(speeds.clip(-limits.reverse_speed, limits.speed), bearings, ends)
 
 

@@ -12,6 +12,7 @@ from hs_controller.geometry.polygons import kd_tree, pairs
 from hs_controller.geometry.poses import Pose
 from hs_controller.guard.escape import STEP, TIMES, encounters
 from hs_controller.planner.constants import (
+    BRAKING_COST,
     CHANGE_COST,
     CONTACT_COST,
     DOUBT,
@@ -31,6 +32,7 @@ from hs_controller.planner.limits import MotionLimits
 
 _WEIGHTS = STEP * np.exp(-TIMES / FORESIGHT)  # what is later can still be avoided later
 _NEGLIGIBLE = 4.0  # doubts of gap, beyond which a contact is left out
+_GUARDED = 8  # poses at which the guard's answer is foreseen
 _PASSING = 2.0  # metres within which it matters on which side a mover is passed
 
 
@@ -41,9 +43,22 @@ def of_movers(start: Pose, poses: Poses, body: Body, movers: Obstacles) -> np.nd
     rollout, time, mover, gaps = encounters(start, poses, body, movers, reaches)
     risks = (expit(-gaps / doubts[time, mover]) + (-gaps).clip(0.0)) * CONTACT_COST * _WEIGHTS[time]
     intrusions = (1.0 - gaps / PERSONAL_SPACE).clip(0.0, 1.0) * (INTRUSION_COST * STEP)
-    worst = np.zeros(poses.places.size)
-    np.maximum.at(worst, rollout * len(TIMES) + time, risks + intrusions)
-    return np.asarray(worst.reshape(poses.places.shape).sum(axis=-1))
+    return np.bincount(rollout, risks + intrusions, len(poses.places)) + 0.0
+
+
+def of_stops(start: Pose, poses: Poses, movers: Obstacles, limits: MotionLimits) -> np.ndarray:
+    """The guard brakes a robot that could not stop short of where a mover is at that moment."""
+    places, times = poses.places[:, :_GUARDED, None], TIMES[:_GUARDED, None]
+    moves = np.diff(poses.places[:, : _GUARDED + 1], prepend=start.position)[..., None]
+    moves = (moves[:, 1:] + moves[:, :-1]) / 2
+    speeds = np.abs(moves) / STEP + 1e-9
+    lengths = speeds * (STEP + speeds / (2.0 * limits.braking))
+    reach = lengths.max() + np.abs(places - start.position).max() + limits.radius + movers.radii
+    near = movers.only(np.abs(movers.centers - start.position) < reach + np.abs(movers.velocities) * times[-1])
+    ahead = (near.centers + near.velocities * times - places) * (moves.conj() / (speeds * STEP))
+    gaps = np.abs(ahead - np.minimum(ahead.real.clip(0.0), lengths)) - near.radii - limits.radius
+    depths = np.minimum(-gaps, ahead.real).clip(0.0, limits.radius).max(axis=-1, initial=0.0)
+    return np.asarray(BRAKING_COST * depths / limits.radius @ _WEIGHTS[:_GUARDED])
 
 
 def of_side(start: Pose, poses: Poses, movers: Obstacles, side: float) -> np.ndarray:

@@ -22,7 +22,7 @@ from hs_controller.planner.soft_target import SoftTarget
 from hs_controller.planner.trajectory.progress import Progress
 from hs_controller.stages import PredictedState
 
-_LATER = TIMES**2 / (TIMES**2).sum()  # what counts is where a rollout ends, and then how soon
+_LATER = np.append(np.zeros(len(TIMES) - 1), 1.0) + 0.4 / len(TIMES)  # what counts is where a rollout ends, and then how soon
 
 
 class Intent(ABC):
@@ -61,7 +61,7 @@ class AlongRoute(Intent):
         lookaheads = max(limits.speed, 2.0 * limits.radius) + RETURNING * asides
         bearings = np.angle(self._at(arcs + lookaheads) - poses.places)
         left = np.hypot(self._length - arcs, asides)
-        speeds = np.minimum(np.sqrt(RESERVE * limits.braking * left), limits.speed)
+        speeds = np.minimum(np.sqrt(2.0 * RESERVE * limits.braking * left), limits.speed)
         return _facing(speeds, bearings, poses, limits)
 
     def advance(self, arcs: np.ndarray, places: np.ndarray) -> np.ndarray:

@@ -66,7 +66,7 @@ def rollouts(
     axis = rect(1.0, predicted.pose.heading) if limits.can_strafe else 0j
     velocities = np.full(count, twist.velocity * axis if axis else twist.speed)
     turn_rates, arcs, history = np.full(count, twist.turn_rate), np.full(count, intent.arc), []
-    most = RESERVE * min(limits.acceleration, limits.braking / RESERVE) * STEP
+    most = min(limits.acceleration, limits.braking / RESERVE) * STEP
     for time in (TIMES - STEP).tolist():
         resumed = intent.steer(time, Poses(places, headings), arcs)
         speeds, bearings = swerves.wanted(predicted.t + time + STEP / 2, resumed)

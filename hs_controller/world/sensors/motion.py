@@ -14,7 +14,7 @@ import numpy as np
 from hs_controller.geometry.poses import Pose, wrap
 from hs_controller.world.sensors.view import LOOKED_PAST, View
 
-_BASELINE = 0.5  # seconds between the two sweeps that are compared
+_BASELINES = 0.5, 0.2  # seconds back: the first shows slow motion, and the second what was hidden
 _STOOD = 1.0  # seconds for which a surface must have kept its place: longer than a walker's step
 _DOUBT, _DOUBT_A_METRE = 0.06, 0.012  # by which a beam must pass a point, for noise and heading
 _SWAY = 0.02  # radians by which the heading may be off between two sweeps
@@ -67,9 +67,13 @@ class ChangeDetector:
         """Take in a sweep, and the body's heading at its middle."""
         self._remember(t, view, heading)
         past, steady = self._past, _RANGES.item(np.count_nonzero(self._flicker <= _FLICKERING))
-        earlier = next((each for each in reversed(past) if t - each.t >= _BASELINE - 1e-6), past[0])
+        earlier, recent = (
+            next((each for each in reversed(past) if t - each.t >= age - 1e-6), past[0])
+            for age in _BASELINES
+        )
         sway = _SWAY + (steady < np.inf) * _TURN_SWAY * (past[-1].turned - earlier.turned)
         has_come = seen_through(view.points, earlier.view.narrowed(sway), steady)
+        has_come |= seen_through(view.points, recent.view.narrowed(sway), steady)
         has_gone = seen_through(earlier.view.points, view.narrowed(sway), steady)
         distances, reaches = past[0].view.look(view.points)
         has_stood = np.abs(reaches - distances) <= distances * _DOUBT_A_METRE + _DOUBT

@@ -30,6 +30,7 @@ _EVIDENT = 1.5  # seconds for which evidence of motion lasts
 _COASTING = 3.0  # seconds for which a track that is hidden, or out of view, is kept
 _MISSED = 0.25  # the same, for one that is seen through
 _TRAIL = 1.5  # seconds for which the places of a mover's returns are kept
+_PAUSE = 1.0  # seconds for which a mover that has stopped is still given room
 _RESTING = 5.0  # seconds for which a mover that has stopped is still tracked
 _NOTHING = Obstacles(np.empty(0, complex), np.empty(0), 0.0, np.empty(0, complex))
 
@@ -166,19 +167,12 @@ class Tracker:
 
     def forecast(self, t: float) -> Movement:
         """Return the movers at a time, without a new sweep."""
-        movers = [
-            each
-            for each in self._tracks
-            if each.is_moving and abs(t - each.seen) <= _COASTING
-        ]
-        if not movers:
-            return Movement()
-        velocities = np.array([each.filter.velocity for each in movers])
-        points = [each.moved(t, each.points) for each in movers]
-        centers = [each.moved(t, each.centers) for each in movers]
-        radii = np.repeat([each.radius for each in movers], list(map(len, centers)))
+        lately = [each for each in self._tracks if abs(t - each.confirmed) <= _COASTING]
+        lately = [each for each in lately if each.seen - each.confirmed < _PAUSE]
+        movers = [each for each in lately if each.is_moving]
         return Movement(
-            points=_joined(points, velocities), bodies=_joined(centers, velocities, radii)
+            points=_joined(t, movers, [each.points for each in movers]),
+            bodies=_joined(t, lately, [each.centers for each in lately]),
         )
 
     def _match(self, t: float, view: View, changes: Changes) -> list[tuple[_Track, Detection]]:
@@ -264,7 +258,11 @@ def _shift(directions: np.ndarray, residuals: np.ndarray, doubt: float) -> compl
     return (total * pull - skew * pull.conjugate()) / (total * total - abs(skew) ** 2)
 
 
-def _joined(
-    parts: list[np.ndarray], velocities: np.ndarray, radii: np.ndarray | float = 0.0
-) -> Obstacles:
-    return Obstacles(np.concatenate(parts), radii, 0.0, velocities.repeat(list(map(len, parts))))
+def _joined(t: float, tracks: list[_Track], parts: list[np.ndarray]) -> Obstacles:
+    """Return some places of each track, moved on to a time, with its radius and its velocity."""
+    if not tracks:
+        return _NOTHING
+    centers = np.concatenate([each.moved(t, own) for each, own in zip(tracks, parts, strict=True)])
+    counts = [len(own) for own in parts]
+    velocities = np.repeat([each.filter.velocity for each in tracks], counts)
+    return Obstacles(centers, np.repeat([each.radius for each in tracks], counts), 0.0, velocities)
