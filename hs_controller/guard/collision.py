@@ -50,7 +50,8 @@ class CollisionChecker:
     ) -> str:
         """Return the name of a source that a trajectory comes too near to, or "".
 
-        With `as_they_stand`, the tracked movers are taken to stand where they are now.
+        With `as_they_stand`, the tracked movers are taken to stand where they are now, and the
+        error bound is kept only from the other obstacles.
         """
         if trajectory is NO_MOTION:
             return ""
@@ -81,11 +82,15 @@ class CollisionChecker:
             if type(found.velocities) is np.ndarray and len(
                 moving := found.velocities.nonzero()[0]
             ):
-                if not as_they_stand and (
-                    point := first_mover_met(found.only(moving), trajectory, body, margin)
-                ) is not None:
+                movers = found.only(moving)
+                if as_they_stand:
+                    exact = trajectory._replace(error_bound=0.0)
+                    point = self._first_met(exact, movers.centers, movers.radii, 0.0)
+                else:
+                    point = first_mover_met(movers, trajectory, body, margin)
+                if point is not None:
                     return self._name(name, point)
-                growths = np.where(found.velocities == 0.0, growths, 0.0)
+                growths = np.where(found.velocities == 0.0, growths, -np.inf if as_they_stand else 0.0)
             offsets = np.abs((points - middle).view(float))  # x and y by turns
             beyond = np.maximum(offsets[::2] + (half.imag - half.real), offsets[1::2])
             (near,) = (beyond < radii + (growths + margin + half.imag)).nonzero()

@@ -20,9 +20,7 @@ TIMES = STEP * np.arange(1, 17)
 """Of those poses. People keep their velocity for about so long."""
 
 HIT = 0.1
-"""Metres within which a forecast counts as a hit."""
-
-_JUDGED = TIMES <= 3.0
+"""Metres, besides the stop's error bound, within which a forecast counts as a hit."""
 
 
 class Encounters(NamedTuple):
@@ -75,7 +73,7 @@ def is_escape(
     arc = Arcs(np.array(stop.twist.velocity), np.array(stop.twist.turn_rate))
     stopping = Poses(*map(np.array, start)).after(arc.scaled(stop.duration * shares))
     both = Poses(*map(np.array, zip(stopping, course, strict=True)))
-    found, least = encounters(start, both, body, movers, HIT), np.full(2, HIT)
-    is_judged = _JUDGED[found.time]
-    np.minimum.at(least, found.course[is_judged], found.gaps[is_judged])
+    least = np.full(2, reach := HIT + stop.error_bound)
+    found = encounters(start, both, body, movers, reach)
+    np.minimum.at(least, found.course, found.gaps)
     return bool(least[0] < least[1])

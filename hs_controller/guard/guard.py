@@ -61,8 +61,8 @@ class Guard:
     ) -> bool:
         """Whether the held stop would be hit by a mover, and a candidate's course does better.
 
-        Its own stop must still be clear of everything as it stands now, the movers included. So a
-        wrong velocity cannot lead the robot into anything that is still.
+        Its own stop must be free of all that stands. Its arc must also miss the movers where they
+        are now, so that a wrong velocity does not lead the robot into anything.
         """
         model = self._model
         if candidate.course is None or not self._may_escape:

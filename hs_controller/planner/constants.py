@@ -140,19 +140,20 @@ CREEPING = 0.03
 SWERVES = 160
 """That are scored at each reading. Twice as many arrive no more often."""
 
-DOUBT, DOUBT_GROWTH = 0.035, 0.07
-"""The scale of the error in a mover's forecast: in metres, plus a share of its predicted travel."""
+DOUBT, DOUBT_GROWTH = 0.025, 0.055
+"""The scale of the error in a mover's forecast: metres at first, and then m/s at a speed of 1 m/s.
+The growth goes with the square of the speed, as a fast mover both strays farther and hits harder."""
 
-FORESIGHT = 1.2
+FORESIGHT = 1.1
 """Seconds over which a predicted contact loses weight, as there is time to choose again."""
 
-PERSONAL_SPACE = 0.3
+PERSONAL_SPACE = 0.35
 """Metres that the body keeps from a mover, where it has the room."""
 
 CLOSING = 1.5
 """Per second: the share of its distance from a moving target that the robot makes up."""
 
-RETURNING = 3.0
+RETURNING = 4.0
 """Metres along a route, for each metre aside, in which a swerve returns to it."""
 
 PERSON, STANDOFF = 0.3, 0.5
@@ -160,25 +161,22 @@ PERSON, STANDOFF = 0.3, 0.5
 
 # What a rollout costs, in seconds of delay
 
-CONTACT_COST = 60.0
+CONTACT_COST = 80.0
 """For a second of certain contact."""
 
-BRAKING_COST = 8.0
-"""For a second in which the guard would brake, and so not let the robot keep to the rollout."""
-
-INTRUSION_COST = 2.0
+INTRUSION_COST = 2.5
 """For a second in a mover's personal space."""
 
 LEAVING_COST = 25.0
 """For being outside a soft set all the while: as much as a near miss, and less than a contact."""
 
 TURN_COST = 0.2
-"""For a radian of turning."""
+"""For a radian of slow turning. At 2 rad/s it is twice as much, as that startles people."""
 
-CHANGE_COST = 0.3
+CHANGE_COST = 0.2
 """For being a second of travel from the last choice."""
 
-SIDE_COST = 0.5
+SIDE_COST = 1.5
 """For passing someone on the wrong side. It decides a tie, and never outweighs a lack of room."""
 
 SWERVE_COST = 0.1

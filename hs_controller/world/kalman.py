@@ -7,7 +7,7 @@ from cmath import rect
 
 from hs_controller.geometry.poses import Pose
 
-_AGITATION = 1.0  # m²/s³ of white acceleration: a walker's velocity changes by 1 m/s in a second
+_AGITATION = 2.0  # m²/s³ of white acceleration: a walker can stop, or set off, within a second
 _FIRST_VARIANCE = 2.0  # m²/s², of a velocity that has not been measured
 _SIGNIFICANT = 5.0  # standard deviations of the noise, beyond which a place has changed
 _NOISIEST = 0.15  # metres beyond which it has changed, whatever the noise

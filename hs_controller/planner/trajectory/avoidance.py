@@ -14,7 +14,7 @@ import numpy as np
 from hs_controller.constraints.solid import Obstacles
 from hs_controller.geometry.body import Body
 from hs_controller.geometry.curves import Poses
-from hs_controller.guard.escape import TIMES
+from hs_controller.guard.escape import STEP, TIMES
 from hs_controller.planner.constants import SWERVE_COST, SWERVES
 from hs_controller.planner.costs.scene import Scene
 from hs_controller.planner.limits import MotionLimits
@@ -28,8 +28,8 @@ _PACES = np.append(1.0, np.tile(np.arange(8) / 8, 3))  # of the top speed, on th
 _HOLDS = np.append(0.0, np.repeat([1.0, 2.0, TIMES[-1]], 8))  # seconds for which each is kept
 _SPEEDS = np.array([1.0, 1.0, 1.0, 1.0, 0.75, 0.5, 0.25, 0.0, -0.4, -1.0])  # of a swerve's leg
 _SPREADS = np.array([0.15, 0.4, 0.8, 1.6])  # radians of its bearing from the task's
-_LONGEST = 2.5  # seconds of a leg
-_MUTATION = 0.15, 0.2, 0.3  # of the top speed, radians and seconds
+_LONGEST = 3.0  # seconds of a leg
+_MUTATION = 0.35, 0.45, 0.7  # at most: of the top speed, radians and seconds
 _HARMLESS = 0.1  # seconds; if the movers cost the route's trajectory less, nothing else is scored
 _BATCH = 32  # rollouts whose clearance is looked up at a time
 
@@ -73,20 +73,20 @@ class Avoidance:
         paced = self._paced(predicted, intent, trajectory)
         plain = paced.poses.at(np.s_[:1])
         is_swerving = last is not None and last.swerve is not None
-        if not is_swerving and critics.of_movers(start, plain, self._body, movers) < _HARMLESS:
+        if not is_swerving and critics.of_movers(start, plain, self._body, movers, intent.under_way(plain.places, paced.arcs[:1])) < _HARMLESS:
             return Choice(t, plain.at(0))
         swerves = self._swerves(predicted, intent, last.swerve if last else None)
         swerved = rollouts(predicted, limits, intent, swerves)
         poses = Poses(*map(np.concatenate, zip(paced.poses, swerved.poses, strict=True)))
         is_paced = np.arange(len(poses.places)) < len(paced.arcs)
-        costs = intent.lateness(poses.places, np.concatenate([paced.arcs, swerved.arcs]))
+        arcs = np.concatenate([paced.arcs, swerved.arcs])
+        costs = intent.lateness(poses.places, arcs)
         costs += SWERVE_COST * ~is_paced + critics.of_effort(start, poses, limits)
         costs += critics.of_soft_constraints(poses, scene)
         if last:
             costs += critics.of_change(poses, last.later(t), limits)
         if len(movers.centers):
-            costs += critics.of_movers(start, poses, self._body, movers)
-            costs += critics.of_stops(start, poses, movers, limits)
+            costs += critics.of_movers(start, poses, self._body, movers, intent.under_way(poses.places, arcs))
             costs += critics.of_side(start, poses, movers, self._side)
         walls = critics.Walls(scene, start, self._body, limits)
         best = _cheapest(costs, walls, poses, is_paced & (trajectory is not None))
@@ -115,7 +115,7 @@ class Avoidance:
         bearings[0, 1::6] = now.headings
         ends = t + chance.uniform(0.0, _LONGEST, shape).cumsum(axis=0)
         if last:
-            near, sizes = np.s_[:, : SWERVES // 2], chance.uniform(0.0, 1.5, SWERVES // 2)
+            near, sizes = np.s_[:, : SWERVES // 2], chance.uniform(0.0, 1.0, SWERVES // 2)
             noises = chance.normal(0.0, sizes * (np.arange(SWERVES // 2) > 0), (3, 2, len(sizes)))
             last = _moved_up(last, t, aim)
             speeds[near] = last.speeds + _MUTATION[0] * limits.speed * noises[0]
@@ -128,7 +128,7 @@ class Avoidance:
 
 def _moved_up(swerve: Swerves, t: float, aim: np.ndarray) -> Swerves:
     """Return a swerve whose first leg is one that has not ended, if it has such a leg."""
-    if swerve.ends.item(0) > t:
+    if swerve.ends.item(0) > t + STEP / 2:
         return swerve
     speeds, bearings, ends = (part[[1, 1]] for part in swerve)
     return Swerves(speeds, np.array([bearings[0], aim]), np.maximum(ends, t))

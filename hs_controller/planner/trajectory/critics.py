@@ -12,7 +12,6 @@ from hs_controller.geometry.polygons import kd_tree, pairs
 from hs_controller.geometry.poses import Pose
 from hs_controller.guard.escape import STEP, TIMES, encounters
 from hs_controller.planner.constants import (
-    BRAKING_COST,
     CHANGE_COST,
     CONTACT_COST,
     DOUBT,
@@ -32,53 +31,48 @@ from hs_controller.planner.limits import MotionLimits
 
 _WEIGHTS = STEP * np.exp(-TIMES / FORESIGHT)  # what is later can still be avoided later
 _NEGLIGIBLE = 4.0  # doubts of gap, beyond which a contact is left out
-_GUARDED = 8  # poses at which the guard's answer is foreseen
-_PASSING = 2.0  # metres within which it matters on which side a mover is passed
+_FASTEST = 2.0  # m/s of a mover, beyond which its doubt grows no faster
+_PASSING = 2.5  # metres within which it matters on which side a mover is passed
+_UNDECIDED = 0.12  # metres to either side, within which it is not yet clear on which that will be
+_LINGERING = 2  # steps after its arrival for which a rollout must still be clear
 
 
-def of_movers(start: Pose, poses: Poses, body: Body, movers: Obstacles) -> np.ndarray:
+def of_movers(
+    start: Pose, poses: Poses, body: Body, movers: Obstacles, under_way: np.ndarray
+) -> np.ndarray:
     """The chance of a contact, as a forecast grows less sure with time; and personal space."""
-    doubts = DOUBT + DOUBT_GROWTH * TIMES[:, None] * (0.3 + np.abs(movers.velocities).clip(max=2.0))
+    speeds = np.abs(movers.velocities).clip(max=_FASTEST)
+    doubts = DOUBT + DOUBT_GROWTH * TIMES[:, None] * (0.1 + speeds**2)
     reaches = np.maximum(_NEGLIGIBLE * doubts, PERSONAL_SPACE)
     rollout, time, mover, gaps = encounters(start, poses, body, movers, reaches)
-    risks = (expit(-gaps / doubts[time, mover]) + (-gaps).clip(0.0)) * CONTACT_COST * _WEIGHTS[time]
-    intrusions = (1.0 - gaps / PERSONAL_SPACE).clip(0.0, 1.0) * (INTRUSION_COST * STEP)
-    return np.bincount(rollout, risks + intrusions, len(poses.places)) + 0.0
-
-
-def of_stops(start: Pose, poses: Poses, movers: Obstacles, limits: MotionLimits) -> np.ndarray:
-    """The guard brakes a robot that could not stop short of where a mover is at that moment."""
-    places, times = poses.places[:, :_GUARDED, None], TIMES[:_GUARDED, None]
-    moves = np.diff(poses.places[:, : _GUARDED + 1], prepend=start.position)[..., None]
-    moves = (moves[:, 1:] + moves[:, :-1]) / 2
-    speeds = np.abs(moves) / STEP + 1e-9
-    lengths = speeds * (STEP + speeds / (2.0 * limits.braking))
-    reach = lengths.max() + np.abs(places - start.position).max() + limits.radius + movers.radii
-    near = movers.only(np.abs(movers.centers - start.position) < reach + np.abs(movers.velocities) * times[-1])
-    ahead = (near.centers + near.velocities * times - places) * (moves.conj() / (speeds * STEP))
-    gaps = np.abs(ahead - np.minimum(ahead.real.clip(0.0), lengths)) - near.radii - limits.radius
-    depths = np.minimum(-gaps, ahead.real).clip(0.0, limits.radius).max(axis=-1, initial=0.0)
-    return np.asarray(BRAKING_COST * depths / limits.radius @ _WEIGHTS[:_GUARDED])
+    risks = expit(-gaps / doubts[time, mover]) + 2.0 * (-gaps).clip(0.0)  # the deeper, the worse
+    intrusions = (1.0 - gaps / PERSONAL_SPACE).clip(0.0, 1.0)
+    costs = CONTACT_COST * _WEIGHTS[time] * risks + INTRUSION_COST * STEP * intrusions
+    shares = under_way[rollout, (time - _LINGERING).clip(0)]
+    return np.bincount(rollout, costs * shares, len(under_way)) + 0.0
 
 
 def of_side(start: Pose, poses: Poses, movers: Obstacles, side: float) -> np.ndarray:
     """Keeping to one side: +1 for the right.
 
     The line of sight to a mover that is passed on that side turns anticlockwise. It turns the same
-    way as seen from the mover, so two robots agree, at whatever angle they meet.
+    way as seen from the mover, so two robots agree, at whatever angle they meet. Only a meeting
+    within the rollout counts, or the robot would take a side before it could tell if there is room.
     """
     moves = poses.places[:, len(TIMES) // 2, None] - start.position
     closing = moves / TIMES[len(TIMES) // 2] - movers.velocities
     offsets = (movers.centers - start.position) * closing.conj() / (np.abs(closing) + 1e-9)
-    is_ahead = (offsets.real > 0.0) & (offsets.real < np.abs(closing) * 2.0 * TIMES[-1])
+    is_ahead = (offsets.real > 0.0) & (offsets.real < np.abs(closing) * TIMES[-1])
     across = (movers.velocities * moves.conj()).real / (np.abs(movers.velocities * moves) + 1e-9)
-    wrongs = expit(-4.0 * side * offsets.imag) * (1.0 - np.abs(offsets.imag) / _PASSING).clip(0.0)
+    wrongs = expit(-side * offsets.imag / _UNDECIDED)
+    wrongs *= (1.0 - np.abs(offsets.imag) / _PASSING).clip(0.0)
     return np.asarray(SIDE_COST * (wrongs * is_ahead * (1.0 - across).clip(max=1.0)).max(axis=-1))
 
 
 def of_effort(start: Pose, poses: Poses, limits: MotionLimits) -> np.ndarray:
     """Turning, and reversing: both puzzle a bystander."""
-    turns = np.abs(np.diff(poses.headings, prepend=start.heading)).sum(axis=-1)
+    turns = np.abs(np.diff(poses.headings, prepend=start.heading))
+    turns = (turns * (1.0 + turns / (2.0 * STEP))).sum(axis=-1)
     ahead = (np.diff(poses.places, prepend=start.position) * np.exp(-1j * poses.headings)).real
     backward = -ahead.clip(max=0.0).sum(axis=-1) * (not limits.can_strafe)
     return np.asarray(TURN_COST * turns + REVERSE_COST * backward / limits.speed)

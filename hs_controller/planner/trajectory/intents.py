@@ -7,7 +7,7 @@ from abc import ABC, abstractmethod
 import numpy as np
 
 from hs_controller.geometry.curves import Poses
-from hs_controller.guard.escape import TIMES
+from hs_controller.guard.escape import STEP, TIMES
 from hs_controller.planner.constants import (
     CLOSING,
     LEAVING_COST,
@@ -22,7 +22,8 @@ from hs_controller.planner.soft_target import SoftTarget
 from hs_controller.planner.trajectory.progress import Progress
 from hs_controller.stages import PredictedState
 
-_LATER = np.append(np.zeros(len(TIMES) - 1), 1.0) + 0.4 / len(TIMES)  # what counts is where a rollout ends, and then how soon
+_SOONER = 0.8  # the weight of the mean distance to go, beside that at a rollout's end
+_LATER = np.append(np.zeros(len(TIMES) - 1), 1.0) + _SOONER / len(TIMES)
 
 
 class Intent(ABC):
@@ -38,6 +39,10 @@ class Intent(ABC):
     def advance(self, arcs: np.ndarray, places: np.ndarray) -> np.ndarray:
         """Return how far along the route some places are, which were lately at these arcs."""
         return arcs
+
+    def under_way(self, places: np.ndarray, arcs: np.ndarray) -> np.ndarray:
+        """Return the share of each step that comes before the task's end."""
+        return np.ones(places.shape)
 
     @abstractmethod
     def lateness(self, places: np.ndarray, arcs: np.ndarray) -> np.ndarray:
@@ -68,11 +73,19 @@ class AlongRoute(Intent):
         along = ((places - self._at(arcs)) * np.interp(arcs, self._arcs, self._unturns)).real
         return np.asarray(np.minimum(arcs + along, self._length))
 
+    def under_way(self, places: np.ndarray, arcs: np.ndarray) -> np.ndarray:
+        steps = (self._left(places, arcs) - self._limits.look / 2) / (self._limits.speed * STEP)
+        return np.asarray(np.minimum.accumulate(steps.clip(0.0, 1.0), axis=-1))
+
     def lateness(self, places: np.ndarray, arcs: np.ndarray) -> np.ndarray:
+        shares = self.under_way(places, arcs)
+        beyond = (self._left(places, arcs) * shares) @ _LATER / self._limits.speed
+        return np.asarray(STEP * shares.sum(axis=-1) + beyond)
+
+    def _left(self, places: np.ndarray, arcs: np.ndarray) -> np.ndarray:
         left, asides = self._length - arcs, np.abs(places - self._at(arcs))
-        returning = np.minimum(left, self._limits.horizon)
-        lengths = left - returning + np.hypot(returning, asides)
-        return np.asarray(lengths @ _LATER / self._limits.speed)
+        returning = np.minimum(left, 2.0 * self._limits.horizon)
+        return np.asarray(left - returning + np.hypot(returning, asides))
 
     def _at(self, arcs: np.ndarray) -> np.ndarray:
         behind = np.minimum(arcs - self.arc, 0.0) / self._unturns[0]

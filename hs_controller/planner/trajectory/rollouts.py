@@ -13,6 +13,7 @@ from hs_controller.guard.escape import STEP, TIMES
 from hs_controller.planner.constants import RESERVE
 from hs_controller.planner.limits import MotionLimits
 from hs_controller.planner.trajectory.intents import Intent
+from hs_controller.robots.error_bound import BRAKING
 from hs_controller.stages import PredictedState
 
 _SETTLING = 0.3  # seconds in which the last of a turn is closed
@@ -41,8 +42,8 @@ class Swerves(NamedTuple):
     def wanted(
         self, t: float, resumed: tuple[np.ndarray, np.ndarray]
     ) -> tuple[np.ndarray, np.ndarray]:
-        """Return each one's speed and bearing at a time, given those of the task."""
-        (speeds, bearings), is_on = resumed, t < self.ends
+        """Return each one's speed and bearing for the step from a time, given those of the task."""
+        (speeds, bearings), is_on = resumed, t + STEP / 2 < self.ends
         for leg in (1, 0):
             speeds = np.where(is_on[leg], self.speeds[leg], speeds)
             bearings = np.where(is_on[leg], self.bearings[leg], bearings)
@@ -66,10 +67,10 @@ def rollouts(
     axis = rect(1.0, predicted.pose.heading) if limits.can_strafe else 0j
     velocities = np.full(count, twist.velocity * axis if axis else twist.speed)
     turn_rates, arcs, history = np.full(count, twist.turn_rate), np.full(count, intent.arc), []
-    most = min(limits.acceleration, limits.braking / RESERVE) * STEP
+    most = min(limits.acceleration, limits.braking / BRAKING) * STEP
     for time in (TIMES - STEP).tolist():
         resumed = intent.steer(time, Poses(places, headings), arcs)
-        speeds, bearings = swerves.wanted(predicted.t + time + STEP / 2, resumed)
+        speeds, bearings = swerves.wanted(predicted.t + time, resumed)
         if limits.can_strafe:
             change = speeds * np.exp(1j * bearings) - velocities
             change *= np.minimum(most / (np.abs(change) + 1e-9), 1.0)
@@ -78,7 +79,7 @@ def rollouts(
             change = np.minimum(np.maximum(speeds - velocities, -most), most)
             speeds, before = velocities + change / 2, turn_rates
             turn_rates = _turn_rates(wrapped(bearings - headings), speeds, limits)
-            slew = STEP * np.minimum(limits.turn_braking, limits.curvature_rate * _sizes(speeds))
+            slew = STEP * np.minimum(limits.turn_acceleration, limits.curvature_rate * _sizes(speeds))
             turn_rates = np.minimum(np.maximum(turn_rates, before - slew), before + slew)
             turns = (before + turn_rates) * (STEP / 2)
             moves, headings = speeds * STEP * np.exp(1j * (headings + turns / 2)), headings + turns

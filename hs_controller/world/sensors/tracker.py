@@ -103,6 +103,7 @@ class _Track:
             self.filter.correct(t, place, noise)
             self._sightings += 1
         is_known = self._sightings >= _SIGHTINGS[distance > steady_range]
+        is_known &= t - self.filter.t < _MISSED  # a piece of wall shows no support to measure
         if is_known and self.filter.is_moving and t - self.evident < _EVIDENT:
             self.confirmed = t
         self.centers, self._place = self.centers + (place - self._place), place
