@@ -118,8 +118,8 @@ def _runs(sample: Sample, name: str, machine: Machine) -> list[Run]:
             meeting = corridor(machine, width, walker(complex(LENGTH, aside), -1.2, legs))
             runs.append(Run("meeting someone", f"{who}, {aside} in {width}", pass_along, meeting))
     for width in sample.of((2.4, 6), 1):
-        meeting = partial(meet_a_twin, machine, width)
-        runs.append(Run("two robots meet", f"{name}, in {width}", meeting))
+        twins = partial(meet_a_twin, machine, width)
+        runs.append(Run("two robots meet", f"{name}, in {width}", twins))
     for radius in sample.of((1, 1.5), 1):
         keys = sudden_stop(machine, radius)
         runs.append(Run("following, to a sudden stop", f"{name}, within {radius}", follow, keys))

@@ -29,7 +29,7 @@ _APART = 2 * RADIUS + 0.25  # metres between any two starts or goals
 class Crowd(NamedTuple):
     """The people start about a circle, and each walks to the opposite place."""
 
-    count: int
+    people: int
     radius: float
     scatter: tuple[float, float]
     """The range of what is added to each coordinate of a start."""
@@ -68,21 +68,23 @@ def _walks(
     crowd: Crowd, chance: random.Random, trip: tuple[complex, complex]
 ) -> Iterator[tuple[float, ...]]:
     """Yield the rows of everyone's track."""
-    orca = pyrvo.RVOSimulator(_STEP, 10.0, crowd.count, 5.0, 5.0, RADIUS + crowd.spacing, 1.0)
+    orca = pyrvo.RVOSimulator(_STEP, 10.0, crowd.people, 5.0, 5.0, RADIUS + crowd.spacing, 1.0)
     goals: list[complex] = []
-    names = list(range(crowd.count))
+    names = list(range(crowd.people))
     for _ in names:
         goals.append(-_start(crowd, chance, [*trip, *goals, *(-goal for goal in goals)]))
         orca.add_agent(pair(-goals[-1]))
     for step in range(round(crowd.seconds / _STEP) + 2):
-        places = [complex(*orca.get_agent_position(i).to_tuple()) for i in range(crowd.count)]
+        places = [complex(*orca.get_agent_position(i).to_tuple()) for i in range(crowd.people)]
         for i, place in enumerate(places):
             if crowd.is_endless and abs(goals[i] - place) < RADIUS:
                 place = _start(crowd, chance, [*trip, *places, *goals])
-                goals[i], names[i] = -place, names[i] + crowd.count
+                goals[i], names[i] = -place, names[i] + crowd.people
                 orca.set_agent_position(i, pair(place))
                 orca.set_agent_velocity(i, [0.0, 0.0])
-            orca.set_agent_pref_velocity(i, pair((goals[i] - place) / max(abs(goals[i] - place), 1)))
+            orca.set_agent_pref_velocity(
+                i, pair((goals[i] - place) / max(abs(goals[i] - place), 1))
+            )
             yield step * _STEP, names[i], *pair(place)
         orca.do_step()
 

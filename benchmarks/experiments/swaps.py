@@ -1,4 +1,4 @@
-"""Robots swap places across a circle. Each runs its own controller, and hears the others' odometry."""
+"""Robots swap places across a circle. Each has its own controller, and hears the others."""
 
 from __future__ import annotations
 
@@ -45,7 +45,9 @@ def scenario(count: int, seed: int = 0) -> dict[str, Any]:
 def measure(keys: dict[str, Any]) -> Outcome:
     """Drive until all have arrived. Each one's turning counts until it does."""
     members = load_scenario(keys).members()
-    robots = [(Simulation(each, is_traced=False), Controller(each, topics=True)) for each in members]
+    robots = [
+        (Simulation(each, is_traced=False), Controller(each, topics=True)) for each in members
+    ]
     goals = np.array([complex(*each["soft.goal.at"]) for each in keys["fleet"].values()])
     arrivals, turns, gap = np.full(len(robots), math.inf), np.zeros(len(robots)), math.inf
     for step in range(round(keys["duration"] * ROBOT.rate)):

@@ -90,7 +90,9 @@ class CollisionChecker:
                     point = first_mover_met(movers, trajectory, body, margin)
                 if point is not None:
                     return self._name(name, point)
-                growths = np.where(found.velocities == 0.0, growths, -np.inf if as_they_stand else 0.0)
+                growths = np.where(
+                    found.velocities == 0.0, growths, -np.inf if as_they_stand else 0.0
+                )
             offsets = np.abs((points - middle).view(float))  # x and y by turns
             beyond = np.maximum(offsets[::2] + (half.imag - half.real), offsets[1::2])
             (near,) = (beyond < radii + (growths + margin + half.imag)).nonzero()

@@ -38,7 +38,9 @@ def movers_of(sources: Iterable[object], t: float) -> Obstacles:
     if not found:
         return Obstacles(np.empty(0, complex), np.empty(0), 0.0, np.empty(0, complex))
     centers, radii, _, velocities, _ = zip(*found, strict=True)
-    return Obstacles(*map(np.concatenate, (centers, radii)), 0.0, np.concatenate(velocities))
+    return Obstacles(
+        np.concatenate(centers), np.concatenate(radii), 0.0, np.concatenate(velocities)
+    )
 
 
 def encounters(
@@ -61,7 +63,9 @@ def encounters(
     offsets, time, mover = offsets[course, pair], time[pair], mover[pair]
     closing = velocities[mover] * STEP - moves[course, time]
     shares = (offsets * closing.conj()).real / (closing.real**2 + closing.imag**2 + 1e-12)
-    local = (offsets - closing * shares.clip(0.0, 1.0)) * np.exp(-1j * courses.headings)[course, time]
+    local = (offsets - closing * shares.clip(0.0, 1.0)) * np.exp(-1j * courses.headings)[
+        course, time
+    ]
     return Encounters(course, time, mover, body.gaps(local) - radii[mover])
 
 

@@ -71,7 +71,9 @@ class Guard:
         movers = movers_of(world.obstacles.values(), predicted.t)
         return (
             is_escape(predicted.pose, stop, candidate.course, self._body, movers)
-            and not self._point_violation(predicted, world.without_movers(world, predicted), candidate)
+            and not self._point_violation(
+                predicted, world.without_movers(world, predicted), candidate
+            )
             and not checker.collision(model.stop_trajectory(predicted, candidate.motion), "", True)
         )
 

@@ -141,8 +141,8 @@ SWERVES = 160
 """That are scored at each reading. Twice as many arrive no more often."""
 
 DOUBT, DOUBT_GROWTH = 0.025, 0.055
-"""The scale of the error in a mover's forecast: metres at first, and then m/s at a speed of 1 m/s.
-The growth goes with the square of the speed, as a fast mover both strays farther and hits harder."""
+"""The scale of the error in a mover's forecast: metres at first, and then m/s at a speed of
+1 m/s. The growth goes with the square of the speed, as a fast mover strays farther."""
 
 FORESIGHT = 1.1
 """Seconds over which a predicted contact loses weight, as there is time to choose again."""
@@ -157,15 +157,18 @@ RETURNING = 4.0
 """Metres along a route, for each metre aside, in which a swerve returns to it."""
 
 PERSON, STANDOFF = 0.3, 0.5
-"""The radius of a person at a soft set's middle, and the share of the set's that is kept from them."""
+"""The radius of a person at a soft set's middle, and the share of the set's kept from them."""
 
 # What a rollout costs, in seconds of delay
 
 CONTACT_COST = 80.0
 """For a second of certain contact."""
 
-INTRUSION_COST = 2.5
+INTRUSION_COST = 2.0
 """For a second in a mover's personal space."""
+
+LANE_COST = 1.5
+"""For a second in the lane of someone who comes the other way."""
 
 LEAVING_COST = 25.0
 """For being outside a soft set all the while: as much as a near miss, and less than a contact."""
@@ -176,8 +179,8 @@ TURN_COST = 0.2
 CHANGE_COST = 0.2
 """For being a second of travel from the last choice."""
 
-SIDE_COST = 1.5
-"""For passing someone on the wrong side. It decides a tie, and never outweighs a lack of room."""
+SIDE_COST = 1.2
+"""For passing someone on the wrong side."""
 
 SWERVE_COST = 0.1
 """For leaving the route's own trajectory."""

@@ -97,7 +97,9 @@ class Navigator(Planner):
         if self._leaves_to_law and not setpoint and (law := self._law_alone(task, world)):
             return law
         is_swerving = bool(self._chooser.choice and self._chooser.choice.swerve)
-        is_resting = (self._supervisor.is_resting and not is_swerving) or self.state is TaskState.ARRIVED
+        is_resting = (
+            self._supervisor.is_resting and not is_swerving
+        ) or self.state is TaskState.ARRIVED
         return self._tube(predicted, world, None if is_resting else setpoint)
 
     def _refusal(self, task: Task, predicted: PredictedState) -> str:

@@ -12,6 +12,7 @@ from hs_controller.constraints.base import Constraint
 from hs_controller.constraints.solid import Obstacles, Solid
 from hs_controller.controller import Controller
 from hs_controller.geometry.poses import Pose, State, Twist
+from hs_controller.guard.escape import movers_of
 from hs_controller.robots.building import planar_model
 from hs_controller.robots.planar import PlanarModel
 from hs_controller.ros import marks
@@ -27,7 +28,7 @@ from hs_controller.world.tracks import Tracks
 from hs_controller.world.world import World
 
 _REACH, _MOVED = 20.0, 4.0  # metres about the robot of a map, and how far it moves before the next
-_MOVER = 0.5  # metres between the arrows on what a sensor sees moving
+_FORECAST = np.array([[1.0], [2.0]])  # seconds ahead at which each mover is drawn again
 _ALARMS = {"stopped": RED, "violated": RED, "blocked": marks.ORANGE, "bypassed": marks.ORANGE}
 
 
@@ -94,7 +95,7 @@ class Picture:
                 yield lines(dotted(key), GREEN, 0.02, segments(thinned))
 
     def _obstacles(self, t: float, here: complex) -> Iterator[Mark]:
-        world, movers = self._world, []
+        world = self._world
         for name, solid in cast("dict[str, Solid]", world.solids.parts).items():
             name, source = f"hard.{name}", source_of(solid)
             if isinstance(source, Map):
@@ -102,14 +103,10 @@ class Picture:
             elif isinstance(source, Sensor):
                 found = source.points.with_movers(t, source.points.about(0j, np.inf))
                 yield squares(name, RED, 0.05, found.centers)
-                moving = _moving(found)
-                movers.append(moving.only(marks.one_in_each(moving.centers, _MOVER)))
             elif isinstance(source, Tracks):
                 found = solid.near(t, here, _REACH, 0.0) or Obstacles(NOWHERE)
                 yield lines(name, RED, 0.04, marks.circles(found.centers, found.radii))
-                movers.append(_moving(found))
-        arrows = [marks.arrows(each.centers, np.asarray(each.velocities)) for each in movers]
-        yield lines("velocities", marks.YELLOW, 0.03, np.concatenate([NOWHERE, *arrows]))
+        yield from _tracks(movers_of(world.solids.parts.values(), t))
         if world.sensors:
             edge = world.seen.edge if world.seen else NOWHERE
             doubted = (sensor.unknown.places for sensor in world.sensors)
@@ -127,9 +124,16 @@ class Picture:
         return mark._replace(points=frame.place(cast(np.ndarray, mark.points)))
 
 
-def _moving(found: Obstacles) -> Obstacles:
-    velocities = np.zeros(len(found.centers), complex) + found.velocities
-    return found._replace(velocities=velocities).only(velocities.nonzero()[0])
+def _tracks(movers: Obstacles) -> Iterator[Mark]:
+    """Each mover as the planner takes it: its discs, a second's travel, and where they will be."""
+    velocities, radii = np.asarray(movers.velocities), np.asarray(movers.radii)
+    is_moving = velocities != 0.0
+    later = (movers.centers + velocities * _FORECAST)[:, is_moving].ravel()
+    arrows = marks.arrows(movers.centers[is_moving], velocities[is_moving])
+    yield lines("tracks", marks.ORANGE, 0.03, marks.circles(movers.centers, radii))
+    yield lines("velocities", marks.YELLOW, 0.03, arrows)
+    circles = marks.circles(later, np.tile(radii[is_moving], len(_FORECAST)))
+    yield lines("predictions", marks.YELLOW, 0.012, circles)
 
 
 def stopping_poses(model: PlanarModel, delay: float, pose: Pose, twist: Twist) -> list[Pose]:

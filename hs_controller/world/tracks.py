@@ -19,7 +19,9 @@ from hs_controller.world.kalman import KalmanFilter
 
 _NOISE_MEMORY = 20  # reports over which a track's noise is estimated
 _MEAN_BEND = 3.07  # the mean size of a second difference of noise, in standard deviations
-_NOISE_STEP = 0.01  # metres; an estimate at most doubles and grows by this, so that a turn is no noise
+_NOISE_STEP = (
+    0.01  # metres; an estimate at most doubles and grows by this, so that a turn is no noise
+)
 
 
 class Sighting(NamedTuple):

@@ -133,18 +133,26 @@ class World:
         point = PointBound(bound, point_reading)
         margin = PointBound(hard, self._reading) if hard is self.hard else point
         return Snapshot(
-            hard, self._reading, point, margin, self._body_bound, fault, missing, self._layout,
+            hard,
+            self._reading,
+            point,
+            margin,
+            self._body_bound,
+            fault,
+            missing,
+            self._layout,
             self._without_movers,
         )
 
     def _without_movers(self, whole: Snapshot, predicted: PredictedState) -> Snapshot:
-        if whole.hard is self.hard:
-            hard = self._still_hard
-        else:
+        hard: Constraint[Vector] = self._still_hard
+        if whole.hard is not self.hard:
             hard = self._rounded(predicted.pose.heading, self._still_solids)
         own = PointBound(hard, hard.peek(predicted.t, predicted.x))
         point, margin = (own if each.constraint is self.hard else each for each in whole[2:4])
-        return whole._replace(hard=hard, reading=own.reading, point_bound=point, margin_bound=margin)
+        return whole._replace(
+            hard=hard, reading=own.reading, point_bound=point, margin_bound=margin
+        )
 
     def update(self, t: float) -> tuple[str, str]:
         """Bring the frames up to date. Return why the robot must stop, and what the soft set is

@@ -62,6 +62,7 @@ class Router:
         self._watch = RouteWatch()
         self._revisit = Revisit(0.0)
         self._had_trajectory = False
+        self._had_movers = True
         self._is_for_another = False  # whether `progress` leads to the end of an earlier task
         self._failures: list[complex] = []
         self._reviewed = self._planned = -math.inf
@@ -89,13 +90,15 @@ class Router:
         self._budget = min(int(WORK_RATE * predicted.dt), MOST_WORK)
         self._now, self._world, self._latest = predicted, scene, task
         self._started = min(self._started, t)
+        # A route that was planned just before something showed its motion may bend round it.
+        has_new_movers, self._had_movers = scene.has_movers > self._had_movers, scene.has_movers
         gained = self.progress.advance(pose) if self.progress else Gain()
         if self.progress and not self._work:
             self.place.advance(self.progress.station)
         if self._task is None or task.leads_elsewhere(self._task, pose):
             self._failures, self._revisit, self._watch = [], Revisit(t), RouteWatch()
             self._request(is_new=True)
-        elif self._is_outdated():
+        elif self._is_outdated() or (has_new_movers and abs(t - self._planned) < RETRY):
             self._request()
         elif self._is_for_another and abs(t - self._planned) > REVIEW:
             self.progress = None  # the robot stops, rather than go on to an old goal

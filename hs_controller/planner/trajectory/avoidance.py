@@ -7,6 +7,7 @@ so the search goes on from one reading to the next.
 
 from __future__ import annotations
 
+from cmath import phase, rect
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +15,7 @@ import numpy as np
 from hs_controller.constraints.solid import Obstacles
 from hs_controller.geometry.body import Body
 from hs_controller.geometry.curves import Poses
+from hs_controller.geometry.poses import Pose
 from hs_controller.guard.escape import STEP, TIMES
 from hs_controller.planner.constants import SWERVE_COST, SWERVES
 from hs_controller.planner.costs.scene import Scene
@@ -47,7 +49,9 @@ class Choice(NamedTuple):
         """Return its places at each of `TIMES` after another time."""
         places = self.poses.places
         beyond = np.append(places, 2.0 * places[-1] - places[-2])
-        return np.asarray(np.interp(TIMES + (t - self.t), np.append(TIMES, TIMES[-1] + TIMES[0]), beyond))
+        return np.asarray(
+            np.interp(TIMES + (t - self.t), np.append(TIMES, TIMES[-1] + TIMES[0]), beyond)
+        )
 
 
 class Avoidance:
@@ -71,10 +75,11 @@ class Avoidance:
         """Return the cheapest candidate. The first is what the robot would do if nothing moved."""
         start, limits, t = predicted.pose, self._limits, predicted.t
         paced = self._paced(predicted, intent, trajectory)
-        plain = paced.poses.at(np.s_[:1])
+        plain = Rollouts(paced.poses.at(np.s_[:1]), paced.arcs[:1])
+        way = rect(1.0, phase(plain.poses.places.item(-1) - start.position))
         is_swerving = last is not None and last.swerve is not None
-        if not is_swerving and critics.of_movers(start, plain, self._body, movers, intent.under_way(plain.places, paced.arcs[:1])) < _HARMLESS:
-            return Choice(t, plain.at(0))
+        if not is_swerving and self._of_movers(start, plain, movers, intent, way) < _HARMLESS:
+            return Choice(t, plain.poses.at(0))
         swerves = self._swerves(predicted, intent, last.swerve if last else None)
         swerved = rollouts(predicted, limits, intent, swerves)
         poses = Poses(*map(np.concatenate, zip(paced.poses, swerved.poses, strict=True)))
@@ -85,14 +90,21 @@ class Avoidance:
         costs += critics.of_soft_constraints(poses, scene)
         if last:
             costs += critics.of_change(poses, last.later(t), limits)
-        if len(movers.centers):
-            costs += critics.of_movers(start, poses, self._body, movers, intent.under_way(poses.places, arcs))
-            costs += critics.of_side(start, poses, movers, self._side)
         walls = critics.Walls(scene, start, self._body, limits)
+        if len(movers.centers):
+            costs += self._of_movers(start, Rollouts(poses, arcs), movers, intent, way)
+            costs += critics.of_side(start, poses, movers, walls.sides(movers, self._side))
         best = _cheapest(costs, walls, poses, is_paced & (trajectory is not None))
         if is_paced[best]:
             return Choice(t, poses.at(best), pace=_PACES.item(best))
         return Choice(t, poses.at(best), swerves.at([best - len(paced.arcs)]))
+
+    def _of_movers(
+        self, start: Pose, scored: Rollouts, movers: Obstacles, intent: Intent, way: complex
+    ) -> np.ndarray:
+        poses, under_way = scored.poses, intent.under_way(scored.poses.places, scored.arcs)
+        costs = critics.of_movers(start, poses, self._body, movers, under_way)
+        return np.asarray(costs + critics.of_lanes(poses, movers, self._limits, way))
 
     def _paced(
         self, predicted: PredictedState, intent: Intent, trajectory: Trajectory | None
@@ -134,9 +146,7 @@ def _moved_up(swerve: Swerves, t: float, aim: np.ndarray) -> Swerves:
     return Swerves(speeds, np.array([bearings[0], aim]), np.maximum(ends, t))
 
 
-def _cheapest(
-    costs: np.ndarray, walls: critics.Walls, poses: Poses, is_checked: np.ndarray
-) -> int:
+def _cheapest(costs: np.ndarray, walls: critics.Walls, poses: Poses, is_checked: np.ndarray) -> int:
     """Add the walls' cost, which takes longest to find, only where it could decide."""
     order, best, least = costs.argsort(), 0, np.inf
     for first in range(0, len(order), _BATCH):

@@ -18,6 +18,7 @@ from hs_controller.planner.constants import (
     DOUBT_GROWTH,
     FORESIGHT,
     INTRUSION_COST,
+    LANE_COST,
     LEAVING_COST,
     PERSONAL_SPACE,
     REVERSE_COST,
@@ -34,6 +35,10 @@ _NEGLIGIBLE = 4.0  # doubts of gap, beyond which a contact is left out
 _FASTEST = 2.0  # m/s of a mover, beyond which its doubt grows no faster
 _PASSING = 2.5  # metres within which it matters on which side a mover is passed
 _UNDECIDED = 0.12  # metres to either side, within which it is not yet clear on which that will be
+_MEETING = 5.0  # seconds before a meeting from which that matters
+_ONCOMING = 0.9  # the cosine of the angle within which a mover comes the other way
+_NOTICE = 8.0  # seconds of its travel for which its lane reaches ahead of it
+_ROOMIER = 0.1  # metres more that the other side must have, to be taken instead
 _LINGERING = 2  # steps after its arrival for which a rollout must still be clear
 
 
@@ -52,21 +57,35 @@ def of_movers(
     return np.bincount(rollout, costs * shares, len(under_way)) + 0.0
 
 
-def of_side(start: Pose, poses: Poses, movers: Obstacles, side: float) -> np.ndarray:
-    """Keeping to one side: +1 for the right.
+def of_side(start: Pose, poses: Poses, movers: Obstacles, sides: np.ndarray) -> np.ndarray:
+    """Keeping to one side of each mover: +1 for the right.
 
     The line of sight to a mover that is passed on that side turns anticlockwise. It turns the same
-    way as seen from the mover, so two robots agree, at whatever angle they meet. Only a meeting
-    within the rollout counts, or the robot would take a side before it could tell if there is room.
+    way as seen from the mover, so two robots agree, at whatever angle they meet.
     """
     moves = poses.places[:, len(TIMES) // 2, None] - start.position
     closing = moves / TIMES[len(TIMES) // 2] - movers.velocities
     offsets = (movers.centers - start.position) * closing.conj() / (np.abs(closing) + 1e-9)
-    is_ahead = (offsets.real > 0.0) & (offsets.real < np.abs(closing) * TIMES[-1])
+    is_ahead = (offsets.real > 0.0) & (offsets.real < np.abs(closing) * _MEETING)
     across = (movers.velocities * moves.conj()).real / (np.abs(movers.velocities * moves) + 1e-9)
-    wrongs = expit(-side * offsets.imag / _UNDECIDED)
+    wrongs = expit(-sides * offsets.imag / _UNDECIDED)
     wrongs *= (1.0 - np.abs(offsets.imag) / _PASSING).clip(0.0)
     return np.asarray(SIDE_COST * (wrongs * is_ahead * (1.0 - across).clip(max=1.0)).max(axis=-1))
+
+
+def of_lanes(poses: Poses, movers: Obstacles, limits: MotionLimits, way: complex) -> np.ndarray:
+    """The time in the lane of someone who comes the other way.
+
+    To wait puts a meeting off beyond the rollout's end, but does not avoid it. So without this the
+    robot would first slow down, and then change lane at the last moment.
+    """
+    facing = -(movers.velocities * way.conjugate()).real / (np.abs(movers.velocities) + 1e-9)
+    oncoming = movers.only(facing > _ONCOMING)
+    speeds = np.abs(oncoming.velocities)
+    local = (poses.places[:, 1::2, None] - oncoming.centers) * (speeds / oncoming.velocities)
+    is_ahead = np.abs(local.real / speeds - TIMES[1::2, None] - _NOTICE / 2) < _NOTICE / 2
+    depths = 1.0 - np.abs(local.imag) / (oncoming.radii + limits.look + PERSONAL_SPACE)
+    return np.asarray(LANE_COST * 2.0 * STEP * (depths * is_ahead).max(-1, initial=0.0).sum(-1))
 
 
 def of_effort(start: Pose, poses: Poses, limits: MotionLimits) -> np.ndarray:
@@ -120,6 +139,16 @@ class Walls:
         has_hit = np.logical_or.accumulate(gaps < self._least, axis=-1) & ~is_checked[:, None]
         slowing = WALL_COST / 2 * (tightness**2 * np.abs(moves)).sum(axis=-1) / limits.speed
         return np.asarray(slowing + CONTACT_COST * (has_hit @ _WEIGHTS))
+
+    def sides(self, movers: Obstacles, side: float) -> np.ndarray:
+        """Return on which side to pass each mover: the usual one, unless the other is roomier."""
+        limits, offsets = self._limits, movers.centers - self._start.position
+        times = np.abs(offsets) / (limits.speed + np.abs(movers.velocities))
+        meetings = movers.centers + movers.velocities * times
+        asides = -1j * side * np.exp(1j * np.angle(offsets)) * (movers.radii + self._radius)
+        lanes = np.append(meetings + asides, meetings - asides)
+        usual, other = self._space.clearances(lanes, PERSONAL_SPACE, self._radius)[0].reshape(2, -1)
+        return np.where(other > usual + _ROOMIER, -side, side)
 
     def _gaps(self, poses: Poses) -> np.ndarray:
         places = poses.places + self._ends[:, None, None] * np.exp(1j * poses.headings)

@@ -22,7 +22,7 @@ from hs_controller.planner.soft_target import SoftTarget
 from hs_controller.planner.trajectory.progress import Progress
 from hs_controller.stages import PredictedState
 
-_SOONER = 0.8  # the weight of the mean distance to go, beside that at a rollout's end
+_SOONER = 1.0  # the weight of the mean distance to go, beside that at a rollout's end
 _LATER = np.append(np.zeros(len(TIMES) - 1), 1.0) + _SOONER / len(TIMES)
 
 
@@ -125,7 +125,9 @@ class Pursuit(Intent):
 
     def lateness(self, places: np.ndarray, arcs: np.ndarray) -> np.ndarray:
         targets = self._target.place + self._target.velocity * TIMES
-        distances = (np.abs(places - targets) - max(self._slack, self._nearest)).clip(0.0)
+        speed = abs(self._target.velocity) * bool(self._nearest)
+        safe = self._nearest + speed * (self._delay + speed / (2.0 * self._limits.braking))
+        distances = (np.abs(places - targets) - max(self._slack, safe)).clip(0.0)
         lags = distances @ _LATER / self._limits.speed
         if self._slack:
             lags += LEAVING_COST * (distances / self._slack).clip(max=1.0).mean(axis=-1)

@@ -127,7 +127,9 @@ class Progress:
         leading = limits.stopping_distance(speed) + REVIEW * speed
         checked = leading + limits.radius + 2.5 / limits.curvature
         timed = limits.stopping_distance(limits.speed) + 2 * REVIEW * limits.speed
-        length = max(checked + limits.look, timed + (TIMES[-1] - REVIEW) * limits.speed * scene.has_movers)
+        length = max(
+            checked + limits.look, timed + (TIMES[-1] - REVIEW) * limits.speed * scene.has_movers
+        )
         while not self.is_at_end:
             start = self._start(predicted.pose, self.trajectory)
             if start is predicted.pose and self.stretch.direction:

@@ -79,7 +79,9 @@ def rollouts(
             change = np.minimum(np.maximum(speeds - velocities, -most), most)
             speeds, before = velocities + change / 2, turn_rates
             turn_rates = _turn_rates(wrapped(bearings - headings), speeds, limits)
-            slew = STEP * np.minimum(limits.turn_acceleration, limits.curvature_rate * _sizes(speeds))
+            slew = STEP * np.minimum(
+                limits.turn_acceleration, limits.curvature_rate * _sizes(speeds)
+            )
             turn_rates = np.minimum(np.maximum(turn_rates, before - slew), before + slew)
             turns = (before + turn_rates) * (STEP / 2)
             moves, headings = speeds * STEP * np.exp(1j * (headings + turns / 2)), headings + turns

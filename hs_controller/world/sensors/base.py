@@ -17,10 +17,10 @@ from hs_controller.geometry.poses import Pose, wrap
 from hs_controller.world.frames import Mount
 from hs_controller.world.sensors.health import Contradiction, Health
 from hs_controller.world.sensors.memory import PASSES, SILENCES, Memory
-from hs_controller.world.sensors.tracker import Movement
 from hs_controller.world.sensors.odometry_check import OdometryCheck
 from hs_controller.world.sensors.points import Points
 from hs_controller.world.sensors.seen import Seen
+from hs_controller.world.sensors.tracker import Movement
 from hs_controller.world.sensors.view import View
 
 Message = TypeVar("Message")

@@ -17,8 +17,8 @@ from hs_controller.world.sensors.base import SKIN, Measured, Sensor, Setting
 from hs_controller.world.sensors.evidence import LIFETIME, Evidence
 from hs_controller.world.sensors.health import WALL
 from hs_controller.world.sensors.memory import LAYER
-from hs_controller.world.sensors.tracker import Movement
 from hs_controller.world.sensors.range_image import COLUMNS, FieldOfView, RangeImage, directions
+from hs_controller.world.sensors.tracker import Movement
 from hs_controller.world.sensors.view import View
 
 MOST_POINTS = 2_500_000

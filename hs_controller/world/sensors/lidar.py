@@ -12,8 +12,8 @@ from hs_controller.world.sensors.base import SKIN, Measured, Sensor, Setting
 from hs_controller.world.sensors.beams import Beams, Quirks, Scan, denoised, validate
 from hs_controller.world.sensors.deskewing import Deskewer, Sweep, Timing
 from hs_controller.world.sensors.health import WALL
-from hs_controller.world.sensors.tracker import Movement, Tracker
 from hs_controller.world.sensors.scan_matching import ScanMatcher
+from hs_controller.world.sensors.tracker import Movement, Tracker
 from hs_controller.world.sensors.view import View
 
 __all__ = ["Lidar", "Quirks", "Scan"]

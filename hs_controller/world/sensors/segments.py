@@ -68,7 +68,11 @@ class Segments:
     def detection(self, which: list[int]) -> Detection:
         """Return one segment as a body, or two as a pair of legs."""
         runs = [np.arange(self.firsts[i], self.firsts[i] + self.counts[i]) for i in which]
-        indices, ends, are_edges = np.concatenate(runs), self._ends[:, which], self.are_edges[:, which]
+        indices, ends, are_edges = (
+            np.concatenate(runs),
+            self._ends[:, which],
+            self.are_edges[:, which],
+        )
         supports = _extents(self.points[indices]).max(axis=0)
         is_shown = _extents(np.array([self._view.origin]))[0] >= supports
         is_shown &= (_extents(ends[~are_edges]) < supports - _PROUD).all(axis=0)

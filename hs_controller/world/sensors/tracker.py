@@ -13,7 +13,7 @@ from hs_controller.constraints.solid import Obstacles
 from hs_controller.geometry.polygons import kd_tree, pairs
 from hs_controller.geometry.poses import Pose
 from hs_controller.world.kalman import KalmanFilter
-from hs_controller.world.sensors.motion import ChangeDetector, Changes, seen_through
+from hs_controller.world.sensors.motion import ChangeDetector, Changes
 from hs_controller.world.sensors.segments import DIRECTIONS, Detection, Segments, covering_discs
 from hs_controller.world.sensors.view import View
 
@@ -22,6 +22,7 @@ SLOWEST, FASTEST = 0.15, 3.5
 
 _LARGEST = 5.0  # metres across
 _LEG, _STRIDE = 0.3, 0.8  # metres: the widest leg, and the most between two of one person
+_PERSON = 0.28  # metres of radius, of the body above the legs
 _STEP = 0.6  # seconds for which one leg may hide the other, or merge with it
 _NOISE, _LEG_NOISE = 0.015, 0.06  # metres, of a measured place, besides the gap between beams
 _GATE = 0.25  # metres from its forecast, besides its size and its doubt, within which it is matched
@@ -61,6 +62,8 @@ class _Track:
         """When it was last seen to move, beyond doubt."""
         self.trail: deque[tuple[float, np.ndarray]] = deque()
         self._sightings = 1
+        self.points = np.empty(0, complex)
+        self.middle = detection.middle
         self.width = 0.0
         self.centers = np.empty(0, complex)
         self.radius = 0.0
@@ -108,6 +111,8 @@ class _Track:
             self.confirmed = t
         self.centers, self._place = self.centers + (place - self._place), place
         self._adopt(t, detection, view)
+        if has_legs:
+            self.centers, self.radius = np.array([self.filter.place]), _PERSON
 
     def shift(self, transform: Pose) -> None:
         """Move it with the frame."""
@@ -184,7 +189,9 @@ class Tracker:
         is_evident = _has_evidence(segments, changes)
         reaches = gates[:, None] + segments.widths / 2
         is_near = np.abs(forecasts[:, None] - segments.middles) < reaches
-        is_resting = np.array([t - each.confirmed < _RESTING and not each.is_moving for each in tracks], bool)
+        is_resting = np.array(
+            [t - each.confirmed < _RESTING and not each.is_moving for each in tracks], bool
+        )
         is_fresh = segments.sums(changes.has_stood) < 0.8 * segments.counts
         is_expected = (is_near & (is_fresh | is_resting[:, None])).any(axis=0)
         groups = _paired(segments, (is_evident | is_expected) & (segments.widths < _LARGEST))
@@ -194,7 +201,9 @@ class Tracker:
         reaches = gates[:, None] + np.array([each.width for each in detections]) / 4
         costs = np.where(distances < reaches, distances + gates[:, None] / 4, _LARGEST)
         rows, columns = linear_sum_assignment(costs)
-        owners = {j: tracks[i] for i, j in zip(rows, columns, strict=True) if costs[i, j] < _LARGEST}
+        owners = {
+            j: tracks[i] for i, j in zip(rows, columns, strict=True) if costs[i, j] < _LARGEST
+        }
         matches = []
         for j, (group, detection) in enumerate(zip(groups, detections, strict=True)):
             if track := owners.get(j):
