@@ -39,7 +39,7 @@ setup(
             "types-jsonschema",
         ],
         "mujoco": ["mujoco"],
-        "bench": ["daqp", "cbfpy[elastiqp]", "casadi"],
+        "bench": ["daqp", "cbfpy[elastiqp]", "casadi", "pyrvo"],
     },
     entry_points={
         "console_scripts": [

@@ -70,9 +70,23 @@ walkers:
   - {figure: touched a wall, at_most: 0}
   - {figure: arrived, at_least: 2}
 pedestrians:
-  - {figure: touched, at_most: 4}
-  - {figure: over the straight time, row: cross, at_most: 1.8}
-  - {figure: share within 2 m, row: follow, at_least: 0.4}
+  - {figure: touched, at_most: 2}
+  - {figure: over the straight time, row: cross, at_most: 1.5}
+  - {figure: share within 2 m, row: follow, at_least: 0.5}
+dynabarn:
+  - {figure: arrived, at_least: 6}  # of 10
+  - {figure: touched a wall, at_most: 0}
+crowdnav:
+  - {figure: touched, at_most: 1}
+  - {figure: seconds, row: 5 people, at_most: 12}
+swaps:
+  - {figure: failed, at_most: 0}
+  - {figure: the last is later by (s), at_most: 3}
+  - {figure: most turning (rad), at_most: 4}
+corridors:
+  - {figure: failed, at_most: 0}
+  - {figure: widest swing (°), at_most: 35}
+  - {figure: least gap (m), at_least: 0.2}
 
 # These run in real time or measure time, beside other work. So their floors are loose.
 restarts:

@@ -38,10 +38,6 @@ def describe(world: World, result: StepResult | None, relaxation: float) -> Stat
     """Return the status after a step. A base that is held is still being given its commands."""
     assert result is not None
     status, fault = _activity(world, result, relaxation), result.predicted.response.fault
-    if result.safe.is_escape:
-        status = status._replace(
-            text=f"{status.text}; getting out of the way of something that moves"
-        )
     if fault is None or status.mode in ("stopped", "violated"):
         return status
     meanwhile = f" ({status.text})" if fault is BaseFault.HELD else ""

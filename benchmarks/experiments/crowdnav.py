@@ -11,10 +11,8 @@ from cmath import rect
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-import pyrvo
-
 from benchmarks.runner.driving import Stepper
-from benchmarks.runner.experiment import Experiment, Outcome, Run, Sample
+from benchmarks.runner.experiment import Experiment, Outcome, Run, Sample, require
 from benchmarks.scenarios.files import table_file
 from benchmarks.scenarios.machines import Machine
 from benchmarks.scenarios.worlds import pair
@@ -68,6 +66,8 @@ def _walks(
     crowd: Crowd, chance: random.Random, trip: tuple[complex, complex]
 ) -> Iterator[tuple[float, ...]]:
     """Yield the rows of everyone's track."""
+    import pyrvo
+
     orca = pyrvo.RVOSimulator(_STEP, 10.0, crowd.people, 5.0, 5.0, RADIUS + crowd.spacing, 1.0)
     goals: list[complex] = []
     names = list(range(crowd.people))
@@ -117,6 +117,7 @@ def measure(keys: dict[str, Any], controller: Any = None) -> Outcome:
 
 def experiment(sample: Sample) -> Experiment:
     """Each size of crowd."""
+    require("pyrvo")
     results = yield [
         Run(name, f"seed {seed}", measure, scenario(crowd, seed))
         for name, crowd in CROWDS.items()

@@ -37,10 +37,9 @@ def movers_of(sources: Iterable[object], t: float) -> Obstacles:
     found = [own for each in sources if isinstance(each, Solid) and (own := each.movers(t))]
     if not found:
         return Obstacles(np.empty(0, complex), np.empty(0), 0.0, np.empty(0, complex))
-    centers, radii, _, velocities, _ = zip(*found, strict=True)
-    return Obstacles(
-        np.concatenate(centers), np.concatenate(radii), 0.0, np.concatenate(velocities)
-    )
+    parts = zip(*((each.centers, each.radii, each.velocities) for each in found), strict=True)
+    centers, radii, velocities = map(np.concatenate, parts)
+    return Obstacles(centers, radii, 0.0, velocities)
 
 
 def encounters(

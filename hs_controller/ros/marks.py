@@ -63,7 +63,7 @@ def arrows(tails: np.ndarray, vectors: np.ndarray) -> np.ndarray:
     return np.stack([tails, tips, tips, barbs[0], tips, barbs[1]], axis=-1).ravel()
 
 
-def one_in_each(places: np.ndarray, cell: float) -> np.ndarray:
+def _one_in_each(places: np.ndarray, cell: float) -> np.ndarray:
     """Return the index of one place in each cell of a grid."""
     cells = np.round(places / cell)
     return np.unique(cells.real * 2.0**26 + cells.imag, return_index=True)[1]
@@ -73,7 +73,7 @@ def squares(name: str, color: Color, size: float, places: np.ndarray) -> Mark:
     """Return a square at each place. If they are too many, fewer and larger ones cover them."""
     while len(places) > _MOST_POINTS:
         size *= 1.5
-        places = places[one_in_each(places, size)]
+        places = places[_one_in_each(places, size)]
     return Mark(name, POINTS, color, (size, size, size), places)
 
 

@@ -220,8 +220,7 @@ def test_it_waits_facing_a_door_that_shuts(has_way_round):
     next(step for step in sim.drive(controller, 9) if step.state.x > 0.3)
     sim.furnish(hall.union(DOOR.intersection(WALL)))
     steps = list(sim.drive(controller, 4 if has_way_round else 10))
-    # The lidar takes the door for a mover at first, so the robot swerves once and turns back.
-    assert turning([step.state.heading for step in steps]) < 2
+    assert turning([step.state.heading for step in steps]) < 1.5
     assert abs(steps[-1].state.heading) < 0.2
     assert controller.status.mode == "blocked"
     sim.furnish(hall)

@@ -31,7 +31,8 @@ def telemetry_of(name):
     [
         ("clutter", "hard.seen soft.route soft_set"),
         ("warehouse", "hard.walls soft.route soft_set"),
-        ("crowd", "hard.people.obstacles velocities soft_set"),
+        ("crowd", "hard.people.obstacles tracks velocities predictions soft_set"),
+        ("corridor", "hard.seen tracks velocities predictions"),
         ("maze", "hard.seen unseen target target_heading"),
     ],
 )

@@ -18,6 +18,13 @@ def test_a_world_is_crossed_safely(name):
         assert np.ptp(trace["route_x"][-10:]) == 0 < trace["x"][-1] - 10
 
 
+def test_the_busy_corridor_is_passed_calmly_and_with_room_to_spare():
+    trace, summary = simulate("corridor")
+    assert summary["min_clearance"] > 0.1
+    assert summary["soft_reached"]
+    assert np.abs(trace["heading"]).max() < 0.8
+
+
 @pytest.mark.parametrize("seed", range(4))
 def test_a_fleet_swaps_places_however_the_symmetry_breaks(seed):
     summary = simulate(

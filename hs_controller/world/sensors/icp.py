@@ -1,4 +1,4 @@
-"""Point-to-line ICP. It aligns whole sweeps, and the outlines of moving clusters."""
+"""Point-to-line ICP. It aligns two sweeps."""
 
 from __future__ import annotations
 

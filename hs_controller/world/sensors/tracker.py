@@ -20,7 +20,7 @@ from hs_controller.world.sensors.view import View
 SLOWEST, FASTEST = 0.15, 3.5
 """m/s. Anything slower is taken to stand, and anything faster to be two bodies."""
 
-_LARGEST = 5.0  # metres across
+_LARGEST = 10.0  # metres across
 _LEG, _STRIDE = 0.3, 0.8  # metres: the widest leg, and the most between two of one person
 _PERSON = 0.28  # metres of radius, of the body above the legs
 _STEP = 0.6  # seconds for which one leg may hide the other, or merge with it
