@@ -6,11 +6,12 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from hs_controller.constraints.lookahead import first_obstacle
+from hs_controller.constraints.movers import movers_of
 from hs_controller.constraints.solid import UNSEEN
 from hs_controller.geometry.body import Body
 from hs_controller.geometry.vectors import Vector, dot
 from hs_controller.guard.collision import CollisionChecker
-from hs_controller.guard.escape import is_escape, movers_of
+from hs_controller.guard.escape import is_escape
 from hs_controller.robots.model import MotionModel
 from hs_controller.scenario.loading import Scenario
 from hs_controller.stages import Candidate, PointBound, PredictedState, SafeCommand, Snapshot

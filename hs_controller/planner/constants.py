@@ -134,6 +134,9 @@ AGE, SHORTCUT = 180.0, 0.75
 MOVING = 0.2
 """m/s from which a route is not planned round an obstacle, as that will be gone by then."""
 
+IN_STEP = 0.5
+"""m/s within which a mover at a soft set's middle moves with that set, as the followed person."""
+
 CREEPING = 0.03
 """m/s from which a soft constraint counts as moving."""
 

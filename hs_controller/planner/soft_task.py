@@ -12,9 +12,9 @@ from typing import cast
 import numpy as np
 
 from hs_controller.constraints.contours import Window, depths
+from hs_controller.constraints.movers import movers_of
 from hs_controller.constraints.solid import Obstacles
-from hs_controller.guard.escape import movers_of
-from hs_controller.planner.constants import FARTHEST, MOVING, REVIEW
+from hs_controller.planner.constants import FARTHEST, IN_STEP, MOVING, REVIEW
 from hs_controller.planner.costs.clearance import ClearanceMap
 from hs_controller.planner.costs.scene import Scene
 from hs_controller.planner.limits import MotionLimits
@@ -96,10 +96,11 @@ class SoftSetSource(TaskSource):
             self._follows_person = False
             return target
         own = movers_of(solids.parts.values(), scene.t).within(target.place, _PERSON / 2, 0.0)
-        self._follows_person |= own is not None
-        if own is None or target.velocity:
+        if own is None:
             return target
-        return target._replace(velocity=complex(np.mean(own.velocities)))
+        velocity = complex(np.mean(own.velocities))
+        self._follows_person |= not target.velocity or abs(velocity - target.velocity) < IN_STEP
+        return target if target.velocity else target._replace(velocity=velocity)
 
     def _is_cut_off(self, predicted: PredictedState, scene: Scene) -> bool:
         """Whether the target is free, and the base cannot drive straight to the set."""

@@ -9,10 +9,10 @@ from typing import cast
 import numpy as np
 
 from hs_controller.constraints.base import Constraint
+from hs_controller.constraints.movers import movers_of
 from hs_controller.constraints.solid import Obstacles, Solid
 from hs_controller.controller import Controller
 from hs_controller.geometry.poses import Pose, State, Twist
-from hs_controller.guard.escape import movers_of
 from hs_controller.robots.building import planar_model
 from hs_controller.robots.planar import PlanarModel
 from hs_controller.ros import marks

@@ -11,7 +11,8 @@ from benchmarks.runner.driving import Stepper
 from benchmarks.scenarios.machines import BODIES
 from benchmarks.scenarios.worlds import pair, room
 from hs_controller import Twist
-from hs_controller.guard.escape import HIT, TIMES
+from hs_controller.constraints.movers import TIMES
+from hs_controller.guard.escape import HIT
 
 ROVER = BODIES["rover"]._replace(scan_rate=0, speed=1.5)
 RADIUS = 0.3
@@ -28,7 +29,7 @@ def cornered(walks, when_cornered):
             [room(-3, -1, 9, 1)],
             hard={
                 "people": {"outside": "tracks", "topic": "people"},
-                "hall": {"inside": "polygon", "points": [[-3, -1], [9, -1], [9, 1], [-3, 1]]},
+                "hall": {"inside": "polygon", "vertices": [[-3, -1], [9, -1], [9, 1], [-3, 1]]},
             },
             soft={"goal": {"reach": "goal", "at": [8, 0]}},
             controller={"rate": 20, "latency": 0.05, "when_cornered": when_cornered},

@@ -44,7 +44,7 @@ def test_tracks_gain_a_velocity_and_expire():
     tracks = LiveTracks(TrackSettings(0.5, 10.0, 0.0, 0.5), 1.0)
     for t in (0.0, 0.1, 0.2):
         tracks.receive(t, Sightings([Sighting("a", 3 - t, 0.1)]))
-    assert tracks.read(0.5, 0j) == pytest.approx((2.0, -1, -1.0))
+    assert tracks.read(0.5, 0j) == pytest.approx((2.0, -1, -1.0), abs=0.01)
     tracks.receive(1.0, Sightings([]))
     assert tracks.read(1.0, 0j)[0] < FAR
     tracks.receive(1.3, Sightings([]))

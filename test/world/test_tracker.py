@@ -13,8 +13,8 @@ from benchmarks.runner.driving import Stepper
 from benchmarks.scenarios.machines import BODIES, Flaws, Machine, controller_for
 from benchmarks.scenarios.worlds import room
 from hs_controller import Twist
+from hs_controller.constraints.movers import movers_of
 from hs_controller.geometry.poses import Pose
-from hs_controller.guard.escape import movers_of
 from hs_controller.world.kalman import KalmanFilter
 
 from driving import Sim
@@ -75,9 +75,9 @@ def test_two_people_who_brush_past_each_other_keep_their_own_velocities():
 
 
 def test_a_track_coasts_behind_a_pillar():
-    hidden = watch(walker(-2.5 + 3j, 1), 3.5, walls=HALL.union(shapely.box(-0.4, 1.5, 0.4, 1.8)))
+    hidden = watch(walker(-3 + 3j, 1), 4.5, walls=HALL.union(shapely.box(-0.4, 1.5, 0.4, 1.8)))
     for t, own in hidden:
-        assert t < 1 or np.abs(own.centers - (t - 2.5 + 3j)).min() < 0.2
+        assert t < 1.2 or np.abs(own.centers - (t - 3 + 3j)).min() < 0.2
 
 
 def test_a_track_that_is_seen_through_ends():

@@ -12,11 +12,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hs_controller.constraints.movers import STEP, TIMES
 from hs_controller.constraints.solid import Obstacles
 from hs_controller.geometry.body import Body
 from hs_controller.geometry.curves import Poses
 from hs_controller.geometry.poses import Pose
-from hs_controller.guard.escape import STEP, TIMES
 from hs_controller.planner.constants import SWERVE_COST, SWERVES
 from hs_controller.planner.costs.scene import Scene
 from hs_controller.planner.limits import MotionLimits
@@ -77,16 +77,20 @@ class Avoidance:
         paced = self._paced(predicted, intent, trajectory)
         plain = Rollouts(paced.poses.at(np.s_[:1]), paced.arcs[:1])
         way = rect(1.0, phase(plain.poses.places.item(-1) - start.position))
-        is_swerving = last is not None and last.swerve is not None
-        if not is_swerving and self._of_movers(start, plain, movers, intent, way) < _HARMLESS:
+        is_returning = bool(last and last.swerve and intent.is_off(start.position))
+        if self._of_movers(start, plain, movers, intent, way) >= _HARMLESS:
+            swerves = self._swerves(predicted, intent, last.swerve if last else None)
+        elif is_returning:
+            swerves = Swerves.none()
+        else:
             return Choice(t, plain.poses.at(0))
-        swerves = self._swerves(predicted, intent, last.swerve if last else None)
         swerved = rollouts(predicted, limits, intent, swerves)
         poses = Poses(*map(np.concatenate, zip(paced.poses, swerved.poses, strict=True)))
         is_paced = np.arange(len(poses.places)) < len(paced.arcs)
         arcs = np.concatenate([paced.arcs, swerved.arcs])
         costs = intent.lateness(poses.places, arcs)
-        costs += SWERVE_COST * ~is_paced + critics.of_effort(start, poses, limits)
+        costs += SWERVE_COST * (~is_paced & (not is_returning))
+        costs += critics.of_effort(start, poses, limits)
         costs += critics.of_soft_constraints(poses, scene)
         if last:
             costs += critics.of_change(poses, last.later(t), limits)

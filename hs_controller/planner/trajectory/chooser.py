@@ -8,11 +8,11 @@ from typing import cast
 
 import numpy as np
 
+from hs_controller.constraints.movers import STEP, TIMES, movers_of
 from hs_controller.constraints.solid import Obstacles
 from hs_controller.geometry.poses import STILL, Twist
 from hs_controller.geometry.vectors import clip, dot, shorten
-from hs_controller.guard.escape import STEP, TIMES, movers_of
-from hs_controller.planner.constants import CLOSING, CREEPING, PERSON, RESERVE
+from hs_controller.planner.constants import CLOSING, CREEPING, IN_STEP, PERSON, RESERVE
 from hs_controller.planner.costs.scene import Scene
 from hs_controller.planner.limits import MotionLimits
 from hs_controller.planner.soft_target import SoftTarget
@@ -25,6 +25,7 @@ from hs_controller.planner.trajectory.trajectory import Setpoint
 from hs_controller.robots.planar import PlanarModel
 from hs_controller.stages import PredictedState
 
+_RESTING = 0.01  # m/s and rad/s together, below which the robot stands
 _RESCORING = 0.1  # seconds for which a choice stands
 
 
@@ -69,6 +70,7 @@ class Chooser:
         if choice and (choice.swerve or (task.in_sight and task.followed)):
             intent, swerve = self._intent(task, progress, predicted), choice.swerve
             twist = first_twist(predicted, self._limits, intent, swerve or Swerves.none())
+            twist = STILL if abs(twist.velocity) + abs(twist.turn_rate) < _RESTING else twist
             return Setpoint(predicted.pose, self._reachable(predicted, twist), course=choice.poses)
         if trajectory is None:
             return None
@@ -134,7 +136,8 @@ def _with_person(scene: Scene) -> Obstacles:
     movers, person = movers_of(scene.layout.solids.parts.values(), scene.t), scene.followed
     if person is None:
         return movers
-    others = movers.only(np.abs(movers.centers - person.centers) > person.radii)
+    is_apart = np.abs(movers.centers - person.centers) > person.radii
+    others = movers.only(is_apart | (np.abs(movers.velocities - person.velocities) > IN_STEP))
     velocities = np.append(others.velocities, person.velocities)
     centers, radii = np.append(others.centers, person.centers), np.append(others.radii, PERSON)
     return Obstacles(centers, radii, 0.0, velocities)

@@ -5,12 +5,12 @@ from __future__ import annotations
 import numpy as np
 from scipy.special import expit
 
+from hs_controller.constraints.movers import STEP, TIMES, encounters
 from hs_controller.constraints.solid import Obstacles
 from hs_controller.geometry.body import Body
 from hs_controller.geometry.curves import Poses
 from hs_controller.geometry.polygons import kd_tree, pairs
 from hs_controller.geometry.poses import Pose
-from hs_controller.guard.escape import STEP, TIMES, encounters
 from hs_controller.planner.constants import (
     CHANGE_COST,
     CONTACT_COST,

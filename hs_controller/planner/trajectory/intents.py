@@ -6,8 +6,8 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
+from hs_controller.constraints.movers import STEP, TIMES
 from hs_controller.geometry.curves import Poses
-from hs_controller.guard.escape import STEP, TIMES
 from hs_controller.planner.constants import (
     CLOSING,
     LEAVING_COST,
@@ -31,6 +31,10 @@ class Intent(ABC):
 
     arc = 0.0
     """How far along its route the robot is now."""
+
+    def is_off(self, place: complex) -> bool:
+        """Whether a robot is beside its route."""
+        return False
 
     @abstractmethod
     def steer(self, time: float, poses: Poses, arcs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -68,6 +72,9 @@ class AlongRoute(Intent):
         left = np.hypot(self._length - arcs, asides)
         speeds = np.minimum(np.sqrt(2.0 * RESERVE * limits.braking * left), limits.speed)
         return _facing(speeds, bearings, poses, limits)
+
+    def is_off(self, place: complex) -> bool:
+        return abs(place - self._points.item(0)) > self._limits.stray
 
     def advance(self, arcs: np.ndarray, places: np.ndarray) -> np.ndarray:
         along = ((places - self._at(arcs)) * np.interp(arcs, self._arcs, self._unturns)).real

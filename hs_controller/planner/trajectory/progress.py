@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hs_controller.constraints.movers import TIMES
 from hs_controller.geometry.curves import Poses
 from hs_controller.geometry.poses import Pose, wrap
-from hs_controller.guard.escape import TIMES
 from hs_controller.planner.constants import ALIGNED, FACING, REVIEW
 from hs_controller.planner.costs.field import CostField
 from hs_controller.planner.costs.scene import Scene

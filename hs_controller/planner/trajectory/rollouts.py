@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hs_controller.constraints.movers import STEP, TIMES
 from hs_controller.geometry.curves import Poses, wrapped
 from hs_controller.geometry.poses import Twist
-from hs_controller.guard.escape import STEP, TIMES
 from hs_controller.planner.constants import RESERVE
 from hs_controller.planner.limits import MotionLimits
 from hs_controller.planner.trajectory.intents import Intent
@@ -86,7 +86,7 @@ def rollouts(
             turns = (before + turn_rates) * (STEP / 2)
             moves, headings = speeds * STEP * np.exp(1j * (headings + turns / 2)), headings + turns
         velocities, places = velocities + change, places + moves
-        arcs = intent.advance(arcs, places)
+        arcs = np.minimum(intent.advance(arcs, places), arcs + np.abs(moves))  # no shortcut pays
         history.append((places, headings, arcs))
     places, headings, arcs = (np.stack(part, -1) for part in zip(*history, strict=True))
     return Rollouts(Poses(places, headings), arcs)

@@ -23,6 +23,7 @@ _FLICKERING = 0.015  # the share of its returns that such a lidar misses
 _FLICKER_SAMPLES, _FADING = 200, 0.995  # returns that are checked, and the share's decay each sweep
 _RISE = 0.2  # of the share toward each sweep's, so that one coincidence among movers is no flicker
 _RANGES = np.array([0.0, 0.5, 1.0, 1.5, 2.0, 3.0, 5.0, np.inf])  # within which it is measured
+_SURE = 0.9  # of its range, within which a lidar surely has a return
 _MOST_SWEEPS = 200
 
 
@@ -108,9 +109,9 @@ class ChangeDetector:
 def seen_through(points: np.ndarray, view: View, steady_range: float = np.inf) -> np.ndarray:
     """Return which points a view's beams pass, by more than noise explains.
 
-    Beyond the range within which the lidar is steady, only a beam with a return counts.
+    Beyond the range within which the lidar is steady, only a beam with a return counts. The same
+    goes near the limit of its range, where a wall comes and goes as the robot drives.
     """
     distances, reaches = view.look(points)
-    if steady_range < np.inf:
-        reaches[np.isinf(reaches) & (distances > steady_range)] = np.nan
+    reaches[np.isinf(reaches) & (distances > min(steady_range, _SURE * view.range_max))] = np.nan
     return reaches > distances * (1.0 + _DOUBT_A_METRE) + _DOUBT

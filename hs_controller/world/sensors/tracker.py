@@ -27,7 +27,7 @@ _STEP = 0.6  # seconds for which one leg may hide the other, or merge with it
 _NOISE, _LEG_NOISE = 0.015, 0.06  # metres, of a measured place, besides the gap between beams
 _GATE = 0.25  # metres from its forecast, besides its size and its doubt, within which it is matched
 _SIGHTINGS = 2, 4  # before it counts as moving, if the lidar is steady and if it flickers
-_EVIDENT = 1.5  # seconds for which evidence of motion lasts
+_EVIDENT = 1.5  # seconds for which evidence lasts, of a track that was moving just now
 _COASTING = 3.0  # seconds for which a track that is hidden, or out of view, is kept
 _MISSED = 0.25  # the same, for one that is seen through
 _TRAIL = 1.5  # seconds for which the places of a mover's returns are kept
@@ -107,7 +107,8 @@ class _Track:
             self._sightings += 1
         is_known = self._sightings >= _SIGHTINGS[distance > steady_range]
         is_known &= t - self.filter.t < _MISSED  # a piece of wall shows no support to measure
-        if is_known and self.filter.is_moving and t - self.evident < _EVIDENT:
+        lasting = _EVIDENT if t - self.confirmed < _STEP else _MISSED
+        if is_known and self.filter.is_moving and t - self.evident < lasting:
             self.confirmed = t
         self.centers, self._place = self.centers + (place - self._place), place
         self._adopt(t, detection, view)
