@@ -143,7 +143,7 @@ CREEPING = 0.03
 SWERVES = 160
 """That are scored at each reading. Twice as many arrive no more often."""
 
-DOUBT, DOUBT_GROWTH = 0.025, 0.055
+DOUBT, DOUBT_GROWTH = 0.025, 0.05
 """The scale of the error in a mover's forecast: metres at first, and then m/s at a speed of
 1 m/s. The growth goes with the square of the speed, as a fast mover strays farther."""
 
@@ -182,8 +182,11 @@ TURN_COST = 0.2
 CHANGE_COST = 0.2
 """For being a second of travel from the last choice."""
 
-SIDE_COST = 1.2
+SIDE_COST = 2.0
 """For passing someone on the wrong side."""
 
 SWERVE_COST = 0.1
 """For leaving the route's own trajectory."""
+
+REJOINING_COST = 0.4
+"""For taking that again from beside the route, near a mover. It turns back sharply."""

@@ -16,8 +16,7 @@ from hs_controller.constraints.movers import STEP, TIMES
 from hs_controller.constraints.solid import Obstacles
 from hs_controller.geometry.body import Body
 from hs_controller.geometry.curves import Poses
-from hs_controller.geometry.poses import Pose
-from hs_controller.planner.constants import SWERVE_COST, SWERVES
+from hs_controller.planner.constants import PERSONAL_SPACE, REJOINING_COST, SWERVE_COST, SWERVES
 from hs_controller.planner.costs.scene import Scene
 from hs_controller.planner.limits import MotionLimits
 from hs_controller.planner.trajectory import critics
@@ -33,6 +32,7 @@ _SPREADS = np.array([0.15, 0.4, 0.8, 1.6])  # radians of its bearing from the ta
 _LONGEST = 3.0  # seconds of a leg
 _MUTATION = 0.35, 0.45, 0.7  # at most: of the top speed, radians and seconds
 _HARMLESS = 0.1  # seconds; if the movers cost the route's trajectory less, nothing else is scored
+_ROOMIER = 0.1  # metres more that the wrong side must have, to be taken instead
 _BATCH = 32  # rollouts whose clearance is looked up at a time
 
 
@@ -76,11 +76,20 @@ class Avoidance:
         start, limits, t = predicted.pose, self._limits, predicted.t
         paced = self._paced(predicted, intent, trajectory)
         plain = Rollouts(paced.poses.at(np.s_[:1]), paced.arcs[:1])
+        walls = critics.Walls(scene, start, self._body, limits)
+        usual, other = walls.rooms(movers, self._side)
+        confined = movers.only(np.minimum(usual, other) < 2.0 * PERSONAL_SPACE)
         way = rect(1.0, phase(plain.poses.places.item(-1) - start.position))
-        is_returning = bool(last and last.swerve and intent.is_off(start.position))
-        if self._of_movers(start, plain, movers, intent, way) >= _HARMLESS:
+
+        def of_movers(scored: Rollouts) -> np.ndarray:
+            under_way = intent.under_way(scored.poses.places, scored.arcs)
+            costs = critics.of_movers(start, scored.poses, self._body, movers, under_way)
+            return np.asarray(costs + critics.of_lanes(scored.poses, confined, limits, way))
+
+        aside = intent.aside(start.position)
+        if is_harmful := of_movers(plain) >= _HARMLESS:
             swerves = self._swerves(predicted, intent, last.swerve if last else None)
-        elif is_returning:
+        elif aside > limits.stray and last and last.swerve:
             swerves = Swerves.none()
         else:
             return Choice(t, plain.poses.at(0))
@@ -89,26 +98,20 @@ class Avoidance:
         is_paced = np.arange(len(poses.places)) < len(paced.arcs)
         arcs = np.concatenate([paced.arcs, swerved.arcs])
         costs = intent.lateness(poses.places, arcs)
-        costs += SWERVE_COST * (~is_paced & (not is_returning))
+        is_off = aside > limits.stray / 3
+        costs += REJOINING_COST * is_paced * is_harmful if is_off else SWERVE_COST * ~is_paced
         costs += critics.of_effort(start, poses, limits)
         costs += critics.of_soft_constraints(poses, scene)
         if last:
             costs += critics.of_change(poses, last.later(t), limits)
-        walls = critics.Walls(scene, start, self._body, limits)
         if len(movers.centers):
-            costs += self._of_movers(start, Rollouts(poses, arcs), movers, intent, way)
-            costs += critics.of_side(start, poses, movers, walls.sides(movers, self._side))
+            is_cramped = usual + _ROOMIER < np.minimum(other, PERSONAL_SPACE)
+            sides = np.where(is_cramped, -self._side, self._side)
+            costs += of_movers(Rollouts(poses, arcs)) + critics.of_side(start, poses, movers, sides)
         best = _cheapest(costs, walls, poses, is_paced & (trajectory is not None))
         if is_paced[best]:
             return Choice(t, poses.at(best), pace=_PACES.item(best))
         return Choice(t, poses.at(best), swerves.at([best - len(paced.arcs)]))
-
-    def _of_movers(
-        self, start: Pose, scored: Rollouts, movers: Obstacles, intent: Intent, way: complex
-    ) -> np.ndarray:
-        poses, under_way = scored.poses, intent.under_way(scored.poses.places, scored.arcs)
-        costs = critics.of_movers(start, poses, self._body, movers, under_way)
-        return np.asarray(costs + critics.of_lanes(poses, movers, self._limits, way))
 
     def _paced(
         self, predicted: PredictedState, intent: Intent, trajectory: Trajectory | None

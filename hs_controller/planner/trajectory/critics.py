@@ -33,12 +33,11 @@ from hs_controller.planner.limits import MotionLimits
 _WEIGHTS = STEP * np.exp(-TIMES / FORESIGHT)  # what is later can still be avoided later
 _NEGLIGIBLE = 4.0  # doubts of gap, beyond which a contact is left out
 _FASTEST = 2.0  # m/s of a mover, beyond which its doubt grows no faster
-_PASSING = 2.5  # metres within which it matters on which side a mover is passed
-_UNDECIDED = 0.12  # metres to either side, within which it is not yet clear on which that will be
-_MEETING = 5.0  # seconds before a meeting from which that matters
+_PASSING = 1.8  # metres within which it matters on which side a mover is passed
+_UNDECIDED = 0.17  # metres to either side, within which it is not yet clear on which that will be
+_MEETING = 6.0  # seconds before a meeting from which that matters
 _ONCOMING = 0.9  # the cosine of the angle within which a mover comes the other way
 _NOTICE = 8.0  # seconds of its travel for which its lane reaches ahead of it
-_ROOMIER = 0.1  # metres more that the other side must have, to be taken instead
 _LINGERING = 2  # steps after its arrival for which a rollout must still be clear
 
 
@@ -58,7 +57,7 @@ def of_movers(
 
 
 def of_side(start: Pose, poses: Poses, movers: Obstacles, sides: np.ndarray) -> np.ndarray:
-    """Keeping to one side of each mover: +1 for the right.
+    """Keeping to one side of each mover that does not go the robot's way: +1 for the right.
 
     The line of sight to a mover that is passed on that side turns anticlockwise. It turns the same
     way as seen from the mover, so two robots agree, at whatever angle they meet.
@@ -74,7 +73,7 @@ def of_side(start: Pose, poses: Poses, movers: Obstacles, sides: np.ndarray) -> 
 
 
 def of_lanes(poses: Poses, movers: Obstacles, limits: MotionLimits, way: complex) -> np.ndarray:
-    """The time in the lane of someone who comes the other way.
+    """The time in the lane of someone who comes the other way, where there is little room.
 
     To wait puts a meeting off beyond the rollout's end, but does not avoid it. So without this the
     robot would first slow down, and then change lane at the last moment.
@@ -140,15 +139,14 @@ class Walls:
         slowing = WALL_COST / 2 * (tightness**2 * np.abs(moves)).sum(axis=-1) / limits.speed
         return np.asarray(slowing + CONTACT_COST * (has_hit @ _WEIGHTS))
 
-    def sides(self, movers: Obstacles, side: float) -> np.ndarray:
-        """Return on which side to pass each mover: the usual one, unless the other is roomier."""
+    def rooms(self, movers: Obstacles, side: float) -> np.ndarray:
+        """Return the gap that is left in passing each mover, on one side and then on the other."""
         limits, offsets = self._limits, movers.centers - self._start.position
         times = np.abs(offsets) / (limits.speed + np.abs(movers.velocities))
         meetings = movers.centers + movers.velocities * times
         asides = -1j * side * np.exp(1j * np.angle(offsets)) * (movers.radii + self._radius)
         lanes = np.append(meetings + asides, meetings - asides)
-        usual, other = self._space.clearances(lanes, PERSONAL_SPACE, self._radius)[0].reshape(2, -1)
-        return np.where(other > usual + _ROOMIER, -side, side)
+        return self._space.clearances(lanes, 2.0 * PERSONAL_SPACE, self._radius)[0].reshape(2, -1)
 
     def _gaps(self, poses: Poses) -> np.ndarray:
         places = poses.places + self._ends[:, None, None] * np.exp(1j * poses.headings)

@@ -32,9 +32,9 @@ class Intent(ABC):
     arc = 0.0
     """How far along its route the robot is now."""
 
-    def is_off(self, place: complex) -> bool:
-        """Whether a robot is beside its route."""
-        return False
+    def aside(self, place: complex) -> float:
+        """Return how far a robot is beside its route."""
+        return 0.0
 
     @abstractmethod
     def steer(self, time: float, poses: Poses, arcs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -73,8 +73,8 @@ class AlongRoute(Intent):
         speeds = np.minimum(np.sqrt(2.0 * RESERVE * limits.braking * left), limits.speed)
         return _facing(speeds, bearings, poses, limits)
 
-    def is_off(self, place: complex) -> bool:
-        return abs(place - self._points.item(0)) > self._limits.stray
+    def aside(self, place: complex) -> float:
+        return float(abs(((place - self._points[0]) * self._unturns[0]).imag))
 
     def advance(self, arcs: np.ndarray, places: np.ndarray) -> np.ndarray:
         along = ((places - self._at(arcs)) * np.interp(arcs, self._arcs, self._unturns)).real
@@ -91,7 +91,7 @@ class AlongRoute(Intent):
 
     def _left(self, places: np.ndarray, arcs: np.ndarray) -> np.ndarray:
         left, asides = self._length - arcs, np.abs(places - self._at(arcs))
-        returning = np.minimum(left, 2.0 * self._limits.horizon)
+        returning = np.minimum(left, self._limits.horizon)
         return np.asarray(left - returning + np.hypot(returning, asides))
 
     def _at(self, arcs: np.ndarray) -> np.ndarray:

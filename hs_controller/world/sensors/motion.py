@@ -18,6 +18,7 @@ _BASELINES = 0.5, 0.2  # seconds back: the first shows slow motion, and the seco
 _STOOD = 1.0  # seconds for which a surface must have kept its place: longer than a walker's step
 _DOUBT, _DOUBT_A_METRE = 0.06, 0.012  # by which a beam must pass a point, for noise and heading
 _SWAY = 0.02  # radians by which the heading may be off between two sweeps
+_NEAR, _NEAR_SWAY = 1.0, 0.06  # metres within which so many radians are added
 _TURN_SWAY = 0.3  # of the turn between them, that is added for a lidar that flickers
 _FLICKERING = 0.015  # the share of its returns that such a lidar misses
 _FLICKER_SAMPLES, _FADING = 200, 0.995  # returns that are checked, and the share's decay each sweep
@@ -73,9 +74,9 @@ class ChangeDetector:
             for age in _BASELINES
         )
         sway = _SWAY + (steady < np.inf) * _TURN_SWAY * (past[-1].turned - earlier.turned)
-        has_come = seen_through(view.points, earlier.view.narrowed(sway), steady)
-        has_come |= seen_through(view.points, recent.view.narrowed(sway), steady)
-        has_gone = seen_through(earlier.view.points, view.narrowed(sway), steady)
+        has_come = _surely_seen_through(view.points, earlier.view, sway, steady)
+        has_come |= _surely_seen_through(view.points, recent.view, sway, steady)
+        has_gone = _surely_seen_through(earlier.view.points, view, sway, steady)
         distances, reaches = past[0].view.look(view.points)
         has_stood = np.abs(reaches - distances) <= distances * _DOUBT_A_METRE + _DOUBT
         return Changes(has_come, earlier.view.points[has_gone], has_stood, steady)
@@ -104,6 +105,15 @@ class ChangeDetector:
         self._flicker = np.maximum(
             self._flicker * _FADING, self._flicker + _RISE * (share - self._flicker)
         )
+
+
+def _surely_seen_through(points: np.ndarray, view: View, sway: float, steady: float) -> np.ndarray:
+    """Near the lidar a few millimetres of noise are a wide angle, so the beams must pass widely."""
+    is_passed = seen_through(points, view.narrowed(sway), steady)
+    (near,) = (is_passed & (np.abs(points - view.origin) < _NEAR)).nonzero()
+    if len(near):
+        is_passed[near] = seen_through(points[near], view.narrowed(sway + _NEAR_SWAY), steady)
+    return is_passed
 
 
 def seen_through(points: np.ndarray, view: View, steady_range: float = np.inf) -> np.ndarray:

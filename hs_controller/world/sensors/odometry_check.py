@@ -114,6 +114,7 @@ def _stands(reference: _Reference, view: View, pose: Pose) -> bool | None:
     as_moving = _misfits(reference.view, moved)
     enough = max(_TELLING * len(points), _FEWEST)
     for_standing = (as_standing < 1.0) & (as_moving > 2.0)
+    for_standing &= ~(_misfits(reference.view, points) < 1.0)  # the whole motion explains these
     against = int(np.count_nonzero(as_standing > 2.0))
     needed = max(enough, 2 * against)
     if np.count_nonzero(for_standing) >= needed:

@@ -62,6 +62,7 @@ class _Track:
         """When it was last seen to move, beyond doubt."""
         self.trail: deque[tuple[float, np.ndarray]] = deque()
         self._sightings = 1
+        self._unmeasured = 0  # sightings in a row
         self.points = np.empty(0, complex)
         self.middle = detection.middle
         self.width = 0.0
@@ -102,11 +103,13 @@ class _Track:
             noise += _NOISE
             doubt = 3.0 * math.hypot(self.filter.spread(t), noise)
             place += _shift(DIRECTIONS[shown], residuals[shown], doubt)
+        self._unmeasured += 1
         if has_legs or len(shown):
+            self._unmeasured = 0
             self.filter.correct(t, place, noise)
             self._sightings += 1
         is_known = self._sightings >= _SIGHTINGS[distance > steady_range]
-        is_known &= t - self.filter.t < _MISSED  # a piece of wall shows no support to measure
+        is_known &= self._unmeasured <= _SIGHTINGS[0]  # a piece of wall shows no support to measure
         lasting = _EVIDENT if t - self.confirmed < _STEP else _MISSED
         if is_known and self.filter.is_moving and t - self.evident < lasting:
             self.confirmed = t
