@@ -57,6 +57,8 @@ class MotionLimits(NamedTuple):
     clearance: float
     """The gap that the guard keeps."""
     inflation: Inflation
+    half_track: float = 0.0
+    """Metres from the axle's middle to a wheel. Driving and turning share each wheel's limits."""
     error_share: float = 0.0
     """The measured tracking error, as a share of the distance that it takes to stop."""
 
@@ -93,6 +95,7 @@ class MotionLimits(NamedTuple):
             inflation=Inflation(
                 half_width + clearance, max(falloff, keys["hard_band"] - clearance)
             ),
+            half_track=model.acceleration.half_track,
         )
 
     @property

@@ -19,8 +19,10 @@ from hs_controller.robots.model import NO_MOTION, PACES, MotionModel, StopTrajec
 from hs_controller.scenario.settings import Limits
 from hs_controller.stages import ZERO, Axes, Numbers, PredictedState
 
+STEERING = 0.2
+"""The share of a wheel's acceleration that is kept for steering while braking."""
+
 _CREEP = 0.002  # m/s of the outline; a base that could go no faster stands instead
-_STEERING = 0.2  # the share of a wheel's acceleration that is kept for steering while braking
 _GENTLE = 0.3, 0.5  # m/s and rad/s that are asked of a base which may not be responding
 _PACES_FROM_REST = (0.125,)  # a robot may stand against a wall for long, so one more try must do
 
@@ -208,7 +210,7 @@ class PlanarModel(MotionModel):
         if sure.wheel_time(Axes(abs(velocity), abs(turn)), linear) > dt:
             wheel, half = sure.wheel(linear) * dt, sure.half_track
             if dot(velocity, last.velocity) < 0.0:  # braking comes first, and then steering
-                turn = clip(turn, max(wheel - abs(velocity), _STEERING * wheel) / half)
+                turn = clip(turn, max(wheel - abs(velocity), STEERING * wheel) / half)
             velocity = shorten(velocity, max(wheel - half * abs(turn), 0.0))
         velocity, turn_rate = last.velocity + velocity, last.turn_rate + turn
         return self.within_limits(Twist(velocity.real, turn_rate, velocity.imag))

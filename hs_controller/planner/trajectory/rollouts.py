@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from cmath import rect
 from typing import NamedTuple
 
@@ -14,6 +15,7 @@ from hs_controller.planner.constants import RESERVE
 from hs_controller.planner.limits import MotionLimits
 from hs_controller.planner.trajectory.intents import Intent
 from hs_controller.robots.error_bound import BRAKING
+from hs_controller.robots.planar import STEERING
 from hs_controller.stages import PredictedState
 
 _SETTLING = 0.3  # seconds in which the last of a turn is closed
@@ -76,13 +78,11 @@ def rollouts(
             change *= np.minimum(most / (np.abs(change) + 1e-9), 1.0)
             moves = (velocities + change / 2) * STEP
         else:
-            change = np.minimum(np.maximum(speeds - velocities, -most), most)
-            speeds, before = velocities + change / 2, turn_rates
-            turn_rates = _turn_rates(wrapped(bearings - headings), speeds, limits)
-            slew = STEP * np.minimum(
-                limits.turn_acceleration, limits.curvature_rate * _sizes(speeds)
+            before = turn_rates
+            change, turn_change = _changes(
+                (velocities, turn_rates), speeds, wrapped(bearings - headings), most, limits
             )
-            turn_rates = np.minimum(np.maximum(turn_rates, before - slew), before + slew)
+            speeds, turn_rates = velocities + change / 2, before + turn_change
             turns = (before + turn_rates) * (STEP / 2)
             moves, headings = speeds * STEP * np.exp(1j * (headings + turns / 2)), headings + turns
         velocities, places = velocities + change, places + moves
@@ -105,6 +105,35 @@ def first_twist(
         return Twist(velocity.real, 0.0, velocity.imag)
     present = np.array([predicted.twist.speed]) if limits.can_spin else speeds
     return Twist(speeds.item(), _turn_rates(errors, present, limits).item())
+
+
+def _changes(
+    twists: tuple[np.ndarray, np.ndarray],
+    wanted: np.ndarray,
+    errors: np.ndarray,
+    most: float,
+    limits: MotionLimits,
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return one step's change of each speed and turn rate, for some errors of heading.
+
+    The wheels are shared as the base's model shares them: braking, then steering, then speeding up.
+    A rollout that asked for more would be chosen for a dodge that the robot then cannot make.
+    """
+    (speeds, turn_rates), half = twists, limits.half_track
+    means = speeds + _clipped(wanted - speeds, most) / 2
+    slew = STEP * np.minimum(limits.turn_acceleration, limits.curvature_rate * _sizes(means))
+    turn_changes = _clipped(_turn_rates(errors, means, limits) - turn_rates, slew)
+    top = max(limits.speed, half * limits.turn_rate) - half * np.abs(turn_rates + turn_changes)
+    changes = _clipped(_clipped(wanted, top) - speeds, most)
+    if half and (wheel := max(most, half * limits.turn_acceleration * STEP)) < math.inf:
+        spare = np.maximum(wheel - np.abs(changes) * (changes * speeds < 0.0), STEERING * wheel)
+        turn_changes = _clipped(turn_changes, spare / half)
+        changes = _clipped(changes, wheel - half * np.abs(turn_changes))
+    return changes, turn_changes
+
+
+def _clipped(values: np.ndarray, sizes: np.ndarray | float) -> np.ndarray:
+    return np.asarray(np.minimum(np.maximum(values, -sizes), sizes))
 
 
 def _turn_rates(errors: np.ndarray, speeds: np.ndarray, limits: MotionLimits) -> np.ndarray:
