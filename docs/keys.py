@@ -5,8 +5,8 @@ from __future__ import annotations
 import json
 from collections.abc import Iterator
 
-from hs_controller.scenario.constraint_schema import FRAMED, KINDS, MOUNT, SIGNAL
-from hs_controller.scenario.forms import Schema
+from hs_controller.scenario.constraint_schema import FRAMED, KINDS, MOUNT, SIGNAL, ZONE_KEYS
+from hs_controller.scenario.forms import Schema, section
 from hs_controller.scenario.limit_schema import LIMITS
 from hs_controller.scenario.plant_schema import EVENT, PLANT, SHAPE
 from hs_controller.scenario.schema import CONTROLLER, ROBOT, SCENARIO
@@ -14,6 +14,7 @@ from hs_controller.scenario.schema import CONTROLLER, ROBOT, SCENARIO
 SECTIONS = {
     "The file": SCENARIO,
     "`signals.NAME`": SIGNAL,
+    "`zones.NAME`, beside the keys of an `inside:` shape": section(**ZONE_KEYS),
     "`robot`": ROBOT,
     "`controller`": CONTROLLER,
     "`plant`": PLANT,
@@ -25,8 +26,8 @@ SECTIONS = {
 }
 
 
-def _rows(section: Schema, prefix: str = "") -> Iterator[str]:
-    for name, form in section["properties"].items():
+def _rows(keys: Schema, prefix: str = "") -> Iterator[str]:
+    for name, form in keys["properties"].items():
         if "description" not in form:  # the word that names a constraint's kind
             continue
         default = f"`{json.dumps(form['default'])}`" if "default" in form else "required"

@@ -115,7 +115,7 @@ class Controller:
         try:
             self._finish_change()
             predicted = self.robot.predict(t, state, timing, self.world.odometry_error)
-            world = self.world.snapshot(t, predicted)
+            world = self.world.snapshot(t, predicted, self.planner.dock(predicted, nominal))
             reference = self._reference(predicted, world, nominal, held_for)
             desired = self.law.velocity(predicted, world, reference)
             candidates = reference.candidates(predicted, desired)
@@ -167,7 +167,7 @@ class Controller:
         return self._interrupt(reason, self.robot.command_idle(self.clock.time))
 
     def retune(self, overrides: Mapping[str, Any]) -> None:
-        """Change gains, limits, guesses or the footprint, by their dotted keys, while driving.
+        """Change gains, limits, guesses, the footprint or a goal's approach, by their dotted keys.
 
         If the robot could not stop safely under the new values, it first brakes under the old ones.
         Raises `ScenarioError`, and changes nothing, if a value is bad or a key is not of those.

@@ -13,6 +13,7 @@ import numpy as np
 from hs_controller.constraints.base import Constraint, Reading
 from hs_controller.constraints.combine import AllOf
 from hs_controller.constraints.solid import ObstacleSource
+from hs_controller.constraints.zones import Zone
 from hs_controller.geometry.curves import Poses
 from hs_controller.geometry.poses import ORIGIN, STILL, Pose, Twist
 from hs_controller.geometry.vectors import Vector
@@ -109,6 +110,7 @@ class Layout(NamedTuple):
     """The whole soft set."""
     beside: AllOf[complex]
     """The soft constraints that stand beside a goal or a path."""
+    zones: Sequence[Zone] = ()
 
 
 class Snapshot(NamedTuple):

@@ -93,7 +93,9 @@ def known_broadcasts(scenario: Scenario, truth: World, scenery: Scenery) -> Iter
         elif isinstance(source, Tracks):
             period, value = 1 / TRACKER_RATE, partial(_sightings, source)
         elif isinstance(source, Goal):
-            period, value = 1 / GOAL_RATE, partial(_goal, source)
+            noise = scenario["plant"]["noise"]
+            chance = np.random.default_rng(noise["seed"])
+            period, value = 1 / GOAL_RATE, partial(_goal, source, noise["goal"], chance)
         else:
             period, value = 1 / SIGNAL_RATE, partial(_sample, truth.signals[str(key[1])], kind)
         yield Broadcast(topic, kind, period, value, frame)
@@ -164,8 +166,9 @@ def _sample(signal: Signal, kind: str, t: float) -> Sample:
     return Sample(values, rates if kind == "Odometry" else None)
 
 
-def _goal(goal: Goal, t: float) -> Sample:
+def _goal(goal: Goal, noise: float, chance: np.random.Generator, t: float) -> Sample:
     place, heading = goal.at(t)
+    place += complex(*chance.normal(0.0, noise, 2))
     return Sample([place.real, place.imag] + ([] if heading is None else [heading]))
 
 

@@ -12,6 +12,8 @@ MAX_CELLS = 25_000_000
 OCCUPIED = 65
 """Occupancy, of 100, from which a cell is an obstacle: map_server's usual threshold."""
 
+_INSCRIBED = 99
+
 
 class Grid(NamedTuple):
     """As in ``nav_msgs/OccupancyGrid``: ``cells[row, column]`` is 0 to 100, or −1 for unknown.
@@ -27,6 +29,15 @@ class Grid(NamedTuple):
     def frame(self) -> Pose:
         """The origin as a pose."""
         return Pose(complex(*self.origin[:2]), sum(self.origin[2:]))
+
+    def is_inflated(self) -> bool:
+        """Whether it is one of Nav2's costmaps, in which cells of 99 surround each lethal one."""
+        cells = np.asarray(self.cells)
+        if not (cells == _INSCRIBED).any():
+            return False
+        is_lethal, is_open = cells > _INSCRIBED, (cells >= 0) & (cells < _INSCRIBED)
+        borders = (is_lethal[1:] & is_open[:-1]).any() or (is_lethal[:, 1:] & is_open[:, :-1]).any()
+        return bool(is_lethal.any() and not borders)
 
     def blocked(self, unknown_is_free: bool) -> np.ndarray:
         """Return which cells are obstacles."""

@@ -12,6 +12,7 @@ from hs_controller.geometry.body import Body
 from hs_controller.geometry.vectors import Vector, dot
 from hs_controller.guard.collision import CollisionChecker
 from hs_controller.guard.escape import is_escape
+from hs_controller.guard.speed_zones import within_zones
 from hs_controller.robots.model import MotionModel
 from hs_controller.scenario.loading import Scenario
 from hs_controller.stages import Candidate, PointBound, PredictedState, SafeCommand, Snapshot
@@ -27,7 +28,7 @@ class _Crossing(NamedTuple):
 
 
 class Guard:
-    """It only checks. It keeps no state, and does not know who proposed a candidate."""
+    """It checks, and slows for zones. It keeps no state, and does not know who made a proposal."""
 
     def __init__(
         self, model: MotionModel, body: Body, clearance: float, band: float, may_escape: bool = True
@@ -43,6 +44,15 @@ class Guard:
         limited_by, is_steered = "", False
         for candidate in candidates:
             is_steered = candidate.is_steered
+            if zones := world.layout.zones:
+                motion, zone = within_zones(
+                    zones, self._model, self._body, predicted, candidate.motion
+                )
+                limited_by = limited_by or zone
+                if motion is None:
+                    continue
+                if zone:
+                    candidate = candidate._replace(motion=motion, is_verbatim=False)
             obstacle = self._point_violation(predicted, world, candidate)
             obstacle = obstacle or self._body_collision(predicted, checker, candidate)
             if not obstacle:

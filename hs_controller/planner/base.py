@@ -7,9 +7,10 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
+from hs_controller.constraints.dock import Dock
 from hs_controller.robots.model import MotionModel
 from hs_controller.scenario.loading import Scenario
-from hs_controller.stages import PredictedState, Reference, Snapshot, StepResult
+from hs_controller.stages import Numbers, PredictedState, Reference, Snapshot, StepResult
 
 NO_PATH = np.empty(0, complex)
 
@@ -40,6 +41,15 @@ class Planner(ABC):
     def is_slowed_by_error(self) -> bool:
         """Whether the tracking error is what sets the speed on the route here."""
         return False
+
+    @property
+    def waypoints_left(self) -> int:
+        """Of a goal."""
+        return 0
+
+    def dock(self, predicted: PredictedState, nominal: Numbers | None) -> Dock | None:
+        """Return what the body may close on in this step, under any nominal command."""
+        return None
 
     def think(self, deadline: float = math.inf) -> None:  # noqa: B027
         """Do one step's share of any slow work, or what fits before a monotonic time."""

@@ -81,6 +81,23 @@ KINK, CUSP = 0.35, math.radians(160)
 LONGEST_DETOUR = 100.0
 """Metres of a path along which a free place to rejoin it is looked for."""
 
+# Rounds and docking
+
+DWELL = 1.0
+"""Seconds at the goal before the next round, so that whoever reads the status sees the arrival."""
+
+CREEP_LENGTH = 0.1
+"""Metres before a dock from which the robot creeps by default: more than a detector errs by."""
+
+REFINING = 1.0
+"""Seconds over which the small changes of a goal with a line of approach are averaged."""
+
+DOCKED = 0.002
+"""Metres within which the end of such a line is reached, and by which it may move unheeded."""
+
+ZONE_SHARE = 0.95
+"""Of a zone's speed, that is planned with. The rest makes up for errors."""
+
 # The trajectory
 
 RESERVE = 0.8

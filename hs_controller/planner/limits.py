@@ -98,6 +98,10 @@ class MotionLimits(NamedTuple):
             half_track=model.acceleration.half_track,
         )
 
+    def slowed(self, speed: float) -> MotionLimits:
+        """Return them with a lower top speed."""
+        return self._replace(speed=speed, reverse_speed=min(self.reverse_speed, speed))
+
     @property
     def can_spin(self) -> bool:
         """Whether it can turn on the spot."""

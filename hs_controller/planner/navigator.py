@@ -8,7 +8,8 @@ from typing import cast
 import numpy as np
 
 from hs_controller.constraints.base import Constraint
-from hs_controller.geometry.poses import STILL
+from hs_controller.constraints.dock import Dock
+from hs_controller.geometry.poses import STILL, Twist
 from hs_controller.geometry.vectors import Vector, dot
 from hs_controller.planner.base import NO_PATH, Planner
 from hs_controller.planner.constants import FARTHEST
@@ -27,7 +28,7 @@ from hs_controller.references import SoftSet, Stop
 from hs_controller.robots.model import MotionModel
 from hs_controller.robots.planar import PlanarModel
 from hs_controller.scenario.loading import Bounds, Scenario
-from hs_controller.stages import PredictedState, Reference, Snapshot, StepResult
+from hs_controller.stages import Numbers, PredictedState, Reference, Snapshot, StepResult
 
 _AT_REST, _STAYS = 0.9, 1.3  # of the tolerance: within which a robot need not set off, or again
 
@@ -69,6 +70,14 @@ class Navigator(Planner):
         progress = self._router.progress
         return bool(progress and progress.trajectory and progress.trajectory.is_slowed_by_error)
 
+    @property
+    def waypoints_left(self) -> int:
+        return self._source.waypoints_left
+
+    def dock(self, predicted: PredictedState, nominal: Numbers | None) -> Dock | None:
+        asked = None if nominal is None else Twist(*map(float, nominal))
+        return self._source.dock(predicted.pose, asked)
+
     def restart(self) -> None:
         """The route and the search are kept. If the robot has left that route, it will show."""
         self._is_active = False
@@ -81,7 +90,7 @@ class Navigator(Planner):
     ) -> Reference:
         self.think()
         self._is_active = True
-        task = self._source.task(predicted, world, self._supervisor.has_stalled)
+        task = self._source.task(predicted, world, self._supervisor)
         if task is None or world.reading[0] <= 0.0 or self._refusal(task, predicted):
             return self._without_task(predicted, world, task)
         self._note(task, predicted)
@@ -106,7 +115,9 @@ class Navigator(Planner):
         here = predicted.pose.position
         ends = [task.end, *([task.frame.place(task.path.line.points.item(0))] if task.path else [])]
         distance = (
-            abs(task.end - here) if task.path is None else min(abs(each - here) for each in ends)
+            max(abs(each - here) for each in (*task.via, task.end))
+            if task.path is None
+            else min(abs(each - here) for each in ends)
         )
         if self._leaves_to_law or distance <= FARTHEST:
             return ""
@@ -138,10 +149,13 @@ class Navigator(Planner):
             supervisor.signal(Event.NEW_TASK, pose.position)
         event = Event.BASE_FAULT if predicted.response.fault else Event.BASE_RESPONDS
         supervisor.signal(event, pose.position)
-        if self._is_there(task, predicted):
+        is_there = not task.via and self._is_there(task, predicted)
+        if is_there and task.is_last:
             self._task = task
             self._router.forget()
             supervisor.signal(Event.ARRIVAL, pose.position)
+        elif is_there or (task.straight and self._router.has_driven(task)):
+            self._source.move_on()
 
     def _is_there(self, task: Task, predicted: PredictedState) -> bool:
         """Whether the robot is within the tolerances, and as near as it is going to get."""
@@ -180,7 +194,7 @@ class Navigator(Planner):
         if task.in_sight or (progress and progress.trajectory):
             supervisor.signal(Event.ROUTE, predicted.pose.position)
         step = Step(gained, is_held, self._chooser.gives_way, router.is_searching, is_short)
-        supervisor.update(predicted, step, self._limits)
+        supervisor.update(predicted, step, self._chooser.limits)
         if supervisor.stalls <= 1:
             self._cause = limited_by or (self._cause if supervisor.stalls else "")
         if supervisor.has_stalled and task.in_sight is None:
@@ -207,7 +221,7 @@ class Navigator(Planner):
         )
         stalls = self._supervisor.stalls
         status = narrate(
-            self.state, self._source.name, self._cause or "{nearest}", stalls, given_up
+            self.state, self._source.label, self._cause or "{nearest}", stalls, given_up
         )
         if self._leaves_to_law and not self._router.progress and not self._router.is_searching:
             status = "", ""  # the law's own words

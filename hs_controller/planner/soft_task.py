@@ -14,11 +14,13 @@ import numpy as np
 from hs_controller.constraints.contours import Window, depths
 from hs_controller.constraints.movers import movers_of
 from hs_controller.constraints.solid import Obstacles
-from hs_controller.planner.constants import FARTHEST, IN_STEP, MOVING, REVIEW
+from hs_controller.planner.constants import FARTHEST, IN_STEP, MOVING, OUTSIDE_COST, REVIEW
 from hs_controller.planner.costs.clearance import ClearanceMap
+from hs_controller.planner.costs.field import CostField
 from hs_controller.planner.costs.scene import Scene
 from hs_controller.planner.limits import MotionLimits
 from hs_controller.planner.soft_target import SoftTarget, soft_target
+from hs_controller.planner.supervisor import Supervisor
 from hs_controller.planner.task import Task, TaskSource
 from hs_controller.scenario.loading import Scenario
 from hs_controller.stages import PredictedState, Snapshot
@@ -46,11 +48,13 @@ class SoftSetSource(TaskSource):
         super().configure(scenario, limits)
         self._is_enabled = scenario["controller"]["escape_deadlocks"]
 
-    def task(self, predicted: PredictedState, world: Snapshot, has_stalled: bool) -> Task | None:
+    def task(
+        self, predicted: PredictedState, world: Snapshot, supervisor: Supervisor
+    ) -> Task | None:
         t, soft = predicted.t, world.layout.soft
         if not self._is_enabled:
             return None
-        if has_stalled:
+        if supervisor.has_stalled:
             self._stalled_at = self._target.place
         if self._follows_person or abs(t - self._reviewed) >= REVIEW - 1e-6:
             self._review(predicted, Scene(world.layout, t))
@@ -111,6 +115,8 @@ class SoftSetSource(TaskSource):
         length = max(abs(local) - target.radius / 2, 0.0)
         shares = np.linspace(0.0, length / (abs(local) + 1e-9), min(int(length / radius) + 2, 200))
         line = np.append(here + (target.place - here) * shares, target.place)
+        if CostField(scene, limits).against(line[:-1]) > OUTSIDE_COST * limits.look:
+            return True
         space = ClearanceMap.within(scene, Window.about(line, 0.0), radius + falloff)
         clearances = space.clearances(line, falloff, radius)[0]
         needed = min(clearances[0], clearances[-2], falloff / 2 * self._needs_route) - 0.01

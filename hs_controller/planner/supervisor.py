@@ -134,7 +134,7 @@ class Supervisor:
     def _stalls(self, predicted: PredictedState, step: Step, limits: MotionLimits) -> bool:
         self._gained += step.gained
         is_excused = step.is_dead_end or self.is_resting or predicted.response.is_gentle
-        if is_excused or self._gained > limits.look / 4:
+        if is_excused or self._gained > min(limits.look / 4, STALL_TIME * limits.speed):
             self._gained = self._waited = 0.0
         if step.is_searching:
             return False

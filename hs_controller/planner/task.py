@@ -9,15 +9,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hs_controller.constraints.dock import Dock
 from hs_controller.constraints.solid import Obstacles
-from hs_controller.geometry.poses import ORIGIN, Pose, wrap
-from hs_controller.planner.constants import PATH_TOLERANCE
+from hs_controller.geometry.poses import ORIGIN, Pose, Twist, wrap
+from hs_controller.planner.constants import DOCKED, PATH_TOLERANCE
 from hs_controller.planner.limits import MotionLimits
 from hs_controller.planner.route.given import GivenPath
 from hs_controller.planner.soft_target import SoftTarget
+from hs_controller.planner.supervisor import Supervisor
 from hs_controller.scenario.loading import Scenario
 from hs_controller.stages import PredictedState, Snapshot
-from hs_controller.world.goal import Goal
 from hs_controller.world.route import PlannedPath
 
 
@@ -37,6 +38,17 @@ class Task(NamedTuple):
     """A soft set that the law can reach alone, so that no route is needed."""
     followed: Obstacles | None = None
     """A disc in which every sensed point is the person whom the soft set moves with."""
+    via: tuple[complex, ...] = ()
+    """The places to pass on the way."""
+    straight: float = 0.0
+    """+1 or −1 if it is reached in a straight line along its heading, forward or in reverse."""
+    is_last: bool = True
+    """Whether to reach its end is to arrive. If not, its source has another task to follow."""
+
+    @property
+    def next(self) -> complex:
+        """The first place that it leads to."""
+        return self.via[0] if self.via else self.end
 
     def miss(self, pose: Pose) -> float:
         """Return how far a pose is from its end, in tolerances."""
@@ -46,14 +58,27 @@ class Task(NamedTuple):
         )
 
     def leads_elsewhere(self, other: Task, pose: Pose) -> bool:
-        """Whether its end is so far from another's that nothing planned for that is of use."""
-        return abs(self.end - other.end) > max(self.tolerance, abs(self.end - pose.position) / 3)
+        """Whether it first leads so far from another that what was found out for that is void."""
+        slack = max(self.tolerance, abs(self.next - pose.position) / 3)
+        return abs(self.next - other.next) > slack or self.straight != other.straight
+
+    def goes_on_from(self, other: Task) -> bool:
+        """Whether it first leads to a later place of another, whose route so is still right."""
+        later = (*other.via, other.end)[1:]
+        return not self.straight and any(abs(self.next - each) < self.tolerance for each in later)
 
     def differs(self, other: Task, pose: Pose) -> bool:
         """Whether a route that was planned for another should be planned again."""
         if self.path is not other.path or (self.heading is None) != (other.heading is None):
             return True
-        if abs(wrap((self.heading or 0.0) - (other.heading or 0.0))) > self.heading_tolerance / 2:
+        turn = abs(wrap((self.heading or 0.0) - (other.heading or 0.0)))
+        if turn > self.heading_tolerance / 2 or len(self.via) != len(other.via):
+            return True
+        if self.straight or other.straight:
+            return self.straight != other.straight or abs(self.end - other.end) + turn > DOCKED
+        if self.via and abs(self.next - other.next) > max(
+            self.tolerance, abs(self.next - pose.position) / 20
+        ):
             return True
         slack = max(self.tolerance / 2, abs(self.end - pose.position) / 20)
         shift = abs(self.frame.place(other.frame.local(pose.position)) - pose.position)
@@ -61,9 +86,19 @@ class Task(NamedTuple):
 
 
 class TaskSource(ABC):
-    """Reads a task from the scenario's soft constraints. The status calls it by `name`."""
+    """Reads a task from the scenario's soft constraints."""
 
     name: str
+
+    @property
+    def label(self) -> str:
+        """What the status calls it."""
+        return self.name
+
+    @property
+    def waypoints_left(self) -> int:
+        """Of a goal."""
+        return 0
 
     def speed(self, scenario: Scenario) -> float:
         """Return a speed that the robot is to keep below."""
@@ -74,20 +109,17 @@ class TaskSource(ABC):
         self._limits = limits
 
     @abstractmethod
-    def task(self, predicted: PredictedState, world: Snapshot, has_stalled: bool) -> Task | None:
+    def task(
+        self, predicted: PredictedState, world: Snapshot, supervisor: Supervisor
+    ) -> Task | None:
         """Return it as it stands now, or None if there is none."""
 
+    def move_on(self) -> None:  # noqa: B027
+        """Note that the robot has come to the end of its last task, and has not arrived."""
 
-class GoalSource(TaskSource):
-    """``reach: goal``."""
-
-    def __init__(self, name: str, goal: Goal) -> None:
-        self.name = name
-        self._goal = goal
-
-    def task(self, predicted: PredictedState, world: Snapshot, has_stalled: bool) -> Task:
-        goal = self._goal
-        return Task(*goal.at(predicted.t), goal.tolerance, goal.heading_tolerance)
+    def dock(self, pose: Pose, asked: Twist | None) -> Dock | None:
+        """Return what a body at a pose may close on, under any command of an operator."""
+        return None
 
 
 class PathSource(TaskSource):
@@ -106,7 +138,9 @@ class PathSource(TaskSource):
         super().configure(scenario, limits)
         self._path = None
 
-    def task(self, predicted: PredictedState, world: Snapshot, has_stalled: bool) -> Task | None:
+    def task(
+        self, predicted: PredictedState, world: Snapshot, supervisor: Supervisor
+    ) -> Task | None:
         given, frame = self._given, self._given.anchor.pose
         if given.path is None:
             return None

@@ -46,7 +46,9 @@ class ControllerNode(Managed, ScenarioNode):
         self._is_lockstep = self.option("lockstep", False, purpose) is True
         scenario = self.own_scenario()
         controller = Controller(scenario, topics=True, frames=self.frames())
-        self.declare_keys(scenario, ["controller", "robot", "signals", "hard", "soft"], True)
+        self.declare_keys(
+            scenario, ["controller", "robot", "signals", "hard", "soft", "zones"], True
+        )
         self.add_on_set_parameters_callback(self._on_parameters)
         self._driver = driver = Driver(controller)
         for warning in scenario.warnings:

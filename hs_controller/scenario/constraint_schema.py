@@ -12,6 +12,7 @@ from hs_controller.scenario.forms import (
     REQUIRED,
     TEXT,
     Schema,
+    between,
     either,
     key,
     list_of,
@@ -71,6 +72,9 @@ SIGNAL = section(
 )
 
 CONSTRAINT: Schema = {"$ref": "#/definitions/constraint"}
+ZONE: Schema = {"$ref": "#/definitions/zone"}
+
+MOST_WAYPOINTS, MOST_ZONES = 1000, 100
 
 
 def _sensor(topic: str, kind: str, unseen: str) -> dict[str, Schema]:
@@ -122,10 +126,14 @@ _SENSORS: dict[str, dict[str, Schema]] = {
     "cloud": _sensor("points", "PointCloud2", "free")
     | {
         "heights": key(
-            list_of(NUMBER, 2, 2), [0.05, 2], "Metres between which points are obstacles."
+            list_of(NUMBER, 2, 2), [0.05, 2], "Metres above the ground at which points count."
         ),
         "range_min": key(
             NOT_NEGATIVE, 0.5, "Metres within which it cannot see that a point is gone."
+        ),
+        "max_slope": key(between(0, 0.5), 0.12, "The steepest ground, as its rise over its run."),
+        "max_drop": key(
+            either(POSITIVE, one_of("any")), 0.08, "Metres from which a step down is an obstacle."
         ),
     },
     "range": _sensor("range", "Range", "free"),
@@ -136,6 +144,9 @@ _WORLD: dict[tuple[str, str], dict[str, Schema]] = {
         "file": key(TEXT, None, "A map_server YAML file."),
         "topic": key(_TOPIC, None, "A latched `OccupancyGrid` topic."),
         "unknown": key(one_of("occupied", "free"), "occupied", "What unmapped space counts as."),
+        "occupied": key(
+            between(1, 100, "integer"), 65, "The least value of an obstacle. For a costmap, 100."
+        ),
     },
     ("outside", "tracks"): {
         "file": key(TEXT, None, "A CSV of t, id, x, y."),
@@ -160,6 +171,23 @@ _WORLD: dict[tuple[str, str], dict[str, Schema]] = {
         "action": key(_TOPIC, None, "The name of a Nav2 `NavigateToPose` action to serve."),
         "tolerance": key(POSITIVE, 0.05, "Metres, of the axle's middle."),
         "heading_tolerance": key(POSITIVE, 0.1, "Radians."),
+        "through": key(
+            list_of(list_of(NUMBER, 2, 3), 0, MOST_WAYPOINTS)
+            | {"title": f"a list of up to {MOST_WAYPOINTS} [x, y] or [x, y, heading]"},
+            [],
+            "Places to pass in order before `at`, without stopping, and in any heading.",
+        ),
+        "repeat": key(FLAG, False, "Whether to begin `through` again, once it has arrived."),
+        "approach": key(
+            between(-100, 100),
+            0,
+            "Metres of line along its heading, to come in and leave by. Negative is in reverse.",
+        ),
+        "touch": key(
+            either(FLAG, between(0, 100)),
+            False,
+            "Whether it may close on what is at the goal; or the metres for which it creeps.",
+        ),
     },
     ("along", "path"): {
         "file": key(TEXT, None, "A CSV of x, y, and perhaps heading."),
@@ -191,6 +219,16 @@ KINDS: dict[tuple[str, str], Schema] = {
     for (word, kind), keys in (_SHAPES | _WORLD).items()
 } | {("outside", kind): section(outside=one_of(kind), **keys) for kind, keys in _SENSORS.items()}
 """The schema of each constraint that is a mapping, by its leading key and that key's value."""
+
+ZONE_KEYS = {
+    "speed": key(between(0.02), None, "m/s, while any part of the body is inside."),
+    "direction": key(NUMBER, None, "Radians. A route goes against it only where it must."),
+    "frame": key(TEXT, None, "The frame of its numbers. Default: the odometry's."),
+}
+ZONES = {
+    kind: section(inside=one_of(kind), **_SHAPES["inside", kind], **ZONE_KEYS) for kind in SHAPES
+}
+"""The schema of a zone, by its shape."""
 
 GROUPS = {
     word: section(**{word: named(CONSTRAINT) | {"minProperties": 1}}, frame=_FRAME)

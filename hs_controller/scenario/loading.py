@@ -14,6 +14,7 @@ from hs_controller.scenario.document import MAX_BYTES, Document, KeyPath, dotted
 from hs_controller.scenario.files import ScenarioError, find_scenario, read_text
 from hs_controller.scenario.footprint import clearance, derive, path_width, read_footprint
 from hs_controller.scenario.schema import SCENARIO
+from hs_controller.scenario.task_checks import check_tasks
 from hs_controller.scenario.validation import MAX_CONSTRAINTS, Fault, complete, count_constraints
 
 
@@ -52,6 +53,7 @@ class Scenario:
             if count > MAX_CONSTRAINTS:
                 raise Fault((), f"has {count} constraints; the limit is {MAX_CONSTRAINTS}")
             self._data = complete(SCENARIO, data)
+            check_tasks(self._data)
         except Fault as fault:
             raise self.error(fault.path, fault.cause) from None
         self.given: Mapping[str, Any] = data

@@ -124,6 +124,9 @@ _LIDAR = section(
     stamp=key(one_of("start", "end"), "start", "The moment of a sweep that its stamp gives."),
     delay=key(between(0, 10), 0, "Seconds from a sweep's end to its arrival."),
     veiling=key(_SHARE, 0, "The share of edges at which a return lies between the two surfaces."),
+    specks=key(
+        between(0, 1000, "integer"), 0, "False returns in each sweep, from 0.3 to 3 m, as of dust."
+    ),
     no_return_as=key(_WRITTEN, "inf", "How a beam that meets nothing is written."),
     too_near_as=key(_WRITTEN, "-inf", "How one that ends within `range_min` is written."),
     masked_as=key(_WRITTEN, None, "How a masked one is written. Default: `failed_as`."),
@@ -178,6 +181,7 @@ PLANT = section(
             heading=key(NOT_NEGATIVE, 0, "rad."),
             velocity=key(NOT_NEGATIVE, 0, "m/s and rad/s."),
             range=key(NOT_NEGATIVE, 0, "m, of each beam, pixel and echo."),
+            goal=key(NOT_NEGATIVE, 0, "m, of a goal that is sent on its topic, as by a detector."),
             seed=key(
                 between(0, 2**63, "integer") | {"title": "a whole number"}, 0, "Of all chance."
             ),
@@ -191,6 +195,11 @@ PLANT = section(
         "What is really there: CSVs of x, y, radius, and maps' YAML files.",
     ),
     shapes=key(list_of(SHAPE, 0, 10_000), [], "More of what is really there, which may move."),
+    ground=key(
+        list_of(_PAIR, 0) | {"title": "a list of [x, height]"},
+        [],
+        "Ramps and steps along x. They tilt the cameras, and only the cameras see them.",
+    ),
     pilot=key(
         list_of(list_of(FORMULA, 1, 4), 0, 100_000)
         | {"title": "a list of [t, speed, turn rate, side speed]"},

@@ -11,7 +11,8 @@ from hs_controller.scenario.loading import Bounds, Scenario
 def is_tunable(key: str) -> bool:
     """Whether a dotted key may change while the controller runs."""
     is_guess, is_footprint = key.endswith("_guess"), key == "robot.footprint"
-    return key.startswith(("controller.", "robot.limits")) or is_guess or is_footprint
+    is_line = key.startswith("soft.") and key.split(".")[2:] in (["approach"], ["touch"])
+    return key.startswith(("controller.", "robot.limits")) or is_guess or is_footprint or is_line
 
 
 def retuned(scenario: Scenario, overrides: Mapping[str, Any]) -> Scenario:

@@ -9,7 +9,10 @@ from hs_controller.scenario.constraint_schema import (
     FRAMED,
     GROUPS,
     KINDS,
+    MOST_ZONES,
     SIGNAL,
+    ZONE,
+    ZONES,
 )
 from hs_controller.scenario.forms import (
     FLAG,
@@ -138,6 +141,9 @@ SCENARIO = section(
     signals=key(named(SIGNAL), {}, "The constraints' parameters, by name."),
     hard=key(named(CONSTRAINT) | {"minProperties": 1}, REQUIRED, "What must always hold, by name."),
     soft=key(named(CONSTRAINT), REQUIRED, "What should hold, by name; `{}` for a filter alone."),
+    zones=key(
+        named(ZONE) | {"maxProperties": MOST_ZONES}, {}, "Slow zones and one-way aisles, by name."
+    ),
     robot=key(ROBOT, {}, "All that the controller knows of the machine."),
     controller=key(CONTROLLER, {}, "The law's gains."),
     plant=key(PLANT, {}, "The simulator's alone."),
@@ -153,5 +159,6 @@ def published() -> str:
     """Return the JSON Schema that config/scenario.schema.json holds."""
     constraint = {"anyOf": [FORMULA, FRAMED, *KINDS.values(), *GROUPS.values()]}
     head = {"$schema": "http://json-schema.org/draft-07/schema#", "title": "hs_sim scenario"}
-    whole = head | SCENARIO | head | {"definitions": {"constraint": constraint}}
+    definitions = {"constraint": constraint, "zone": {"anyOf": list(ZONES.values())}}
+    whole = head | SCENARIO | head | {"definitions": definitions}
     return json.dumps(whole, indent=1, ensure_ascii=False) + "\n"

@@ -9,7 +9,15 @@ from typing import Any
 
 from jsonschema import Draft7Validator
 
-from hs_controller.scenario.constraint_schema import CONSTRAINT, FRAMED, GROUPS, KINDS, SIGNAL
+from hs_controller.scenario.constraint_schema import (
+    CONSTRAINT,
+    FRAMED,
+    GROUPS,
+    KINDS,
+    SIGNAL,
+    ZONE,
+    ZONES,
+)
 from hs_controller.scenario.document import MAX_NESTING, KeyPath, as_number
 from hs_controller.scenario.forms import FORMULA, Schema
 from hs_controller.spelling import suggest
@@ -44,6 +52,8 @@ def complete(schema: Schema, value: Any, path: KeyPath = ()) -> Any:
         raise Fault(path[:6], f"is nested too deeply; the limit is {MAX_NESTING}")
     if schema is CONSTRAINT:
         return _constraint(value, path)
+    if schema is ZONE:
+        return _zone(value, path)
     if schema is SIGNAL and not isinstance(value, Mapping):
         raise Fault(path, "must be a mapping, such as {value: ...} or {topic: ...}")
     if callable(value) and path == ("robot", "kinematics"):
@@ -66,6 +76,8 @@ def _mapping(schema: Schema, value: Any, path: KeyPath) -> dict[str, Any]:
         raise Fault(path, f"must be {schema['title']}, not {_shown(value)}")
     if len(value) < schema.get("minProperties", 0):
         raise Fault(path, "is empty; it needs at least one constraint")
+    if len(value) > schema.get("maxProperties", math.inf):
+        raise Fault(path, f"has {len(value)} entries; the limit is {schema['maxProperties']}")
     if "properties" not in schema:
         form = schema.get("additionalProperties")
         return {str(k): complete(form, v, (*path, k)) if form else v for k, v in value.items()}
@@ -109,7 +121,21 @@ def _constraint(value: Any, path: KeyPath) -> Any:
     return _mapping(KINDS[word, kind], value, path)
 
 
+def _zone(value: Any, path: KeyPath) -> Any:
+    if not isinstance(value, Mapping) or "inside" not in value:
+        raise Fault(
+            path, "must be a shape, such as {inside: box, center: ..., size: ..., speed: ...}"
+        )
+    if (kind := str(value["inside"])) not in ZONES:
+        raise Fault(
+            (*path, "inside"), f"cannot be {_shown(value['inside'])}; {suggest(kind, ZONES)}"
+        )
+    return _mapping(ZONES[kind], value, path)
+
+
 def _leaf(schema: Schema, value: Any, path: KeyPath) -> Any:
+    if isinstance(value, list) and len(value) > schema.get("maxItems", math.inf) > 3:
+        raise Fault(path, f"has {len(value)} entries; the limit is {schema['maxItems']}")
     if id(schema) not in _validators:
         _validators[id(schema)] = Draft7Validator(schema)
     for from_text in (True, False):

@@ -19,7 +19,7 @@ from hs_controller.geometry.vectors import Vector
 from hs_controller.scenario.document import KeyPath
 from hs_controller.scenario.loading import Scenario
 from hs_controller.world.context import BuildContext
-from hs_controller.world.kinds import KINDS, shape, signal
+from hs_controller.world.kinds import KINDS, shape, signal, zone
 
 Part = Constraint[Vector]
 
@@ -30,6 +30,7 @@ def build(scenario: Scenario, topics: bool) -> tuple[BuildContext, AllOf[Vector]
     for name, spec in scenario["signals"].items():
         context.signals[name] = signal(context, spec, ("signals", name))
     hard, soft = (_all_of(context, scenario[each], (each,), None) for each in ("hard", "soft"))
+    context.zones = [zone(context, own, ("zones", n)) for n, own in scenario["zones"].items()]
     return context, hard, soft
 
 

@@ -10,6 +10,7 @@ from hs_controller.clock import Timeout
 from hs_controller.constraints.base import Constraint
 from hs_controller.constraints.formula import Scope, Signal
 from hs_controller.constraints.solid import Solid
+from hs_controller.constraints.zones import Zone
 from hs_controller.robots.building import stopping_range
 from hs_controller.scenario.document import KeyPath
 from hs_controller.scenario.loading import Scenario
@@ -57,6 +58,7 @@ class BuildContext:
         self.followed: set[str] = set()
         """The signals that the soft set depends on."""
         self.seen: Seen | None = None
+        self.zones: list[Zone] = []
 
     def seen_space(self) -> Seen:
         """Return the one grid that all sensors mark."""

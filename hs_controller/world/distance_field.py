@@ -30,6 +30,7 @@ class DistanceField:
         if not math.isfinite(sum(grid.origin)):
             raise ValueError("its origin is not finite")
         self.grid, self._origin = grid, grid.frame
+        self.is_inflated = grid.is_inflated()
         self._parts = math.ceil(grid.resolution / _COARSEST)  # discs along a cell's side
         self._radius = _CORNER * grid.resolution / self._parts
         self._beyond = 0.0 if unknown_is_free else -1.0  # the slope past the map's edge

@@ -64,8 +64,8 @@ class Feed(Generic[Value]):
             self.heard = -math.inf
 
     def depend(self, section: str | int) -> None:
-        """Note that the hard, or the soft, set needs it."""
-        self.is_hard |= section == "hard"
+        """Note that a section needs it. A zone is as binding as the hard set."""
+        self.is_hard |= section in ("hard", "zones")
         self.is_soft |= section == "soft"
 
     def forget(self) -> None:

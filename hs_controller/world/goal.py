@@ -3,21 +3,51 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
 
 from hs_controller.constraints.base import Constraint, Reading
 from hs_controller.constraints.formula import Signal
 from hs_controller.geometry.poses import Pose, wrap
+from hs_controller.world.anchors import Anchor
 from hs_controller.world.signals import ComputedSignal, LiveSignal
 
 
+class Round(NamedTuple):
+    """The waypoints that a scenario gives a goal, in an anchor's frame."""
+
+    places: np.ndarray
+    anchor: Anchor
+    repeats: bool
+
+
 class Goal(Constraint[complex]):
-    """The axle's middle is within `tolerance` of a signal. `live` is behind that, if a topic is."""
+    """The axle's middle is within `tolerance` of a signal. `live` is behind that, if a topic is,
+    and `live_anchor` is the frame of its messages."""
 
     def __init__(
-        self, signal: Signal, live: LiveSignal | None, tolerance: float, heading_tolerance: float
+        self,
+        signal: Signal,
+        live: LiveSignal | None,
+        tolerances: tuple[float, float],
+        written: Round,
+        live_anchor: Anchor | None = None,
     ) -> None:
         self._signal, self._live = signal, live
-        self.tolerance, self.heading_tolerance = tolerance, heading_tolerance
+        self.tolerance, self.heading_tolerance = tolerances
+        self._written, self._live_anchor = written, live_anchor
+
+    @property
+    def repeats(self) -> bool:
+        """Whether its waypoints begin again. Those of a message never do."""
+        return self._written.repeats and self.waypoints()[0] is self._written.places
+
+    def waypoints(self) -> tuple[np.ndarray, Pose]:
+        """Return the places to pass first, and their frame. A new list is another array."""
+        if self._live and self._live_anchor and self._live.through is not None:
+            return self._live.through, self._live_anchor.pose
+        return self._written.places, self._written.anchor.pose
 
     def at(self, t: float) -> tuple[complex, float | None]:
         """Return the place, and the heading if it has one."""

@@ -4,7 +4,10 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any, TypeAlias
+
+import numpy as np
 
 from hs_controller.constraints.base import Constraint
 from hs_controller.constraints.combine import AllOf
@@ -12,21 +15,23 @@ from hs_controller.constraints.formula import Program, Scope, Signal
 from hs_controller.constraints.shapes import SHAPES
 from hs_controller.constraints.shapes.base import ShapeConstraint
 from hs_controller.constraints.shapes.circle import Circle
+from hs_controller.constraints.zones import Zone
 from hs_controller.robots.building import stopping_range
-from hs_controller.scenario.document import KeyPath
+from hs_controller.scenario.document import KeyPath, dotted
 from hs_controller.scenario.loading import Bounds, Scenario
 from hs_controller.scenario.maps import read_map
 from hs_controller.scenario.recordings import read_headings, read_path, read_track, read_tracks
 from hs_controller.scenario.settings import is_mobile
 from hs_controller.spelling import suggest
-from hs_controller.world.anchors import AnchoredSignal
+from hs_controller.world.anchors import Anchor, Anchored, AnchoredSignal
 from hs_controller.world.context import BuildContext
 from hs_controller.world.frames import Mount
-from hs_controller.world.goal import Goal
+from hs_controller.world.goal import Goal, Round
 from hs_controller.world.maps import Map
 from hs_controller.world.route import Course, MovingDisc, PlannedPath
 from hs_controller.world.sensors.base import Sensor, Setting
 from hs_controller.world.sensors.depth import Depth
+from hs_controller.world.sensors.ground import Terrain
 from hs_controller.world.sensors.lidar import Lidar, Quirks
 from hs_controller.world.sensors.ranger import Ranger
 from hs_controller.world.signals import FIELDS, ComputedSignal, LiveSignal, replay
@@ -93,6 +98,16 @@ def shape(context: BuildContext, spec: Spec, key: KeyPath) -> Planar:
     return context.anchored(own, anchor)
 
 
+def zone(context: BuildContext, spec: Spec, key: KeyPath) -> Zone:
+    """Return a zone."""
+    with context.scenario.blaming(*key):
+        region = shape(context, spec, key)
+    rules = spec["speed"] or math.inf, spec["direction"]
+    if isinstance(placed := region, Anchored):
+        return Zone(dotted(key), placed.inner, *rules, lambda: placed.anchor.pose)
+    return Zone(dotted(key), region, *rules)
+
+
 def _sensor(
     context: BuildContext,
     spec: Spec,
@@ -126,9 +141,11 @@ def _cloud(context: BuildContext, spec: Spec, key: KeyPath) -> Planar:
     low, high = spec["heights"]
     if low >= high:
         raise context.scenario.error((*key, "heights"), "must have the lower height first")
-    return _sensor(
-        context, spec, key, "PointCloud2", lambda own: Depth(own, (low, high), spec["range_min"])
+    terrain = Terrain(
+        spec["max_slope"], math.inf if spec["max_drop"] == "any" else spec["max_drop"]
     )
+    make = partial(Depth, heights=(low, high), range_min=spec["range_min"], terrain=terrain)
+    return _sensor(context, spec, key, "PointCloud2", make)
 
 
 def _range(context: BuildContext, spec: Spec, key: KeyPath) -> Planar:
@@ -136,7 +153,7 @@ def _range(context: BuildContext, spec: Spec, key: KeyPath) -> Planar:
 
 
 def _map(context: BuildContext, spec: Spec, key: KeyPath) -> Planar:
-    walls = context.sources[key] = Map(spec["unknown"] == "free")
+    walls = context.sources[key] = Map(spec["unknown"] == "free", spec["occupied"])
     if context.is_live(key, spec, "OccupancyGrid"):
         anchor = context.moving_anchor(key, spec["frame"])
         context.listen(key, spec["topic"], "OccupancyGrid", walls, anchor)
@@ -224,7 +241,7 @@ def _goal(context: BuildContext, spec: Spec, key: KeyPath) -> Planar:
     if not _may_be_task(context, key):
         raise ValueError("must be a mobile base's only goal or path, directly under soft")
     place: Signal
-    live = None
+    live, anchor = None, None
     if spec["action"] and not spec["topic"]:
         spec = {**spec, "topic": spec["action"]}
     if isinstance(name := spec["at"], str):
@@ -245,7 +262,11 @@ def _goal(context: BuildContext, spec: Spec, key: KeyPath) -> Planar:
             place = ComputedSignal(FIELDS[len(spec["at"])], _program(spec["at"]).timeline())
         frame = context.anchor(key, spec["frame"])
         place = AnchoredSignal(place, frame) if frame else place
-    goal = context.sources[key] = Goal(place, live, spec["tolerance"], spec["heading_tolerance"])
+    places = np.array([complex(*pose[:2]) for pose in spec["through"]], complex)
+    frame = context.anchor(key, spec["frame"]) if len(places) else None
+    written = Round(places, frame or anchor or Anchor(None), spec["repeat"])
+    tolerances = spec["tolerance"], spec["heading_tolerance"]
+    goal = context.sources[key] = Goal(place, live, tolerances, written, anchor)
     return goal
 
 

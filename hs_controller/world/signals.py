@@ -22,6 +22,8 @@ class Sample(NamedTuple):
 
     values: Sequence[float]
     rates: Sequence[float] | None = None
+    through: np.ndarray | None = None
+    """Of a goal: the places to pass first, in place of those that the scenario has."""
 
 
 class ComputedSignal:
@@ -53,6 +55,7 @@ class LiveSignal:
     def __init__(self, fields: tuple[str, ...]) -> None:
         self.fields = fields
         self.has_heading = False
+        self.through: np.ndarray | None = None
         self._estimates_rates = False
         self._zeros = (0.0,) * len(fields)
         self._values: Sequence[float] = self._zeros
@@ -73,14 +76,15 @@ class LiveSignal:
         size = len(self.fields)
         values = [*sample.values, *self._values[len(sample.values) :]][:size]
         rates = [*(sample.rates or ()), *self._zeros][:size]
-        if not math.isfinite(sum(values) + sum(rates)):
+        through = 0.0 if sample.through is None else float(np.abs(sample.through).sum())
+        if not math.isfinite(sum(values) + sum(rates) + through):
             raise ValueError("its values are not finite")
         if size == 3:  # a heading that passes ±π does not jump
             values = [*values[:2], self._values[2] + wrap(values[2] - self._values[2])]
         if self._estimates_rates and not any(rates):
             rates = self._drift.rate(t, np.array(values)).tolist()
         self._time, self._values, self._rates = t, values, rates
-        self.has_heading = len(sample.values) > 2
+        self.has_heading, self.through = len(sample.values) > 2, sample.through
 
     def at(self, t: float) -> tuple[Sequence[float], Sequence[float]]:
         """Return the values and their rates."""

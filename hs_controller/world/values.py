@@ -75,7 +75,10 @@ def understood(value: object, kind: str, is_tracker: bool) -> object:
 def moved(value: object, pose: Pose) -> object:
     """Take what `understood` returned from a frame to its parent."""
     if isinstance(value, Sample) and len(value.values) > 1:
-        return Sample(placed(value.values, pose), value.rates and turned(value.rates, pose))
+        through = None if value.through is None else pose.place(value.through)
+        return Sample(
+            placed(value.values, pose), value.rates and turned(value.rates, pose), through
+        )
     if isinstance(value, Sightings):
         axis = rect(1.0, pose.heading)
         seen = [

@@ -8,6 +8,7 @@ from typing import Any, cast
 
 from hs_controller.constraints.base import FAR, Constraint, Reading
 from hs_controller.constraints.combine import AllOf
+from hs_controller.constraints.dock import Dock, SolidWithoutDock, SourceWithoutDock
 from hs_controller.constraints.inflation import Inflated, inflated
 from hs_controller.constraints.rounded import Rounded
 from hs_controller.constraints.solid import UNSEEN, ObstacleSource, Solid, StillPart
@@ -28,6 +29,7 @@ from hs_controller.world.frames import Frames
 from hs_controller.world.goal import Goal
 from hs_controller.world.intake import Intake
 from hs_controller.world.kinds import path_settings
+from hs_controller.world.maps import Map
 from hs_controller.world.route import PlannedPath, Route
 from hs_controller.world.sensors.base import Sensor
 from hs_controller.world.sensors.depth import Depth
@@ -56,6 +58,7 @@ class World:
             context.listen(("robot", "footprint_topic"), topic, "Polygon", receiver, None)
         self.feeds, self.offers, self.sources = context.feeds, context.offers, context.sources
         self.signals, self.followed, self.seen = context.signals, context.followed, context.seen
+        self.zones = context.zones
         self.frames, self.anchors = frames or Frames(), context.anchors
         self.intake = Intake(context, self.frames)
         self._needed = [feed for feed in self.feeds if feed.is_hard or feed.is_soft]
@@ -92,7 +95,7 @@ class World:
         robots = tuple(f.topic for f in self.feeds if f.type == "Odometry" and f.key[0] == "hard")
         self.peers = AllOf({n: leaves[n] for n in solids if n.endswith(robots)}, smoothing)
         self.obstacles: dict[str, ObstacleSource] = {
-            f"hard.{name}".rstrip("."): solid for name, solid in solids.items()
+            _hard_name(n): each for n, each in solids.items()
         }
         if hard_sensors := [each for each in self.sensors if self._is_hard(each)]:
             self.obstacles[UNSEEN] = UnknownSpace(self.seen, hard_sensors)
@@ -113,14 +116,21 @@ class World:
             self.obstacles.get(UNSEEN),
             soft,
             AllOf(beside, smoothing),
+            self.zones,
         )
 
-    def snapshot(self, t: float, predicted: PredictedState) -> Snapshot:
-        """Return the world for the step whose state was measured at time t."""
+    def snapshot(self, t: float, predicted: PredictedState, dock: Dock | None = None) -> Snapshot:
+        """Return the world for the step whose state was measured at time t, without any dock."""
         fault, missing = self.update(t)
         for sensor in self.sensors if predicted.response.fault else ():
             sensor.suspend(t)
         hard, bound = self._hard_at(predicted.pose.heading), self._point_bound
+        obstacles, layout = self._body_bound, self._layout
+        if dock and self.solids.parts:
+            obstacles, layout = self._without_dock(dock, predicted)
+            hard = self._rounded(predicted.pose.heading, layout.solids)
+        elif dock:
+            layout = layout._replace(zones=[*self.zones, dock.zone])
         if not fault:
             reading = hard.peek(predicted.t, predicted.x)
             if reading[0] > -math.inf:
@@ -137,11 +147,28 @@ class World:
             self._reading,
             point,
             margin,
-            self._body_bound,
+            obstacles,
             fault,
             missing,
-            self._layout,
+            layout,
             self._without_movers,
+        )
+
+    def _without_dock(
+        self, dock: Dock, predicted: PredictedState
+    ) -> tuple[dict[str, ObstacleSource], Layout]:
+        t, here = predicted.t, predicted.pose.position
+        solids = {
+            name: SolidWithoutDock(cast(Solid, solid), dock, t, here)
+            for name, solid in self.solids.parts.items()
+        }
+        obstacles: dict[str, ObstacleSource] = {_hard_name(n): each for n, each in solids.items()}
+        if unseen := self._layout.unseen:
+            unseen = obstacles[UNSEEN] = SourceWithoutDock(unseen, dock)
+        return obstacles, self._layout._replace(
+            solids=AllOf(solids, self.solids.smoothing),
+            unseen=unseen,
+            zones=[*self.zones, dock.zone],
         )
 
     def _without_movers(self, whole: Snapshot, predicted: PredictedState) -> Snapshot:
@@ -174,7 +201,9 @@ class World:
                     anchor.follow(self.frames, t)
             except ValueError as error:
                 trouble = f"{dotted(key)} cannot be placed: {error}"
-                if key[0] == "hard" or any(f.is_hard and f.key == key for f in self.feeds):
+                if key[0] in ("hard", "zones") or any(
+                    f.is_hard and f.key == key for f in self.feeds
+                ):
                     return trouble, missing
                 missing = missing or trouble
         return "", missing
@@ -275,6 +304,8 @@ class World:
                 yield feed.trouble()
             if isinstance(feed.receiver, Sensor):
                 yield from (f"{feed.topic} {each}" for each in feed.receiver.remarks.values())
+            elif isinstance(feed.receiver, Map) and feed.receiver.remark:
+                yield f"{feed.topic} {feed.receiver.remark}"
 
     def culprit(self, section: str, t: float, x: Vector) -> str:
         """Return the dotted name of the constraint that decides α_h, or α_s, here."""
@@ -293,6 +324,10 @@ class World:
     def feed(self, topic: str) -> Feed[Any] | None:
         """Return the first feed of a topic, if it has one."""
         return next((feed for feed in self.feeds if feed.topic == topic), None)
+
+
+def _hard_name(name: str) -> str:
+    return f"hard.{name}".rstrip(".")
 
 
 def _leaves(group: AllOf[complex], prefix: str) -> Iterator[tuple[str, Constraint[complex]]]:

@@ -10,6 +10,7 @@ from typing import Any, ClassVar, Generic, TypeAlias, TypeVar
 import numpy as np
 
 from hs_sim.scenery.scenery import Scenery
+from hs_sim.sensors.ground import Ground
 from hs_sim.sensors.rays import Rays, cast
 
 DEFAULT_HEIGHT = 0.15
@@ -26,6 +27,8 @@ class Sensor(ABC, Generic[Reading]):
 
     section: ClassVar[str]
     """Of its own keys under ``plant``."""
+    sees_ground: ClassVar[bool] = False
+    """Whether it heeds ``plant.ground``."""
 
     def __init__(
         self,
@@ -42,6 +45,7 @@ class Sensor(ABC, Generic[Reading]):
         self._noise, self._scenery = plant["noise"]["range"], scenery
         self._seat, self._z = complex(mount["x"], mount["y"]), mount["z"]
         self._rotation = _rotation(mount)
+        self._ground = Ground(plant["ground"]) if plant["ground"] and self.sees_ground else None
 
     @property
     def age(self) -> float:
@@ -81,10 +85,15 @@ class Sensor(ABC, Generic[Reading]):
         origins = np.broadcast_to(positions + self._seat * axes, rises.shape)
         rises = np.where(np.abs(rises) < 1e-12, 0.0, rises)
         rays = Rays(origins, self._z or DEFAULT_HEIGHT, (x + 1e-12 + 1j * y) * axes, rises)
+        if self._ground:
+            rays = _tilted(rays, complex(positions[0]), self._ground)
         reach = self.keys["range"] * float(np.linalg.norm(directions, axis=1).max()) + 1.0
         outlines = self._scenery.in_range(float(times.mean()), complex(origins[0]), reach)
         lengths = np.min([cast(outline, rays) for outline in outlines], axis=0)
-        if sees_floor and self._z > 0.0:
+        if self._ground:
+            x = rays.origins[0].real
+            lengths = np.minimum(lengths, self._ground.cast(x, rays.z, rays.flat.real, rays.rises))
+        elif sees_floor and self._z > 0.0:
             lengths = np.minimum(lengths, self._z / np.maximum(-rises, 1e-300))
         return lengths, rays
 
@@ -98,6 +107,18 @@ class Sensor(ABC, Generic[Reading]):
             width = math.tau if last - first >= math.tau else (last - first) % math.tau
             is_masked |= (angles - first) % math.tau <= width
         return is_masked
+
+
+def _tilted(rays: Rays, axle: complex, ground: Ground) -> Rays:
+    """Return some rays from one place, as they are when the body stands on the ground."""
+    turn = np.exp(1j * ground.tilt(axle.real))
+    seat = complex(rays.origins[0].real - axle.real, rays.z) * turn
+    steps = (rays.flat.real + 1j * rays.rises) * turn
+    origins, z = (
+        axle.real + seat.real + 1j * rays.origins.imag,
+        ground.height(axle.real) + seat.imag,
+    )
+    return Rays(origins, z, steps.real + 1j * rays.flat.imag, steps.imag)
 
 
 def _rotation(mount: Mapping[str, Any]) -> np.ndarray:

@@ -15,7 +15,7 @@ _FLOOR = 0.06  # metres below which a return cannot be told from the floor
 class Camera(Sensor[np.ndarray]):
     """Its points have x ahead, y to the left and z up. It sees the obstacles and the floor."""
 
-    section = "camera"
+    section, sees_ground = "camera", True
 
     def measure(self, t: float, poses: Poses) -> np.ndarray:
         keys, directions = self.keys, self._directions

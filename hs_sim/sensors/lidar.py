@@ -34,6 +34,9 @@ class Lidar(Sensor[Scan]):
             self._veil(ranges)
         if self._noise:
             ranges += self.chance.normal(0.0, self._noise, len(ranges))
+        if keys["specks"]:
+            beams = self.chance.integers(len(ranges), size=keys["specks"])
+            ranges[beams] = np.minimum(ranges[beams], self.chance.uniform(0.3, 3.0, len(beams)))
         is_near, is_far = ranges < keys["range_min"], ranges > keys["range"]
         ranges[is_near] = self.written(keys["too_near_as"])
         ranges[is_far] = self.written(keys["no_return_as"])

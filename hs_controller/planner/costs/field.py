@@ -20,14 +20,18 @@ _TIMES = np.array([0.0, 2.0, 4.0, 7.0, 11.0, 16.0])  # seconds ahead, at which w
 
 
 class CostField:
-    """A metre costs 1, and more near a wall, outside a soft constraint, and where a try failed."""
+    """A metre costs 1, and more near a wall, outside a soft constraint, against a one-way
+    zone, and where a try failed."""
 
     def __init__(self, scene: Scene, limits: MotionLimits) -> None:
         self._scene = scene
         self._limits = limits
         self._soft = list(scene.layout.beside.parts.values())
         self._moving = [part for part in self._soft if part.peek(scene.t, scene.here)[2]]
-        self.has_soft = bool(self._soft)
+        self._one_way = [zone for zone in scene.layout.zones if zone.direction is not None]
+        self.is_directed = bool(self._one_way)
+        self.has_soft = bool(self._soft) or self.is_directed
+        """A one-way zone counts as a soft constraint."""
         self.is_uneven = self.has_soft or bool(scene.failures)
         """Whether a route may cost far more than its length."""
         self.margin = limits.nose + limits.look
@@ -52,6 +56,23 @@ class CostField:
         count = (each <= 0.0).sum(axis=0)
         nearness = (1.0 - each / self.margin).clip(0.0, 1.0) ** 2
         return np.asarray(OUTSIDE_COST * np.sqrt(np.sqrt(count)) + EDGE_COST * nearness.sum(axis=0))
+
+    def ways(self, places: np.ndarray) -> np.ndarray:
+        """Return, for each one-way zone, its direction at the places where the body is in it."""
+        t, reach, ways = self._scene.t, self._limits.inflation.radius, np.zeros((0, len(places)))
+        middle = complex(places.mean())
+        spread = float(np.abs(places - middle).max()) + reach
+        near = [zone for zone in self._one_way if zone.is_within(t, middle, spread)]
+        return np.array([z.way * (z.depths(t, places) > -reach) for z in near]) if near else ways
+
+    @staticmethod
+    def of_travel(ways: np.ndarray, moves: np.ndarray) -> np.ndarray:
+        """Return what some moves cost more, for the metres that they go against their `ways`."""
+        return np.asarray(OUTSIDE_COST * (-(moves * ways.conj()).real).max(axis=0, initial=0.0))
+
+    def against(self, points: np.ndarray) -> float:
+        """Return the same for a whole path."""
+        return float(self.of_travel(self.ways(points)[:, 1:], np.diff(points)).sum())
 
     def depths(self, places: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Return how many metres some places are inside all soft constraints, and the way in."""

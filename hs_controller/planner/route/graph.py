@@ -33,17 +33,22 @@ def begun(work: Work[Result], budget: int) -> Work[Result | None]:
 
 
 class Block(NamedTuple):
-    """Some nodes, and undirected edges between them, whose ends are indices into `ids`."""
+    """Some nodes, and edges between them, whose ends are indices into `ids`."""
 
     ids: np.ndarray
     edges: csr_matrix
+    is_directed: bool = False
+
+    def reversed(self) -> Block:
+        """Return it with each edge turned round."""
+        return self._replace(edges=self.edges.T.tocsr()) if self.is_directed else self
 
     def costs(self, seeds: np.ndarray, offsets: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Return the cost and the predecessor of each node, from seeds that have costs already."""
         count, edges = len(self.ids), self.edges
         weights, ends = np.append(edges.data, offsets + 1.0), np.append(edges.indices, seeds)
         graph = csr_matrix((weights, ends, np.append(edges.indptr, len(ends))), (count + 1,) * 2)
-        costs, before = dijkstra(graph, directed=False, indices=count, return_predecessors=True)
+        costs, before = dijkstra(graph, self.is_directed, indices=count, return_predecessors=True)
         return costs[:-1] - 1.0, before[:-1]
 
 

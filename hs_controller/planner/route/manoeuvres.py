@@ -91,7 +91,7 @@ class ManoeuvreSearch:
         prices = 1.0 + (world.soft(stretch.points[1:]) if world.soft else 0.0)
         spent = np.append(0.0, np.cumsum(np.diff(arcs) * prices))
         goals, costs = poses.at(ids), spent[ids].max(initial=0.0) - spent[ids]
-        may_skip = not (is_given or world.soft) or not len(ids)
+        may_skip = not (is_given or world.soft or self._task.via) or not len(ids)
         if may_skip and arcs[-1] < arc + room * (SEARCHED / 2 if is_roomy.any() else SEARCHED):
             ends = self._ends(world, float(poses.headings[-1]))
             turn = np.abs(wrapped(ends.headings - poses.headings[-1])).min(initial=math.pi)

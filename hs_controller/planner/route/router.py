@@ -18,6 +18,7 @@ from hs_controller.planner.constants import (
     SHORTCUT,
     WORK_RATE,
 )
+from hs_controller.planner.costs.field import CostField
 from hs_controller.planner.costs.scene import Scene
 from hs_controller.planner.limits import MotionLimits
 from hs_controller.planner.route.graph import Work, begun
@@ -73,6 +74,11 @@ class Router:
         progress = self.progress
         return bool(progress and progress.is_at_end and progress.route.is_last)
 
+    def has_driven(self, task: Task) -> bool:
+        """Whether the robot is at the end of a whole route, that is for a task like this."""
+        is_own = self._task and self._task.straight == task.straight and not self._is_for_another
+        return bool(is_own and self.is_at_end and self.progress and self.progress.route.is_whole)
+
     def think(self, deadline: float) -> None:
         """Go on with the search, for one step's share of work or until a monotonic time."""
         try:
@@ -97,6 +103,7 @@ class Router:
             self.place.advance(self.progress.station)
         if self._task is None or task.leads_elsewhere(self._task, pose):
             self._failures, self._revisit, self._watch = [], Revisit(t), RouteWatch()
+            self._is_for_another |= not (self._task and task.goes_on_from(self._task))
             self._request(is_new=True)
         elif self._is_outdated() or (has_new_movers and abs(t - self._planned) < RETRY):
             self._request()
@@ -150,7 +157,8 @@ class Router:
         ):
             self._look_again()
         elif (
-            (obstruction and progress.is_manoeuvring)
+            (obstruction and (progress.is_manoeuvring or self._latest.straight))
+            or (self._latest.via and progress.station > 2.0 * limits.turning_room)  # it was missed
             or (route.falls_short and abs(now.t - self._planned) > RETRY)
             or self._runs_out(progress)
             or progress.has_left_route(now.pose)
@@ -198,12 +206,11 @@ class Router:
 
     def _request(self, is_new: bool = False, tries: int = 0) -> None:
         self._task, self._planned = self._latest, self._now.t
-        self._is_for_another |= is_new
         self._work, self._is_manoeuvring = self._plan(is_new, tries), False
 
     def _plan(self, is_new: bool, tries: int) -> Work[None]:
         route = yield from self._route(self._scene)
-        if is_new:
+        if is_new or self._latest.straight:
             route = yield from self._with_a_look(route)
         elif chosen := self._watch.chosen(route, self._scene, self._limits):
             route = chosen
@@ -213,7 +220,7 @@ class Router:
         assert progress
         self.is_trapped = False
         self._watch.begin(progress, self._scene)
-        if self.is_at_end and not (tries and route.is_whole):
+        if self._latest.straight or (self.is_at_end and not (tries and route.is_whole)):
             return
         if tries or self._is_short(progress):
             obstruction = Obstruction(progress.arc, None)
@@ -226,12 +233,13 @@ class Router:
 
     def _with_a_look(self, route: Route) -> Work[Route]:
         """Prefer a much shorter route past obstacles that have long been out of view."""
-        since, length = self._now.t - AGE, route.length
-        direct = abs(route.points[-1] - route.points[0])
+        field = CostField(self._scene, self._limits)
+        since, length = self._now.t - AGE, route.length + field.against(route.points)
+        direct = np.abs(np.diff([route.points[0], *self._latest.via, route.points[-1]])).sum()
         if since < self._started or self._latest.path or direct > SHORTCUT * length:
             return route
         other = yield from self._route(self._scene._replace(since=since))
-        if not other.is_whole or other.length > SHORTCUT * length:
+        if not other.is_whole or other.length + field.against(other.points) > SHORTCUT * length:
             return route
         self._revisit.since = since
         return other
@@ -240,7 +248,8 @@ class Router:
         """Whether the robot stands so near its goal that to back up or slide may beat turning."""
         limits = self._limits
         near = SEARCHED / 2 * limits.radius if limits.can_strafe else 2.0 * limits.radius
-        is_plain = not progress.stretch.is_exact.any() and self._latest.depth is None
+        task = self._latest
+        is_plain = not (progress.stretch.is_exact.any() or task.depth or task.via)
         is_final = is_plain and progress.route.ends_task(progress.index)
         return is_final and progress.remaining < near and not self._now.twist.velocity
 

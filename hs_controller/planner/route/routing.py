@@ -10,6 +10,7 @@ from hs_controller.planner.limits import MotionLimits
 from hs_controller.planner.route.along import PathRouting
 from hs_controller.planner.route.ends import nearest_end
 from hs_controller.planner.route.graph import Work
+from hs_controller.planner.route.legs import by_waypoints, straight
 from hs_controller.planner.route.plane import PlaneSearch, Start
 from hs_controller.planner.route.route import Route, Stretch
 from hs_controller.planner.task import Task
@@ -28,12 +29,16 @@ def plan_route(
 ) -> Work[Route]:
     """Return the route for a robot with a pose and a twist, that has done a path to a station."""
     (here, heading), twist = motion
+    if task.straight:
+        return straight(task, here, scene, model, limits)
     turn = twist.turn_rate * abs(twist.turn_rate) / (2.0 * limits.turn_braking)
     start = Start(Pose(here, heading + turn), max(twist.speed, 0.0))
     search = PlaneSearch(scene, limits)
     end = nearest_end(task, here, scene, model, limits)
     if task.path and task.path.line.length - station > limits.look:
         route = yield from PathRouting(search, limits, task._replace(end=end)).run(start, station)
+    elif task.via:
+        route = yield from by_waypoints(search, start, task.via, end, limits)
     elif (
         limits.can_spin
         and task.heading is not None

@@ -109,7 +109,7 @@ def shortest_path(
     rows = max(_BLOCK // grid.shape[1], 1)
     for first in range(0, len(ids) - 1, rows):
         band = ids[first : first + rows + 1]
-        blocks.append((yield from _block(space, inflation, nodes, band, cell)))
+        blocks.append((yield from _block(space, inflation, nodes, band, cell, field)))
 
     tree = yield from cheapest_paths(blocks, len(places), start, goal)
     last, is_whole = goal, bool(tree.costs[goal] < math.inf)
@@ -121,7 +121,7 @@ def shortest_path(
     rim = np.concatenate([ids[0], ids[-1], ids[:, 0], ids[:, -1]])
     beyond = tree.costs[rim].min() + np.abs(places[rim] - places[goal]).min()
     if beyond < tree.costs[goal] and not depth and (field.is_uneven or not is_whole):
-        back = yield from cheapest_paths(blocks, len(places), goal, start)
+        back = yield from cheapest_paths([b.reversed() for b in blocks], len(places), goal, start)
         beyond = tree.costs[rim].min() + back.costs[rim].min()
     return Found(places[tree.path(last)], is_whole, tree.costs[last], beyond)
 
@@ -154,7 +154,12 @@ def _nearest_reached(
 
 
 def _block(
-    space: ClearanceMap, inflation: Inflation, nodes: _Nodes, rows: np.ndarray, cell: float
+    space: ClearanceMap,
+    inflation: Inflation,
+    nodes: _Nodes,
+    rows: np.ndarray,
+    cell: float,
+    field: CostField,
 ) -> Work[Block]:
     """Return the free edges among some rows of the lattice, the start and the goal."""
     ids = np.append(rows, len(nodes.places) + np.array([-2, -1]))
@@ -168,9 +173,14 @@ def _block(
     lengths = np.abs(places[a] - places[b]) + 1e-9
     is_free = yield from _are_free(space, inflation, places, clearances, a, b, lengths)
     a, b, lengths = a[is_free], b[is_free], lengths[is_free]
-    edges = csr_matrix((lengths * (prices[a] + prices[b]) / 2, (a, b)), (len(ids),) * 2)
+    costs = lengths * (prices[a] + prices[b]) / 2
+    if field.is_directed:
+        a, b, ways = np.append(a, b), np.append(b, a), field.ways(places)
+        costs = np.tile(costs, 2) + field.of_travel(ways[:, b], places[b] - places[a])
+        yield len(ids) * len(ways) // 2
+    edges = csr_matrix((costs, (a, b)), (len(ids),) * 2)
     yield len(ids) // 4
-    return Block(ids, edges)
+    return Block(ids, edges, field.is_directed)
 
 
 def smoothed(
@@ -207,6 +217,9 @@ def smoothed(
                 space, inflation, tried, inflation.falloff
             )
             is_better = (new_clearances >= least) & (field.of_soft(tried) <= dearest)
+            if field.is_directed:
+                new, old = (field.of_travel(field.ways(p), across / 1j) for p in (tried, points))
+                is_better &= new <= old
             points, clearances = (
                 np.where(is_better, tried, points),
                 np.where(is_better, new_clearances, clearances),

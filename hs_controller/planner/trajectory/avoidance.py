@@ -57,8 +57,7 @@ class Choice(NamedTuple):
 class Avoidance:
     """Its draws are seeded, so that a run repeats exactly. `side` is +1 to keep right."""
 
-    def __init__(self, limits: MotionLimits, body: Body, side: float) -> None:
-        self._limits = limits
+    def __init__(self, body: Body, side: float) -> None:
         self._body = body
         self._side = side
         self._chance = np.random.default_rng(0)
@@ -66,6 +65,7 @@ class Avoidance:
     def choose(
         self,
         predicted: PredictedState,
+        limits: MotionLimits,
         scene: Scene,
         movers: Obstacles,
         intent: Intent,
@@ -73,8 +73,8 @@ class Avoidance:
         last: Choice | None,
     ) -> Choice:
         """Return the cheapest candidate. The first is what the robot would do if nothing moved."""
-        start, limits, t = predicted.pose, self._limits, predicted.t
-        paced = self._paced(predicted, intent, trajectory)
+        start, t = predicted.pose, predicted.t
+        paced = self._paced(predicted, limits, intent, trajectory)
         plain = Rollouts(paced.poses.at(np.s_[:1]), paced.arcs[:1])
         walls = critics.Walls(scene, start, self._body, limits)
         usual, other = walls.rooms(movers, self._side)
@@ -88,7 +88,7 @@ class Avoidance:
 
         aside = intent.aside(start.position)
         if is_harmful := of_movers(plain) >= _HARMLESS:
-            swerves = self._swerves(predicted, intent, last.swerve if last else None)
+            swerves = self._swerves(predicted, limits, intent, last.swerve if last else None)
         elif aside > limits.stray and last and last.swerve:
             swerves = Swerves.none()
         else:
@@ -108,24 +108,31 @@ class Avoidance:
             is_cramped = usual + _ROOMIER < np.minimum(other, PERSONAL_SPACE)
             sides = np.where(is_cramped, -self._side, self._side)
             costs += of_movers(Rollouts(poses, arcs)) + critics.of_side(start, poses, movers, sides)
+        costs[~is_paced] += 0.0 if intent.may_swerve else np.inf
         best = _cheapest(costs, walls, poses, is_paced & (trajectory is not None))
         if is_paced[best]:
             return Choice(t, poses.at(best), pace=_PACES.item(best))
         return Choice(t, poses.at(best), swerves.at([best - len(paced.arcs)]))
 
     def _paced(
-        self, predicted: PredictedState, intent: Intent, trajectory: Trajectory | None
+        self,
+        predicted: PredictedState,
+        limits: MotionLimits,
+        intent: Intent,
+        trajectory: Trajectory | None,
     ) -> Rollouts:
         """Return the route's trajectory at each pace, or else the task's own motion."""
         if trajectory is None:
-            return rollouts(predicted, self._limits, intent, Swerves.none())
-        caps = np.where(_HOLDS[:, None] >= TIMES, _PACES[:, None] * self._limits.speed, np.inf)
+            return rollouts(predicted, limits, intent, Swerves.none())
+        caps = np.where(_HOLDS[:, None] >= TIMES, _PACES[:, None] * limits.speed, np.inf)
         poses, arcs = trajectory.forecast(predicted.twist, TIMES, caps)
         offset = (predicted.pose.position - trajectory.pose.position) * np.exp(-TIMES)
         return Rollouts(Poses(poses.places + offset, poses.headings), arcs)
 
-    def _swerves(self, predicted: PredictedState, intent: Intent, last: Swerves | None) -> Swerves:
-        limits, chance, shape, t = self._limits, self._chance, (2, SWERVES), predicted.t
+    def _swerves(
+        self, predicted: PredictedState, limits: MotionLimits, intent: Intent, last: Swerves | None
+    ) -> Swerves:
+        chance, shape, t = self._chance, (2, SWERVES), predicted.t
         now = Poses(*(np.array([part]) for part in predicted.pose))
         aim = intent.steer(0.0, now, np.array([intent.arc]))[1]
         speeds = limits.speed * chance.choice(_SPEEDS, shape)

@@ -10,9 +10,10 @@ import numpy as np
 
 from hs_controller.constraints.movers import STEP, TIMES, movers_of
 from hs_controller.constraints.solid import Obstacles
+from hs_controller.constraints.zones import speed_at
 from hs_controller.geometry.poses import STILL, Twist
 from hs_controller.geometry.vectors import clip, dot, shorten
-from hs_controller.planner.constants import CLOSING, CREEPING, IN_STEP, PERSON, RESERVE
+from hs_controller.planner.constants import CLOSING, CREEPING, IN_STEP, PERSON, RESERVE, ZONE_SHARE
 from hs_controller.planner.costs.scene import Scene
 from hs_controller.planner.limits import MotionLimits
 from hs_controller.planner.soft_target import SoftTarget
@@ -34,8 +35,10 @@ class Chooser:
 
     def __init__(self, model: PlanarModel, limits: MotionLimits, side: float) -> None:
         self._model = model
-        self._limits = limits
-        self._avoidance = Avoidance(limits, model.body, side)
+        self._top = limits
+        self.limits = limits
+        """With the speed of any zone that the body is in."""
+        self._avoidance = Avoidance(model.body, side)
         self._movers = movers_of((), 0.0)
         self._share = RESERVE  # of its top speed, that it has lately been allowed
         self.choice: Choice | None = None
@@ -44,7 +47,9 @@ class Chooser:
 
     def watch(self, scene: Scene, predicted: PredictedState) -> Scene:
         """Look for movers, and return the scene with what is known of them."""
-        limits, here = self._limits, predicted.pose.position
+        limits, here = self._top, predicted.pose.position
+        most = speed_at(scene.layout.zones, scene.t, predicted.pose, self._model.body)
+        self.limits = limits.slowed(ZONE_SHARE * most) if most < limits.speed else limits
         movers, reach = _with_person(scene), limits.speed * TIMES[-1] + limits.radius
         if len(movers.centers):
             gaps = np.abs(movers.centers - here) - movers.radii
@@ -59,17 +64,19 @@ class Chooser:
     ) -> Setpoint | None:
         """Return where to be and how to move; None to stand, or to leave a soft set to the law."""
         trajectory = progress.trajectory if progress and not task.in_sight else None
-        if not (scene.has_movers or (self.choice and self.choice.swerve)):
+        is_swerving = self.choice and self.choice.swerve and not task.straight
+        if not (scene.has_movers or is_swerving) or (task.straight and not trajectory):
             self.choice = None
         elif self._is_due(predicted):
             intent = self._intent(task, progress, predicted)
+            intent.may_swerve = not task.straight
             self.choice = self._avoidance.choose(
-                predicted, scene, self._movers, intent, trajectory, self.choice
+                predicted, self.limits, scene, self._movers, intent, trajectory, self.choice
             )
         choice = self.choice
         if choice and (choice.swerve or (task.in_sight and task.followed)):
             intent, swerve = self._intent(task, progress, predicted), choice.swerve
-            twist = first_twist(predicted, self._limits, intent, swerve or Swerves.none())
+            twist = first_twist(predicted, self.limits, intent, swerve or Swerves.none())
             twist = STILL if abs(twist.velocity) + abs(twist.turn_rate) < _RESTING else twist
             return Setpoint(predicted.pose, self._reachable(predicted, twist), course=choice.poses)
         if trajectory is None:
@@ -85,13 +92,13 @@ class Chooser:
 
     def _intent(self, task: Task, progress: Progress | None, predicted: PredictedState) -> Intent:
         if task.in_sight:
-            return Pursuit(task.in_sight, predicted, self._limits, bool(task.followed))
+            return Pursuit(task.in_sight, predicted, self.limits, bool(task.followed))
         if progress and progress.trajectory and progress.stretch.direction:
-            return AlongRoute(progress, self._limits)
-        return Pursuit(SoftTarget(predicted.pose.position, 0.0, 0j), predicted, self._limits)
+            return AlongRoute(progress, self.limits)
+        return Pursuit(SoftTarget(predicted.pose.position, 0.0, 0j), predicted, self.limits)
 
     def _paced(self, setpoint: Setpoint, choice: Choice, predicted: PredictedState) -> Setpoint:
-        limits, twist = self._limits, setpoint.twist
+        limits, twist = self.limits, setpoint.twist
         if choice.pace < 1.0 and twist != STILL:
             pace, last = (
                 math.hypot(abs(each.velocity), limits.radius * each.turn_rate)
@@ -103,7 +110,7 @@ class Chooser:
 
     def _reachable(self, predicted: PredictedState, twist: Twist) -> Twist:
         """Ramp to a twist as its rollout does. At a step, the law would trade speed for turning."""
-        limits, last, time = self._limits, predicted.twist, max(predicted.dt, predicted.delay / 4)
+        limits, last, time = self.limits, predicted.twist, max(predicted.dt, predicted.delay / 4)
         velocity = last.velocity + shorten(
             twist.velocity - last.velocity, limits.acceleration * time
         )
@@ -116,7 +123,7 @@ class Chooser:
         self, setpoint: Setpoint, scene: Scene, predicted: PredictedState
     ) -> Setpoint:
         """Slow down so as not to overtake the edge of a soft constraint that moves along."""
-        limits, share = self._limits, 1.0
+        limits, share = self.limits, 1.0
         velocity = setpoint.twist.velocity * rect(1.0, setpoint.pose.heading)
         for part in scene.layout.beside.parts.values():
             value, gradient, rate = part.peek(scene.t, cast(complex, predicted.x))

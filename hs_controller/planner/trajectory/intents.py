@@ -31,6 +31,8 @@ class Intent(ABC):
 
     arc = 0.0
     """How far along its route the robot is now."""
+    may_swerve = True
+    """If not, the robot can only slow down."""
 
     def aside(self, place: complex) -> float:
         """Return how far a robot is beside its route."""

@@ -10,13 +10,14 @@ import numpy as np
 from hs_controller.constraints.movers import TIMES
 from hs_controller.geometry.curves import Poses
 from hs_controller.geometry.poses import Pose, wrap
-from hs_controller.planner.constants import ALIGNED, FACING, REVIEW
+from hs_controller.planner.constants import ALIGNED, DOCKED, FACING, REVIEW
 from hs_controller.planner.costs.field import CostField
 from hs_controller.planner.costs.scene import Scene
 from hs_controller.planner.costs.surroundings import surroundings
 from hs_controller.planner.limits import MotionLimits
 from hs_controller.planner.route.route import Route, Stretch
 from hs_controller.planner.task import Task
+from hs_controller.planner.trajectory.speed_profile import zone_speeds
 from hs_controller.planner.trajectory.tracing import Trace, Tracer
 from hs_controller.planner.trajectory.trajectory import Trajectory
 from hs_controller.robots.planar import PlanarModel
@@ -137,7 +138,9 @@ class Progress:
             trace = self.tracer.trace(start, predicted.twist, self.arc, length, predicted.delay)
             clearances = np.interp(trace.arcs, self.tracer.arcs, self.stretch.clearances)
             gaps, first = self._check(trace, clearances, checked, scene, task)
-            self.trajectory = Trajectory(trace, clearances, gaps, limits, self._slack(trace, task))
+            slack = self._slack(trace, task)
+            speeds = zone_speeds(trace.poses, scene, self.model.body, limits, predicted.delay)
+            self.trajectory = Trajectory(trace, clearances, gaps, limits, slack, speeds)
             if first is not None:
                 return self._obstruction(trace, clearances, first, leading)
             if not (self.trajectory.is_done and trace.is_complete):
@@ -167,7 +170,7 @@ class Progress:
             return limits.radius * min(ALIGNED / 2, task.heading_tolerance / 4)
         if not self.route.is_whole and self.index == len(self.route.stretches) - 1:
             return limits.look / 2
-        return min(limits.look / 20, task.tolerance / 5)
+        return min(DOCKED if task.straight else limits.look / 20, task.tolerance / 5)
 
     def _check(
         self, trace: Trace, clearances: np.ndarray, length: float, scene: Scene, task: Task

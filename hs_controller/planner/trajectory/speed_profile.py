@@ -11,7 +11,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hs_controller.planner.constants import FOLLOWING_ERROR, RESERVE
+from hs_controller.constraints.zones import SPACING
+from hs_controller.geometry.body import Body
+from hs_controller.geometry.curves import Poses
+from hs_controller.planner.constants import FOLLOWING_ERROR, RESERVE, ZONE_SHARE
+from hs_controller.planner.costs.scene import Scene
 from hs_controller.planner.limits import MotionLimits
 
 _AT_ONCE = 1e3  # stands for an unlimited acceleration
@@ -25,6 +29,8 @@ class Shape(NamedTuple):
     """The sum of the motions so far, each in the body's frame."""
     headings: np.ndarray
     clearances: np.ndarray
+    speeds: np.ndarray | float = math.inf
+    """The most that the zones allow."""
 
     def rates(self, first: np.ndarray, last: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Return the mean velocity and turn rate at unit pace, between some lengths."""
@@ -35,6 +41,27 @@ class Shape(NamedTuple):
             for own in (self.travels, self.headings)
         )
         return travels, turns
+
+
+def zone_speeds(
+    poses: Poses, scene: Scene, body: Body, limits: MotionLimits, delay: float
+) -> np.ndarray | float:
+    """Return the speed that the zones allow at each pose. The guard wants the robot to be down to
+    a limit while it could still stop short of that zone, so each begins so much earlier."""
+    if not (zones := [zone for zone in scene.layout.zones if zone.speed < limits.speed]):
+        return math.inf
+    travels = np.append(0.0, np.abs(np.diff(poses.places)).cumsum())
+    speeds, reach = np.full(len(travels), math.inf), travels.item(-1) + limits.radius + 2 * SPACING
+    for zone in (each for each in zones if each.is_within(scene.t, poses.places.item(0), reach)):
+        inside = travels[zone.meets(scene.t, poses, body, SPACING / 2)]
+        lead = limits.stopping_distance(zone.speed) + 3.0 * delay * min(
+            3.0 * zone.speed, limits.speed
+        )
+        is_due = inside.searchsorted(travels + lead, "right") > inside.searchsorted(
+            travels - SPACING
+        )
+        speeds[is_due] = np.minimum(speeds[is_due], ZONE_SHARE * zone.speed)
+    return speeds
 
 
 def room_ahead(shape: Shape, limits: MotionLimits) -> np.ndarray:
@@ -61,6 +88,7 @@ def speed_profile(shape: Shape, limits: MotionLimits, beyond: float) -> np.ndarr
     stops = (clearances + limits.clearance) / (tightness * (FOLLOWING_ERROR + limits.error_share))
     bounds = [
         np.where(travels.real < 0.0, limits.reverse_speed or limits.speed, limits.speed) / speeds,
+        shape.speeds / speeds,
         limits.turn_rate / turn_rates,
         np.sqrt(limits.lateral_acceleration / (speeds * turn_rates)),
         np.sqrt(np.minimum(braking / changes, turn_braking / turn_changes) * span),

@@ -40,6 +40,7 @@ class Trajectory:
         gaps: np.ndarray,
         limits: MotionLimits,
         slack: float,
+        speeds: np.ndarray | float = math.inf,
     ) -> None:
         places, headings = trace.poses
         travels = np.diff(places) * np.exp(-0.5j * (headings[1:] + headings[:-1]))
@@ -53,7 +54,7 @@ class Trajectory:
         self._gaps = gaps
         self._limits = limits
         self._slack = slack
-        self._shape = Shape(lengths, travels, headings, clearances)
+        self._shape = Shape(lengths, travels, headings, clearances, speeds)
         self._squares = self._profile(limits)
         self._room = room_ahead(self._shape, limits)
 

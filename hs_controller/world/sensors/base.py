@@ -13,10 +13,11 @@ import numpy as np
 from hs_controller.constraints.base import Reading
 from hs_controller.constraints.solid import Obstacles, Solid
 from hs_controller.geometry.body import Body
+from hs_controller.geometry.polygons import kd_tree, pairs
 from hs_controller.geometry.poses import Pose, wrap
 from hs_controller.world.frames import Mount
 from hs_controller.world.sensors.health import Contradiction, Health
-from hs_controller.world.sensors.memory import PASSES, SILENCES, Memory
+from hs_controller.world.sensors.memory import BEYOND, PASSES, SILENCES, Memory
 from hs_controller.world.sensors.odometry_check import OdometryCheck
 from hs_controller.world.sensors.points import Points
 from hs_controller.world.sensors.seen import Seen
@@ -93,6 +94,10 @@ class Sensor(Solid, ABC, Generic[Message]):
         """Return how a view's points move. A sensor that cannot tell takes them all to stand."""
         return Movement()
 
+    def lone(self, view: View) -> np.ndarray:
+        """Return the indices of the points that may be dust, as no return lies beside them."""
+        return np.empty(0, int)
+
     def rigid(self, view: View) -> View:
         """Return the latest view as it is if placed by the pose at its stamp alone."""
         return view
@@ -154,18 +159,33 @@ class Sensor(Solid, ABC, Generic[Message]):
         silence = min(abs(t - self._time) / (self.setting.memory + 1e-9), 1.0 / SILENCES)
         passing = silence if self.may_miss else 1.0 / PASSES
         moving = view.points[np.broadcast_to(movement.is_moving, view.points.shape)]
+        specks = self._unconfirmed(view, movement)
         kept = self.points.still.traced(view, passing, silence, moving)
         if (is_covered := self.gaps(pose.local(kept.places)) < -SKIN).any():
             kept = kept.only(~is_covered)  # the body stands there, so nothing else does
-        self.points.add(t, view, kept, movement)
+        self.points.add(t, view, kept, movement, specks)
         self._time = t
         if len(self.unknown.places):
             is_outside = self.gaps(pose.local(self.unknown.places)) > 0.0
             self.unknown = self.unknown.only(is_outside).traced(view, passing, silence)
+        if len(specks):  # one reading that passes through them clears them
+            doubted = Memory.of(t, view).only(specks)
+            self._doubt(doubted._replace(evidence=doubted.evidence + 1.0 - silence), view.origin)
         if self.setting.seen:
             bridged = view.bridged()
             self.setting.seen.add(bridged, self._previous, pose, self.setting.body)
             self._previous = bridged
+
+    def _unconfirmed(self, view: View, movement: Movement) -> np.ndarray:
+        """Return the indices of the lone points at whose places nothing was known before."""
+        lone = self.lone(view) if self._time > -math.inf else np.empty(0, int)
+        lone = lone[~np.broadcast_to(movement.is_moving, view.points.shape)[lone]]
+        if not len(lone):
+            return lone
+        known = kd_tree(np.append(self.points.still.places, self.unknown.places))
+        places = view.points[lone]
+        reaches = BEYOND + np.abs(places - view.origin) * view.spacing
+        return np.asarray(lone[known.query(pairs(places))[0] > reaches])
 
     def _doubt(self, points: Memory, origin: complex) -> None:
         """Make some points unknown space. Those far from the sensor's place are thinned."""

@@ -11,12 +11,13 @@ import numpy as np
 from hs_controller.world.sensors.evidence import Evidence
 from hs_controller.world.sensors.memory import THINNEST
 
-MOST_BEAMS = 100_000
+MOST_BEAMS, FEW_BEAMS = 100_000, 90
+
+LONE = 0.1
+"""Metres by which a lone return is nearer than both its neighbours."""
 
 _TOO_NEAR = 0.04  # metres at which a return of −inf is placed, where range_min is less
 _NEARLY = 0.9999  # of range_max, which drivers and simulators send rounded for no return
-_FEW_BEAMS = 90
-_LONE = 0.1  # metres by which a lone return is nearer than both its neighbours
 _LARGEST_MASK = 0.75  # of the beams
 _FAR, _AT_LIMIT, _OVERSHOOT = 0.6, 0.97, 1.25  # shares of range_max, about where surfaces run out
 _SLOPE_BEAMS = 3  # over which a surface's course is measured
@@ -90,7 +91,7 @@ class Beams:
         self._resolve(scan, raw, ranges, is_blank, is_ahead)
         if self._quirks.lone_returns == "ignored":
             beside = np.fmin(np.roll(ranges, 1), np.roll(ranges, -1))
-            ranges[np.isfinite(ranges) & ~(beside < ranges + _LONE)] = np.nan
+            ranges[np.isfinite(ranges) & ~(beside < ranges + LONE)] = np.nan
         _doubt_the_ends(ranges, abs(scan.angle_increment))
         return ranges
 
@@ -176,9 +177,9 @@ def _doubt_the_ends(ranges: np.ndarray, step: float) -> None:
 
     It leaves the view as soon as the robot drives on, so nothing could clear it if it is false.
     """
-    if len(ranges) > _FEW_BEAMS and (len(ranges) + 4) * step < math.tau:
+    if len(ranges) > FEW_BEAMS and (len(ranges) + 4) * step < math.tau:
         for end, beside in ((0, 1), (-1, -2)):
-            if ranges[end] < math.inf and abs(ranges[end] - ranges[beside]) > _LONE:
+            if ranges[end] < math.inf and abs(ranges[end] - ranges[beside]) > LONE:
                 ranges[end] = np.nan
 
 

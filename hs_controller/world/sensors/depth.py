@@ -15,6 +15,7 @@ from hs_controller.geometry.poses import Pose
 from hs_controller.world.frames import Mount
 from hs_controller.world.sensors.base import SKIN, Measured, Sensor, Setting
 from hs_controller.world.sensors.evidence import LIFETIME, Evidence
+from hs_controller.world.sensors.ground import USUAL_TERRAIN, Ground, Terrain
 from hs_controller.world.sensors.health import WALL
 from hs_controller.world.sensors.memory import LAYER
 from hs_controller.world.sensors.range_image import COLUMNS, FieldOfView, RangeImage, directions
@@ -33,6 +34,7 @@ _SLAB = (
 _FLOOR_POINTS = 50  # the fewest that show the floor
 _FLAT = 0.02  # metres within which half of the low points must lie, to be the floor
 _FLOOR_RANGE = 3.0  # metres within which the floor's height is measured
+_FIRST_FLOORS, _FLOORS, _FLOOR_STEP = 5, 31, 0.1  # then one in each 0.1 m: a drop is no new floor
 _MATCHED_RANGE = 4.0  # metres beyond which a camera is too noisy to check the odometry by
 _BLANK = (
     0.02  # of the most directions that have had returns; a view with fewer has measured nothing
@@ -91,28 +93,35 @@ class DepthView(View):
 
 
 class Depth(Sensor[Cloud]):
-    """Points between two heights are obstacles. The rest only show the space before them free."""
+    """Points between two heights above the ground are obstacles, and so is the edge of a drop. The
+    rest only show the space before them free."""
 
-    def __init__(self, setting: Setting, heights: tuple[float, float], range_min: float) -> None:
+    def __init__(
+        self,
+        setting: Setting,
+        heights: tuple[float, float],
+        range_min: float,
+        terrain: Terrain = USUAL_TERRAIN,
+    ) -> None:
         super().__init__(setting)
         self._heights, self._range_min = heights, range_min
+        self._ground = Ground(terrain, heights[0])
         self._field_of_view = FieldOfView()
         self._sees_floor = Evidence()
-        self._floors: deque[float] = deque(maxlen=3)  # its last heights, under the mount's zero
+        self._floors: deque[float] = deque(maxlen=_FLOORS)  # its heights, under the mount's zero
+        self._floor_place = 0j  # where the last of those was measured
         self._body = Pose()  # at the last cloud
         self._returns_before = 0
         self._most_returns = 0.0  # in two clouds in a row; it fades
 
     def view(self, message: Cloud, mount: Mount, measured: Measured) -> View:
         local, rises = self._returns(message, mount)
-        distances = np.abs(local)
-        floor = self._find_floor(distances, rises + mount.z)
+        floor = self._find_floor(np.abs(local), rises + mount.z)
         sees_floor = floor is not None or bool(self._sees_floor.holds)
-        if floor is None and sees_floor:
-            level = mount.z - statistics.median(self._floors)
-        else:
-            level = mount.z - (floor or 0.0)
-        is_obstacle = (rises + level >= self._heights[0]) & (rises + level <= self._heights[1])
+        floors = self._floors if sees_floor else ()
+        level = mount.z - (statistics.median(floors) if len(floors) >= 3 else floor or 0.0)
+        is_obstacle = self._classify(local, rises, level)
+        distances = np.abs(local)
         columns, rows = directions(local, distances, rises)
         image = RangeImage(columns, rows, distances, is_obstacle)
         image.complete(self._field_of_view, sees_floor)
@@ -130,9 +139,22 @@ class Depth(Sensor[Cloud]):
         view = DepthView(*fan, points, heights, level=level, image=image, seat=seat)
         self._require_returns(view, image.returns, np.size(message.points) > 0)
         self._sees_floor.note(floor is not None)
-        if floor is not None:
+        has_moved = abs(body.position - self._floor_place) > _FLOOR_STEP
+        if floor is not None and (has_moved or len(self._floors) < _FIRST_FLOORS):
             self._floors.append(floor)
+            self._floor_place = body.position
         return view
+
+    def _classify(self, local: np.ndarray, rises: np.ndarray, level: float) -> np.ndarray:
+        """Return which points are obstacles. One that lies down a drop is moved up its own ray, to
+        where that would have met the ground."""
+        grounds, is_edge, is_below = self._ground.relief(local, rises + level, level)
+        above = rises + level - grounds
+        is_below &= grounds < level
+        shares = (grounds[is_below] - level) / rises[is_below]
+        local[is_below], rises[is_below] = local[is_below] * shares, rises[is_below] * shares
+        is_standing = (above >= self._heights[0]) & (above <= self._heights[1])
+        return np.asarray(is_standing | is_edge | is_below)
 
     def movement(self, t: float, view: View) -> Movement:
         """It finds no motion, so it checks the odometry by the nearer walls alone."""

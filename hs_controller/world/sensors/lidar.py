@@ -9,7 +9,15 @@ import numpy as np
 from hs_controller.geometry.poses import ORIGIN, Pose
 from hs_controller.world.frames import Mount
 from hs_controller.world.sensors.base import SKIN, Measured, Sensor, Setting
-from hs_controller.world.sensors.beams import Beams, Quirks, Scan, denoised, validate
+from hs_controller.world.sensors.beams import (
+    FEW_BEAMS,
+    LONE,
+    Beams,
+    Quirks,
+    Scan,
+    denoised,
+    validate,
+)
 from hs_controller.world.sensors.deskewing import Deskewer, Sweep, Timing
 from hs_controller.world.sensors.health import WALL
 from hs_controller.world.sensors.scan_matching import ScanMatcher
@@ -75,6 +83,16 @@ class Lidar(Sensor[Scan]):
         if self._matcher:
             self._matcher.take(t + self.middle[0], self._landmarks(t, view), self.middle[1])
         return self._tracker.update(t, view, self.middle[1].heading)
+
+    def lone(self, view: View) -> np.ndarray:
+        if len(view.reaches) <= FEW_BEAMS or not len(view.points):
+            return np.empty(0, int)
+        firsts, counts = view.clusters
+        single = firsts[counts == 1]
+        offsets = view.points[single] - view.origin
+        beside = view.origin + offsets * np.exp(1.5j * view.spacing * np.array([[1], [-1]]))
+        distances, reaches = view.look(beside.ravel())
+        return np.asarray(single[~(reaches < distances + LONE).reshape(2, -1).any(axis=0)])
 
     def _landmarks(self, t: float, view: View) -> np.ndarray:
         """Return the points to check the odometry by. Among people, those are the walls alone.
