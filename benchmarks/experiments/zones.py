@@ -26,12 +26,18 @@ def crossing(machine: Machine, seed: int, is_piloted: bool) -> dict[str, Any]:
         size, heading = [chance.uniform(0.1, 1.2), chance.uniform(0.6, 2)], chance.uniform(-1, 1)
         box = {"inside": "box", "size": size, "heading": heading}
         shape = chance.choice([box, {"inside": "circle", "radius": size[1] / 2}])
-        zones[name] = shape | {"center": center, "speed": chance.uniform(0.15, 0.6)}
+        zones[name] = shape | {"center": center, "speed": chance.uniform(0.15, 0.6), "frame": "map"}
     start = -4, chance.uniform(-0.5, 0.5), chance.uniform(-0.3, 0.3)
-    soft = {} if is_piloted else {"goal": {"reach": "goal", "at": [4, 0]}}
+    soft = {} if is_piloted else {"goal": {"reach": "goal", "at": [4, 0], "frame": "map"}}
     pilot = [[0, machine.speed, "0.4 * sin(t) - y - heading"]] if is_piloted else []
     return machine.simulated(
-        room(-6, -4, 6, 4), start, seed, {"pilot": pilot}, soft=soft, zones=zones, duration=60
+        room(-6, -4, 6, 4),
+        start,
+        seed,
+        {"pilot": pilot, "localiser": True},
+        soft=soft,
+        zones=zones,
+        duration=60,
     )
 
 

@@ -52,7 +52,7 @@ def surroundings(
     most, near = max(1.5 * limits.look, 4.0 * limits.clearance), 2.5 * limits.radius
     window = Window.about(places, margin + limits.radius + most)
     space = ClearanceMap.within(scene, window, 0.0)
-    known = FootprintGaps(model.body, space.about(here, near), window, most)
+    known = FootprintGaps(model.body, space.about(here, limits.radius + limits.look), window, most)
     source = scene.layout.unseen if margin else None
     edge = source.near(scene.t, here, near, 0.0) if source else None
     edge = edge.within(here, near, 0.0) if edge else None

@@ -152,6 +152,7 @@ class Sensor(Solid, ABC, Generic[Message]):
         view = self._within_max_range(self.view(message, self._mount(measured), measured))
         view, self.points.still = self._health.checked(view, self.points.recall(view))
         self._remark_on(view)
+        view, specks = self._without_specks(t, view)
         pose = measured.pose_after(0.0)
         if self.odometry_check:  # this and the next may shift what is remembered
             self.odometry_check.take(t, self.rigid(view), pose)
@@ -159,33 +160,33 @@ class Sensor(Solid, ABC, Generic[Message]):
         silence = min(abs(t - self._time) / (self.setting.memory + 1e-9), 1.0 / SILENCES)
         passing = silence if self.may_miss else 1.0 / PASSES
         moving = view.points[np.broadcast_to(movement.is_moving, view.points.shape)]
-        specks = self._unconfirmed(view, movement)
         kept = self.points.still.traced(view, passing, silence, moving)
         if (is_covered := self.gaps(pose.local(kept.places)) < -SKIN).any():
             kept = kept.only(~is_covered)  # the body stands there, so nothing else does
-        self.points.add(t, view, kept, movement, specks)
+        self.points.add(t, view, kept, movement)
+        if self._time == -math.inf:  # nothing could confirm them yet, so they count, but weakly
+            self.points.still.evidence[self.lone(view)] = 1.0 - silence / 2
         self._time = t
         if len(self.unknown.places):
             is_outside = self.gaps(pose.local(self.unknown.places)) > 0.0
             self.unknown = self.unknown.only(is_outside).traced(view, passing, silence)
-        if len(specks):  # one reading that passes through them clears them
-            doubted = Memory.of(t, view).only(specks)
-            self._doubt(doubted._replace(evidence=doubted.evidence + 1.0 - silence), view.origin)
+        if specks:  # one reading that passes through them clears them
+            self._doubt(specks._replace(evidence=specks.evidence + 1.0 - silence), view.origin)
         if self.setting.seen:
             bridged = view.bridged()
             self.setting.seen.add(bridged, self._previous, pose, self.setting.body)
             self._previous = bridged
 
-    def _unconfirmed(self, view: View, movement: Movement) -> np.ndarray:
-        """Return the indices of the lone points at whose places nothing was known before."""
-        lone = self.lone(view) if self._time > -math.inf else np.empty(0, int)
-        lone = lone[~np.broadcast_to(movement.is_moving, view.points.shape)[lone]]
-        if not len(lone):
-            return lone
+    def _without_specks(self, t: float, view: View) -> tuple[View, Memory | None]:
+        """Take out the lone points at whose places nothing was known. They may be dust or sun, so
+        only the guard heeds them, until another reading confirms them or passes through."""
+        if self._time == -math.inf or not len(lone := self.lone(view)):
+            return view, None
         known = kd_tree(np.append(self.points.still.places, self.unknown.places))
-        places = view.points[lone]
+        places, is_speck = view.points[lone], np.zeros(len(view.points), bool)
         reaches = BEYOND + np.abs(places - view.origin) * view.spacing
-        return np.asarray(lone[known.query(pairs(places))[0] > reaches])
+        is_speck[lone] = known.query(pairs(places))[0] > reaches
+        return view.only(~is_speck), Memory.of(t, view).only(is_speck)
 
     def _doubt(self, points: Memory, origin: complex) -> None:
         """Make some points unknown space. Those far from the sensor's place are thinned."""
@@ -237,10 +238,7 @@ class Sensor(Solid, ABC, Generic[Message]):
         most = self.setting.max_range
         if most >= view.range_max:
             return view
-        is_kept, zeros = np.abs(view.points - view.origin) <= most, np.zeros(len(view.points))
-        heights, errors = (zeros + view.heights)[is_kept], (zeros + view.errors)[is_kept]
-        points = view.points[is_kept]
-        return replace(view, range_max=most, points=points, heights=heights, errors=errors)
+        return replace(view.only(np.abs(view.points - view.origin) <= most), range_max=most)
 
     def _remark_on(self, view: View) -> None:
         self.remarks.pop("range", None)

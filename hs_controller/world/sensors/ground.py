@@ -19,6 +19,7 @@ _ROUGH = 0.015  # metres by which a point of the ground may be off
 _STANDING = 0.3  # metres above the lowest point, within which another shows a side and no overhang
 _FIRST, _LEAST_FIRST = 0.2, 0.06  # of the sensor's height, and metres: the most at the first return
 _DROP_RANGE = 2.5  # metres within which an edge is marked
+_STEEP = 4.0  # sensor's heights within which a ray meets even ground that falls away over a crest
 _CUT_SHORT = 0.6  # of its usual distance, at which ground that ends has ended at an edge
 
 
@@ -68,7 +69,7 @@ class Ground:
             lows.reshape(shape), is_flat.reshape(shape), max(_FIRST * level, _LEAST_FIRST)
         )
         numbers = np.arange(_RINGS)[:, None]
-        is_cut = self._is_cut_short(is_ground, np.isfinite(lows).reshape(shape))
+        is_cut = self._is_cut_short(is_ground, np.isfinite(lows).reshape(shape), level)
         first_drop = np.where(is_drop, numbers, _RINGS).min(axis=0)
         edges = np.where(is_ground & (numbers < first_drop), numbers, -1).max(axis=0)
         has_edge = ((first_drop < _RINGS) | is_cut) & (edges * _RING < _DROP_RANGE)
@@ -101,7 +102,9 @@ class Ground:
             caps, is_ground[ring] = np.where(is_own, np.inf, caps), is_own
         return grounds, is_ground, is_drop
 
-    def _is_cut_short(self, is_ground: np.ndarray, has_points: np.ndarray) -> np.ndarray:
+    def _is_cut_short(
+        self, is_ground: np.ndarray, has_points: np.ndarray, level: float
+    ) -> np.ndarray:
         """Return in which sectors the ground ends much nearer than usual, with nothing beyond."""
         numbers = np.arange(1, _RINGS + 1)[:, None]
         reaches, farthest = ((each * numbers).max(axis=0) for each in (is_ground, has_points))
@@ -110,6 +113,7 @@ class Ground:
             self._usual * (1.0 - 1.0 / LIFETIME), np.minimum(reaches, self._last)
         )
         self._last = reaches
+        is_cut &= reaches * _RING < _STEEP * level
         is_wide = minimum_filter1d(is_cut, 3, mode="wrap")  # or a few failed pixels would do
         return np.asarray(
             (is_wide | np.roll(is_wide, 1) | np.roll(is_wide, -1)) & (self._drop < math.inf)

@@ -34,6 +34,8 @@ _LONGEST_SWEEP = 0.5  # seconds; a time_increment that makes it longer is wrong
 _TILTED = 0.05  # the slope of a beam from which its height matters
 _MISPLACED = 0.03  # metres and radians; a sweep that may be off by more is compared with no other
 _GROUP = 6  # clusters; so few, with no wall among them, may be people who walk together
+_SPECKS = 3  # of dust, that may by chance lie so near each other that they seem one cluster
+_LEG = 0.06  # metres between beams, from which one beam alone may find a walker's leg
 _PERSON = 0.6  # metres about a moving point, within which the others may move too
 
 
@@ -87,8 +89,9 @@ class Lidar(Sensor[Scan]):
     def lone(self, view: View) -> np.ndarray:
         if len(view.reaches) <= FEW_BEAMS or not len(view.points):
             return np.empty(0, int)
-        firsts, counts = view.clusters
-        single = firsts[counts == 1]
+        counts = view.clusters[1]
+        (single,) = (np.repeat(counts, counts) <= _SPECKS).nonzero()
+        single = single[np.abs(view.points[single] - view.origin) * view.spacing < _LEG]
         offsets = view.points[single] - view.origin
         beside = view.origin + offsets * np.exp(1.5j * view.spacing * np.array([[1], [-1]]))
         distances, reaches = view.look(beside.ravel())

@@ -87,6 +87,7 @@ class Memory(NamedTuple):
 
         `passing` is the evidence of a return beyond a point, and `silence` that of no return.
         Where the beams are farther apart than the obstacle is wide, each counts for that much less.
+        A return replaces a point from farther off, by as much as it is the more exact of the two.
         The view's `moving` points replace none that has stood, as their motion is only inferred.
         """
         distances, reaches = view.trace(self.places, self.heights)
@@ -94,7 +95,8 @@ class Memory(NamedTuple):
         (passed,) = (reaches > distances + BEYOND).nonzero()
         chances = np.minimum(self.widths[passed] / (distances[passed] * view.gap + 1e-9), 1.0)
         evidence = self.evidence.copy()
-        evidence[reaches > distances - SHORT] = 1.0
+        sharper = self.radii - distances * view.spacing - np.max(view.errors, initial=0.0)
+        evidence[reaches > distances - SHORT - sharper.clip(0.0)] = 1.0
         if len(moving):
             (replaced,) = ((evidence == 1.0) & self.has_stood).nonzero()
             gaps = kd_tree(moving).query(pairs(self.places[replaced]), distance_upper_bound=BEYOND)

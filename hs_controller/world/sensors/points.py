@@ -82,15 +82,11 @@ class Points:
         self._all = self._movers = None
         self.origin, self._least, self._is_listed = transform.place(self.origin), 0.0, False
 
-    def add(
-        self, t: float, view: View, kept: Memory, movement: Movement, specks: np.ndarray
-    ) -> None:
-        """Take in a view less its specks, the old points that it leaves, and how its own move."""
+    def add(self, t: float, view: View, kept: Memory, movement: Movement) -> None:
+        """Take in a view, the old points that it leaves, and how its own move."""
         new, self._movement = Memory.of(t, view, movement.has_stood), movement
-        if np.any(movement.is_moving) or len(specks):
-            is_still = ~np.broadcast_to(movement.is_moving, view.points.shape)
-            is_still[specks] = False
-            new = new.only(is_still)
+        if np.any(movement.is_moving):
+            new = new.only(np.logical_not(movement.is_moving))
         kept = _without_trail(kept, movement.trail)
         if len(kept.places) > self._thin_at:
             kept = kept.thinned(view.origin)

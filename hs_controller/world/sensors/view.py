@@ -84,6 +84,12 @@ class View:
         from_first = np.abs(self.points - np.repeat(self.points[firsts], counts))
         return np.repeat(np.maximum.reduceat(from_first, firsts), counts)
 
+    def only(self, which: np.ndarray) -> View:
+        """Return it with some of its points, and all of its beams."""
+        zeros = np.zeros(len(self.points))
+        heights, errors = (zeros + self.heights)[which], (zeros + self.errors)[which]
+        return replace(self, points=self.points[which], heights=heights, errors=errors)
+
     def moved(self, transform: Pose) -> View:
         """Return the fan of beams as it is after a transform."""
         origin, points = transform.place(self.origin), transform.place(self.points)
