@@ -129,7 +129,7 @@ class Localiser:
             )
             if abs(dock.position - sim.state.pose.position) < _DETECTED:
                 place, heading = sim.odometry.pose.compose(sim.state.pose.inverse().compose(dock))
-                value, frame = (place.real, place.imag, heading), ""
+                value, frame = (place.real, place.imag, heading), "odom"
         self._timed(self._controller.observe, topic, t, value, state, frame)
 
     def step(self, *arguments: Any) -> Any:

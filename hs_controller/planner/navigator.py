@@ -183,6 +183,8 @@ class Navigator(Planner):
     ) -> None:
         router, supervisor, progress = self._router, self._supervisor, self._router.progress
         limited_by = last.safe.limited_by if last else ""
+        if last and any(zone.name == limited_by for zone in last.world.layout.zones):
+            limited_by = ""  # a zone slows the robot, and never holds it back
         is_held = bool(limited_by or router.is_trapped or (last and last.desired.is_bent))
         is_held &= gain.on_trajectory < self._limits.look / 4 * predicted.dt
         is_short, gained = False, gain.on_route
