@@ -9,7 +9,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from hs_controller.constraints.base import Constraint
+from hs_controller.constraints.base import UNDEFINED
+from hs_controller.constraints.shapes.base import ShapeConstraint
 from hs_controller.geometry.body import Body
 from hs_controller.geometry.curves import Poses
 from hs_controller.geometry.poses import ORIGIN, Pose
@@ -24,7 +25,7 @@ class Zone:
     def __init__(
         self,
         name: str,
-        region: Constraint[complex],
+        region: ShapeConstraint,
         speed: float = math.inf,
         direction: float | None = None,
         frame: Callable[[], Pose] = lambda: ORIGIN,
@@ -45,6 +46,15 @@ class Zone:
         """Return how many metres some places are inside it. An undefined shape is everywhere."""
         values = self.region.values(t, self.frame().local(places.ravel())).reshape(places.shape)
         return np.where(np.isfinite(values), values, math.inf)
+
+    def outline(self, t: float, near: complex, reach: float) -> np.ndarray:
+        """Return its corners, the first one again at the end. An endless one is cut to a reach."""
+        frame = self.frame()
+        try:
+            corners = self.region.at(t).corners(frame.local(near), reach)
+        except UNDEFINED:
+            corners = np.empty(0, complex)
+        return frame.place(np.append(corners, corners[:1]))
 
     def is_within(self, t: float, place: complex, reach: float) -> bool:
         """Whether any of it is within reach of a place."""

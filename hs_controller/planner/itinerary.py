@@ -12,7 +12,9 @@ from hs_controller.planner.supervisor import TaskState
 from hs_controller.stages import PredictedState
 from hs_controller.world.goal import Goal
 
-_MOST_AHEAD = 8  # waypoints that one route is planned through
+MOST_AHEAD = 8
+"""Waypoints that one route is planned through."""
+
 _RECEDING = 0.02  # metres by which the distance must have grown, for the nearest pass to be over
 _NEAR = 3.0  # passing radii within which a blocked waypoint is itself what is occupied
 
@@ -68,7 +70,7 @@ class Itinerary:
         if not len(places):
             return [], True
         self._move_on(predicted, state, limits)
-        ahead = frame.place(places[self._index : self._index + _MOST_AHEAD + 1])
+        ahead = frame.place(places[self._index : self._index + MOST_AHEAD + 1])
         lengths = np.abs(np.diff(ahead, prepend=ahead[:1])).cumsum()
         count = int(lengths.searchsorted(limits.horizon)) + 1
         is_final = count > len(ahead) == self.remaining

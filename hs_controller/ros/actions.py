@@ -1,10 +1,13 @@
-"""Nav2's actions ``FollowPath`` and ``NavigateToPose``, from Humble's fields to Rolling's."""
+"""Nav2's actions that follow a path or navigate to poses, from Humble's fields to Rolling's."""
 
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
+import numpy as np
 from rclpy.action import ActionServer, CancelResponse, GoalResponse
 from rclpy.node import Node
 from rclpy.task import Future
@@ -13,6 +16,7 @@ from hs_controller.ros import decoding
 from hs_controller.ros.driver import Driver
 from hs_controller.ros.encoding import set_pose, set_stamp
 from hs_controller.ros.goals import GoalMonitor, Outcome
+from hs_controller.scenario.constraint_schema import MOST_WAYPOINTS
 from hs_controller.world.feeds import refusal
 from hs_controller.world.route import Course
 from hs_controller.world.signals import Sample
@@ -21,20 +25,25 @@ from hs_controller.world.signals import Sample
 class GoalServer(ABC):
     """Serves one goal at a time. A new one pre-empts the last without a stop."""
 
-    def __init__(self, node: Node, driver: Driver, kind: Any, name: str, topic: str) -> None:
-        self._node, self._driver, self._kind = node, driver, kind
+    def __init__(self, node: Node, driver: Driver, kinds: Mapping[str, Any], topic: str) -> None:
+        """`kinds` has the type of each action, by its name."""
+        self._node, self._driver = node, driver
         self._monitor, self._began = GoalMonitor(driver, topic), 0
         self._goal: Any = None
+        self._kind: Any = None  # of that goal
         self._results: dict[bytes, Future] = {}
-        self._server = ActionServer(
-            node,
-            kind,
-            name,
-            self._result,
-            goal_callback=self._admit,
-            handle_accepted_callback=self._begin,
-            cancel_callback=lambda _: CancelResponse.ACCEPT,
-        )
+        self._servers = [
+            ActionServer(
+                node,
+                kind,
+                name,
+                partial(self._result, kind),
+                goal_callback=self._admit,
+                handle_accepted_callback=partial(self._begin, kind),
+                cancel_callback=lambda _: CancelResponse.ACCEPT,
+            )
+            for name, kind in kinds.items()
+        ]
 
     @abstractmethod
     def _read(self, request: Any, is_update: bool) -> tuple[Course | Sample, str]:
@@ -79,11 +88,11 @@ class GoalServer(ABC):
     def _admit(self, request: Any) -> GoalResponse:
         return GoalResponse.ACCEPT if self._driver.is_active else GoalResponse.REJECT
 
-    def _begin(self, goal: Any) -> None:
+    def _begin(self, kind: Any, goal: Any) -> None:
         if is_update := self._goal is not None:
             self._conclude(Outcome(False, "", "pre-empted by a new goal"))
         self._goal, self._results[bytes(goal.goal_id.uuid)] = goal, Future()
-        self._began = self._now()
+        self._kind, self._began = kind, self._now()
         goal.execute()
         try:
             outcome = self._monitor.begin(*self._read(goal.request, is_update))
@@ -102,10 +111,10 @@ class GoalServer(ABC):
         self._results[bytes(self._goal.goal_id.uuid)].set_result(outcome)
         self._goal = None
 
-    async def _result(self, goal: Any) -> Any:
+    async def _result(self, kind: Any, goal: Any) -> Any:
         outcome = await self._results[bytes(goal.goal_id.uuid)]
         del self._results[bytes(goal.goal_id.uuid)]
-        result = self._kind.Result()
+        result = kind.Result()
         if outcome.code and hasattr(result, "error_code"):
             result.error_code = getattr(result, outcome.code, getattr(result, "UNKNOWN", 0))
         if hasattr(result, "error_msg"):
@@ -142,12 +151,19 @@ class FollowPathServer(GoalServer):
             own.position_tracking_error, own.heading_tracking_error = self._monitor.errors
 
 
-class NavigateToPoseServer(GoalServer):
-    """In place of Nav2's navigator."""
+class NavigateServer(GoalServer):
+    """In place of Nav2's navigator, for ``NavigateToPose`` and ``NavigateThroughPoses``."""
 
     def _read(self, request: Any, is_update: bool) -> tuple[Sample, str]:
-        place, heading = decoding.pose(request.pose.pose)
-        return Sample((place.real, place.imag, heading)), request.pose.header.frame_id
+        poses = [request.pose] if hasattr(request, "pose") else request.poses
+        poses = getattr(poses, "goals", poses)  # since Kilted
+        if not 0 < len(poses) <= MOST_WAYPOINTS + 1:
+            raise ValueError(f"it has {len(poses)} poses; the limit is 1 to {MOST_WAYPOINTS + 1}")
+        if len(frames := {each.header.frame_id for each in poses}) > 1:
+            raise ValueError(f"its poses are in several frames: {', '.join(sorted(frames))}")
+        *through, (place, heading) = (decoding.pose(each.pose) for each in poses)
+        places = np.array([each.position for each in through], complex)
+        return Sample((place.real, place.imag, heading), None, places), frames.pop()
 
     def _describe(self, feedback: Any) -> None:
         self._place(feedback.current_pose)
@@ -155,3 +171,5 @@ class NavigateToPoseServer(GoalServer):
         feedback.distance_remaining = remaining = self._monitor.remaining
         set_stamp(feedback.navigation_time, max(self._now() - self._began, 0))
         set_stamp(feedback.estimated_time_remaining, round(min(remaining / speed, 1e6) * 1e9))
+        if hasattr(feedback, "number_of_poses_remaining"):
+            feedback.number_of_poses_remaining = self._driver.controller.planner.waypoints_left + 1

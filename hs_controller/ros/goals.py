@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hs_controller.geometry.poses import wrap
+from hs_controller.planner.itinerary import MOST_AHEAD
 from hs_controller.ros.driver import Driver
 from hs_controller.ros.priority import QUIET
 from hs_controller.stages import BaseFault
@@ -62,7 +63,12 @@ class GoalMonitor:
             return task.remaining
         here, path = driver.state.pose.position, driver.controller.path
         ahead = path[np.abs(path - here).argmin() :] if len(path) else path
-        points = np.concatenate([[here], ahead, [task.at(driver.odometer.time)[0]]])
+        places, frame = task.waypoints()
+        later = frame.place(places[len(places) - driver.controller.planner.waypoints_left :])
+        if len(later) and len(ahead):  # the route leads through the first few of them
+            later = later[np.abs(later[: MOST_AHEAD + 1] - ahead[-1]).argmin() :]
+            later = later[:0] if abs(later[0] - ahead[-1]) > task.tolerance else later
+        points = np.concatenate([[here], ahead, later, [task.at(driver.odometer.time)[0]]])
         return float(np.abs(np.diff(points)).sum())
 
     @property
@@ -79,7 +85,8 @@ class GoalMonitor:
         """Start on a goal, or return why it fails at once."""
         driver, inputs = self._driver, self._driver.inputs
         numbers = value.points if isinstance(value, Course) else np.array(value.values)
-        if not len(numbers) or not np.isfinite(numbers).all():
+        through = value.through if isinstance(value, Sample) and value.through is not None else []
+        if not len(numbers) or not np.isfinite(np.append(numbers, through)).all():
             return Outcome(False, "INVALID_PATH", "it is empty, or not finite")
         if math.isnan(driver.odometer.time):
             return Outcome(False, "TF_ERROR", "no odometry has come")

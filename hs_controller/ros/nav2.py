@@ -9,18 +9,18 @@ from action_msgs.srv import CancelGoal
 from rclpy.client import Client
 from rclpy.node import Node
 
-from hs_controller.ros.actions import FollowPathServer, GoalServer, NavigateToPoseServer
+from hs_controller.ros.actions import FollowPathServer, GoalServer, NavigateServer
 from hs_controller.ros.driver import Driver
 from hs_controller.ros.ports import Requests
 from hs_controller.ros.qos import RELIABLE
 from hs_controller.world.goal import Goal
 
 try:
-    from nav2_msgs.action import FollowPath, NavigateToPose
+    from nav2_msgs.action import FollowPath, NavigateThroughPoses, NavigateToPose
     from nav2_msgs.msg import SpeedLimit
     from nav2_msgs.srv import ClearEntireCostmap
 except ImportError:
-    FollowPath = NavigateToPose = SpeedLimit = ClearEntireCostmap = None
+    FollowPath = NavigateThroughPoses = NavigateToPose = SpeedLimit = ClearEntireCostmap = None
 
 CONTROLLER_SERVER = "controller_server"
 """The node's name in Nav2. It then serves the operator under its own name too."""
@@ -58,9 +58,9 @@ class Nav2:
             raise scenario.error(("soft", task[0], "action"), "needs nav2_msgs to be installed")
         topic, self.actions = scenario.get(("soft", task[0], "topic")) or name, {name}
         if isinstance(task[1], Goal):
-            self._server = NavigateToPoseServer(node, driver, NavigateToPose, name, topic)
+            self._server = NavigateServer(node, driver, _navigation_actions(name), topic)
         else:
-            self._server = FollowPathServer(node, driver, FollowPath, name, topic)
+            self._server = FollowPathServer(node, driver, {name: FollowPath}, topic)
             node.create_service(ClearEntireCostmap, CLEAR_COSTMAP, self._on_clear)
             self._behaviors = Requests(node, BEHAVIORS, "twist", driver.priority.request_behavior)
             self._navigators = [
@@ -100,3 +100,9 @@ class Nav2:
     def _on_clear(self, request: Any, response: Any) -> Any:
         self._driver.controller.clear()
         return response
+
+
+def _navigation_actions(name: str) -> dict[str, Any]:
+    """Return a goal's action, and ``navigate_through_poses`` in the same namespace."""
+    namespace, slash, _ = name.rpartition("/")
+    return {f"{namespace}{slash}navigate_through_poses": NavigateThroughPoses, name: NavigateToPose}

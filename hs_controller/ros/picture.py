@@ -11,6 +11,7 @@ import numpy as np
 from hs_controller.constraints.base import Constraint
 from hs_controller.constraints.movers import movers_of
 from hs_controller.constraints.solid import Obstacles, Solid
+from hs_controller.constraints.zones import Zone
 from hs_controller.controller import Controller
 from hs_controller.geometry.poses import Pose, State, Twist
 from hs_controller.robots.building import planar_model
@@ -42,6 +43,11 @@ def is_soft_known(world: World) -> bool:
     return all(feed.heard > -np.inf for feed in world.feeds if feed.is_soft)
 
 
+def caption(zone: Zone) -> str:
+    """Return a zone's name, and any limit."""
+    return zone.name.removeprefix("zones.") + f": {zone.speed:g} m/s" * (zone.speed < np.inf)
+
+
 class Picture:
     """The robot, its task, and the obstacles that come as data. `outlines.py` traces the rest."""
 
@@ -58,7 +64,12 @@ class Picture:
             delay = 1.0 / scenario["controller"]["rate"] + self._model.latency
             stop = stopping_poses(self._model, delay, state.pose, state.twist)
         here = state.pose.position
-        return [*self._robot(state.pose, stop), *self._task(t), *self._obstacles(t, here)]
+        return [
+            *self._robot(state.pose, stop),
+            *self._task(t),
+            *self._zones(t, here),
+            *self._obstacles(t, here),
+        ]
 
     def _robot(self, pose: Pose, stop: list[Pose]) -> Iterator[Mark]:
         body, offset = self._scenario.body, self._model.offset
@@ -83,7 +94,8 @@ class Picture:
                 points.append(complex(*signal.at(t)[0][:2]))
         if world.task and isinstance(goal := world.task[1], Goal) and is_soft_known(world):
             place, angle = goal.at(t)
-            points.append(place)
+            waypoints, frame = goal.waypoints()
+            points += [*frame.place(waypoints).tolist(), place]
             if angle is not None:
                 heading = marks.arrows(np.array([place]), 0.5 * np.exp([1j * angle]))
         yield Mark("target", marks.SPHERES, GREEN, (0.2, 0.2, 0.2), np.array(points), z=0.3)
@@ -93,6 +105,16 @@ class Picture:
                 path = route.anchor.pose.place(route.path.points) if route.path else NOWHERE
                 thinned = np.append(path[: -1 : len(path) // 500 + 1], path[-1:])
                 yield lines(dotted(key), GREEN, 0.02, segments(thinned))
+
+    def _zones(self, t: float, here: complex) -> Iterator[Mark]:
+        for zone in self._world.zones:
+            if len(edge := zone.outline(t, here, _REACH)):
+                middle = complex(edge[1:].mean())
+                arrow = marks.arrows(np.array([middle - zone.way / 2]), np.array([zone.way]))
+                yield lines(zone.name, marks.PURPLE, 0.03, np.append(segments(edge), arrow))
+                yield marks.text(
+                    f"{zone.name}_caption", marks.PURPLE, caption(zone), middle - 0.35j
+                )
 
     def _obstacles(self, t: float, here: complex) -> Iterator[Mark]:
         world = self._world

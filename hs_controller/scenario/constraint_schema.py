@@ -168,7 +168,9 @@ _WORLD: dict[tuple[str, str], dict[str, Schema]] = {
             "Where it is. With a `topic`, this is what the simulator publishes there.",
         ),
         "topic": key(_TOPIC, None, "A `PoseStamped` topic."),
-        "action": key(_TOPIC, None, "The name of a Nav2 `NavigateToPose` action to serve."),
+        "action": key(
+            _TOPIC, None, "A Nav2 `NavigateToPose` to serve, with `navigate_through_poses`."
+        ),
         "tolerance": key(POSITIVE, 0.05, "Metres, of the axle's middle."),
         "heading_tolerance": key(POSITIVE, 0.1, "Radians."),
         "through": key(

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Mapping
 from functools import partial
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, cast
 
 import numpy as np
 
@@ -104,8 +104,9 @@ def zone(context: BuildContext, spec: Spec, key: KeyPath) -> Zone:
         region = shape(context, spec, key)
     rules = spec["speed"] or math.inf, spec["direction"]
     if isinstance(placed := region, Anchored):
-        return Zone(dotted(key), placed.inner, *rules, lambda: placed.anchor.pose)
-    return Zone(dotted(key), region, *rules)
+        inner = cast(ShapeConstraint, placed.inner)
+        return Zone(dotted(key), inner, *rules, lambda: placed.anchor.pose)
+    return Zone(dotted(key), cast(ShapeConstraint, region), *rules)
 
 
 def _sensor(

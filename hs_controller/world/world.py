@@ -110,7 +110,7 @@ class World:
         self._assign_bounds(scenario)
         soft = cast("AllOf[complex]", self.soft)
         beside = {n: part for n, part in _leaves(soft, "") if self.task and n != self.task[0]}
-        self._layout = Layout(
+        self.layout = Layout(
             self.solids,
             self.formulas,
             self.obstacles.get(UNSEEN),
@@ -125,7 +125,7 @@ class World:
         for sensor in self.sensors if predicted.response.fault else ():
             sensor.suspend(t)
         hard, bound = self._hard_at(predicted.pose.heading), self._point_bound
-        obstacles, layout = self._body_bound, self._layout
+        obstacles, layout = self._body_bound, self.layout
         if dock and self.solids.parts:
             obstacles, layout = self._without_dock(dock, predicted)
             hard = self._rounded(predicted.pose.heading, layout.solids)
@@ -163,9 +163,9 @@ class World:
             for name, solid in self.solids.parts.items()
         }
         obstacles: dict[str, ObstacleSource] = {_hard_name(n): each for n, each in solids.items()}
-        if unseen := self._layout.unseen:
+        if unseen := self.layout.unseen:
             unseen = obstacles[UNSEEN] = SourceWithoutDock(unseen, dock)
-        return obstacles, self._layout._replace(
+        return obstacles, self.layout._replace(
             solids=AllOf(solids, self.solids.smoothing),
             unseen=unseen,
             zones=[*self.zones, dock.zone],

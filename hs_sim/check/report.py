@@ -11,7 +11,7 @@ from hs_controller.law.gains import build_gains
 from hs_controller.robots.building import build_robot
 from hs_controller.scenario.loading import Scenario
 from hs_controller.scenario.settings import coordinates
-from hs_sim.check import dynamics
+from hs_sim.check import dynamics, routes
 from hs_sim.check.findings import Finding
 from hs_sim.check.geometry import Geometry
 from hs_sim.fleet import Fleet
@@ -62,6 +62,7 @@ def examine(member: Simulation) -> Iterator[Finding]:
             yield from geometry.soft(t) if has_soft else ()
         yield from dynamics.at_start(member, gains, robot) if has_soft else ()
     yield from dynamics.braking(member, robot, geometry.width)
+    yield from routes.zones(member)
 
 
 def _when_and_where(member: Simulation, first: Finding, rest: list[Finding]) -> str:

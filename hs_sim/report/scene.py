@@ -14,12 +14,13 @@ from matplotlib.transforms import Affine2D
 
 from hs_controller.constraints.contours import Window, extent, sample
 from hs_controller.constraints.planar import Section
+from hs_controller.constraints.zones import Zone
 from hs_controller.geometry.body import Body
 from hs_controller.geometry.grid import OCCUPIED, Grid
 from hs_controller.geometry.poses import State
 from hs_controller.geometry.vectors import Vector, vector
 from hs_controller.robots.building import planar_model
-from hs_controller.ros.picture import stopping_poses
+from hs_controller.ros.picture import caption, stopping_poses
 from hs_controller.scenario.settings import coordinates
 from hs_controller.world.goal import Goal
 from hs_controller.world.maps import Map
@@ -30,6 +31,7 @@ from hs_sim.scenery.obstacles import Pillars, Prism
 
 HARD, FORBIDDEN, BAND = "#c0392b", "#f0d5d1", "#fdf3ea"
 SOFT, SOFT_FILL, VIRTUAL = "#1e8449", "#a9dfbf", "#7d3c98"
+ZONE_FILL = "#ebdef0"
 OBSTACLE, RETURNS, PLAN = "#4d5656", "#e67e22", "#17a5bd"
 ROBOTS = ("#1f4e9c", "#b7950b", "#138d90", "#884ea0")
 
@@ -111,6 +113,8 @@ class Scene:
                 _polygon(axes, [ring + offset for ring in solid.rings])
             else:
                 _cells(axes, solid.grid)
+        for zone in first.truth.zones:
+            _zone(axes, zone, t, self.window)
         for source in first.truth.sources.values():
             if isinstance(source, Map) and source.field:
                 _cells(axes, source.field.grid)
@@ -129,7 +133,8 @@ class Scene:
         for points in [each for then, each in self._fleet.members[index].paths if then <= t][-1:]:
             axes.plot(points.real, points.imag, "--", color=SOFT, lw=1.2, zorder=5)
         if truth.task and isinstance(goal := truth.task[1], Goal):
-            place = goal.at(t)[0]
+            place, waypoints = goal.at(t)[0], goal.waypoints()[0]
+            axes.plot(waypoints.real, waypoints.imag, "o", color=SOFT, ms=5, mfc="none", zorder=5)
             axes.plot(place.real, place.imag, "*", color=SOFT, ms=10, zorder=5)
         elif truth.soft.parts and np.isfinite(own["alpha_soft"][row]):
             soft = sample(Section(truth.soft, self._point(index, row)), t, grid)
@@ -169,6 +174,20 @@ def _outline(
         axes.contour(
             grid.real, grid.imag, values, [level], colors=color, linestyles=style, linewidths=width
         )
+
+
+def _zone(axes: Any, zone: Zone, t: float, window: Window) -> None:
+    edge = zone.outline(t, (window.low + window.high) / 2, abs(window.high - window.low))
+    if len(edge):
+        middle, half = complex(edge[1:].mean()), zone.way / 2
+        axes.fill(edge.real, edge.imag, facecolor=ZONE_FILL, edgecolor=VIRTUAL, lw=0.7, zorder=2)
+        style = {"color": VIRTUAL, "fontsize": 7, "ha": "center", "va": "top", "clip_on": True}
+        axes.text(middle.real, middle.imag - 0.15, caption(zone).replace("$", r"\$"), **style)
+        if half:
+            tail = middle - half
+            axes.arrow(
+                tail.real, tail.imag, 2 * half.real, 2 * half.imag, width=0.03, color=VIRTUAL
+            )
 
 
 def _discs(axes: Any, centers: np.ndarray, radii: np.ndarray) -> None:

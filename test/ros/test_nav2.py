@@ -7,7 +7,7 @@ pytest.importorskip("nav2_msgs", reason="needs nav2_msgs, which PyPI lacks")
 
 from action_msgs.msg import GoalStatus
 from geometry_msgs.msg import PoseStamped
-from nav2_msgs.action import FollowPath, NavigateToPose
+from nav2_msgs.action import FollowPath, NavigateThroughPoses, NavigateToPose
 from nav2_msgs.msg import SpeedLimit
 from nav2_msgs.srv import ClearEntireCostmap
 from rclpy.action import ActionClient
@@ -113,6 +113,36 @@ def test_navigate_to_pose_and_a_click_that_preempts_it(robot):
     assert client.finish(second).status == GoalStatus.STATUS_ABORTED
     client.drive(8)
     assert abs(client.pose.position - (3 + 1j)) < 0.05
+
+
+def test_navigate_through_poses_passes_each_and_shares_its_goal_with_the_other_action(robot):
+    client = Client(robot := robot(PEN | GOAL), NavigateThroughPoses, "navigate_through_poses")
+
+    def through(*places):
+        goal, poses = NavigateThroughPoses.Goal(), [pose(*each) for each in places]
+        getattr(goal.poses, "goals", goal.poses).extend(poses)
+        return client.send(goal)
+
+    outcome = client.finish(through((2.0, 0.0), (2.0, 2.0), (0.0, 2.0)))
+    assert outcome.status == GoalStatus.STATUS_SUCCEEDED
+    assert abs(client.pose.position - 2j) < 0.05
+    left = [each.number_of_poses_remaining for each in client.feedback]
+    assert left[left.index(3) :] == sorted(left[left.index(3) :], reverse=True)
+    assert set(left) == {1, 2, 3}
+    assert max(each.distance_remaining for each in client.feedback) > 5
+    assert max(each.current_pose.pose.position.x for each in client.feedback) > 1.8
+
+    assert client.finish(through()).status == GoalStatus.STATUS_ABORTED
+    first, other = (
+        through((-3.0, 2.0), (-3.0, -3.0)),
+        Client(robot, NavigateToPose, "navigate_to_pose"),
+    )
+    other.pose = client.pose
+    outcome = other.finish(other.send(NavigateToPose.Goal(pose=pose(1.0, 2.0))))
+    assert (first.result().status, outcome.status) == (
+        GoalStatus.STATUS_ABORTED,
+        GoalStatus.STATUS_SUCCEEDED,
+    )
 
 
 def test_deactivation_fails_the_goal_and_breaks_the_bond(robot):

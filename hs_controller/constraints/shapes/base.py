@@ -78,6 +78,10 @@ class ShapeConstraint(Solid):
         self.shape = numbers if callable(numbers) else kind(*numbers)  # or its numbers in time
         self.is_still_distance = not callable(numbers)
 
+    def at(self, t: float) -> Shape:
+        """Return the shape as it is at a time."""
+        return self.shape if isinstance(self.shape, Shape) else self._kind(*self.shape(t)[0])
+
     def read(self, t: float, x: complex) -> Reading[complex]:
         if isinstance(self.shape, Shape):
             value, gradient = self._measure(self.shape, x)
@@ -90,7 +94,7 @@ class ShapeConstraint(Solid):
 
     def values(self, t: float, places: np.ndarray) -> np.ndarray:
         try:
-            shape = self.shape if isinstance(self.shape, Shape) else self._kind(*self.shape(t)[0])
+            shape = self.at(t)
         except UNDEFINED:
             return np.full(len(places), -math.inf)
         return shape.distances(places) * (-1.0 if self.inside else 1.0)

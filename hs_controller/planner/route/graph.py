@@ -32,6 +32,15 @@ def begun(work: Work[Result], budget: int) -> Work[Result | None]:
     return None
 
 
+def finished(work: Work[Result]) -> Result:
+    """Do all of some work at once."""
+    try:
+        while True:
+            next(work)
+    except StopIteration as end:
+        return cast(Result, end.value)
+
+
 class Block(NamedTuple):
     """Some nodes, and edges between them, whose ends are indices into `ids`."""
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
+from collections import deque
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Generic, NamedTuple, TypeVar
@@ -30,6 +31,7 @@ SKIN = 0.01
 """A return less than this many metres outside the body is the body's own."""
 
 _ABRUPT = 0.15  # metres and radians of one shift, beyond what slipping wheels usually cause
+_MILESTONE, _MILESTONES = 2.0, 100  # metres; and so many of them are more than odometry holds for
 _SAME_MOUNT = 0.05  # metres, and twice as many radians, by which `mount` may differ from tf
 
 
@@ -131,6 +133,7 @@ class Sensor(Solid, ABC, Generic[Message]):
         self._time = -math.inf
         self._previous = None
         self._frames.clear()
+        self._milestones: deque[tuple[float, complex]] = deque(maxlen=_MILESTONES)
         if self.odometry_check:
             self.odometry_check.restart()
 
@@ -173,6 +176,7 @@ class Sensor(Solid, ABC, Generic[Message]):
         if specks:  # one reading that passes through them clears them
             self._doubt(specks._replace(evidence=specks.evidence + 1.0 - silence), view.origin)
         if self.setting.seen:
+            self._drop_drifted(t, view.origin, self.setting.seen)
             bridged = view.bridged()
             self.setting.seen.add(bridged, self._previous, pose, self.setting.body)
             self._previous = bridged
@@ -187,6 +191,22 @@ class Sensor(Solid, ABC, Generic[Message]):
         reaches = BEYOND + np.abs(places - view.origin) * view.spacing
         is_speck[lone] = known.query(pairs(places))[0] > reaches
         return view.only(~is_speck), Memory.of(t, view).only(is_speck)
+
+    def _drop_drifted(self, t: float, origin: complex, seen: Seen) -> None:
+        """Drop the points that it has driven far without seeing again, as odometry has misplaced
+        them. Else a copy of each wall would gather behind it in every round. None is dropped near
+        the robot, and their places become unseen space, so the guard frees nothing."""
+        places = self._milestones
+        if places and abs(origin - places[-1][1]) < _MILESTONE:
+            return
+        places.append((t, origin))
+        if len(places) == places.maxlen and places[0][0] < t:
+            near, kept = seen.reach + _MILESTONE / 4, []
+            for each in (self.points.still, self.unknown):
+                is_drifted = (each.times < places[0][0]) & (np.abs(each.places - origin) > near)
+                seen.unmark(each.places[is_drifted])
+                kept.append(each.only(~is_drifted))
+            self.points.still, self.unknown = kept
 
     def _doubt(self, points: Memory, origin: complex) -> None:
         """Make some points unknown space. Those far from the sensor's place are thinned."""

@@ -63,9 +63,23 @@ class Seen:
         """The middles of the unseen cells that border on seen ones."""
         return self._edge if self._frame is ORIGIN else self._frame.place(self._edge)
 
+    @property
+    def reach(self) -> float:
+        """Metres from the robot within which its edge is kept."""
+        return (_SIGHT + _LEEWAY) * self.cell * 2**0.5
+
     def shift(self, transform: Pose) -> None:
         """Move the whole grid."""
         self._frame = transform.compose(self._frame)
+
+    def unmark(self, places: np.ndarray) -> None:
+        """Make the cells at some places unseen."""
+        if self._corner is not None:
+            cells = np.round((self._frame.local(places) - self._corner) / self.cell)
+            rows, columns = cells.imag.astype(int), cells.real.astype(int)
+            is_on = (np.minimum(rows, columns) >= 0) & (np.maximum(rows, columns) < _SIDE)
+            rows, columns = rows[is_on], columns[is_on]
+            self._cells[rows, columns] = _UNSEEN
 
     def add(self, view: View, previous: View | None, pose: Pose, body: Body) -> None:
         """Mark the ground under the body, and what both a view and the sensor's last one cover.
