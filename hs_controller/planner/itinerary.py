@@ -36,8 +36,8 @@ class Itinerary:
 
     def _reset(self) -> None:
         self._nearest = math.inf
-        self._blocked = 0.0  # seconds
-        self._arrived = 0.0
+        self._blocked = 0.0  # as a share of the patience
+        self._arrived = 0.0  # seconds
 
     @property
     def remaining(self) -> int:
@@ -84,12 +84,13 @@ class Itinerary:
         distance = abs(target - predicted.pose.position)
         radius = max(goal.tolerance, limits.turning_room + limits.speed * predicted.delay)
         self._nearest = min(self._nearest, distance)
-        self._blocked += predicted.dt * (state is TaskState.BLOCKED)
+        patience = PATIENCE if distance < _NEAR * radius else LONGEST_WAIT
+        self._blocked += predicted.dt / patience * (state is TaskState.BLOCKED)
         self._arrived += predicted.dt * (state is TaskState.ARRIVED)
         is_over = distance > self._nearest + _RECEDING or state is TaskState.BLOCKED
         is_passed = distance < goal.tolerance or (self._nearest < radius and is_over)
         is_done = is_passed if self.remaining else self._arrived >= DWELL
-        is_lost = self._blocked > (PATIENCE if distance < _NEAR * radius else LONGEST_WAIT)
+        is_lost = self._blocked > 1.0
         if not (is_done or is_lost) or not (self.remaining or goal.repeats):
             return
         if not is_done or self._skipped == self._index + 1:

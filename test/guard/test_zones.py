@@ -61,7 +61,7 @@ def test_a_filtered_command_is_slowed_on_its_curve_and_a_slow_one_passes():
 
 def test_a_zone_whose_frame_is_unknown_stops_the_robot():
     controller = Controller(ROVER.scenario(zones={"dock": SLOW | {"frame": "map"}}))
-    controller.observe("tf", 0.0, Transform("odom", "base_link", (0, 0, 0), (0, 0, 0, 1)))
+    controller.observe("tf", 0.0, Transform("map", "elsewhere", (0, 0, 0), (0, 0, 0, 1)))
     controller.world.frames.fixed = "odom"
     controller.step(0.0, State(0, 0, 0), Twist(0.2))
     assert controller.status.text.startswith("stopped: zones.dock cannot be placed")

@@ -95,8 +95,9 @@ def test_someone_who_steps_in_between_is_not_touched_and_then_it_docks():
 
 def test_a_goal_that_is_refined_late_is_tried_again():
     docker = Docker(tolerance=0.015)
-    docker.drive(15, lambda state: state.x > 1.66)
-    docker.send(DOCKED[0], 0.06, 0.0)
+    docker.send(1.72, 0.0, 0.0)
+    docker.drive(15, lambda state: state.x > 1.64)
+    docker.send(1.72, 0.06, 0.0)
     assert abs(docker.arrive(30)[-1].y - 0.06) < 0.015
 
 

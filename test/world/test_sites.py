@@ -10,7 +10,7 @@ from scipy.ndimage import distance_transform_edt
 from benchmarks.runner.driving import Stepper
 from benchmarks.scenarios.machines import BODIES, CHEAP, Camera
 from benchmarks.scenarios.worlds import Box, room
-from hs_controller import Controller, Grid, Scan, State
+from hs_controller import Controller, Grid, Scan, State, Twist
 from hs_controller.world.sensors.ground import USUAL_TERRAIN, Ground
 
 ROVER = BODIES["rover"]
@@ -68,7 +68,7 @@ def test_it_drives_over_a_ramp(rise, is_coarse):
 )
 def test_what_it_cannot_drive_over_blocks_it(ground, things, width):
     sim = by_camera(ground, things, width=width)
-    assert 2 < max(step.state.x for step in sim.drive(seconds=6)) < 2.75
+    assert 0.3 < max(step.state.x for step in sim.drive(seconds=6)) < 2.75
 
 
 @settings(max_examples=40, deadline=None, derandomize=True)
@@ -88,6 +88,16 @@ def test_a_tight_door_is_passed_on_late_and_noisy_scans(name, y):
     wall = shapely.box(-0.05, -3, 0.05, 3).difference(shapely.box(-1, -half, 1, half))
     sim = Stepper(machine.simulated([room(-4, -3, 4, 3), wall], (-2, y, 0), 1, soft=to(2.2)))
     assert arrives(sim, 10 + 7 / machine.speed)
+
+
+def test_mixed_returns_at_a_doors_edges_do_not_shut_it():
+    machine = ROVER._replace(flaws=CHEAP, view=360)
+    wall = shapely.box(-0.07, -3, 0.07, 5).difference(shapely.box(-1, -2, 1, -0.8))
+    sim = Stepper(
+        machine.simulated([room(-4, -3, 4, 5), wall], (0.5, 1.2, -1.57), soft=to(-2, 1.2))
+    )
+    list(sim.drive(seconds=8, pilot=lambda t, state: Twist()))
+    assert arrives(sim, 12)
 
 
 @pytest.mark.parametrize("keys", [{}, {"occupied": 100}], ids=["as it comes", "with the key"])

@@ -96,9 +96,10 @@ class Sensor(Solid, ABC, Generic[Message]):
         """Return how a view's points move. A sensor that cannot tell takes them all to stand."""
         return Movement()
 
-    def lone(self, view: View) -> np.ndarray:
-        """Return the indices of the points that may be dust, as no return lies beside them."""
-        return np.empty(0, int)
+    def suspects(self, view: View) -> tuple[np.ndarray, np.ndarray]:
+        """Return the indices of the points that may be dust, as no return lies beside them; and of
+        those that may be a mix of an edge and of what is behind it."""
+        return np.empty(0, int), np.empty(0, int)
 
     def rigid(self, view: View) -> View:
         """Return the latest view as it is if placed by the pose at its stamp alone."""
@@ -168,7 +169,7 @@ class Sensor(Solid, ABC, Generic[Message]):
             kept = kept.only(~is_covered)  # the body stands there, so nothing else does
         self.points.add(t, view, kept, movement)
         if self._time == -math.inf:  # nothing could confirm them yet, so they count, but weakly
-            self.points.still.evidence[self.lone(view)] = 1.0 - silence / 2
+            self.points.still.evidence[np.concatenate(self.suspects(view))] = 1.0 - silence / 2
         self._time = t
         if len(self.unknown.places):
             is_outside = self.gaps(pose.local(self.unknown.places)) > 0.0
@@ -182,14 +183,17 @@ class Sensor(Solid, ABC, Generic[Message]):
             self._previous = bridged
 
     def _without_specks(self, t: float, view: View) -> tuple[View, Memory | None]:
-        """Take out the lone points at whose places nothing was known. They may be dust or sun, so
-        only the guard heeds them, until another reading confirms them or passes through."""
-        if self._time == -math.inf or not len(lone := self.lone(view)):
+        """Take out the mixed points, and the lone ones at whose places nothing was known. Only the
+        guard heeds them, until another reading confirms them or passes through."""
+        lone, mixed = self.suspects(view)
+        if self._time == -math.inf or not len(lone) + len(mixed):
             return view, None
-        known = kd_tree(np.append(self.points.still.places, self.unknown.places))
-        places, is_speck = view.points[lone], np.zeros(len(view.points), bool)
-        reaches = BEYOND + np.abs(places - view.origin) * view.spacing
-        is_speck[lone] = known.query(pairs(places))[0] > reaches
+        is_speck = np.zeros(len(view.points), bool)
+        is_speck[mixed] = True
+        if len(places := view.points[lone]):
+            known = kd_tree(np.append(self.points.still.places, self.unknown.places))
+            reaches = BEYOND + np.abs(places - view.origin) * view.spacing
+            is_speck[lone] = known.query(pairs(places))[0] > reaches
         return view.only(~is_speck), Memory.of(t, view).only(is_speck)
 
     def _drop_drifted(self, t: float, origin: complex, seen: Seen) -> None:

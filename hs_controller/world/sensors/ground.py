@@ -63,7 +63,8 @@ class Ground:
         np.minimum.at(lows, cells, heights)
         over = heights - lows[cells]
         is_flat = np.isfinite(lows)
-        is_flat[cells[(over > self._slope * _RING + self._rough) & (over < _STANDING)]] = False
+        sizes = np.hypot(_RING, distances.clip(max=_RING * _RINGS) * (math.tau / _SECTORS))
+        is_flat[cells[(over > self._slope * sizes + self._rough) & (over < _STANDING)]] = False
         shape = _RINGS, _SECTORS
         grounds, is_ground, is_drop = self._follow(
             lows.reshape(shape), is_flat.reshape(shape), max(_FIRST * level, _LEAST_FIRST)

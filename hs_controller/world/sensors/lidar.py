@@ -35,6 +35,7 @@ _TILTED = 0.05  # the slope of a beam from which its height matters
 _MISPLACED = 0.03  # metres and radians; a sweep that may be off by more is compared with no other
 _GROUP = 6  # clusters; so few, with no wall among them, may be people who walk together
 _SPECKS = 3  # of dust, that may by chance lie so near each other that they seem one cluster
+_GRAZING = 0.07  # radians to a beam, within which a return lies on no true surface
 _LEG = 0.06  # metres between beams, from which one beam alone may find a walker's leg
 _PERSON = 0.6  # metres about a moving point, within which the others may move too
 
@@ -86,16 +87,21 @@ class Lidar(Sensor[Scan]):
             self._matcher.take(t + self.middle[0], self._landmarks(t, view), self.middle[1])
         return self._tracker.update(t, view, self.middle[1].heading)
 
-    def lone(self, view: View) -> np.ndarray:
+    def suspects(self, view: View) -> tuple[np.ndarray, np.ndarray]:
         if len(view.reaches) <= FEW_BEAMS or not len(view.points):
-            return np.empty(0, int)
-        counts = view.clusters[1]
-        (single,) = (np.repeat(counts, counts) <= _SPECKS).nonzero()
-        single = single[np.abs(view.points[single] - view.origin) * view.spacing < _LEG]
-        offsets = view.points[single] - view.origin
-        beside = view.origin + offsets * np.exp(1.5j * view.spacing * np.array([[1], [-1]]))
-        distances, reaches = view.look(beside.ravel())
-        return np.asarray(single[~(reaches < distances + LONE).reshape(2, -1).any(axis=0)])
+            return super().suspects(view)
+        counts = np.repeat(view.clusters[1], view.clusters[1])
+        gaps = np.abs(view.points - view.origin) * view.spacing
+        (few,) = ((counts <= _SPECKS) & (gaps < _LEG)).nonzero()
+        turns = np.exp(1.5j * view.spacing * np.array([[1], [-1]]))
+        distances, reaches = view.look(
+            (view.origin + (view.points[few] - view.origin) * turns).ravel()
+        )
+        steps = (reaches - distances).reshape(2, -1)
+        is_lone = ~(steps < LONE).any(axis=0)
+        is_steep = (np.abs(steps) * _GRAZING > gaps[few]).any(axis=0)
+        is_mixed = is_steep & (steps < -LONE).any(axis=0) & (counts[few] == 1)
+        return few[is_lone], few[is_mixed]
 
     def _landmarks(self, t: float, view: View) -> np.ndarray:
         """Return the points to check the odometry by. Among people, those are the walls alone.
