@@ -88,6 +88,15 @@ corridors:
   - {figure: widest swing (°), at_most: 35}
   - {figure: least gap (m), at_least: 0.2}
 
+docking:
+  - {figure: failed, at_most: 0}
+zones:
+  - {figure: failed, at_most: 0}
+  - {figure: most the wrong way (m), row: "one-way, with a way round", at_most: 0}
+shift:
+  - {figure: failed, at_most: 0}
+  - {figure: rounds, at_least: 7}  # in ten minutes
+
 # These run in real time or measure time, beside other work. So their floors are loose.
 restarts:
   - {figure: zero within (s), at_most: 0.5}

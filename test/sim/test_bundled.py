@@ -104,3 +104,10 @@ def test_some_barn_worlds(data, has_path):
 def test_following_a_real_person(data, who):
     outcome = pedestrians.follow(pedestrians.following(who))
     assert not outcome["toward"]
+
+
+def test_the_shifts_round_ends_at_the_dock():
+    trace, summary = simulate("shift", {"duration": 43})
+    assert summary["min_alpha_hard"] > 0
+    assert trace["x"].max() > 12
+    assert trace["x"][-1] == pytest.approx(0.57, abs=0.01)
