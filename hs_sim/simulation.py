@@ -64,6 +64,7 @@ class Simulation:
         self._heard = 0.0  # when that came
         self.paths: list[tuple[float, np.ndarray]] = []
         """Each path that the planner chose, and when."""
+        self._last_path: np.ndarray | None = None
         self.tell_mounts(self.truth)
         self._watch(0.0)
         self._require_safe_start()
@@ -103,7 +104,7 @@ class Simulation:
         """Return where the odometry's frame is in the true world, if a localiser says that."""
         if not self._keys["localiser"]:
             return None
-        place, heading = self.seat().pose.compose(State(*self.physics.reported).pose.inverse())
+        place, heading = self._odometry_frame()
         turn = Mount(heading=heading).quaternion()
         return Transform(MAP_FRAME, "odom", (place.real, place.imag, 0.0), turn)
 
@@ -118,9 +119,15 @@ class Simulation:
                 world.frames.receive(0.0, broadcast.transform())
 
     def note_path(self, path: np.ndarray) -> None:
-        """Keep the planner's path, if it is a new one, to be drawn."""
-        if not self.paths or path is not self.paths[-1][1]:
-            self.paths.append((self.t, path))
+        """Keep the planner's path, if it is a new one, to be drawn in the true world."""
+        if path is not self._last_path:
+            self._last_path = path
+            self.paths.append(
+                (self.t, self._odometry_frame().place(path) if self._keys["localiser"] else path)
+            )
+
+    def _odometry_frame(self) -> Pose:
+        return self.seat().pose.compose(State(*self.physics.reported).pose.inverse())
 
     def seat(self) -> State:
         """Return the true state of what carries the sensors."""

@@ -186,7 +186,13 @@ def _zone(axes: Any, zone: Zone, t: float, window: Window) -> None:
         if half:
             tail = middle - half
             axes.arrow(
-                tail.real, tail.imag, 2 * half.real, 2 * half.imag, width=0.03, color=VIRTUAL
+                tail.real,
+                tail.imag,
+                2 * half.real,
+                2 * half.imag,
+                width=0.04,
+                color=VIRTUAL,
+                zorder=3,
             )
 
 
