@@ -182,7 +182,7 @@ def test_whatever_was_seen_of_a_still_scene_stays_covered(kind, seed):
             message, places = measure(state)
         sensor.receive(step / 10, (message, Measured("", None, lambda later, s=state: s.pose)))
         found += places[np.abs(places) < 2.5][::7].tolist()
-    still = sensor.points.still
+    still = sensor.points.still.before(sensor.unknown)
     gaps = [(np.abs(still.places - place) - still.radii).min() for place in found]
     assert max(gaps, default=0) < (0.2 if kind == "cloud" else SHORT + BEYOND)
 

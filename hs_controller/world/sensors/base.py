@@ -156,12 +156,12 @@ class Sensor(Solid, ABC, Generic[Message]):
         view = self._within_max_range(self.view(message, self._mount(measured), measured))
         view, self.points.still = self._health.checked(view, self.points.recall(view))
         self._remark_on(view)
-        view, specks = self._without_specks(t, view)
+        silence = min(abs(t - self._time) / (self.setting.memory + 1e-9), 1.0 / SILENCES)
+        view, specks = self._without_specks(t, view, silence)
         pose = measured.pose_after(0.0)
         if self.odometry_check:  # this and the next may shift what is remembered
             self.odometry_check.take(t, self.rigid(view), pose)
         movement = self.movement(t, view)
-        silence = min(abs(t - self._time) / (self.setting.memory + 1e-9), 1.0 / SILENCES)
         passing = silence if self.may_miss else 1.0 / PASSES
         moving = view.points[np.broadcast_to(movement.is_moving, view.points.shape)]
         kept = self.points.still.traced(view, passing, silence, moving)
@@ -169,22 +169,22 @@ class Sensor(Solid, ABC, Generic[Message]):
             kept = kept.only(~is_covered)  # the body stands there, so nothing else does
         self.points.add(t, view, kept, movement)
         if self._time == -math.inf:  # nothing could confirm them yet, so they count, but weakly
-            self.points.still.evidence[np.concatenate(self.suspects(view))] = 1.0 - silence / 2
+            self.points.still.evidence[self.suspects(view)[0]] = 1.0 - silence / 2
         self._time = t
         if len(self.unknown.places):
             is_outside = self.gaps(pose.local(self.unknown.places)) > 0.0
             self.unknown = self.unknown.only(is_outside).traced(view, passing, silence)
-        if specks:  # one reading that passes through them clears them
-            self._doubt(specks._replace(evidence=specks.evidence + 1.0 - silence), view.origin)
+        if specks:
+            self._doubt(specks, view.origin)
         if self.setting.seen:
             self._drop_drifted(t, view.origin, self.setting.seen)
             bridged = view.bridged()
             self.setting.seen.add(bridged, self._previous, pose, self.setting.body)
             self._previous = bridged
 
-    def _without_specks(self, t: float, view: View) -> tuple[View, Memory | None]:
+    def _without_specks(self, t: float, view: View, silence: float) -> tuple[View, Memory | None]:
         """Take out the mixed points, and the lone ones at whose places nothing was known. Only the
-        guard heeds them, until another reading confirms them or passes through."""
+        guard heeds them. The next reading confirms a lone one, or clears it by passing through."""
         lone, mixed = self.suspects(view)
         if self._time == -math.inf or not len(lone) + len(mixed):
             return view, None
@@ -194,7 +194,9 @@ class Sensor(Solid, ABC, Generic[Message]):
             known = kd_tree(np.append(self.points.still.places, self.unknown.places))
             reaches = BEYOND + np.abs(places - view.origin) * view.spacing
             is_speck[lone] = known.query(pairs(places))[0] > reaches
-        return view.only(~is_speck), Memory.of(t, view).only(is_speck)
+        points = Memory.of(t, view)
+        points.evidence[lone] = 1.0 - silence
+        return view.only(~is_speck), points.only(is_speck)
 
     def _drop_drifted(self, t: float, origin: complex, seen: Seen) -> None:
         """Drop the points that it has driven far without seeing again, as odometry has misplaced

@@ -60,6 +60,8 @@ class _Track:
         """When it last gave evidence of motion."""
         self.confirmed = -math.inf
         """When it was last seen to move, beyond doubt."""
+        self.hidden = -math.inf
+        """When it was last hidden, or out of view."""
         self.trail: deque[tuple[float, np.ndarray]] = deque()
         self._sightings = 1
         self._unmeasured = 0  # sightings in a row
@@ -210,7 +212,10 @@ class Tracker:
         }
         matches = []
         for j, (group, detection) in enumerate(zip(groups, detections, strict=True)):
-            if track := owners.get(j):
+            track = owners.get(j)
+            if track and t - track.seen >= _STEP and not is_evident[group].any():
+                continue  # the first sliver of what comes out of hiding cannot show that it moves
+            if track:
                 track.evident = t if is_evident[group].any() else track.evident
                 track.correct(t, detection, view, changes.steady_range)
             elif is_evident[group].any():
@@ -231,7 +236,9 @@ class Tracker:
         if np.abs(points - view.origin).min() < self._reach:
             return True
         distances, reaches = view.look(points)
-        return bool(np.mean(reaches > distances - _GATE) > 0.5)
+        if np.mean(reaches > distances - _GATE) <= 0.5:
+            track.hidden = t
+        return t - track.hidden >= _MISSED
 
 
 def _gate(track: _Track, t: float) -> float:
