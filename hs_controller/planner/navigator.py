@@ -9,6 +9,7 @@ import numpy as np
 
 from hs_controller.constraints.base import Constraint
 from hs_controller.constraints.dock import Dock
+from hs_controller.geometry.body import Body
 from hs_controller.geometry.poses import STILL, Twist
 from hs_controller.geometry.vectors import Vector, dot
 from hs_controller.planner.base import NO_PATH, Planner
@@ -28,6 +29,7 @@ from hs_controller.references import SoftSet, Stop
 from hs_controller.robots.model import MotionModel
 from hs_controller.robots.planar import PlanarModel
 from hs_controller.scenario.loading import Bounds, Scenario
+from hs_controller.scenario.settings import body_margin
 from hs_controller.stages import Numbers, PredictedState, Reference, Snapshot, StepResult
 
 _AT_REST, _STAYS = 0.9, 1.3  # of the tolerance: within which a robot need not set off, or again
@@ -53,7 +55,8 @@ class Navigator(Planner):
         self._source.configure(scenario, self._limits)
         self._router.configure(self._model, self._limits)
         side = 1.0 if scenario["controller"]["keep"] == "right" else -1.0
-        self._chooser = Chooser(self._model, self._limits, side)
+        body = self._model.body if self._has_footprint else _margin(scenario, self._model.offset)
+        self._chooser = Chooser(self._model, self._limits, body, side)
 
     @property
     def state(self) -> TaskState:
@@ -234,3 +237,9 @@ class Navigator(Planner):
 
 def _soft_set(world: Snapshot) -> Constraint[Vector]:
     return cast("Constraint[Vector]", world.layout.soft)
+
+
+def _margin(scenario: Scenario, offset: float) -> Body:
+    """Return what the hard set keeps clear without a footprint: a disc about the control point."""
+    radius = max(body_margin(scenario), 1e-3) / math.cos(math.pi / 12)
+    return Body((offset + radius * np.exp(1j * math.tau * np.arange(12) / 12)).tolist())

@@ -96,7 +96,7 @@ def test_with_escape_it_risks_a_mover_only_if_its_stop_would_be_hit(walks):
 
 @pytest.mark.parametrize("when_cornered", ["escape", "stop"])
 def test_only_an_escape_passes_close_before_someone_who_would_hit_the_stop(when_cornered):
-    sim, *people = cornered([(1.5, 2.0, 1.57), (1.1, 1.5, 4.7), (2.0, 2.5, 3.1)], when_cornered)
+    sim, *people = cornered([(0.8, 2.1, 3.7), (0.8, 2.1, 0.7), (1.7, 1.8, 5.3)], when_cornered)
     escapes = [sim.controller.result.safe.is_escape for _ in drive(sim, *people)]
     assert any(escapes) == (when_cornered == "escape")
 

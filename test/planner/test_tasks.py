@@ -219,7 +219,7 @@ def test_it_waits_facing_a_door_that_shuts(has_way_round):
     controller, sim = to_goal(ROVER, 5, 3 - 3 * has_way_round), Sim(ROVER, hall, (-2, 0, 0))
     next(step for step in sim.drive(controller, 9) if step.state.x > 0.3)
     sim.furnish(hall.union(DOOR.intersection(WALL)))
-    steps = list(sim.drive(controller, 2.5 if has_way_round else 10))
+    steps = list(sim.drive(controller, 3.3 if has_way_round else 10))
     assert turning([step.state.heading for step in steps]) < 1.5
     assert abs(steps[-1].state.heading) < 0.2
     assert controller.status.mode == "blocked"

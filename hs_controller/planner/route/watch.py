@@ -97,6 +97,7 @@ class RouteWatch:
                 blocked = arcs[_clearances(part, scene, limits) < -radius / 2]
                 if len(blocked) and blocked[0] + 2.0 * radius < arcs[-1]:
                     self._views.clear()
+                    remaining -= abs(scene.here - part.points.item(0))
                     heading = part.headings.item(arcs.searchsorted(blocked[0]))
                     return _View(
                         scene.t, Stretch.turn(part.points.item(0), heading, heading), remaining

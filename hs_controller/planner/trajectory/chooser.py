@@ -11,6 +11,7 @@ import numpy as np
 from hs_controller.constraints.movers import STEP, TIMES, movers_of
 from hs_controller.constraints.solid import Obstacles
 from hs_controller.constraints.zones import speed_at
+from hs_controller.geometry.body import Body
 from hs_controller.geometry.poses import STILL, Twist
 from hs_controller.geometry.vectors import clip, dot, shorten
 from hs_controller.planner.constants import CLOSING, CREEPING, IN_STEP, PERSON, RESERVE, ZONE_SHARE
@@ -33,12 +34,13 @@ _RESCORING = 0.1  # seconds for which a choice stands
 class Chooser:
     """`gives_way` says whether the robot has a reason to wait for something that moves."""
 
-    def __init__(self, model: PlanarModel, limits: MotionLimits, side: float) -> None:
+    def __init__(self, model: PlanarModel, limits: MotionLimits, body: Body, side: float) -> None:
+        """`body` is what is kept from movers, and `side` is +1 to keep right."""
         self._model = model
         self._top = limits
         self.limits = limits
         """With the speed of any zone that the body is in."""
-        self._avoidance = Avoidance(model.body, side)
+        self._avoidance = Avoidance(body, side)
         self._movers = movers_of((), 0.0)
         self._share = RESERVE  # of its top speed, that it has lately been allowed
         self.choice: Choice | None = None
