@@ -32,7 +32,6 @@ controller: {rate: 20, latency: 0.05}
 
 plant:
   start: {x: 2, y: 2}
-  localiser: true
   shapes:
     - corners: [[-0.1, -0.1], [14.6, -0.1], [14.6, 8.1], [-0.1, 8.1]]
       holes: [[[0, 0], [14.5, 0], [14.5, 8], [0, 8]]]

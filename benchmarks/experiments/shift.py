@@ -8,7 +8,7 @@ import random
 import time
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -20,6 +20,7 @@ from hs_controller import Controller, Transform
 from hs_controller.geometry.poses import Pose, wrap
 from hs_controller.world.frames import Mount
 from hs_sim.events import Event
+from hs_sim.plants.drivetrain import Drivetrain
 from hs_sim.scenery.obstacles import Pillars, Prism
 from hs_sim.scenery.scenery import Obstacle
 
@@ -96,7 +97,8 @@ class Mishaps:
 
     def _stop(self) -> float:
         t = self._sim.t
-        self._sim.simulation.physics.expect(Event("hold", t, t + self._chance.uniform(2, 20), {}))
+        base = cast(Drivetrain, self._sim.simulation.physics)
+        base.expect(Event("hold", t, t + self._chance.uniform(2, 20), {}))
         return 300.0
 
 
@@ -155,7 +157,8 @@ def measure(seed: int, seconds: float) -> Outcome:
         [complex(*each) for each in spec["through"]],
         Pose(complex(*spec["at"][:2]), spec["at"][2]),
     )
-    hours, passed, missed, rounds, was_there = [], 0, [], [], False
+    hours, passed, missed, was_there = [], 0, [], False
+    rounds: list[float] = []
     for count, step in enumerate(sim.drive(localiser), 1):
         mishaps.happen()
         pose, is_there = step.state.pose, sim.controller.mode == "tracking"

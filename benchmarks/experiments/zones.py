@@ -75,8 +75,8 @@ def aisle(machine: Machine, seed: int, has_other_way: bool) -> dict[str, Any]:
     zone = {"inside": "box", "center": [0, 0], "size": [4, 2 * half], "direction": 0}
     goal = complex(-4, chance.uniform(-1, 1))
     start = 4, chance.uniform(-1, 1), chance.uniform(-math.pi, math.pi)
-    sections = {"soft": {"goal": {"reach": "goal", "at": pair(goal)}}, "zones": {"aisle": zone}}
-    return machine.simulated([room(-6, -5, 6, 5), *racks], start, seed, duration=120, **sections)
+    soft, things = {"goal": {"reach": "goal", "at": pair(goal)}}, [room(-6, -5, 6, 5), *racks]
+    return machine.simulated(things, start, seed, soft=soft, zones={"aisle": zone}, duration=120)
 
 
 def measure_way(keys: dict[str, Any]) -> Outcome:

@@ -85,8 +85,9 @@ class GoalMonitor:
         """Start on a goal, or return why it fails at once."""
         driver, inputs = self._driver, self._driver.inputs
         numbers = value.points if isinstance(value, Course) else np.array(value.values)
-        through = value.through if isinstance(value, Sample) and value.through is not None else []
-        if not len(numbers) or not np.isfinite(np.append(numbers, through)).all():
+        if isinstance(value, Sample) and value.through is not None:
+            numbers = np.append(numbers, value.through)
+        if not len(numbers) or not np.isfinite(numbers).all():
             return Outcome(False, "INVALID_PATH", "it is empty, or not finite")
         if math.isnan(driver.odometer.time):
             return Outcome(False, "TF_ERROR", "no odometry has come")
