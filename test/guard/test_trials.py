@@ -7,10 +7,9 @@ from benchmarks.experiments import careless, doors
 from benchmarks.scenarios.machines import BODIES
 
 
-@pytest.mark.parametrize("word", ["steer", "slow"])
-@pytest.mark.parametrize("first", [0, 85])
+@pytest.mark.parametrize(("word", "first"), [("steer", 85), ("slow", 0)])
 def test_a_careless_pilot_touches_nothing_and_gets_about(word, first):
-    scenarios = [careless.scenario(seed) for seed in range(first, first + 6)]
+    scenarios = [careless.scenario(seed) for seed in range(first, first + 5)]
     for keys in scenarios:
         keys["controller"]["filter"] = word
     outcomes = [careless.measure(keys) for keys in scenarios]

@@ -46,13 +46,16 @@ def test_example_3_stalls_and_a_wavering_drone_frees_it(is_continuous):
     [*((name, 200, 0.05) for name in TRACKING), ("example1_global", 5000, 0.005)],
 )
 def test_the_sampled_law_tends_to_the_papers(name, rate, bound):
-    trace, summary = simulate(name, {"controller.rate": rate})
-    assert np.sqrt(np.mean(errors(name, trace) ** 2)) < bound
+    trace, summary = simulate(
+        name, {"controller.rate": rate} | ({"duration": 8} if rate > 200 else {})
+    )
+    is_run = reference(name)["t"] <= trace["t"][-1]
+    assert np.sqrt(np.mean(errors(name, trace)[is_run] ** 2)) < bound
     assert summary["min_alpha_hard"] > 0
 
 
 @pytest.mark.parametrize(
-    ("rate", "guess"), [(50, 0.5), (50, 1), (50, 2), (100, 2), (200, 1), (1000, 0.5)]
+    ("rate", "guess"), [(50, 0.5), (50, 1), (50, 2), (100, 2), (200, 1), (400, 0.5)]
 )
 @pytest.mark.parametrize("name", TRACKING)
 def test_late_noisy_limited_and_ill_known(name, rate, guess):

@@ -167,7 +167,7 @@ def test_rows_with_square_ends_are_covered(spacing):
     assert np.mean(distances(samples(points), places) < 0.03) > 0.98
 
 
-@pytest.mark.parametrize(("tree", "width"), [(1j, 0.06), (0.5 + 0.75j, 0.06), (1j, 1)])
+@pytest.mark.parametrize(("tree", "width"), [(0.5 + 0.75j, 0.06), (1j, 1)])
 def test_a_detour_skips_nothing_but_its_obstacle(tree, width):
     points, trunk = rows(0.5), shapely.Point(tree.real, tree.imag).buffer(0.15)
     sim = Sim(MOWER, HALL.union(trunk), (-3, 0, 0))

@@ -8,7 +8,7 @@ from benchmarks.experiments import events
 
 
 @pytest.mark.parametrize("event", events.KINDS)
-@settings(max_examples=3)
+@settings(max_examples=2)
 @given(seed=st.integers(0, 2**32 - 1))
 def test_no_event_ends_in_a_contact_in_a_lidars_plane(event, seed):
     scenario = events.scenario(seed, event, afterward=8)

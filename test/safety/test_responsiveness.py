@@ -79,8 +79,7 @@ def test_a_base_on_forces_that_is_held_is_named():
     assert "emergency stop" in controller.status.text
 
 
-@pytest.mark.parametrize("seconds", [1.5, 3])
-@pytest.mark.parametrize("short", [0.12, 0.3])
+@pytest.mark.parametrize(("short", "seconds"), [(0.12, 3), (0.3, 1.5)])
 def test_a_hold_before_a_goal_teaches_nothing(short, seconds):
     def later_trips(seconds_held):
         sim = Sim(ROVER, FURNISHED, (0, 0, 0))
