@@ -46,6 +46,7 @@ def test_the_examples_run(name, hs, tmp_path):
         else:
             for program, *arguments in (shlex.split(line, True) for line in code.splitlines()):
                 status, out, error = hs(*arguments, *["--no-plot"] * ("simulate" in arguments))
+                error = re.sub(r".*: [\d.]+ of [\d.]+ s\n", "", error)  # a slow run shows progress
                 assert (program, status, error) == ("hs", 0, "")
                 assert "never reached" not in out
 

@@ -82,7 +82,7 @@ def test_a_robot_in_a_box_fails_however_often_its_goal_is_sent(task, period):
         robot.send(3)
         outcome = robot.outcome(period)
     assert outcome.code == "FAILED_TO_MAKE_PROGRESS"
-    assert 5 < robot.sim.t < 9
+    assert 5 < robot.sim.t < 12  # it first looks round for a way out
 
 
 def test_a_goal_that_cannot_be_placed_stops_the_one_before_it(robot):

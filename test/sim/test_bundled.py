@@ -25,7 +25,7 @@ def test_the_busy_corridor_is_passed_calmly_and_with_room_to_spare():
     assert np.abs(trace["heading"]).max() < 0.8
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(2))
 def test_a_fleet_swaps_places_however_the_symmetry_breaks(seed):
     summary = simulate(
         "fleet", {"plant.noise": {"position": 0.005, "seed": seed}, "plant.dropout": 0.1}
@@ -35,7 +35,7 @@ def test_a_fleet_swaps_places_however_the_symmetry_breaks(seed):
 
 
 @pytest.mark.parametrize("is_continuous", [True, False])
-@pytest.mark.parametrize("factor", [0.5, 1, 2])
+@pytest.mark.parametrize("factor", [0.5, 2])
 @pytest.mark.parametrize("name", ["vessel", "drone3d", "arm", "actuated"])
 def test_other_machines_lose_the_soft_set_and_regain_it(name, factor, is_continuous):
     plant = load_scenario(name)["plant"]

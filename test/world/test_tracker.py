@@ -80,6 +80,14 @@ def test_a_track_coasts_behind_a_pillar():
         assert t < 1.2 or np.abs(own.centers - (t - 3 + 3j)).min() < 0.2
 
 
+def test_a_wall_is_not_taken_for_someone_who_has_left_the_view_beside_it():
+    sim = Stepper("corridor")
+    for step in sim.drive(seconds=7.5):
+        assert (np.abs(movers_of(sim.controller.world.sensors, step.t).centers.imag) < 1.5).all()
+    places = sim.controller.world.sensors[0].points.places
+    assert np.histogram(places[places.imag > 1.6].real, range(7))[0].min() > 10
+
+
 def test_a_track_that_is_seen_through_ends():
     *_, (_, before), _, _, _, _, (_, after) = watch(
         [{"radius": 0.25, "track": [[0, 2, 0], [1.5, 2, 1.5]], "vanishes": 1.5}], 2

@@ -14,11 +14,10 @@ import numpy as np
 from hs_controller.constraints.base import Reading
 from hs_controller.constraints.solid import Obstacles, Solid
 from hs_controller.geometry.body import Body
-from hs_controller.geometry.polygons import kd_tree, pairs
 from hs_controller.geometry.poses import Pose, wrap
 from hs_controller.world.frames import Mount
 from hs_controller.world.sensors.health import Contradiction, Health
-from hs_controller.world.sensors.memory import BEYOND, PASSES, SILENCES, Memory
+from hs_controller.world.sensors.memory import PASSES, SILENCES, Memory
 from hs_controller.world.sensors.odometry_check import OdometryCheck
 from hs_controller.world.sensors.points import Points
 from hs_controller.world.sensors.seen import Seen
@@ -183,17 +182,15 @@ class Sensor(Solid, ABC, Generic[Message]):
             self._previous = bridged
 
     def _without_specks(self, t: float, view: View, silence: float) -> tuple[View, Memory | None]:
-        """Take out the mixed points, and the lone ones at whose places nothing was known. Only the
-        guard heeds them. The next reading confirms a lone one, or clears it by passing through."""
+        """Take out the mixed and the lone points at whose places nothing was known. Only the guard
+        heeds them. The next reading confirms a lone one, or clears it by passing through."""
         lone, mixed = self.suspects(view)
         if self._time == -math.inf or not len(lone) + len(mixed):
             return view, None
-        is_speck = np.zeros(len(view.points), bool)
-        is_speck[mixed] = True
-        if len(places := view.points[lone]):
-            known = kd_tree(np.append(self.points.still.places, self.unknown.places))
-            reaches = BEYOND + np.abs(places - view.origin) * view.spacing
-            is_speck[lone] = known.query(pairs(places))[0] > reaches
+        is_speck, still = np.zeros(len(view.points), bool), self.points.still
+        for which, known in ((mixed, still), (lone, still.before(self.unknown))):
+            if len(which):
+                is_speck[which] = ~known.has_near(view.points[which], view)
         points = Memory.of(t, view)
         points.evidence[lone] = 1.0 - silence
         return view.only(~is_speck), points.only(is_speck)

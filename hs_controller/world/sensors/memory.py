@@ -106,6 +106,14 @@ class Memory(NamedTuple):
         evidence[passed] = self.evidence[passed] + chances * weights
         return self._replace(evidence=evidence).only((evidence < 1.0 - 1e-9).nonzero()[0])
 
+    def has_near(self, places: np.ndarray, view: View) -> np.ndarray:
+        """Return which of a view's points are so near one of these that they may replace it."""
+        gaps, nearest = kd_tree(self.places).query(pairs(places))
+        reaches = np.maximum(
+            np.append(self.radii, 0.0)[nearest], np.abs(places - view.origin) * view.spacing
+        )
+        return np.asarray(gaps <= reaches + BEYOND)
+
     def thinned(self, origin: complex) -> Memory:
         """Return the newest of each cell, and only so many."""
         distances, layers = np.abs(self.places - origin), np.floor(self.heights / LAYER)

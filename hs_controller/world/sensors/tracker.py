@@ -204,21 +204,21 @@ class Tracker:
         detections = [segments.detection(group) for group in groups]
 
         distances = np.abs(forecasts[:, None] - np.array([each.middle for each in detections]))
-        reaches = gates[:, None] + np.array([each.width for each in detections]) / 4
-        costs = np.where(distances < reaches, distances + gates[:, None] / 4, _LARGEST)
+        widths = np.array([each.width for each in detections])
+        have_moved = np.array([is_evident[group].any() for group in groups], bool)
+        may_be = have_moved | _could_be(t, tracks, widths)
+        may_be &= distances < gates[:, None] + widths / 4
+        costs = np.where(may_be, distances + gates[:, None] / 4, _LARGEST)
         rows, columns = linear_sum_assignment(costs)
         owners = {
             j: tracks[i] for i, j in zip(rows, columns, strict=True) if costs[i, j] < _LARGEST
         }
         matches = []
-        for j, (group, detection) in enumerate(zip(groups, detections, strict=True)):
-            track = owners.get(j)
-            if track and t - track.seen >= _STEP and not is_evident[group].any():
-                continue  # the first sliver of what comes out of hiding cannot show that it moves
-            if track:
-                track.evident = t if is_evident[group].any() else track.evident
+        for j, detection in enumerate(detections):
+            if track := owners.get(j):
+                track.evident = t if have_moved[j] else track.evident
                 track.correct(t, detection, view, changes.steady_range)
-            elif is_evident[group].any():
+            elif have_moved[j]:
                 tracks.append(track := _Track(t, detection, view))
             if track:
                 matches.append((track, detection))
@@ -243,6 +243,16 @@ class Tracker:
 
 def _gate(track: _Track, t: float) -> float:
     return min(_GATE + 2.0 * track.filter.spread(t), 1.0) + track.width / 4
+
+
+def _could_be(t: float, tracks: list[_Track], widths: np.ndarray) -> np.ndarray:
+    """Return which detections each track may take, though they show no motion.
+
+    One that is much wider is a wall. And the first sliver of what comes out of hiding is left for
+    the next sweep, as it would make the track seem to have stopped.
+    """
+    widest = np.array([each.width + _STRIDE if t - each.seen < _STEP else -1.0 for each in tracks])
+    return np.asarray(widths < widest[:, None])
 
 
 def _has_evidence(segments: Segments, changes: Changes) -> np.ndarray:
