@@ -85,7 +85,9 @@ swaps:
   - {figure: most turning (rad), at_most: 4}
 corridors:
   - {figure: failed, at_most: 0}
-  - {figure: widest swing (°), at_most: 35}
+  - {figure: widest swing (°), row: "behind someone, in 1.6 m", at_most: 35}
+  - {figure: widest swing (°), row: meeting someone, at_most: 35}
+  - {figure: widest swing (°), row: two robots meet, at_most: 35}
   - {figure: least gap (m), at_least: 0.2}
 
 docking:
