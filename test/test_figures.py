@@ -94,6 +94,14 @@ def headlines():
     )
     yield f"in {cross:.0%} of its runs as it crosses their routes"
     yield f"in {follow:.0%} as it follows"
+    arrived, runs = (sum(column("dynabarn", key)) for key in ("arrived", "runs"))
+    yield f"arrives untouched in {arrived} of {runs} runs"
+
+    runs, failed = (sum(column("docking", key)) for key in ("runs", "failed"))
+    off = 100 * max(column("docking", "farthest off (m)"))
+    yield f"docks within {off:.1f} cm in {runs - failed} of {runs} runs"
+    yield f"In {one('shift', 'hours'):.0f} simulated hours"
+    yield f"drives {one('shift', 'rounds')} rounds unaided"
 
 
 @pytest.mark.parametrize("claim", list(headlines()), ids=lambda claim: str(claim)[:40])

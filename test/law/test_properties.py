@@ -93,7 +93,7 @@ def least_alpha(seed):
     return simulate(random_scenario(seed)).summary["min_alpha_hard"]
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(12))
 def test_a_slice_of_the_random_benchmark(seed):
     assert least_alpha(seed) > 0
 

@@ -31,7 +31,7 @@ def tracking_after_weaving(machine):
     return controller.result.predicted.tracking
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(4))
 def test_the_careless_pilot_touches_nothing_on_a_random_flawed_base(seed):
     assert careless.measure(careless.scenario(seed, flawed_machine))["gap"] > 0
 

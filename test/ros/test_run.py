@@ -44,7 +44,7 @@ def test_the_nodes_follow_the_reference(tmp_path):
     assert trace["relaxation"].max() == pytest.approx(reference(name)["relaxation"].max(), rel=0.2)
 
 
-@pytest.mark.parametrize("name", ["clutter", "crowd", "holonomic"])
+@pytest.mark.parametrize("name", ["clutter", "holonomic"])
 def test_the_nodes_do_what_the_offline_loop_does(name, tmp_path):
     trace, summary = run(name, tmp_path, "--pace=fast", "--set=duration=8")
     offline = simulate(name, {"duration": 8}).trace

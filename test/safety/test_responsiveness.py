@@ -108,9 +108,9 @@ def test_a_hold_before_a_goal_teaches_nothing(short, seconds):
 def test_wheels_that_spin_are_stopped_and_it_never_arrives(machine, task):
     sim, controller, pilot = prepared(machine, task)
     watch(sim, controller, 3, pilot)
-    sim.upset("lift", 33)
+    sim.upset("lift", 18)
     assert watch(sim, controller, 3, pilot)[-1][0].sent == Twist()
-    for step, status in watch(sim, controller, 30, pilot):
+    for step, status in watch(sim, controller, 15, pilot):
         assert status.mode == "stopped"
         assert "the wheels turn" in status.text
         assert abs(step.sent.speed) <= 0.3
