@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import math
 import time
+from typing import cast
 
 import numpy as np
 
 from hs_controller.geometry.curves import Poses
+from hs_controller.geometry.poses import STILL
 from hs_controller.planner.constants import (
     AGE,
     MOST_WORK,
@@ -272,11 +274,30 @@ class Router:
             is_round = np.abs(other.points - place).min() > limits.inflation.radius
             if other.is_whole and is_round and other.length < length + SEARCHED * limits.radius:
                 found = other
-        found = found or (yield from work)
+        if not found:
+            may_clear = limits.can_spin and not tries
+            found = yield from (self._unless_cleared(work, route) if may_clear else work)
         self.is_trapped = found is None
         self._adopt(found or route)
         assert self.progress
         self._watch.begin(self.progress, self._scene)
+
+    def _unless_cleared(self, work: Work[Route | None], route: Route) -> Work[Route | None]:
+        """Go on with a long search, unless the route has meanwhile become free. Points are placed
+        more exactly once the robot stands, and the search still has them as they were."""
+        checked = -math.inf
+        while True:
+            if abs(self._now.t - checked) >= 2 * REVIEW:
+                checked, trial = self._now.t, Progress(route, self._model, self._limits)
+                trial.join(self._now.pose, None)
+                if self._now.twist == STILL and not trial.renew(
+                    self._now, self._scene, self._latest
+                ):
+                    return route
+            try:
+                yield next(work)
+            except StopIteration as end:
+                return cast("Route | None", end.value)
 
     def _adopt(self, route: Route) -> Obstruction | None:
         progress = Progress(route, self._model, self._limits)
