@@ -210,12 +210,19 @@ class SafeCommand(NamedTuple):
     """The guard's answer."""
 
     motion: Motion
-    limited_by: str = ""
+    obstacle: str = ""
     """The constraint that the best candidate came too near to, if any."""
     is_steered: bool = False
     is_verbatim: bool = False
     is_escape: bool = False
     """Whether it passed only because a stop would have been hit by a mover."""
+    zone: str = ""
+    """The speed zone that slowed it, if any."""
+
+    @property
+    def limited_by(self) -> str:
+        """The obstacle, or else the zone."""
+        return self.obstacle or self.zone
 
 
 class StepResult(NamedTuple):

@@ -112,6 +112,11 @@ class Localiser:
         self._error = Pose()
         self.cpu = 0.0
 
+    @property
+    def believed(self) -> Pose:
+        """Where the localiser has the robot."""
+        return self._sim.state.pose.compose(self._error)
+
     def observe(self, topic: str, t: float, value: Any, state: Any, frame: str) -> None:
         """As the controller's."""
         sim, gauss = self._sim, partial(self._chance.gauss, 0.0)
@@ -121,8 +126,7 @@ class Localiser:
             self._error = Pose(
                 0.999 * place + complex(gauss(size), gauss(size)), 0.999 * heading + gauss(size / 8)
             )
-            believed = sim.state.pose.compose(self._error)
-            place, heading = believed.compose(sim.odometry.pose.inverse())
+            place, heading = self.believed.compose(sim.odometry.pose.inverse())
             turn = Mount(heading=heading).quaternion()
             value = Transform("map", "odom", (place.real, place.imag, 0.0), turn)
         elif topic == "goal_pose":
@@ -159,22 +163,34 @@ def measure(seed: int, seconds: float) -> Outcome:
     )
     hours, passed, missed, was_there = [], 0, [], False
     rounds: list[float] = []
+    nearest, farthest, yardstick = np.full(len(waypoints), math.inf), 0.0, 0.0
     for count, step in enumerate(sim.drive(localiser), 1):
         mishaps.happen()
         pose, is_there = step.state.pose, sim.controller.mode == "tracking"
         passed += passed < len(waypoints) and abs(waypoints[passed] - pose.position) < _PASSED
+        nearest = np.minimum(nearest, np.abs(np.array(waypoints) - localiser.believed.position))
         if is_there and not was_there and (passed or not rounds):
             errors = abs(pose.position - dock.position), abs(wrap(pose.heading - dock.heading))
             if passed < len(waypoints) or errors[0] > _DOCKED[0] or errors[1] > _DOCKED[1]:
                 missed.append(step.t)
-            rounds, passed = [*rounds, step.t], 0
+            rounds, passed, farthest = [*rounds, step.t], 0, max(farthest, nearest.max())
+            nearest[:] = math.inf
         was_there = is_there
+        yardstick += _fixed_work() if count % 10 == 0 else 0.0
         if count % round(min(seconds, 3600) * sim.rate) == 0:
-            hours.append((step.t, localiser.cpu, _memory()))
+            hours.append((step.t, localiser.cpu, yardstick, _memory()))
     gaps = np.diff([0.0, *rounds, sim.t])
     outcome = sim.outcome(hours=hours, rounds=rounds, missed=len(missed), longest=gaps.max())
-    outcome["touched"] = len(sim.judge.touches)
+    outcome |= {"touched": len(sim.judge.touches), "farthest": farthest}
     return outcome | ({"failure": f"a goal was missed before {missed[0]:.0f} s"} if missed else {})
+
+
+def _fixed_work() -> float:
+    """Return the CPU seconds of work that never changes, which show how fast the machine is now."""
+    began = time.process_time()
+    for count in range(100, 140):
+        np.abs(np.exp(1j * np.arange(count)) - 1.0).argsort()
+    return time.process_time() - began
 
 
 def _memory() -> float:
@@ -192,12 +208,14 @@ def experiment(sample: Sample) -> Experiment:
         "failed": results.failures(),
         "rounds": len(outcome["rounds"]),
         "missed a goal": outcome["missed"],
+        "farthest from a waypoint, by the localiser (m)": outcome["farthest"],
         "longest round (s)": outcome["longest"],
         "touched by a walker": outcome["touched"],
     }
     if len(outcome["hours"]) > 1:
-        times, cpu, memory = np.array([(0, 0, 0), *outcome["hours"]]).T
+        times, cpu, yardstick, memory = np.array([(0, 0, 0, 0), *outcome["hours"]]).T
         rounds = np.diff(np.interp(times, [0, *outcome["rounds"]], range(figures["rounds"] + 1)))
-        for name, own in (("pace", rounds), ("CPU", np.diff(cpu)), ("memory", memory[1:])):
+        load = np.diff(cpu) / np.diff(yardstick)
+        for name, own in (("pace", rounds), ("CPU", load), ("memory", memory[1:])):
             figures[f"{name}, last hour over first"] = own[-1] / own[0]
     return {"shift": figures}

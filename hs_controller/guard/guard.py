@@ -41,27 +41,28 @@ class Guard:
     ) -> SafeCommand:
         """Return the first candidate whose stop trajectory is clear, or else keep braking."""
         checker = CollisionChecker(world.obstacles, self._body, self._clearance, predicted)
-        limited_by, is_steered = "", False
+        limited_by, zone, is_steered = "", "", False
         for candidate in candidates:
             is_steered = candidate.is_steered
             if zones := world.layout.zones:
-                motion, zone = within_zones(
+                motion, slowed_by = within_zones(
                     zones, self._model, self._body, predicted, candidate.motion
                 )
-                limited_by = limited_by or zone
+                zone = zone or slowed_by
                 if motion is None:
                     continue
-                if zone:
+                if slowed_by:
                     candidate = candidate._replace(motion=motion, is_verbatim=False)
             obstacle = self._point_violation(predicted, world, candidate)
             obstacle = obstacle or self._body_collision(predicted, checker, candidate)
             if not obstacle:
-                return SafeCommand(candidate.motion, limited_by, is_steered, candidate.is_verbatim)
+                is_verbatim = candidate.is_verbatim
+                return SafeCommand(candidate.motion, limited_by, is_steered, is_verbatim, zone=zone)
             if self._escapes(predicted, world, checker, candidate):
-                return SafeCommand(candidate.motion, limited_by, is_escape=True)
+                return SafeCommand(candidate.motion, limited_by, is_escape=True, zone=zone)
             if not (limited_by or candidate.preview):
                 limited_by = obstacle
-        return SafeCommand(self._model.brake(predicted), limited_by, is_steered)
+        return SafeCommand(self._model.brake(predicted), limited_by, is_steered, zone=zone)
 
     def _escapes(
         self,

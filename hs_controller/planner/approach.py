@@ -44,8 +44,7 @@ class Approach:
 
     def __init__(self, name: str) -> None:
         self._name = name
-        self._goal: Pose | None = None  # smoothed
-        self._line: Line | None = None  # to that
+        self._line: Line | None = None  # to the smoothed goal
         self._on: Line | None = None
         self._is_leaving = False
         self._tries = 0
@@ -57,6 +56,11 @@ class Approach:
         self._creep: float = CREEP_LENGTH if spec["touch"] is True else float(spec["touch"])
         self._body = scenario.body
         self._limits = limits
+
+    @property
+    def is_leaving(self) -> bool:
+        """Whether the robot is on its way out along a line."""
+        return self._on is not None and self._is_leaving
 
     @property
     def remark(self) -> str:
@@ -120,16 +124,14 @@ class Approach:
     def _refined(self, goal: Task, dt: float) -> Line | None:
         """Return the line to a goal. Small changes of that are a detector's, and are averaged."""
         if goal.heading is None or not self._length:
-            self._goal = None
             return None
-        new, old = Pose(goal.end, goal.heading), self._goal
+        new, old = Pose(goal.end, goal.heading), self._line and self._line.goal
         if old and _is_near(new, old, self._limits.look):
             share = min(dt / REFINING, 1.0)
             turn = share * wrap(new.heading - old.heading)
             new = Pose(old.position + share * (new.position - old.position), old.heading + turn)
         else:
             self._tries = 0
-        self._goal = new
         return Line(new, self._length, self._creep)
 
 

@@ -39,12 +39,15 @@ class GoalSource(TaskSource):
     def task(self, predicted: PredictedState, world: Snapshot, supervisor: Supervisor) -> Task:
         goal, onward = self._goal, None
         own = Task(*goal.at(predicted.t), goal.tolerance, goal.heading_tolerance)
-        ahead, is_final = self._itinerary.ahead(predicted, supervisor.state, self._limits)
+        state = supervisor.state
+        if self._approach.is_leaving and state is TaskState.BLOCKED:
+            state = TaskState.WAITING  # what shuts the robot in says nothing of the next waypoint
+        ahead, is_final = self._itinerary.ahead(predicted, state, self._limits)
         if ahead and is_final:
             onward = own._replace(via=tuple(ahead))
         elif ahead:
             onward = Task(ahead[-1], None, goal.tolerance, via=tuple(ahead[:-1]), is_last=False)
-        return self._approach.task(own, onward, predicted, supervisor.state is TaskState.ARRIVED)
+        return self._approach.task(own, onward, predicted, state is TaskState.ARRIVED)
 
     def move_on(self) -> None:
         self._approach.move_on()

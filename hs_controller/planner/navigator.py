@@ -185,9 +185,7 @@ class Navigator(Planner):
         self, task: Task, predicted: PredictedState, last: StepResult | None, gain: Gain
     ) -> None:
         router, supervisor, progress = self._router, self._supervisor, self._router.progress
-        limited_by = last.safe.limited_by if last else ""
-        if last and any(zone.name == limited_by for zone in last.world.layout.zones):
-            limited_by = ""  # a zone slows the robot, and never holds it back
+        limited_by = last.safe.obstacle if last else ""
         is_held = bool(limited_by or router.is_trapped or (last and last.desired.is_bent))
         is_held &= gain.on_trajectory < self._limits.look / 4 * predicted.dt
         is_short, gained = False, gain.on_route

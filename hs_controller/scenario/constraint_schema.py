@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from hs_controller.constraints.shapes import SHAPES
+from hs_controller.geometry.grid import OCCUPIED
 from hs_controller.scenario.forms import (
     FLAG,
     FORMULA,
@@ -74,6 +75,9 @@ SIGNAL = section(
 CONSTRAINT: Schema = {"$ref": "#/definitions/constraint"}
 ZONE: Schema = {"$ref": "#/definitions/zone"}
 
+MAX_SLOPE, MAX_DROP = 0.12, 0.08
+"""The defaults of what a base can drive over: a rise over its run, and metres."""
+
 MOST_WAYPOINTS, MOST_ZONES = 1000, 100
 
 
@@ -131,9 +135,13 @@ _SENSORS: dict[str, dict[str, Schema]] = {
         "range_min": key(
             NOT_NEGATIVE, 0.5, "Metres within which it cannot see that a point is gone."
         ),
-        "max_slope": key(between(0, 0.5), 0.12, "The steepest ground, as its rise over its run."),
+        "max_slope": key(
+            between(0, 0.5), MAX_SLOPE, "The steepest ground, as its rise over its run."
+        ),
         "max_drop": key(
-            either(POSITIVE, one_of("any")), 0.08, "Metres from which a step down is an obstacle."
+            either(POSITIVE, one_of("any")),
+            MAX_DROP,
+            "Metres from which a step down is an obstacle.",
         ),
     },
     "range": _sensor("range", "Range", "free"),
@@ -145,7 +153,9 @@ _WORLD: dict[tuple[str, str], dict[str, Schema]] = {
         "topic": key(_TOPIC, None, "A latched `OccupancyGrid` topic."),
         "unknown": key(one_of("occupied", "free"), "occupied", "What unmapped space counts as."),
         "occupied": key(
-            between(1, 100, "integer"), 65, "The least value of an obstacle. For a costmap, 100."
+            between(1, 100, "integer"),
+            OCCUPIED,
+            "The least value of an obstacle. For a costmap, 100.",
         ),
     },
     ("outside", "tracks"): {

@@ -304,8 +304,9 @@ class World:
                 yield feed.trouble()
             if isinstance(feed.receiver, Sensor):
                 yield from (f"{feed.topic} {each}" for each in feed.receiver.remarks.values())
-            elif isinstance(feed.receiver, Map) and feed.receiver.remark:
-                yield f"{feed.topic} {feed.receiver.remark}"
+        for key, source in self.sources.items():
+            if isinstance(source, Map) and source.remark:
+                yield f"{'.'.join(map(str, key))} {source.remark}"
 
     def culprit(self, section: str, t: float, x: Vector) -> str:
         """Return the dotted name of the constraint that decides α_h, or α_s, here."""

@@ -76,6 +76,14 @@ def test_a_robot_that_starts_on_its_dock_leaves_for_its_round():
     assert min(state.x for state in docker.arrive(35)) < 0.3
 
 
+def test_being_shut_in_on_the_dock_skips_no_waypoint(monkeypatch):
+    monkeypatch.setattr("hs_controller.planner.itinerary.LONGEST_WAIT", 2.0)
+    docker = Docker((1.735, 0, 0), [Box(1.25, 0.2 + 1j)], through=[[0, 1]])
+    docker.drive(6)
+    assert docker.controller.mode == "blocked"
+    assert "goal 1 of 2" in docker.controller.status.text
+
+
 def test_without_touch_it_keeps_its_clearance():
     docker = Docker(touch=False)
     docker.drive(10)

@@ -81,7 +81,7 @@ def test_any_ramp_within_the_greatest_slope_is_ground(slope, bearing, foot):
     assert not (relief.is_edge | relief.is_below).any()
 
 
-@pytest.mark.parametrize(("name", "y"), [("rover", 0), ("rover", 0.6), ("cart", 0)])
+@pytest.mark.parametrize(("name", "y"), [("rover", 0), ("rover", 0.6), ("cart", 0), ("cart", 0.6)])
 def test_a_tight_door_is_passed_on_late_and_noisy_scans(name, y):
     machine = BODIES[name]._replace(flaws=CHEAP, scan_rate=5)
     half = (machine.width + 0.15) / 2

@@ -17,6 +17,8 @@ from hs_controller.planner.costs.scene import Scene
 from hs_controller.planner.limits import MotionLimits
 from hs_controller.robots.planar import PlanarModel
 
+_NOISE = 0.005  # metres by which a gap may seem to shrink from one scan to the next
+
 
 class Surroundings(NamedTuple):
     """The obstacles and the costs within a window."""
@@ -33,6 +35,11 @@ class Surroundings(NamedTuple):
         """Return the gap at each of a row of poses."""
         gaps = self.known.gaps(poses, is_exact)
         return np.minimum(gaps, self.formulas(poses)) if self.formulas else gaps
+
+
+def too_tight(gaps: np.ndarray, clearance: float) -> np.ndarray:
+    """Return which gaps along a way are less than both the clearance and the one at its start."""
+    return np.asarray(gaps < min(gaps[0], clearance) - _NOISE)
 
 
 def surroundings(

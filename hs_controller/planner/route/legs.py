@@ -7,7 +7,7 @@ import numpy as np
 from hs_controller.geometry.curves import Poses
 from hs_controller.geometry.poses import Pose, wrap
 from hs_controller.planner.costs.scene import Scene
-from hs_controller.planner.costs.surroundings import surroundings
+from hs_controller.planner.costs.surroundings import surroundings, too_tight
 from hs_controller.planner.limits import MotionLimits
 from hs_controller.planner.route.graph import Work
 from hs_controller.planner.route.plane import PlaneSearch, Start
@@ -17,7 +17,6 @@ from hs_controller.robots.planar import PlanarModel
 
 _SHARPEST = 2.4, 1.8  # radians at a waypoint from which a base stops there: one that spins, a car
 _SPACING, _MOST_POSES = 0.02, 500  # of a line
-_NOISE = 0.005  # metres by which a gap along a line may seem to shrink
 
 
 def by_waypoints(
@@ -58,7 +57,7 @@ def straight(
     poses = Poses(places, np.full(count, end.heading))
     gaps = surroundings(scene, model, limits, here, places).gaps(poses, is_exact=True)
     line = Stretch.exact(poses, gaps - limits.clearance, complex(task.straight))
-    is_bad = gaps < min(gaps[0], limits.clearance) - _NOISE
+    is_bad = too_tight(gaps, limits.clearance)
     if not is_bad.any():
         return Route([line])
     free = line.arcs.searchsorted(line.arcs[is_bad.argmax()] - limits.look)

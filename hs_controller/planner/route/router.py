@@ -4,12 +4,10 @@ from __future__ import annotations
 
 import math
 import time
-from typing import cast
 
 import numpy as np
 
 from hs_controller.geometry.curves import Poses
-from hs_controller.geometry.poses import STILL
 from hs_controller.planner.constants import (
     AGE,
     MOST_WORK,
@@ -36,6 +34,7 @@ from hs_controller.robots.planar import PlanarModel
 from hs_controller.stages import PredictedState
 
 _ERROR_STEP = 0.05  # of the tracking error's share, from which a trajectory is timed for it
+_RESTARTS = 1, 1, 2, 4  # the work of a long search between two quick ones, in units of those
 
 
 class Router:
@@ -256,7 +255,11 @@ class Router:
         return is_final and progress.remaining < near and not self._now.twist.velocity
 
     def _manoeuvre(self, progress: Progress, obstruction: Obstruction, tries: int) -> Work[None]:
-        """Search over poses. If that takes long, a cheap way round the place is taken instead."""
+        """Search over poses. If that takes long, a cheap way round the place is taken instead.
+
+        A long search keeps the obstacles as they were, and noise may have shut a tight gap just
+        then. So quick searches among the latest obstacles are tried beside it.
+        """
         route = progress.route._replace(stretches=progress.route.stretches[progress.index :])
         lead, limits, scene, pose = obstruction.lead, self._limits, self._scene, self._now.pose
         length, self._is_manoeuvring = progress.remaining, True
@@ -274,30 +277,16 @@ class Router:
             is_round = np.abs(other.points - place).min() > limits.inflation.radius
             if other.is_whole and is_round and other.length < length + SEARCHED * limits.radius:
                 found = other
-        if not found:
-            may_clear = limits.can_spin and not tries
-            found = yield from (self._unless_cleared(work, route) if may_clear else work)
+        for share in _RESTARTS if limits.can_spin else ():
+            found = found or (yield from begun(work, share * QUICK_WORK))
+            anew = ManoeuvreSearch(self._model, limits, route, obstruction.arc, self._latest, tries)
+            start = pose if lead else self._now.pose
+            found = found or (yield from begun(anew.run(self._scene, start, lead), QUICK_WORK))
+        found = found or (yield from work)
         self.is_trapped = found is None
         self._adopt(found or route)
         assert self.progress
         self._watch.begin(self.progress, self._scene)
-
-    def _unless_cleared(self, work: Work[Route | None], route: Route) -> Work[Route | None]:
-        """Go on with a long search, unless the route has meanwhile become free. Points are placed
-        more exactly once the robot stands, and the search still has them as they were."""
-        checked = -math.inf
-        while True:
-            if abs(self._now.t - checked) >= 2 * REVIEW:
-                checked, trial = self._now.t, Progress(route, self._model, self._limits)
-                trial.join(self._now.pose, None)
-                if self._now.twist == STILL and not trial.renew(
-                    self._now, self._scene, self._latest
-                ):
-                    return route
-            try:
-                yield next(work)
-            except StopIteration as end:
-                return cast("Route | None", end.value)
 
     def _adopt(self, route: Route) -> Obstruction | None:
         progress = Progress(route, self._model, self._limits)

@@ -87,9 +87,10 @@ class Avoidance:
             return np.asarray(costs + critics.of_lanes(scored.poses, confined, limits, way))
 
         aside = intent.aside(start.position)
-        if is_harmful := of_movers(plain) >= _HARMLESS:
+        is_harmful = of_movers(plain) >= _HARMLESS
+        if is_harmful and intent.may_swerve:
             swerves = self._swerves(predicted, limits, intent, last.swerve if last else None)
-        elif aside > limits.stray and last and last.swerve:
+        elif is_harmful or (aside > limits.stray and last and last.swerve):
             swerves = Swerves.none()
         else:
             return Choice(t, plain.poses.at(0))

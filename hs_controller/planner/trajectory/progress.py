@@ -13,7 +13,7 @@ from hs_controller.geometry.poses import Pose, wrap
 from hs_controller.planner.constants import ALIGNED, DOCKED, FACING, REVIEW
 from hs_controller.planner.costs.field import CostField
 from hs_controller.planner.costs.scene import Scene
-from hs_controller.planner.costs.surroundings import surroundings
+from hs_controller.planner.costs.surroundings import surroundings, too_tight
 from hs_controller.planner.limits import MotionLimits
 from hs_controller.planner.route.route import Route, Stretch
 from hs_controller.planner.task import Task
@@ -22,8 +22,6 @@ from hs_controller.planner.trajectory.tracing import Trace, Tracer
 from hs_controller.planner.trajectory.trajectory import Trajectory
 from hs_controller.robots.planar import PlanarModel
 from hs_controller.stages import PredictedState
-
-_NOISE = 0.005  # metres by which a gap may seem to shrink from one scan to the next
 
 
 class Gain(NamedTuple):
@@ -189,7 +187,7 @@ class Progress:
         if is_exact or not limits.can_spin or clearances[:count].min() < limits.inflation.falloff:
             own = surroundings(scene, self.model, limits, places.item(0), poses.places).gaps(poses)
             gaps[:count] = own[: min(count, len(places))]
-            is_bad |= own < min(own[0], limits.clearance) - _NOISE
+            is_bad |= too_tight(own, limits.clearance)
         if not limits.can_spin:
             excess = np.abs(np.diff(headings)) - limits.curvature * np.abs(np.diff(places))
             is_bad[1:] |= excess[: count - 1].clip(0.0).cumsum() > FACING / 2

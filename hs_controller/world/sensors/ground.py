@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.ndimage import minimum_filter1d
 
+from hs_controller.scenario.constraint_schema import MAX_DROP, MAX_SLOPE
 from hs_controller.world.sensors.evidence import LIFETIME
 
 _SECTORS, _RINGS, _RING = 90, 60, 0.15  # about the sensor; and the metres of one ring
@@ -26,8 +27,8 @@ _CUT_SHORT = 0.6  # of its usual distance, at which ground that ends has ended a
 class Terrain(NamedTuple):
     """What the robot can drive over. Each is named as its key."""
 
-    max_slope: float = 0.12
-    max_drop: float = 0.08
+    max_slope: float = MAX_SLOPE
+    max_drop: float = MAX_DROP
 
 
 USUAL_TERRAIN = Terrain()
