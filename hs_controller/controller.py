@@ -269,7 +269,9 @@ class Controller:
         if nominal is None:
             return NominalCommand(model, self._filter, predicted, model.still, waiting_for)
         motion = model.feasible(nominal) if _is_finite(*nominal) else model.still
-        return NominalCommand(model, self._filter, predicted, motion)
+        command = NominalCommand(model, self._filter, predicted, motion)
+        command.is_limited = isinstance(motion, Twist) and motion != Twist(*nominal)
+        return command
 
     def _finish_change(self) -> None:
         """Hand new settings to the robot and the guard, once the held stop allows it."""

@@ -192,6 +192,8 @@ class Reference(ABC):
     """The most that the hard term's band may be."""
     course: Poses | None = None
     """Planned poses that avoid the movers. With these, the hard term heeds only what stands."""
+    is_limited = False
+    """Whether a nominal command asked for more than the limits allow."""
     mode = text = ""
     """The status to report, if the source has one. ``{nearest}`` stands for a constraint's name."""
 

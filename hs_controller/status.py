@@ -61,6 +61,8 @@ def _activity(world: World, result: StepResult, relaxation: float) -> Status:
         return Status(reference.mode, reference.text.replace("{nearest}", cause))
     if is_nominal and predicted.response.is_gentle and not (safe.is_verbatim or safe.limited_by):
         return Status("filtering", "filtering: the command is slowed until the base follows it")
+    if is_nominal and reference.is_limited and not (safe.is_steered or safe.limited_by):
+        return Status("filtering", "filtering: the command is held to the limits")
     if is_nominal:
         return Status("filtering", f"filtering: the command is {_filtered(safe, nearest)}")
     held = f", held back by {safe.limited_by}" if safe.limited_by else ""

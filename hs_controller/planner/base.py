@@ -8,6 +8,7 @@ from abc import ABC, abstractmethod
 import numpy as np
 
 from hs_controller.constraints.dock import Dock
+from hs_controller.planner.supervisor import TaskState
 from hs_controller.robots.model import MotionModel
 from hs_controller.scenario.loading import Scenario
 from hs_controller.stages import Numbers, PredictedState, Reference, Snapshot, StepResult
@@ -31,6 +32,11 @@ class Planner(ABC):
     @abstractmethod
     def restart(self) -> None:
         """Note that the robot was stopped, or driven by someone else."""
+
+    @property
+    def state(self) -> TaskState:
+        """Of its task at the last step: idle if the robot was stopped, or driven by another."""
+        return TaskState.IDLE
 
     @property
     def path(self) -> np.ndarray:

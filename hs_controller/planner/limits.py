@@ -33,7 +33,7 @@ class Inflation(NamedTuple):
 
 
 class MotionLimits(NamedTuple):
-    """All are finite, but for the accelerations and the curvatures."""
+    """All are finite, but for the accelerations, the curvatures and the side speed."""
 
     speed: float
     reverse_speed: float
@@ -59,6 +59,7 @@ class MotionLimits(NamedTuple):
     inflation: Inflation
     half_track: float = 0.0
     """Metres from the axle's middle to a wheel. Driving and turning share each wheel's limits."""
+    side_speed: float = math.inf
     error_share: float = 0.0
     """The measured tracking error, as a share of the distance that it takes to stop."""
 
@@ -96,6 +97,7 @@ class MotionLimits(NamedTuple):
                 half_width + clearance, max(falloff, keys["hard_band"] - clearance)
             ),
             half_track=model.acceleration.half_track,
+            side_speed=limits.side_speed,
         )
 
     def slowed(self, speed: float) -> MotionLimits:

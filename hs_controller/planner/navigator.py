@@ -60,8 +60,7 @@ class Navigator(Planner):
 
     @property
     def state(self) -> TaskState:
-        """Of the task."""
-        return self._supervisor.state
+        return self._supervisor.state if self._is_active else TaskState.IDLE
 
     @property
     def path(self) -> np.ndarray:

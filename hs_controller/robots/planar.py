@@ -86,6 +86,7 @@ class PlanarModel(MotionModel):
         (speed, turn_rate), limits = difference(twist, STILL), self.limits
         cornering = math.sqrt(speed * turn_rate / limits.lateral_acceleration)
         excess = max(speed / limits.speed, turn_rate / limits.turn_rate, cornering)
+        excess = max(excess, abs(twist.side_speed) / limits.side_speed)
         return twist if excess <= 1.0 else twist.scaled(1.0 / (excess + 1e-12))
 
     def feasible(self, nominal: Numbers) -> Twist:

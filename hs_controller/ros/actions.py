@@ -15,19 +15,24 @@ from rclpy.task import Future
 from hs_controller.ros import decoding
 from hs_controller.ros.driver import Driver
 from hs_controller.ros.encoding import set_pose, set_stamp
-from hs_controller.ros.goals import GoalMonitor, Outcome
+from hs_controller.ros.goals import Cause, GoalMonitor, Outcome
 from hs_controller.scenario.constraint_schema import MOST_WAYPOINTS
 from hs_controller.world.feeds import refusal
 from hs_controller.world.route import Course
 from hs_controller.world.signals import Sample
 
+RESULT_TIMEOUT = 10
+"""Seconds for which a finished goal is kept, as in Nav2. Up to Jazzy, rclpy's own are 900."""
+
 
 class GoalServer(ABC):
     """Serves one goal at a time. A new one pre-empts the last without a stop."""
 
-    def __init__(self, node: Node, driver: Driver, kinds: Mapping[str, Any], topic: str) -> None:
-        """`kinds` has the type of each action, by its name."""
-        self._node, self._driver = node, driver
+    def __init__(
+        self, node: Node, driver: Driver, kinds: Mapping[str, Any], topic: str, codes: Any
+    ) -> None:
+        """`kinds` has the type of each action, by its name. `codes` is ``FollowPath``'s result."""
+        self._node, self._driver, self._codes = node, driver, codes
         self._monitor, self._began = GoalMonitor(driver, topic), 0
         self._goal: Any = None
         self._kind: Any = None  # of that goal
@@ -41,6 +46,7 @@ class GoalServer(ABC):
                 goal_callback=self._admit,
                 handle_accepted_callback=partial(self._begin, kind),
                 cancel_callback=lambda _: CancelResponse.ACCEPT,
+                result_timeout=RESULT_TIMEOUT,
             )
             for name, kind in kinds.items()
         ]
@@ -52,6 +58,9 @@ class GoalServer(ABC):
     @abstractmethod
     def _describe(self, feedback: Any) -> None:
         """Fill in a feedback message."""
+
+    def _code(self, outcome: Outcome) -> str:
+        return outcome.code
 
     @property
     def is_busy(self) -> bool:
@@ -68,7 +77,7 @@ class GoalServer(ABC):
         if self._goal is None:
             return
         if self._goal.is_cancel_requested:
-            self._end(Outcome(False))
+            self._end(Outcome(Cause.CANCELLED))
         elif outcome := self._monitor.review(self._now() / 1e9):
             self._end(outcome)
         else:
@@ -90,14 +99,14 @@ class GoalServer(ABC):
 
     def _begin(self, kind: Any, goal: Any) -> None:
         if is_update := self._goal is not None:
-            self._conclude(Outcome(False, "", "pre-empted by a new goal"))
+            self._conclude(Outcome(Cause.PREEMPTED, "pre-empted by a new goal"))
         self._goal, self._results[bytes(goal.goal_id.uuid)] = goal, Future()
         self._kind, self._began = kind, self._now()
         goal.execute()
         try:
             outcome = self._monitor.begin(*self._read(goal.request, is_update))
         except Exception as error:
-            outcome = Outcome(False, "INVALID_PATH", refusal(error))
+            outcome = Outcome(Cause.INVALID, refusal(error))
         if outcome:
             self._end(outcome)
 
@@ -115,8 +124,9 @@ class GoalServer(ABC):
         outcome = await self._results[bytes(goal.goal_id.uuid)]
         del self._results[bytes(goal.goal_id.uuid)]
         result = kind.Result()
-        if outcome.code and hasattr(result, "error_code"):
-            result.error_code = getattr(result, outcome.code, getattr(result, "UNKNOWN", 0))
+        if (code := self._code(outcome)) and hasattr(result, "error_code"):
+            # Nav2's navigator, too, passes on the controller's code where it has none of its own.
+            result.error_code = getattr(result if hasattr(result, code) else self._codes, code)
         if hasattr(result, "error_msg"):
             result.error_msg = outcome.text
         if outcome.is_success:
@@ -153,6 +163,10 @@ class FollowPathServer(GoalServer):
 
 class NavigateServer(GoalServer):
     """In place of Nav2's navigator, for ``NavigateToPose`` and ``NavigateThroughPoses``."""
+
+    def _code(self, outcome: Outcome) -> str:
+        """No tree reads it, so every failure has one."""
+        return outcome.code or "UNKNOWN" * (outcome.cause not in (Cause.ARRIVED, Cause.CANCELLED))
 
     def _read(self, request: Any, is_update: bool) -> tuple[Sample, str]:
         poses = [request.pose] if hasattr(request, "pose") else request.poses

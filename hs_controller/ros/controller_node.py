@@ -10,6 +10,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from rcl_interfaces.msg import SetParametersResult
+from rclpy.clock import Clock, ClockType
 from rclpy.executors import Executor
 from rclpy.parameter import Parameter
 from std_srvs.srv import SetBool, Trigger
@@ -29,7 +30,10 @@ from hs_controller.ros.running import run_node, surviving
 from hs_controller.ros.subscriptions import Subscriptions
 from hs_controller.scenario.files import ScenarioError
 
-_LONGEST_WAIT = 0.06  # seconds, so that odometry at 20 Hz is all that wakes it
+_LONGEST_WAIT = 0.06
+"""Seconds, so that odometry at 20 Hz is all that wakes it. It must not vary, or rclpy would start
+over at its unfinished tasks, such as an action's, and never get to wait."""
+
 _REVIEW_PERIOD = 0.09  # seconds between looks at the frames and at an action's goal
 _CENSUS_PERIOD = 0.24  # seconds between looks at the status, and at who else is on our topics
 
@@ -63,8 +67,14 @@ class ControllerNode(Managed, ScenarioNode):
         self._output, self._stamp = Output(self, robot["command"]), 0
         request = robot["input_command"] or robot["command"].replace("wrench", "twist")
         self._requests = Requests(self, "cmd_vel_in", request, driver.priority.request)
-        self._odometry = OdometrySource(self, self._is_lockstep, self._on_odometry)
+        self._odometry = OdometrySource(
+            self, robot["odom_topic"], self._is_lockstep, self._on_odometry
+        )
         self._heartbeat = Heartbeat(self)
+        self._alarm = self.create_timer(
+            1.0, lambda: None, clock=Clock(clock_type=ClockType.STEADY_TIME)
+        )
+        """Wakes the node when odometry is overdue."""
         for name in ("~", "hs_controller") if self.get_name() == CONTROLLER_SERVER else ("~",):
             self.create_service(SetBool, f"{name}/enable", self._on_enable)
             self.create_service(SetBool, f"{name}/bypass", self._on_bypass)
@@ -80,14 +90,14 @@ class ControllerNode(Managed, ScenarioNode):
         try:
             while not should_stop():
                 with surviving(self, self._on_error):
-                    executor.spin_once(self._longest_wait())
+                    executor.spin_once(_LONGEST_WAIT)
                 with surviving(self, self._on_error):
                     self._attend(time.monotonic())
         finally:
             self._on_activity(False)
             deadline = time.monotonic() + 0.1  # lets the zero and a goal's result leave
-            while (left := deadline - time.monotonic()) > 0.0:
-                executor.spin_once(left)
+            while time.monotonic() < deadline:
+                executor.spin_once(_LONGEST_WAIT)
         return 0
 
     def _attend(self, now: float) -> None:
@@ -102,6 +112,7 @@ class ControllerNode(Managed, ScenarioNode):
             self._reports.diagnose(now, remarks)
         if now > self._reviewed + _REVIEW_PERIOD:
             self._reviewed = now
+            self.read_clock()
             self._topics.review(now)
             self._driver.inputs.review()
             self._nav2.review()
@@ -112,13 +123,13 @@ class ControllerNode(Managed, ScenarioNode):
         """Nothing says what was left undone, so the robot stops until the next odometry."""
         self._publish(self._driver.refuse(cause))
 
-    def _longest_wait(self) -> float:
-        due = math.inf if self._is_lockstep else self._driver.until_watch(time.monotonic())
-        return min(due, _LONGEST_WAIT)
-
     def _on_odometry(self, message: Any, queued: float) -> None:
         self._stamp, now = nanoseconds(message.header.stamp), time.monotonic()
         self._publish(self._driver.take(now, message, queued))
+        self._alarm.timer_period_ns = round(
+            1e9 * max(now + self._driver.patience - time.monotonic(), 1e-2)
+        )
+        self._alarm.reset()
         self._driver.settle(-math.inf if self._is_lockstep else queued + time.monotonic() - now)
         self._reports.plot()
         self._reports.show()
@@ -154,7 +165,8 @@ class ControllerNode(Managed, ScenarioNode):
 
     def _on_parameters(self, parameters: list[Parameter]) -> SetParametersResult:
         try:
-            self._driver.retune({each.name: each.value for each in parameters if "." in each.name})
+            changes = {each.name: each.value for each in parameters if "." in each.name}
+            self._driver.limiter.retune(changes)
         except ScenarioError as error:
             return SetParametersResult(successful=False, reason=str(error))
         self._warn()

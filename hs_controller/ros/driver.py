@@ -4,14 +4,15 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Mapping
 from typing import Any, cast
 
 from hs_controller.controller import Controller
 from hs_controller.geometry.poses import STILL, State, Twist, Wrench
+from hs_controller.planner.supervisor import TaskState
 from hs_controller.ros import decoding
 from hs_controller.ros.inputs import Inputs
 from hs_controller.ros.priority import CommandPriority
+from hs_controller.ros.speed_limit import SpeedLimiter
 from hs_controller.status import Status
 from hs_controller.world.odometer import BASELINE, Odometer
 
@@ -46,10 +47,9 @@ class Driver:
         self._command, self.state = self.idle, State(0.0, 0.0, 0.0)
         self.is_active, self._is_enabled, self._is_blind = True, True, False
         self._may_hold = self._was_disabled = False
-        self._heard = self._reminded = math.inf
+        self._heard = self._reminded = -math.inf
         self._backlog, self._bypass_until = 0.0, -math.inf
-        self._top_speed: float | None = controller.scenario["robot"]["limits"]["speed"]
-        self._speed_limit = 0.0, False
+        self.limiter = SpeedLimiter(controller)
         self._bypass: Controller | None = None
 
     @property
@@ -59,18 +59,25 @@ class Driver:
             return Status("inactive", "inactive: waiting for its lifecycle manager")
         if not self._is_enabled:
             return Status("disabled", "stopped: disabled through the enable service")
-        if (self._heard == math.inf or self._was_disabled) and not self._is_blind:
+        if (self._heard == -math.inf or self._was_disabled) and not self._is_blind:
             return Status("waiting", "waiting for odom")
         if self._bypass and not self._is_blind:
             text = f"bypassed: commands pass UNGUARDED at up to {BYPASS_SPEED:g} m/s"
             return Status("bypassed", text)
         status = self.controller.status
+        if self.limiter.remark:
+            status = status._replace(text=f"{status.text}; {self.limiter.remark}")
         if status.mode not in ("filtering", "stopped") or not self._obeys_operator:
             return status
         again = "; send the goal again to resume" if self.controller.scenario["soft"] else ""
         if self.priority.is_stale and status.mode == "filtering":
             return Status("waiting", f"waiting for cmd_vel_in, which has gone quiet{again}")
         return status._replace(text=f"{status.text}; cmd_vel_in has priority") if again else status
+
+    @property
+    def task_state(self) -> TaskState:
+        """The supervisor's; idle while the task is not what drives the robot."""
+        return self.controller.planner.state
 
     @property
     def _obeys_operator(self) -> bool:
@@ -101,23 +108,6 @@ class Driver:
             nothing = {"hard": {"nothing": 100}, "soft": {}, "signals": {}}
             self._bypass = Controller(scenario.changed(nothing | slow))
 
-    def retune(self, overrides: Mapping[str, Any]) -> None:
-        """Change the scenario's keys. Raises `ScenarioError`."""
-        self.controller.retune(overrides)
-        if overrides.keys() & {"robot.limits", "robot.limits.speed"}:
-            self._top_speed = self.controller.scenario["robot"]["limits"]["speed"]
-            self.limit_speed(*self._speed_limit)
-
-    def limit_speed(self, limit: float, is_percentage: bool) -> None:
-        """Take a speed limit as Nav2 gives it. Zero lifts it, and none raises the scenario's."""
-        self._speed_limit, speed = (limit, is_percentage), self._top_speed
-        if 1e-6 < limit < math.inf and not is_percentage:
-            speed = min(limit, speed or limit)
-        elif 1e-3 < limit < 100.0 and speed:
-            speed *= limit / 100
-        if speed != self.controller.scenario["robot"]["limits"]["speed"]:
-            self.controller.retune({"robot.limits.speed": speed})
-
     def take(self, now: float, message: Any, queued: float = 0.0) -> Twist | Wrench:
         """Return the command for an odometry message."""
         self.controller.world.frames.name(message.header.frame_id, message.child_frame_id)
@@ -142,7 +132,10 @@ class Driver:
         self._backlog = max(queued - 0.5 * controller.clock.expected, _FADING * self._backlog)
         if not abs(sum(state)) < 1e11:
             return self.refuse("odom is not finite")
+        rewinds = self.odometer.rewinds
         mended = self.odometer.accept(stamp, state)
+        if self.odometer.rewinds > rewinds:  # they were meant for a robot that is no longer there
+            self.inputs.withdraw_goals()
         if mended is None:
             if self._is_blind:
                 self.refuse("the stamps on odom do not advance")
@@ -174,22 +167,24 @@ class Driver:
         self._is_blind, self._command = True, self.idle
         return self.idle
 
-    def until_watch(self, now: float) -> float:
-        """Return the seconds after which `watch` must be called again."""
-        return max(self._heard + self.controller.clock.timeout.seconds - now - WATCH_PERIOD, 0.01)
+    @property
+    def patience(self) -> float:
+        """The seconds after odometry at which `watch` must be called."""
+        return max(self.controller.clock.timeout.seconds - WATCH_PERIOD, 0.01)
 
     def watch(self, now: float) -> Twist | Wrench | None:
         """Return a command if one is due although no odometry has come.
 
         A zero wrench only coasts. It is sent once, so that the base's own timeout can brake.
+        Zero twists are also sent before the first odometry, as some bases wait for a command.
         """
-        timeout = self.controller.clock.timeout.seconds
-        if now - self._heard < timeout - WATCH_PERIOD:
+        is_idle = self._is_blind or self._heard == -math.inf
+        if now - self._heard < self.patience:
             return None
-        if self._is_blind and (self._is_wrench or abs(now - self._reminded) < _REMINDER):
+        if is_idle and (self._is_wrench or abs(now - self._reminded) < _REMINDER):
             return None
-        self._reminded = now
-        return self.idle if self._is_blind else self.refuse(f"no new odom for {timeout:.2g} s")
+        self._reminded, timeout = now, self.controller.clock.timeout.seconds
+        return self.idle if is_idle else self.refuse(f"no new odom for {timeout:.2g} s")
 
     def _step(self, t: float, state: State) -> object:
         controller = self.controller

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import math
 from cmath import phase
+from enum import Enum, auto
 from typing import NamedTuple
 
 import numpy as np
 
 from hs_controller.geometry.poses import wrap
 from hs_controller.planner.itinerary import MOST_AHEAD
+from hs_controller.planner.supervisor import TaskState
 from hs_controller.ros.driver import Driver
 from hs_controller.ros.priority import QUIET
 from hs_controller.stages import BaseFault
@@ -20,19 +22,53 @@ from hs_controller.world.signals import Sample
 PROGRESS_TIMEOUT = 5.0
 """Seconds for which the robot may be blocked or stopped in one place, before the goal fails."""
 
-_HELD_UP = ("blocked", "stopped", "waiting", "disabled")
+_UNDER_WAY = TaskState.PLANNING, TaskState.DRIVING, TaskState.WAITING
 _PROGRESS = 0.2  # metres that make another place
 _TRAILING = 0.3  # seconds by which the zero that ends a behaviour may come after the next goal
-_OVERRULED = "the operator has taken over on cmd_vel_in; send a new goal to go on"
+
+
+class Cause(Enum):
+    """Why a goal has ended."""
+
+    ARRIVED = auto()
+    CANCELLED = auto()
+    PREEMPTED = auto()
+    OVERRULED = auto()
+    TIME_WENT_BACK = auto()
+    INACTIVE = auto()
+    INVALID = auto()
+    NO_FRAME = auto()
+    NO_PROGRESS = auto()
+
+
+_CODES = {
+    Cause.INACTIVE: "UNKNOWN",
+    Cause.INVALID: "INVALID_PATH",
+    Cause.NO_FRAME: "TF_ERROR",
+    Cause.NO_PROGRESS: "FAILED_TO_MAKE_PROGRESS",
+}
 
 
 class Outcome(NamedTuple):
     """Of a goal that has ended."""
 
-    is_success: bool
-    code: str = ""
-    """The name of Nav2's error code."""
+    cause: Cause
     text: str = ""
+
+    @property
+    def is_success(self) -> bool:
+        """Whether the robot is there."""
+        return self.cause is Cause.ARRIVED
+
+    @property
+    def code(self) -> str:
+        """The name of ``FollowPath``'s error code. With none, Nav2 tries no recovery."""
+        return _CODES.get(self.cause, "")
+
+
+_OVERRULED = Outcome(
+    Cause.OVERRULED, "the operator has taken over on cmd_vel_in; send a new goal to go on"
+)
 
 
 class GoalMonitor:
@@ -52,6 +88,7 @@ class GoalMonitor:
         self._began = self._reviewed = math.nan
         self._waited, self._place = 0.0, 0j
         self._sent: object = None
+        self._rewinds = 0  # of the odometry's clock, when the goal began
         self._overruled: float | None = None  # when the operator ended the last goal
         self._awaits_zero = -math.inf  # until then
 
@@ -88,15 +125,16 @@ class GoalMonitor:
         if isinstance(value, Sample) and value.through is not None:
             numbers = np.append(numbers, value.through)
         if not len(numbers) or not np.isfinite(numbers).all():
-            return Outcome(False, "INVALID_PATH", "it is empty, or not finite")
+            return Outcome(Cause.INVALID, "it is empty, or not finite")
         if math.isnan(driver.odometer.time):
-            return Outcome(False, "TF_ERROR", "no odometry has come")
+            return Outcome(Cause.NO_FRAME, "no odometry has come")
         if not self._is_admitted(value):
-            return Outcome(False, "", _OVERRULED)
+            return _OVERRULED
         self._began, self._sent = driver.odometer.time, inputs.last_goal(self._topic)
+        self._rewinds = driver.odometer.rewinds
         inputs.offer(self._topic, value, frame)
         if self._feed.refusal:  # it is tried again, and the goal before it must not be driven on
-            self._feed.refuse(self._feed.refusal, discredits=True)
+            self._feed.discredit()
         return None
 
     def _is_admitted(self, value: Course | Sample) -> bool:
@@ -125,29 +163,32 @@ class GoalMonitor:
 
     def review(self, now: float) -> Outcome | None:
         """Return how the goal has ended, if it has."""
-        driver, (mode, text), here = self._driver, self._driver.status, self._driver.state.pose
+        driver, here, state = self._driver, self._driver.state.pose, self._driver.task_state
         elapsed, self._reviewed = now - self._reviewed, now
+        if driver.odometer.rewinds != self._rewinds:
+            return Outcome(Cause.TIME_WENT_BACK, "time has gone back, as when a simulator restarts")
         if driver.inputs.last_goal(self._topic) is not self._sent:
-            return Outcome(False, "", f"pre-empted by a goal on {self._topic}")
-        if mode == "inactive":
-            return Outcome(False, "UNKNOWN", text)
+            return Outcome(Cause.PREEMPTED, f"pre-empted by a goal on {self._topic}")
+        if not driver.is_active:
+            return Outcome(Cause.INACTIVE, driver.status.text)
         if driver.odometer.time < self._awaits_zero:  # behaviours may share the operator's topic
             driver.priority.note_goal()
             self._awaits_zero = self._awaits_zero if driver.priority.has_operator else -math.inf
         if self.is_overruled:
             self._overruled = driver.odometer.time
-            return Outcome(False, "", _OVERRULED)  # with no code, Nav2 tries no recovery
-        if mode == "tracking" and driver.odometer.time not in (self._began, self._feed.heard):
-            return Outcome(True)
+            return _OVERRULED
+        is_current = driver.odometer.time not in (self._began, self._feed.heard)
+        if state is TaskState.ARRIVED and is_current:
+            return Outcome(Cause.ARRIVED)
         if abs(here.position - self._place) > _PROGRESS and not self._is_spinning:
             self._waited, self._place = 0.0, here.position
-        elif mode in _HELD_UP and elapsed > 0.0:
+        elif state not in _UNDER_WAY and elapsed > 0.0:
             self._waited += min(elapsed, 1.0)
         if self._waited < PROGRESS_TIMEOUT:
             return None
-        is_unplaced = "transform" in text or "frame" in text
-        code = "INVALID_PATH" if self._feed.refusal else "FAILED_TO_MAKE_PROGRESS"
-        return Outcome(False, "TF_ERROR" if is_unplaced else code, text)
+        cause = Cause.INVALID if self._feed.refusal else Cause.NO_PROGRESS
+        cause = Cause.NO_FRAME if driver.controller.world.lacks_frame else cause
+        return Outcome(cause, driver.status.text)
 
     @property
     def _is_spinning(self) -> bool:

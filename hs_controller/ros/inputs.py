@@ -12,7 +12,7 @@ from typing import Any
 from hs_controller.ros import decoding
 from hs_controller.ros.lateness import Lateness
 from hs_controller.ros.map_inputs import MapInput
-from hs_controller.world.feeds import Feed, refusal
+from hs_controller.world.feeds import Feed
 from hs_controller.world.maps import Map
 from hs_controller.world.odometer import Odometer
 from hs_controller.world.values import Observation
@@ -84,6 +84,11 @@ class Inputs:
         self._retries.pop(topic, None)
         self.feeds[topic].refuse("", discredits=True)
 
+    def withdraw_goals(self) -> None:
+        """Take back every path and goal that has come on a topic."""
+        for topic in self._goals:
+            self.withdraw(topic)
+
     def last_goal(self, topic: str) -> object:
         """Return the last goal's message on a topic, or None."""
         return self._goals.get(topic)
@@ -145,7 +150,7 @@ class Inputs:
                 self._note_goal(topic, message, value)
             self._observe(topic, now if t is None else t, value, frame)
         except Exception as error:
-            self._refuse(topic, refusal(error))
+            self._refuse(topic, error)
 
     def _note_goal(self, topic: str, message: Any, value: Any) -> None:
         """Tell where a goal or a path leads. An empty path leads nowhere."""
@@ -165,7 +170,7 @@ class Inputs:
         ):
             self._retries[topic] = value, frame
 
-    def _refuse(self, topic: str, cause: str) -> None:
+    def _refuse(self, topic: str, cause: str | Exception) -> None:
         for feed in self._world.feeds:
             if feed.topic == topic:
                 feed.refuse(cause)

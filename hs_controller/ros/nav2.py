@@ -16,21 +16,25 @@ from hs_controller.ros.qos import RELIABLE
 from hs_controller.world.goal import Goal
 
 try:
+    from nav2_msgs import srv
     from nav2_msgs.action import FollowPath, NavigateThroughPoses, NavigateToPose
     from nav2_msgs.msg import SpeedLimit
-    from nav2_msgs.srv import ClearEntireCostmap
 except ImportError:
-    FollowPath = NavigateThroughPoses = NavigateToPose = SpeedLimit = ClearEntireCostmap = None
+    FollowPath = NavigateThroughPoses = NavigateToPose = SpeedLimit = srv = None
 
 CONTROLLER_SERVER = "controller_server"
 """The node's name in Nav2. It then serves the operator under its own name too."""
 
-CLEAR_COSTMAP = "local_costmap/clear_entirely_local_costmap"
-"""The service that Nav2's behaviour trees need of the controller server."""
-
 BEHAVIORS = "cmd_vel_behavior"
 """The topic for the commands of Nav2's behaviours, which keeps them apart from the operator's."""
 
+_CLEARING = {
+    "local_costmap/clear_entirely_local_costmap": "ClearEntireCostmap",
+    "local_costmap/clear_around_local_costmap": "ClearCostmapAroundRobot",
+    "local_costmap/clear_except_local_costmap": "ClearCostmapExceptRegion",
+    "local_costmap/clear_around_pose_local_costmap": "ClearCostmapAroundPose",  # not in Humble
+}
+_CLEARING_ALONE = {"global_costmap/clear_entirely_global_costmap": "ClearEntireCostmap"}
 _NAVIGATORS = (
     "follow_gps_waypoints",
     "follow_waypoints",
@@ -48,7 +52,7 @@ class Nav2:
         self._node, self._driver = node, driver
         self._behaviors: Requests | None = None
         self._navigators: list[Client] = []
-        self._interventions = 0
+        self._interventions = self._rewinds = 0
         scenario, task = driver.controller.scenario, driver.controller.world.task
         if SpeedLimit:
             node.create_subscription(SpeedLimit, "speed_limit", self._on_speed_limit, RELIABLE)
@@ -57,11 +61,14 @@ class Nav2:
         if FollowPath is None:
             raise scenario.error(("soft", task[0], "action"), "needs nav2_msgs to be installed")
         topic, self.actions = scenario.get(("soft", task[0], "topic")) or name, {name}
-        if isinstance(task[1], Goal):
-            self._server = NavigateServer(node, driver, _navigation_actions(name), topic)
+        is_alone, codes = isinstance(task[1], Goal), FollowPath.Result
+        for service, kind in (_CLEARING | _CLEARING_ALONE if is_alone else _CLEARING).items():
+            if hasattr(srv, kind):
+                node.create_service(getattr(srv, kind), service, self._on_clear)
+        if is_alone:
+            self._server = NavigateServer(node, driver, _navigation_actions(name), topic, codes)
         else:
-            self._server = FollowPathServer(node, driver, {name: FollowPath}, topic)
-            node.create_service(ClearEntireCostmap, CLEAR_COSTMAP, self._on_clear)
+            self._server = FollowPathServer(node, driver, {name: FollowPath}, topic, codes)
             self._behaviors = Requests(node, BEHAVIORS, "twist", driver.priority.request_behavior)
             self._navigators = [
                 node.create_client(CancelGoal, f"{each}/_action/cancel_goal")
@@ -72,6 +79,9 @@ class Nav2:
         """Call now and then."""
         if self._server:
             self._cancel_for_operator(self._server)
+            if self._rewinds != self._driver.odometer.rewinds:
+                self._rewinds = self._driver.odometer.rewinds
+                self._cancel_navigators()
             self._server.review()
 
     def remarks(self) -> Iterable[str]:
@@ -79,9 +89,7 @@ class Nav2:
         return self._behaviors.review() if self._behaviors else ()
 
     def _cancel_for_operator(self, server: GoalServer) -> None:
-        """End Nav2's own goals too, or its tree would recover, and send the path again.
-
-        Where nothing publishes on the behaviours' topic, they share the operator's. A command is
+        """Where nothing publishes on the behaviours' topic, they share the operator's. A command is
         then surely the operator's only while a path is being followed.
         """
         priority = self._driver.priority
@@ -90,15 +98,22 @@ class Nav2:
             return
         self._interventions = priority.interventions
         if has_intervened and (server.is_busy or self._node.count_publishers(BEHAVIORS)):
-            for client in self._navigators:
-                if client.service_is_ready():
-                    client.call_async(CancelGoal.Request())  # no id stands for every goal
+            self._cancel_navigators()
+
+    def _cancel_navigators(self) -> None:
+        """End Nav2's own goals too, or its tree would recover, and send the path again."""
+        for client in self._navigators:
+            if client.service_is_ready():
+                client.call_async(CancelGoal.Request())  # no id stands for every goal
 
     def _on_speed_limit(self, message: Any) -> None:
-        self._driver.limit_speed(message.speed_limit, message.percentage)
+        self._driver.limiter.limit(message.speed_limit, message.percentage)
 
     def _on_clear(self, request: Any, response: Any) -> Any:
+        """Clearing frees no space, so it does no harm to clear more than was asked."""
         self._driver.controller.clear()
+        if hasattr(response, "success"):  # since Lyrical
+            response.success = True
         return response
 
 

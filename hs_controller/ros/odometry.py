@@ -9,10 +9,10 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from nav_msgs.msg import Odometry
-from rclpy.node import Node
 from rclpy.subscription import Subscription
 
 from hs_controller.ros.decoding import nanoseconds
+from hs_controller.ros.lean_node import LeanNode
 from hs_controller.ros.qos import STREAM
 
 _DEAF = 3.0  # seconds of silence from a publisher that exists, before subscribing anew
@@ -44,16 +44,17 @@ class OdometrySource:
     """Calls back with each message, and the seconds that it has waited to be read."""
 
     def __init__(
-        self, node: Node, is_lockstep: bool, callback: Callable[[Any, float], None]
+        self, node: LeanNode, topic: str, is_lockstep: bool, callback: Callable[[Any, float], None]
     ) -> None:
         self._node, self._is_lockstep, self._callback = node, is_lockstep, callback
+        self._topic = topic
         self._backlog, self._clock = Backlog(), node.get_clock()
         self._silent_since, self._renewals = math.inf, 0
         self._open()
 
     def review(self, now: float) -> Iterator[str]:
         """Subscribe anew if a publisher stays unheard, and yield what is amiss."""
-        writers = self._node.get_publishers_info_by_topic("odom")
+        writers = self._node.get_publishers_info_by_topic(self._topic)
         if not writers or self._silent_since == math.inf:
             self._silent_since = now
         elif now > self._silent_since + _DEAF * 2**self._renewals:
@@ -61,14 +62,14 @@ class OdometrySource:
             self._open()
             self._silent_since, self._renewals = now, min(self._renewals + 1, 4)
         if others := {end.topic_type for end in writers} - {"nav_msgs/msg/Odometry"}:
-            yield f"odom carries {others.pop()}, and must be nav_msgs/msg/Odometry"
+            yield f"{self._topic} carries {others.pop()}, and must be nav_msgs/msg/Odometry"
         elif len(writers) > 1 and len(names := sorted({end.node_name for end in writers})) > 1:
-            yield f"{' and '.join(names)} both publish on odom; there must be one"
+            yield f"{' and '.join(names)} both publish on {self._topic}; there must be one"
 
     def _open(self) -> None:
         tells_arrival = hasattr(Subscription, "CallbackType") and not self._is_lockstep  # Iron on
         callback = self._on_timed if tells_arrival else self._on_message
-        self._subscription = self._node.create_subscription(Odometry, "odom", callback, STREAM)
+        self._subscription = self._node.create_subscription(Odometry, self._topic, callback, STREAM)
 
     def _on_timed(self, message: Odometry, info: Any) -> None:
         arrival = info["received_timestamp"]  # zero where the middleware does not say
@@ -78,6 +79,7 @@ class OdometrySource:
         self._take(message, 0.0)
 
     def _take(self, message: Odometry, queued: float) -> None:
+        self._node.read_clock()
         if not self._is_lockstep:
             age = (self._clock.now().nanoseconds - nanoseconds(message.header.stamp)) / 1e9
             queued = max(queued, self._backlog.waited(time.monotonic(), age))

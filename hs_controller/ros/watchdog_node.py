@@ -39,6 +39,7 @@ class WatchdogNode(LeanNode):
         while not should_stop():
             left = self._heard + SILENCE - time.monotonic()
             with surviving(self):
+                self.read_clock()
                 executor.spin_once(min(max(left, HEARTBEAT / 2), SILENCE / 2))
                 if self._is_silent():
                     executor.spin_once(HEARTBEAT / 2)  # it may be this process that was held up

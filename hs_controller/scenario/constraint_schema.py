@@ -29,7 +29,7 @@ _SHAPE_FORMS = {
     "pairs": list_of(_PAIR, 3) | {"title": "a list of 3 or more [x, y]"},
 }
 _NAME = "[A-Za-z_][A-Za-z0-9_]*"
-_TOPIC = TEXT | {
+TOPIC = TEXT | {
     "pattern": f"^(~?/)?{_NAME}(/{_NAME})*$",
     "maxLength": 200,
     "title": "a topic name",
@@ -62,7 +62,7 @@ SIGNAL = section(
     file=key(TEXT, None, "A recorded track (CSV or TUM), in place of `value`."),
     id=_ID,
     start=_START,
-    topic=key(_TOPIC, None, "Where the controller node takes it from."),
+    topic=key(TOPIC, None, "Where the controller node takes it from."),
     type=key(
         one_of("Odometry", "PoseStamped", "PointStamped", "Float64"),
         None,
@@ -83,7 +83,7 @@ MOST_WAYPOINTS, MOST_ZONES = 1000, 100
 
 def _sensor(topic: str, kind: str, unseen: str) -> dict[str, Schema]:
     return {
-        "topic": key(_TOPIC, topic, f"A `{kind}` topic."),
+        "topic": key(TOPIC, topic, f"A `{kind}` topic."),
         "mount": key(MOUNT, None, "Where it sits. Default: from tf, or else at the axle's middle."),
         "unseen": key(
             one_of("blocked", "free"), unseen, "What a place that no sensor has covered counts as."
@@ -150,7 +150,7 @@ _SENSORS: dict[str, dict[str, Schema]] = {
 _WORLD: dict[tuple[str, str], dict[str, Schema]] = {
     ("outside", "map"): {
         "file": key(TEXT, None, "A map_server YAML file."),
-        "topic": key(_TOPIC, None, "A latched `OccupancyGrid` topic."),
+        "topic": key(TOPIC, None, "A latched `OccupancyGrid` topic."),
         "unknown": key(one_of("occupied", "free"), "occupied", "What unmapped space counts as."),
         "occupied": key(
             between(1, 100, "integer"),
@@ -161,7 +161,7 @@ _WORLD: dict[tuple[str, str], dict[str, Schema]] = {
     ("outside", "tracks"): {
         "file": key(TEXT, None, "A CSV of t, id, x, y."),
         "start": _START,
-        "topic": key(either(_TOPIC, list_of(_TOPIC)), None, "One topic, or several."),
+        "topic": key(either(TOPIC, list_of(TOPIC)), None, "One topic, or several."),
         "type": key(one_of("MarkerArray", "Odometry"), "MarkerArray", "The topics' message."),
         "radius": key(NOT_NEGATIVE, None, "Of each, in metres. Default: a marker's size, or 0.3."),
         "memory": key(POSITIVE, 1, "Seconds for which one that is no longer reported is kept."),
@@ -177,9 +177,9 @@ _WORLD: dict[tuple[str, str], dict[str, Schema]] = {
             None,
             "Where it is. With a `topic`, this is what the simulator publishes there.",
         ),
-        "topic": key(_TOPIC, None, "A `PoseStamped` topic."),
+        "topic": key(TOPIC, None, "A `PoseStamped` topic."),
         "action": key(
-            _TOPIC, None, "A Nav2 `NavigateToPose` to serve, with `navigate_through_poses`."
+            TOPIC, None, "A Nav2 `NavigateToPose` to serve, with `navigate_through_poses`."
         ),
         "tolerance": key(POSITIVE, 0.05, "Metres, of the axle's middle."),
         "heading_tolerance": key(POSITIVE, 0.1, "Radians."),
@@ -203,8 +203,8 @@ _WORLD: dict[tuple[str, str], dict[str, Schema]] = {
     },
     ("along", "path"): {
         "file": key(TEXT, None, "A CSV of x, y, and perhaps heading."),
-        "topic": key(_TOPIC, None, "A `Path` topic."),
-        "action": key(_TOPIC, None, "The name of a Nav2 `FollowPath` action to serve."),
+        "topic": key(TOPIC, None, "A `Path` topic."),
+        "action": key(TOPIC, None, "The name of a Nav2 `FollowPath` action to serve."),
         "width": key(POSITIVE, 1, "† The width of its lane, in metres. Corners are cut by half."),
         "speed": key(POSITIVE, None, "The disc's top speed. Default: the speed limit, or 1 m/s."),
         "tolerance": key(POSITIVE, None, "Metres from a planned path's end. Default: 0.1 or more."),

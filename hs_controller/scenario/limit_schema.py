@@ -14,6 +14,7 @@ LIMITS = section(
     min_speed=key(NOT_NEGATIVE, None, "m/s below which the base does not move. Default: learnt."),
     min_turn_rate=key(NOT_NEGATIVE, None, "rad/s, likewise."),
     reverse_speed=key(NOT_NEGATIVE, None, "m/s. Default: `speed`. Zero forbids reversing."),
+    side_speed=key(POSITIVE, None, "Holonomic: m/s sideways. Default: `speed`."),
     steering_angle=key(between(0.01, 1.5), None, "Ackermann: the lock, in radians."),
     steering_rate=key(POSITIVE, None, "Ackermann: rad/s at which the steering angle changes."),
     force=key(POSITIVE, None, "N. For a general model, the bound on each input."),

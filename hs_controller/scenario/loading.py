@@ -81,6 +81,9 @@ class Scenario:
             self["robot"],
             [("robot", "wheelbase"), ("robot", "limits", "steering_angle")],
         )
+        if robot["model"] != "holonomic" and robot["limits"]["side_speed"] is not None:
+            cause = "is for a base that can move sideways; add robot.model: holonomic"
+            raise self.error(("robot", "limits", "side_speed"), cause)
         if robot["model"] != "ackermann":
             for key in (*needed, ("robot", "limits", "steering_rate")):
                 if self.get(key) is not None:

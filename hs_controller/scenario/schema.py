@@ -11,6 +11,7 @@ from hs_controller.scenario.constraint_schema import (
     KINDS,
     MOST_ZONES,
     SIGNAL,
+    TOPIC,
     ZONE,
     ZONES,
 )
@@ -52,6 +53,7 @@ ROBOT = section(
     footprint=key(
         _FOOTPRINT, None, "The body about the axle's middle, in metres. Keys marked † follow it."
     ),
+    odom_topic=key(TOPIC, "odom", "Where the node reads the odometry."),
     footprint_topic=key(
         TEXT, None, "A `Polygon` or `PolygonStamped` in the body frame, which replaces `footprint`."
     ),

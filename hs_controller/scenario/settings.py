@@ -31,6 +31,7 @@ class Limits(NamedTuple):
     steering_angle: float = math.inf
     steering_rate: float = math.inf
     wheelbase: float = 0.0
+    side_speed: float = math.inf
 
 
 def is_mobile(scenario: Scenario) -> bool:

@@ -12,7 +12,7 @@ from hs_controller.constraints.base import Constraint, Reading
 from hs_controller.constraints.formula import Signal
 from hs_controller.constraints.solid import Field, Obstacles, Solid
 from hs_controller.geometry.poses import ORIGIN, Pose
-from hs_controller.world.frames import Frames
+from hs_controller.world.frames import FrameError, Frames
 
 
 class Anchor:
@@ -35,7 +35,7 @@ class Anchor:
         if self.guess and frames.knows(self.guess):
             self.frame, self.guess = self.guess, ""
         elif self.guess and frames.is_new(t):
-            raise ValueError(f"waiting to hear whether tf knows the frame {self.guess}")
+            raise FrameError(f"waiting to hear whether tf knows the frame {self.guess}")
         self.pose = frames.pose_of(self.frame, t)
 
 

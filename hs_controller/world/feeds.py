@@ -10,6 +10,7 @@ from hs_controller.clock import Timeout
 from hs_controller.constraints.base import explain
 from hs_controller.scenario.document import KeyPath
 from hs_controller.world.anchors import Anchor
+from hs_controller.world.frames import FrameError
 
 Value = TypeVar("Value", contravariant=True)
 
@@ -47,6 +48,8 @@ class Feed(Generic[Value]):
     """The time of the last good message."""
     refusal: str = ""
     """Why the last message was refused, if it was."""
+    is_unplaced: bool = False
+    """Whether that was for want of its frame."""
 
     def is_overtaken(self, t: float) -> bool:
         """Whether a message of this time comes after a newer one."""
@@ -55,13 +58,18 @@ class Feed(Generic[Value]):
     def accept(self, t: float) -> None:
         """Note a good message."""
         self.timeout.note(t - self.heard)
-        self.heard, self.refusal = t, ""
+        self.heard, self.refusal, self.is_unplaced = t, "", False
 
-    def refuse(self, cause: str, discredits: bool = False) -> None:
+    def refuse(self, cause: str | Exception, discredits: bool = False) -> None:
         """Note a bad one, which may discredit those before it."""
-        self.refusal = cause
+        self.refusal = cause if isinstance(cause, str) else refusal(cause)
+        self.is_unplaced = isinstance(cause, FrameError)
         if discredits:
-            self.heard = -math.inf
+            self.discredit()
+
+    def discredit(self) -> None:
+        """Rely on no message that has come so far."""
+        self.heard = -math.inf
 
     def depend(self, section: str | int) -> None:
         """Note that a section needs it. A zone is as binding as the hard set."""

@@ -19,6 +19,10 @@ _KEPT = 32  # transforms of the body, among which one is as old as the odometry
 _AGREED = 1e-3  # metres and radians, within which tf's pose of the body is the odometry's
 
 
+class FrameError(ValueError):
+    """tf does not say where a frame is."""
+
+
 class Transform(NamedTuple):
     """Where the frame `child` is in `parent`, as in ``geometry_msgs/TransformStamped``."""
 
@@ -227,7 +231,7 @@ class Frames:
         """Raise ValueError if tf has a frame, but the odometry lacks a name to place it by."""
         self.moving_lookups += 1
         if self.knows(frame):
-            raise ValueError(f"tf has its frame {frame}, but the odometry's {field} is empty")
+            raise FrameError(f"tf has its frame {frame}, but the odometry's {field} is empty")
 
     def _ancestry(self, frame: str) -> list[str]:
         line = [frame]
@@ -241,14 +245,14 @@ class Frames:
         if shared is None:
             self.moving_lookups += 1
             cause = self._absence or "no transform joins them"
-            raise ValueError(f"its frame is {child}, the odometry's is {parent}, and {cause}")
+            raise FrameError(f"its frame is {child}, the odometry's is {parent}, and {cause}")
         up, down = up[: up.index(shared)], down[: down.index(shared)]
         for transform, heard in (self._links[frame] for frame in up + down):
             if not transform.is_static:
                 self.moving_lookups += 1
                 if not abs(t - heard) <= STALE:
                     names = f"{transform.parent} to {transform.child}"
-                    raise ValueError(f"no new transform from {names} for over {STALE:g} s")
+                    raise FrameError(f"no new transform from {names} for over {STALE:g} s")
         chain = [self._links[frame][0] for frame in up + down]
         if self._found.get((parent, child), [None])[0] != chain:
             ends = [np.eye(4), np.eye(4)]

@@ -13,7 +13,7 @@ from hs_controller.spelling import suggest
 from hs_controller.stages import Numbers
 from hs_controller.world.anchors import Anchor
 from hs_controller.world.context import BuildContext
-from hs_controller.world.feeds import Feed, refusal
+from hs_controller.world.feeds import Feed
 from hs_controller.world.footprint import FootprintReceiver
 from hs_controller.world.frames import Frames, Mount, Transform
 from hs_controller.world.history import History
@@ -114,10 +114,8 @@ class Intake:
                 feed.receiver.receive(t, (value, measured))
             else:
                 self._deliver_anchored(feed, anchor, t, value, state, anchor.choose(frame))
-        except Contradiction as error:
-            feed.refuse(str(error), discredits=True)
         except Exception as error:
-            feed.refuse(refusal(error))
+            feed.refuse(error, discredits=isinstance(error, Contradiction))
         else:
             feed.accept(t)
 

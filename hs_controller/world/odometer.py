@@ -30,6 +30,8 @@ class Odometer:
     def __init__(self) -> None:
         self.time = math.nan  # of the newest state
         self.is_estimating = False
+        self.rewinds = 0
+        """How often the stamps have gone back, to a new timeline."""
         self._stamp: int | None = None
         self._origin, self._is_steady = 0, False
         self._last: State | None = None
@@ -60,6 +62,7 @@ class Odometer:
         step = math.inf if self._stamp is None else (stamp - self._stamp) / 1e9
         if -CLOCK_JUMP <= step <= 0.0:
             return None
+        self.rewinds += step < 0.0
         if abs(step) > DATE / 2:
             self._origin = stamp if stamp > DATE * 1e9 else 0
         self._stamp, self.time = stamp, (stamp - self._origin) / 1e9

@@ -62,6 +62,7 @@ class World:
         self.frames, self.anchors = frames or Frames(), context.anchors
         self.intake = Intake(context, self.frames)
         self._needed = [feed for feed in self.feeds if feed.is_hard or feed.is_soft]
+        self._has_lost_frame = False
         self._reading: Reading[Vector] = math.nan, 0j, 0.0
         self.routes = [each for each in self.sources.values() if isinstance(each, Route)]
         self.task: tuple[str, Goal | PlannedPath] | None = None
@@ -77,6 +78,11 @@ class World:
     def odometry_error(self) -> OdometryError:
         """What the sensors show of the odometry."""
         return self._odometry_check.error if self._odometry_check else UNCHECKED
+
+    @property
+    def lacks_frame(self) -> bool:
+        """Whether something that the robot needs cannot be placed, as tf does not say where."""
+        return self._has_lost_frame or any(feed.is_unplaced for feed in self._needed)
 
     def configure(self, scenario: Scenario) -> None:
         """Take a scenario's body, limits and smoothing, and keep all that has been received."""
@@ -184,7 +190,7 @@ class World:
     def update(self, t: float) -> tuple[str, str]:
         """Bring the frames up to date. Return why the robot must stop, and what the soft set is
         waiting for; either may be "". A stale soft input keeps its last value."""
-        missing = ""
+        missing, self._has_lost_frame = "", False
         if fault := self.intake.outliers.fault:
             return fault, missing
         for feed in self._needed:
@@ -200,6 +206,7 @@ class World:
                 if anchor.frame or anchor.guess:
                     anchor.follow(self.frames, t)
             except ValueError as error:
+                self._has_lost_frame = True
                 trouble = f"{dotted(key)} cannot be placed: {error}"
                 if key[0] in ("hard", "zones") or any(
                     f.is_hard and f.key == key for f in self.feeds

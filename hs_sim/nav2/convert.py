@@ -14,16 +14,14 @@ from hs_controller.scenario.document import Document
 from hs_controller.scenario.files import ScenarioError
 from hs_controller.scenario.footprint import read_footprint
 from hs_controller.scenario.loading import load_scenario
-from hs_sim.nav2.limits import SERVER, Plugin
+from hs_sim.nav2.leftovers import leftovers
+from hs_sim.nav2.limits import limits
+from hs_sim.nav2.obstacles import COSTMAPS, MONITOR, Obstacles
 from hs_sim.nav2.parameters import Parameters
+from hs_sim.nav2.plugin import SERVER, SMOOTHER, Limit, Plugin
 from hs_sim.report.recorder import DONE
 
-_KINDS = {"LaserScan": "scan", "PointCloud2": "cloud"}
 _GUESSED_RADIUS, _GUESSED_LATENCY = 0.35, 0.2
-_REPLACED = {
-    "collision_monitor": "the guard takes its place; its polygons and sources are not read",
-    "docking_server": "docking needs the bypass service",
-}
 
 
 def convert(path: Path, namespace: str | None, warn: Callable[[str], None]) -> int:
@@ -52,19 +50,29 @@ def _line(text: str, comment: str = "") -> str:
     return f"{text}  # {_plain(comment)}" if comment else text
 
 
+def _steering(wheelbase: float, radius: Limit) -> dict[str, Limit]:
+    lock = math.floor(1e3 * min(math.atan(wheelbase / abs(radius.value)), 1.5)) / 1e3
+    return {
+        "steering_angle": Limit(lock, f"from the wheelbase and {radius.source}"),
+        "steering_rate": Limit(1.0, "GUESS: the file has no such limit"),
+    }
+
+
 class Conversion:
     """Each value's comment names the parameter that it comes from, or says that it is a guess."""
 
     def __init__(self, file: Parameters) -> None:
         self._file, self._plugin = file, Plugin(file)
-        self._costmaps = [node for node in ("local_costmap", "global_costmap") if file.has(node)]
+        self._costmaps = [node for node in COSTMAPS if file.has(node)]
         self.omissions: list[str] = []
 
     def text(self) -> str:
         """Return the scenario, and gather `omissions`."""
         file = self._file
         body = [*self._hard(), "", *self._soft(), "", *self._robot(), "", *self._controller()]
-        self.omissions += [f"{node}: {why}" for node, why in _REPLACED.items() if file.has(node)]
+        if file.has("docking_server"):
+            self.omissions.append("docking_server: it is not started; see docs/docking.md")
+        self.omissions += leftovers(file)
         self.omissions = [_plain(each) for each in dict.fromkeys(self.omissions)]
         namespace = f" namespace:={file.namespace} own_tf:=true" * bool(file.namespace)
         head = [
@@ -76,64 +84,19 @@ class Conversion:
         return "\n".join([*(f"# {_plain(line)}" for line in head), "version: 1", "", *body])
 
     def _hard(self) -> Iterator[str]:
-        sensors: dict[str, str] = {}
-        for node in self._costmaps:
-            for topic, keys in self._sensors(node):
-                sensors.setdefault(topic, keys)
+        obstacles = Obstacles(self._file)
+        self.omissions += obstacles.omissions
+        sensors = sum(not each.is_mask for each in obstacles.sources)
         why = "the robot stops while any of these is silent, so delete those that it lacks"
-        yield _line("hard:", why * (len(sensors) > 1))
-        names: list[str] = []
-        for topic, keys in sensors.items():
+        yield _line("hard:", why * (sensors > 1))
+        names = [] if sensors else ["scan"]
+        if not sensors:
+            yield _line("  scan: {outside: scan, topic: scan}", "GUESS: the file names no sensor")
+        for topic, keys, comment, _ in obstacles.sources:
             name = re.sub(r"\W+", "_", topic).strip("_")
             names.append(name + "_" * sum(each.rstrip("_") == name for each in names))
             shown = names[-1] if name.isidentifier() else json.dumps(names[-1])
-            yield f"  {shown}: {{{keys}, topic: {json.dumps(topic)}}}"
-        if not sensors:
-            yield _line("  scan: {outside: scan, topic: scan}", "GUESS: the file names no sensor")
-
-    def _sensors(self, node: str) -> Iterator[tuple[str, str]]:
-        """Yield the topic and the other keys of each sensor that marks a costmap."""
-        file = self._file
-        layers = file.names(node, "plugins") or file.names(node, "plugin_names")
-        for layer in [*(layers or ["obstacle_layer"]), *file.names(node, "filters")]:
-            kind = str(file.get(node, f"{layer}.plugin") or layer)
-            sources = file.names(node, f"{layer}.observation_sources")
-            if file.get(node, f"{layer}.enabled") is False:
-                continue
-            if "Range" in kind:
-                for topic in file.names(node, f"{layer}.topics"):
-                    yield self._topic(topic), "outside: range"
-            elif sources:
-                for source in sources:
-                    yield from self._source(node, f"{layer}.{source}")
-            elif "inflation" in kind.lower():
-                self.omissions.append("the inflation: the guard keeps the true footprint clear")
-            elif "static" in kind.lower():
-                self.omissions.append("the map: Nav2's planner reads it; see docs/nav2.md")
-            else:
-                self.omissions.append(f"{node}.{layer}, a {kind}: only Nav2's planner heeds it")
-
-    def _source(self, node: str, source: str) -> Iterator[tuple[str, str]]:
-        file = self._file
-        kind = _KINDS.get(str(file.get(node, f"{source}.data_type") or "LaserScan"))
-        topic = self._topic(file.get(node, f"{source}.topic") or source.rpartition(".")[2])
-        if kind is None or file.get(node, f"{source}.marking") is False:
-            cause = "it marks no obstacles" if kind else "its data_type is not known"
-            self.omissions.append(f"{node}.{source}: {cause}")
-        elif kind == "cloud":
-            low, high = (
-                file.number(node, f"{source}.{end}_obstacle_height") for end in ("min", "max")
-            )
-            yield topic, f"outside: cloud, heights: [{max(low or 0.0, 0.05):g}, {high or 2.0:g}]"
-        else:
-            yield topic, "outside: scan"
-        if file.get(node, f"{source}.obstacle_max_range") is not None:
-            self.omissions.append("obstacle_max_range: every return counts, unless given max_range")
-
-    def _topic(self, name: object) -> str:
-        """Return a topic as the controller names it, in the robot's namespace."""
-        topic, own = re.sub(r"<\w+>|\$\(var \w+\)", "", str(name)), self._file.namespace
-        return re.sub("/+", "/", topic).lstrip("/").removeprefix(f"{own}/")
+            yield _line(f"  {shown}: {{{keys}, topic: {json.dumps(topic)}}}", comment)
 
     def _soft(self) -> Iterator[str]:
         file = self._file
@@ -145,30 +108,45 @@ class Conversion:
                 yield _line(f"    {ours}: {value:g}", key)
 
     def _robot(self) -> Iterator[str]:
-        plugin, limits = self._plugin, self._plugin.limits()
-        is_stamped = self._file.get(SERVER, "enable_stamped_cmd_vel") is True
+        file, plugin, model = self._file, self._plugin, self._plugin.model()
+        stamps = [file.get(node, "enable_stamped_cmd_vel") for node in (SERVER, SMOOTHER, MONITOR)]
         yield "robot:"
-        yield f"  command: {'twist_stamped' if is_stamped else 'twist'}"
-        if plugin.model != "unicycle":
-            yield f"  model: {plugin.model}"
+        yield f"  command: {'twist_stamped' if True in stamps else 'twist'}"
+        yield from self._odometry()
+        if model.name != "unicycle" or model.source:
+            yield _line(f"  model: {model.name}", model.source)
         footprint, source = self._footprint()
         yield _line(f"  footprint: {json.dumps(footprint)}", source)
-        lines = [_line(f"    {name}: {value:g}", why) for name, (value, why) in limits.items()]
-        if plugin.model == "ackermann":
-            outline = read_footprint(footprint).outline().real
-            wheelbase, radius = round(0.6 * float(np.ptp(outline)), 2), plugin.turning_radius
-            yield _line(f"  wheelbase: {wheelbase:g}", "GUESS: from the body's length; measure it")
-            lock = math.atan(wheelbase / radius.value) if radius else 0.3
-            why = f"GUESS: from that and {radius.source}" if radius else "GUESS: measure the lock"
-            lines.append(_line(f"    steering_angle: {min(lock, 1.5):.3g}", why))
-            lines.append(_line("    steering_rate: 1", "GUESS: the file has no such limit"))
+        found = limits(file, plugin, model.name)
+        if model.radius:
+            length = float(np.ptp(read_footprint(footprint).outline().real))
+            guess = Limit(round(0.6 * length, 2), "GUESS: from the body's length; measure it")
+            wheelbase = plugin.number("wheelbase") or guess
+            yield _line(f"  wheelbase: {abs(wheelbase.value):g}", wheelbase.source)
+            found |= _steering(abs(wheelbase.value), model.radius)
         yield _line("  limits:", "the base must truly achieve these; hs measure checks them")
-        yield from lines
-        if not plugin.family:
-            self.omissions.append(f"the settings of {plugin.kind}, but for limits named as DWB's")
+        yield from (_line(f"    {name}: {value:g}", why) for name, (value, why) in found.items())
         self.omissions.append(f"the tuning of {plugin.name}: the gains follow from the limits")
+        for name in plugin.others:
+            self.omissions.append(f"the controller {name}: only the first is read")
+            file.dismiss(SERVER, name)
+
+    def _odometry(self) -> Iterator[str]:
+        """The navigator's stock ``/odom`` is left, as the controller's own default is relative."""
+        file = self._file
+        given = {
+            node: file.topic(topic)
+            for node in (SERVER, "bt_navigator", SMOOTHER)
+            if (topic := file.get(node, "odom_topic"))
+        }
+        own = [(n, t) for n, t in given.items() if n == SERVER or t.lstrip("/") != "odom"]
+        for node, topic in own[:1]:
+            if topic != "odom":
+                yield _line(f"  odom_topic: {json.dumps(topic)}", f"{node}.odom_topic")
         self.omissions += [
-            f"the controller {name}: only the first is read" for name in plugin.others
+            f"{node}.odom_topic, {topic}: there is one odometry"
+            for node, topic in own
+            if topic.lstrip("/") != own[0][1].lstrip("/")
         ]
 
     def _footprint(self) -> tuple[float | list[list[float]], str]:

@@ -2,121 +2,96 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from typing import NamedTuple
+from operator import itemgetter
 
 from hs_sim.nav2.parameters import Parameters
+from hs_sim.nav2.plugin import SIDEWAYS, SMOOTHER, Limit, Plugin
 
-SERVER, SMOOTHER = "controller_server", "velocity_smoother"
+_X, _Y, _Z = 0, 1, -1
 
-_KEYS = {
-    "MPPI": {
-        "speed": ["vx_max"],
-        "reverse_speed": ["vx_min"],
-        "turn_rate": ["wz_max"],
-        "acceleration": ["ax_max"],
-        "deceleration": ["ax_min"],
-        "turn_acceleration": ["az_max"],
-    },
-    "DWB": {
-        "speed": ["max_vel_x", "max_speed_xy"],
-        "reverse_speed": ["min_vel_x"],
-        "turn_rate": ["max_vel_theta"],
-        "acceleration": ["acc_lim_x"],
-        "deceleration": ["decel_lim_x"],
-        "turn_acceleration": ["acc_lim_theta", "decel_lim_theta"],
-    },
-    "RegulatedPurePursuit": {
-        "speed": ["desired_linear_vel", "max_linear_vel"],
-        "turn_rate": ["max_angular_vel"],
-        "acceleration": ["max_linear_accel"],
-        "deceleration": ["max_linear_decel"],
-        "turn_acceleration": ["max_angular_accel", "max_angular_decel"],
-    },
+# The names in MPPI, DWB, Regulated Pure Pursuit, Graceful, TEB and Neobotix's plugin. Makers
+# borrow them for their own. A name that begins with a dash counts only where it is not positive.
+_PLUGIN_KEYS = {
+    "speed": "vx_max max_vel_x max_speed_xy desired_linear_vel max_linear_vel v_linear_max"
+    " max_trans_vel max_vel_trans",
+    "reverse_speed": "-vx_min -min_vel_x -min_linear_vel max_vel_x_backwards",
+    "side_speed": " ".join(SIDEWAYS),
+    "turn_rate": "wz_max max_vel_theta max_angular_vel -min_angular_vel v_angular_max max_rot_vel"
+    " -min_rot_vel rotate_to_heading_angular_vel",
+    "acceleration": "ax_max acc_lim_x max_linear_accel acc_lim_trans",
+    "deceleration": "ax_min decel_lim_x max_linear_decel deceleration_max",
+    "turn_acceleration": "az_max acc_lim_theta decel_lim_theta max_angular_accel max_angular_decel",
 }
-_SMOOTHER_KEYS = {  # each with its place in the list: along x, or about z
-    "speed": [("max_velocity", 0)],
-    "reverse_speed": [("min_velocity", 0)],
-    "turn_rate": [("max_velocity", -1), ("min_velocity", -1)],
-    "acceleration": [("max_accel", 0)],
-    "deceleration": [("max_decel", 0)],
-    "turn_acceleration": [("max_accel", -1), ("max_decel", -1)],
+_SMOOTHER_KEYS = {
+    "speed": [("max_velocity", _X)],
+    "reverse_speed": [("min_velocity", _X)],
+    "side_speed": [("max_velocity", _Y), ("min_velocity", _Y)],
+    "turn_rate": [("max_velocity", _Z), ("min_velocity", _Z)],
+    "acceleration": [("max_accel", _X)],
+    "deceleration": [("max_decel", _X)],
+    "turn_acceleration": [("max_accel", _Z), ("max_decel", _Z)],
 }
-_GUESSES = {"speed": 0.2, "turn_rate": 0.5, "acceleration": 0.5, "turn_acceleration": 1.0}
+_SIDEWAYS_TOO = {  # a holonomic base has one of each for all directions
+    "acceleration": ("ay_max acc_lim_y", "max_accel"),
+    "deceleration": ("ay_min decel_lim_y", "max_decel"),
+}
+_DEFAULTS = {
+    "MPPI": {"speed": 0.5, "reverse_speed": 0.35, "side_speed": 0.5, "turn_rate": 1.9},
+    "RegulatedPurePursuit": {"speed": 0.5},
+    "Graceful": {"speed": 0.5, "turn_rate": 1.0},
+}
+_GUESSES = {"speed": 0.2, "acceleration": 0.5}
+_TURNING_GUESSES = {"turn_rate": 0.5, "turn_acceleration": 1.0}  # a car's follow from its steering
 
 
-class Limit(NamedTuple):
-    """A value, and the parameter that it comes from or why it is a guess."""
+def limits(file: Parameters, plugin: Plugin, model: str) -> dict[str, Limit]:
+    """Return each limit that the file gives, and a guess for those that a robot must have."""
+    found, guesses = {}, _GUESSES if model == "ackermann" else _GUESSES | _TURNING_GUESSES
+    for name in (each for each in _PLUGIN_KEYS if each != "side_speed" or model == "holonomic"):
+        own = _of_plugin(plugin, _PLUGIN_KEYS[name]) or _default(plugin, name)
+        smoothed = _of_smoother(file, _SMOOTHER_KEYS[name])
+        if model == "holonomic" and name in _SIDEWAYS_TOO:
+            own += _of_plugin(plugin, _SIDEWAYS_TOO[name][0])
+            smoothed += _of_smoother(file, [(_SIDEWAYS_TOO[name][1], _Y)])
+        if name == "reverse_speed" and own + smoothed:
+            found[name] = _reverse(own, smoothed)
+        elif candidates := [each for each in own + smoothed if each.value]:
+            found[name] = min(candidates)
+        elif name in guesses:
+            why = "GUESS: the file has no such limit; hs measure finds it"
+            found[name] = Limit(guesses[name], why)
+    if "reverse_speed" in found:
+        found["reverse_speed"] = min(found["reverse_speed"], found["speed"], key=itemgetter(0))
+    for name, axis in (("min_speed", _X), ("min_turn_rate", _Z)):
+        for deadband in _of_smoother(file, [("deadband_velocity", axis)]):
+            found |= {name: deadband} if deadband.value else {}
+    return found
 
-    value: float
-    source: str
+
+def _reverse(own: list[Limit], smoothed: list[Limit]) -> Limit:
+    """The behaviours pass only the smoother, so ``BackUp`` works under a controller's zero."""
+    least = min(own + smoothed)
+    if least.value:
+        return least
+    if smoothed and (allowed := min(smoothed)).value:
+        return allowed._replace(source=f"{allowed.source}, for BackUp; {least.source} is zero")
+    return Limit(0.0, f"GUESS: {least.source} is zero, which here forbids BackUp too")
 
 
-class Plugin:
-    """The first controller plugin, or the one that a rotation shim hands over to."""
+def _of_plugin(plugin: Plugin, names: str) -> list[Limit]:
+    pairs = ((name, plugin.number(name.lstrip("-"))) for name in names.split())
+    return [
+        Limit(0.0 if name[0] == "-" and each.value > 0.0 else abs(each.value), each.source)
+        for name, each in pairs
+        if each
+    ]
 
-    def __init__(self, file: Parameters) -> None:
-        self._file = file
-        self.name, *self.others = file.names(SERVER, "controller_plugins") or ["FollowPath"]
-        self._prefixes = [f"{self.name}.primary_controller.", f"{self.name}."]
-        kinds = [
-            file.get(SERVER, f"{self.name}.{key}")
-            for key in ("primary_controller.plugin", "primary_controller", "plugin")
-        ]
-        self.kind = str(next(filter(None, kinds), "dwb_core::DWBLocalPlanner"))
-        self.family = next((family for family in _KEYS if family in self.kind), "")
 
-    def key(self, name: str) -> str:
-        """Return the whole name of one of its parameters."""
-        keys = [prefix + name for prefix in self._prefixes]
-        return next((key for key in keys if self._file.get(SERVER, key) is not None), keys[-1])
+def _of_smoother(file: Parameters, keys: list[tuple[str, int]]) -> list[Limit]:
+    pairs = ((key, file.number(SMOOTHER, key, axis)) for key, axis in keys)
+    return [Limit(abs(value), f"{SMOOTHER}.{key}") for key, value in pairs if value is not None]
 
-    @property
-    def model(self) -> str:
-        """As ``robot.model``."""
-        name = str(self._file.get(SERVER, self.key("motion_model")) or "")
-        kind = str(self._file.get(SERVER, self.key(f"{name}.plugin")) or name).lower()
-        sideways = self.family == "DWB" and self._file.number(SERVER, self.key("max_vel_y"))
-        sideways = sideways and self._file.number(SMOOTHER, "max_velocity", 1) != 0.0
-        if "ackermann" in kind:
-            return "ackermann"
-        return "holonomic" if "omni" in kind or sideways else "unicycle"
 
-    @property
-    def turning_radius(self) -> Limit | None:
-        """Of a car."""
-        for section in ("AckermannConstraints", self._file.get(SERVER, self.key("motion_model"))):
-            if radius := self._file.number(SERVER, key := self.key(f"{section}.min_turning_r")):
-                return Limit(abs(radius), key)
-        return None
-
-    def limits(self) -> dict[str, Limit]:
-        """Return each limit that the file gives, and a guess for those that a robot must have."""
-        limits = {}
-        for name in _SMOOTHER_KEYS:
-            found = [each for each in self._candidates(name) if each.value or "reverse" in name]
-            if found:
-                value, source = min(found)
-                limits[name] = Limit(
-                    value, source if value else f"{source}; this forbids BackUp too"
-                )
-            elif name in _GUESSES:
-                limits[name] = self._guess(name)
-        return limits
-
-    def _candidates(self, name: str) -> Iterator[Limit]:
-        file, keys = self._file, _KEYS[self.family or "DWB"].get(name, [])
-        if self.model == "holonomic" and name == "speed":  # it has one speed for all directions
-            keys = [*keys, "vy_max", "max_vel_y"]
-        numbers = [(file.number(SERVER, self.key(key)), self.key(key)) for key in keys]
-        for key, index in _SMOOTHER_KEYS[name]:
-            numbers.append((file.number(SMOOTHER, key, index), f"{SMOOTHER}.{key}"))
-        for number, source in numbers:
-            if number is not None:
-                yield Limit(max(0.0, -number) if name == "reverse_speed" else abs(number), source)
-
-    def _guess(self, name: str) -> Limit:
-        turning = self.key("rotate_to_heading_angular_vel")
-        if name == "turn_rate" and (rate := self._file.number(SERVER, turning)):
-            return Limit(abs(rate), turning)
-        return Limit(_GUESSES[name], "GUESS: the file has no such limit; hs measure finds it")
+def _default(plugin: Plugin, name: str) -> list[Limit]:
+    value = _DEFAULTS.get(plugin.family, {}).get(name)
+    return [Limit(value, f"the default of {plugin.family}")] if value else []

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -10,7 +11,7 @@ from typing import Any, NamedTuple
 from hs_controller.scenario.document import MAX_BYTES, Document, KeyPath, as_number
 from hs_controller.scenario.files import ScenarioError, read_text
 
-_KEY = "ros__parameters"
+KEY = "ros__parameters"
 _NAV2 = ("controller_server", "local_costmap", "global_costmap", "planner_server")
 _WILDCARDS = ("*", "**")
 
@@ -27,17 +28,16 @@ class Parameters:
 
     def __init__(self, document: Document, name: str, namespace: str | None = None) -> None:
         self.name = name
-        nodes = list(_nodes(document.data, ()))
-        found = sorted({_namespace(names) for names, _ in nodes if names[-1] in _NAV2})
+        nodes, found = list(_nodes(document.data, ())), _robots(document)
         if not found:
-            cause = f"has no {_KEY} for {' or '.join(_NAV2[:2])}; is it Nav2's parameter file?"
+            cause = f"has no {KEY} for {' or '.join(_NAV2[:2])}; is it Nav2's parameter file?"
             raise ScenarioError(f"{name}: {cause}")
-        found = [each for each in found if each] or found
         if namespace is None and len(found) > 1:
             raise ScenarioError(f"{name}: has the robots {', '.join(found)}; give --namespace")
         self.namespace = found[0] if namespace is None else namespace.strip("/")
         if self.namespace not in found:
             raise ScenarioError(f"{name}: has no robot in the namespace {self.namespace}")
+        self._read: set[tuple[str, str]] = set()
         self._nodes: dict[str, dict[str, Entry]] = {}
         for names, (path, values) in nodes:
             if _namespace(names) in ("", self.namespace):
@@ -45,9 +45,14 @@ class Parameters:
                 self._nodes.setdefault(node, {}).update(_flat(document, values, path, ""))
 
     @staticmethod
-    def read(path: Path, namespace: str | None = None) -> Parameters:
-        """Return a file's. As in ROS, the later of two keys of one name counts."""
+    def read(path: Path, namespace: str | None = None, is_preferred: bool = False) -> Parameters:
+        """Return a file's. As in ROS, the later of two keys of one name counts.
+
+        A namespace that `is_preferred` need not be in the file.
+        """
         document = Document(read_text(path, MAX_BYTES), str(path), may_repeat=True)
+        if is_preferred and (namespace or "").strip("/") not in _robots(document):
+            namespace = None
         return Parameters(document, str(path), namespace)
 
     @property
@@ -61,8 +66,25 @@ class Parameters:
 
     def get(self, node: str, key: str) -> Any:
         """Return a value, or None."""
+        self._read.add((node, key))
         entry = self._entry(node, key)
         return entry.value if entry else None
+
+    def dismiss(self, node: str, section: str) -> None:
+        """Count every parameter of a section as read."""
+        keys = self._nodes.get(node, {})
+        self._read |= {(node, key) for key in keys if key.startswith(f"{section}.")}
+
+    def unread(self, node: str) -> list[tuple[str, Any]]:
+        """Return the parameters of a node that nobody has asked for."""
+        entries = self._nodes.get(node, {}).items()
+        return [(key, each.value) for key, each in entries if (node, key) not in self._read]
+
+    def topic(self, name: object) -> str:
+        """Return a topic's name. One that begins with the robot's namespace, by a placeholder,
+        is relative to that."""
+        own = re.sub(r"^/?(<\w+>|\$\(var \w+\))/*", "", str(name))
+        return re.sub("/+", "/", own)
 
     def names(self, node: str, key: str) -> list[str]:
         """Return a list of names, which may also be one text with spaces between them."""
@@ -98,10 +120,17 @@ def _nodes(data: Any, path: KeyPath) -> Iterator[tuple[list[str], tuple[KeyPath,
     """Yield the parts of each node's full name, and its parameters with their place."""
     for key, value in data.items() if isinstance(data, dict) else ():
         names = [name for part in path for name in str(part).split("/") if name]
-        if key == _KEY and names and isinstance(value, dict):
+        if key == KEY and names and isinstance(value, dict):
             yield names, ((*path, key), value)
         else:
             yield from _nodes(value, (*path, key))
+
+
+def _robots(document: Document) -> list[str]:
+    """Return the namespaces that have Nav2's nodes. Beside another, the root is no robot."""
+    nodes = _nodes(document.data, ())
+    found = sorted({_namespace(names) for names, _ in nodes if names[-1] in _NAV2})
+    return [each for each in found if each] or found
 
 
 def _namespace(names: list[str]) -> str:

@@ -157,7 +157,8 @@ class VelocityBase(MobilePlant):
 
     def saturate(self, command: Sequence[float]) -> Sequence[float]:
         speed = max(command[0], -self.limits.reverse_speed)
-        velocity = shorten(complex(speed, command[2] * self.is_holonomic), self.limits.speed)
+        side_speed = clip(command[2], self.limits.side_speed) * self.is_holonomic
+        velocity = shorten(complex(speed, side_speed), self.limits.speed)
         limits, half = self.limits, self.half_track
         velocity *= abs(velocity) >= limits.min_speed * (1.0 - 1e-9)
         turn_rate = clip(command[1], limits.turn_rate) * (abs(command[1]) >= limits.min_turn_rate)

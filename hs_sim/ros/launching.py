@@ -5,7 +5,7 @@ from __future__ import annotations
 import atexit
 import shutil
 import tempfile
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -38,7 +38,7 @@ _SIMULATED = {
 ON_ROBOT = {
     "rviz": ("false", "Whether to open RViz. The launch ends when it is closed."),
     "use_sim_time": ("false", "True under another simulator, such as Gazebo."),
-    "odom": ("odom", "The odometry's topic."),
+    "odom": ("", "The odometry's topic. Default: the scenario's robot.odom_topic, or odom."),
     "cmd_vel": ("cmd_vel", "The topic that the base listens to."),
     "cmd_vel_in": ("cmd_vel_in", "The topic of the commands to filter."),
     "own_tf": ("false", "True where tf is on the namespace's own topics, as Nav2 sets it up."),
@@ -54,15 +54,19 @@ def describe(scenario: str | None, simulate: bool = True) -> LaunchDescription:
 
 
 def declare(
-    scenario: str | None, own: Declared, actions: Callable[[Arguments], list[Any]]
+    scenario: str | None, own: Declared, actions: Callable[[Any], list[Any]]
 ) -> LaunchDescription:
-    """Return a launch with some arguments of its own, whose actions are made from their values."""
+    """Return a launch with some arguments of its own, whose actions are made from its context.
+
+    Whatever can fail must do so before `actions` returns. Launch does not end a process that it
+    was just starting when a later action raised.
+    """
     arguments = {"scenario": (scenario, "A file or a bundled name."), **_SHARED, **own}
     declarations = [
         DeclareLaunchArgument(name, default_value=default, description=description)
         for name, (default, description) in arguments.items()
     ]
-    start = OpaqueFunction(function=lambda context: actions(context.launch_configurations))
+    start = OpaqueFunction(function=actions)
     return LaunchDescription([*declarations, start])
 
 
@@ -72,7 +76,8 @@ def loaded(arguments: Arguments) -> tuple[Scenario, list[str]]:
     return load_scenario(arguments["scenario"], parse_overrides(settings)), settings
 
 
-def _simulation(arguments: Arguments) -> list[Any]:
+def _simulation(context: Any) -> list[Any]:
+    arguments = context.launch_configurations
     (scenario, settings), view = loaded(arguments), View()
     if has_window := _has_window(arguments):
         view = View.of(scene_window(Fleet(scenario).members))
@@ -84,18 +89,26 @@ def _simulation(arguments: Arguments) -> list[Any]:
     return actions
 
 
-def _robot(arguments: Arguments) -> list[Any]:
+def _robot(context: Any) -> list[Any]:
+    arguments = context.launch_configurations
     return robot_nodes(arguments, *loaded(arguments))
 
 
 def robot_nodes(
-    arguments: Arguments, scenario: Scenario, settings: list[str], managed_as: str = ""
+    arguments: Arguments,
+    scenario: Scenario,
+    settings: list[str],
+    managed_as: str = "",
+    topics: Sequence[tuple[str, str]] = (),
 ) -> list[Any]:
-    """Return the actions for a real robot. `managed_as` is the name of a managed controller."""
+    """Return the actions for a real robot. `managed_as` is the name of a managed controller,
+    and `topics` are further remappings."""
     prefix = arguments["frame"].split("/")[:-1]
     view = View(frame="/".join([*prefix, "base_link"]), fixed_frame=arguments["frame"])
-    topics = [(topic, arguments[topic]) for topic in ("odom", "cmd_vel", "cmd_vel_in")]
-    actions, remappings = _window(arguments, scenario, view), topics + tf_remappings(arguments)
+    remappings = [(topic, arguments[topic]) for topic in ("cmd_vel", "cmd_vel_in")]
+    remappings += [(scenario["robot"]["odom_topic"], arguments["odom"])] * bool(arguments["odom"])
+    remappings += [*topics, *tf_remappings(arguments)]
+    actions = _window(arguments, scenario, view)
     for start in on_robot(scenario, settings, is_true(arguments["use_sim_time"])):
         renamed = []
         if managed_as and start.executable == "hs_controller":

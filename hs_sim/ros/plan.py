@@ -36,7 +36,8 @@ def on_robot(scenario: Scenario, settings: Sequence[str], use_sim_time: bool) ->
 
 def simulated(scenario: Scenario, settings: Sequence[str], pace: str, **sim: Any) -> list[Start]:
     """Return the simulator, with these further parameters, and then the robots' nodes."""
-    shared = _shared(scenario, settings)
+    is_renamed = scenario["robot"]["odom_topic"] != "odom"
+    shared = _shared(scenario, [*settings, *["robot.odom_topic=odom"] * is_renamed])
     controller = {"use_sim_time": True, "lockstep": pace != "free"}
     robots = _each_robot(scenario, shared | {"one_frame": True}, controller)
     return [Start("hs_sim", "", shared | {"pace": pace} | sim), *robots]
@@ -62,6 +63,17 @@ def as_controller_server(scenario: Scenario) -> list[str]:
         return []
     kept = {key: task[key] for key in ("tolerance", "heading_tolerance") if task.get(key)}
     return [f"soft.{name}={json.dumps({'along': 'path', 'action': 'follow_path'} | kept)}"]
+
+
+def without_topics(scenario: Scenario, topics: Collection[str]) -> list[str]:
+    """Return the settings that take out the hard constraints on some topics."""
+    given = scenario.given["hard"]
+    kept = {
+        name: spec
+        for name, spec in given.items()
+        if not (isinstance(spec, dict) and spec.get("topic") in list(topics))
+    }
+    return [f"hard={json.dumps(kept)}"] * (len(kept) < len(given))
 
 
 def _task(scenario: Scenario) -> tuple[str, dict[str, Any]]:

@@ -11,6 +11,7 @@ from hs_controller import Controller, State, Twist, load_scenario
 from hs_controller.ros.decoding import READERS
 from hs_controller.ros.driver import BYPASS_TIME, Driver
 from hs_controller.world.sensors.depth import Cloud
+from hs_controller.world.signals import Sample
 from hs_sim.fleet import Fleet
 from hs_sim.messages import as_message
 
@@ -88,11 +89,52 @@ def test_a_speed_limit_lowers_the_scenarios_and_zero_lifts_it(limit, is_percenta
     for step, (arguments, expected) in enumerate(
         (((limit, is_percentage), speed), ((0, False), 0.5))
     ):
-        own.limit_speed(*arguments)
+        own.limiter.limit(*arguments)
         own.priority.request(Twist(1))
         assert own.answer(step / 50, 1 + step * 20_000_000, State(5, 0, 0)).speed == pytest.approx(
             expected
         )
+
+
+def test_a_speed_limit_scales_the_turn_rate_too_and_the_status_says_so():
+    own = driver(robot__limits__turn_rate=2)
+    own.limiter.limit(0.1, False)
+    own.limiter.retune({"robot.limits.turn_rate": 1})
+    own.priority.request(Twist(0, 1))
+    assert own.answer(0, 1, State(5, 0, 0)).turn_rate == pytest.approx(0.2)
+    assert own.status.text.endswith("limits; speed_limit holds it to 0.1 m/s and 0.2 rad/s")
+    own.limiter.limit(0, False)
+    assert own.answer(0.02, 20_000_001, State(5, 0, 0)).turn_rate == 1
+    assert own.status.text.endswith("passed unchanged")
+
+
+def test_zero_twists_are_sent_before_any_odometry():
+    own = driver()
+    assert [own.watch(now) for now in (5.0, 5.01, 5.2)] == [Twist(), None, Twist()]
+    assert own.status == ("waiting", "waiting for odom")
+    assert driver(robot__command="wrench").watch(5.0) is None
+
+
+def test_a_goal_from_a_topic_ends_when_time_goes_back():
+    pytest.importorskip("rclpy", reason="ROS is not installed; nor is the ros extra")
+    own = driver(soft={"goal": {"reach": "goal", "topic": "goal"}})
+    own.answer(0, 50 * 10**9, State(5, 0, 0))
+    own.inputs.arrive("goal", as_message("PoseStamped", Sample([8, 0, 0]), 0, ""))
+
+    def speeds(start):
+        stamps = range(start * 10**9 + 1, (start + 1) * 10**9, 20_000_000)
+        return [own.answer(0, stamp, State(5, 0, 0)).speed for stamp in stamps]
+
+    assert max(speeds(50)) > 0
+    assert max(speeds(0)) == 0
+    assert "waiting for goal" in own.status.text
+
+
+def test_the_bypass_moves_a_robot_whose_map_cannot_be_placed_yet():
+    own = driver(hard__walls={"outside": "map", "topic": "map"})
+    own.bypass(0, True)
+    own.priority.request(Twist(1))
+    assert own.answer(0, 1, State(5, 0, 0)).speed == pytest.approx(0.1)
 
 
 def cloud_at(milliseconds):

@@ -7,7 +7,7 @@ from benchmarks.scenarios.machines import BODIES, controller_for
 from benchmarks.scenarios.worlds import room
 from hs_controller import Controller
 from hs_controller.ros.driver import Driver
-from hs_controller.ros.goals import GoalMonitor
+from hs_controller.ros.goals import Cause, GoalMonitor
 from hs_controller.world.frames import Frames
 from hs_controller.world.route import Course
 from hs_controller.world.signals import Sample
@@ -23,9 +23,10 @@ TASKS = {
 class Robot:
     """A driver in the testbed, which takes it for a controller."""
 
-    def __init__(self, task, walls):
+    def __init__(self, task, walls, **sections):
         spec, self._value = TASKS[task]
-        scenario = controller_for(BODIES["rover"], soft={"task": spec | {"action": "go"}}).scenario
+        soft = {"task": spec | {"action": "go"}}
+        scenario = controller_for(BODIES["rover"], soft=soft, **sections).scenario
         self.driver = Driver(Controller(scenario, frames=Frames(True)))
         self.driver.controller.world.frames.name("odom", "base_link")
         self.monitor, self.observe = GoalMonitor(self.driver, "go"), self.driver.controller.observe
@@ -95,3 +96,28 @@ def test_a_goal_that_cannot_be_placed_stops_the_one_before_it(robot):
 
 def test_a_goal_that_is_not_finite_fails_at_once(robot):
     assert robot.send(complex("nan")).code == "INVALID_PATH"
+
+
+@pytest.mark.parametrize("task", TASKS)
+@pytest.mark.parametrize("radius", [0.5, 40], ids=["blocked", "violated"])
+def test_the_code_comes_from_the_cause_whatever_a_constraint_is_called(task, radius):
+    hard = {
+        "door_frame": {
+            "inside": "circle",
+            "center": [radius - 0.5 + 3 * (radius > 1), 0],
+            "radius": radius,
+        }
+    }
+    robot = Robot(task, room(-0.6, -0.6, 0.6, 0.6), hard=hard | {"scan": {"outside": "scan"}})
+    robot.send(8j)
+    outcome = robot.outcome(20)
+    assert outcome.code == "FAILED_TO_MAKE_PROGRESS", outcome.text
+
+
+def test_a_goal_ends_when_time_goes_back(robot):
+    robot.send(4)
+    robot.outcome(2.5)
+    robot.sim = Sim(BODIES["rover"], room(-1, -1, 5, 1), (0, 0, 0))
+    assert robot.outcome(1).cause is Cause.TIME_WENT_BACK
+    robot.run(3)
+    assert robot.sim.state.x < 0.02

@@ -74,6 +74,8 @@ def rollouts(
         resumed = intent.steer(time, Poses(places, headings), arcs)
         speeds, bearings = swerves.wanted(predicted.t + time, resumed)
         if limits.can_strafe:
+            sideways = np.abs(speeds * np.sin(bearings - headings)) + 1e-9
+            speeds = speeds * np.minimum(limits.side_speed / sideways, 1.0)
             change = speeds * np.exp(1j * bearings) - velocities
             change *= np.minimum(most / (np.abs(change) + 1e-9), 1.0)
             moves = (velocities + change / 2) * STEP

@@ -88,6 +88,7 @@ def speed_profile(shape: Shape, limits: MotionLimits, beyond: float) -> np.ndarr
     stops = (clearances + limits.clearance) / (tightness * (FOLLOWING_ERROR + limits.error_share))
     bounds = [
         np.where(travels.real < 0.0, limits.reverse_speed or limits.speed, limits.speed) / speeds,
+        limits.side_speed / (np.abs(travels.imag) + 1e-9),
         shape.speeds / speeds,
         limits.turn_rate / turn_rates,
         np.sqrt(limits.lateral_acceleration / (speeds * turn_rates)),
