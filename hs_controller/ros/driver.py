@@ -71,7 +71,8 @@ class Driver:
             return status
         again = "; send the goal again to resume" if self.controller.scenario["soft"] else ""
         if self.priority.is_stale and status.mode == "filtering":
-            return Status("waiting", f"waiting for cmd_vel_in, which has gone quiet{again}")
+            quiet = "waiting for cmd_vel_in, which has gone quiet for longer than input_timeout"
+            return Status("waiting", quiet + again)
         return status._replace(text=f"{status.text}; cmd_vel_in has priority") if again else status
 
     @property

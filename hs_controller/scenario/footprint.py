@@ -21,6 +21,7 @@ LATERAL_ACCELERATION = 2.0
 wheels need not skid to turn, has twice that."""
 
 _PREDICTED = 0.05  # seconds of latency beyond which prediction, and not a margin, makes up for it
+_MOST_CORNERS = 1000
 _PAIR = r"\[\s*([^\[\],]+?)\s*,\s*([^\[\],]+?)\s*\]"
 
 
@@ -28,6 +29,8 @@ def read_footprint(value: float | str | list[list[float]]) -> Body:
     """Return the body of a radius, a list of corners, or Nav2's string. Raises ValueError."""
     if isinstance(value, str):
         pairs = [[as_number(x), as_number(y)] for x, y in re.findall(_PAIR, value)]
+        if len(pairs) > _MOST_CORNERS:
+            raise ValueError(f"has {len(pairs)} corners; the limit for a text is {_MOST_CORNERS}")
         rest = re.sub(r"[\s,]", "", re.sub(_PAIR, "", value))
         if rest != "[]" or len(pairs) < 3 or any(None in pair for pair in pairs):
             raise ValueError(

@@ -19,6 +19,7 @@ TUM = ("t", "x", "y", "z", "qx", "qy", "qz", "qw")
 _SYNONYMS = {"time": "t", "timestamp": "t", "stamp": "t", "tx": "x", "ty": "y", "r": "radius"}
 _SYNONYMS |= {"yaw": "heading", "theta": "heading"}
 _UNITS = {"", "m", "s", "rad", "sec"}
+_UNIT_SUFFIX = re.compile(r"(?<=\w) ?[_/] ?([mck]?m|[mun]?s|sec|rad|deg|ft|px)$")
 _COMMENT = re.compile(r"\s*#(?![A-Z][A-Z/0]+[!?]?[,;\t])")  # #N/A or #REF! is a broken value
 _SEARCHED = 30  # lines in which the header, or the first row, must come
 
@@ -121,8 +122,8 @@ def _split(line: str, delimiter: str) -> list[str]:
 
 
 def _name(cell: str) -> tuple[str, str]:
-    """Split a heading such as ``X [m]`` into its name and its unit."""
-    name, _, unit = cell.lower().replace("[", "(").partition("(")
+    """Split a heading such as ``X [m]`` or ``x_m`` into its name and its unit."""
+    name, _, unit = _UNIT_SUFFIX.sub(r"(\1", cell.lower()).replace("[", "(").partition("(")
     return _SYNONYMS.get(name.strip(), name.strip()), unit.strip(")] ")
 
 

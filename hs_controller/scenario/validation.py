@@ -134,8 +134,9 @@ def _zone(value: Any, path: KeyPath) -> Any:
 
 
 def _leaf(schema: Schema, value: Any, path: KeyPath) -> Any:
-    if isinstance(value, list) and len(value) > schema.get("maxItems", math.inf) > 3:
-        raise Fault(path, f"has {len(value)} entries; the limit is {schema['maxItems']}")
+    most = _most_items(schema)
+    if (isinstance(value, list | tuple) or getattr(value, "ndim", 0)) and len(value) > most > 3:
+        raise Fault(path, f"has {len(value)} entries; the limit is {most}")
     if id(schema) not in _validators:
         _validators[id(schema)] = Draft7Validator(schema)
     for from_text in (True, False):
@@ -146,6 +147,11 @@ def _leaf(schema: Schema, value: Any, path: KeyPath) -> Any:
                 return float(candidate)  # Python's arithmetic is fastest on two floats
             return int(candidate) if kind == "integer" else candidate
     raise Fault(path, f"must be {schema['title']}, not {_shown(value)}")
+
+
+def _most_items(schema: Schema) -> int:
+    """Return the length of the longest list that a schema or any of its alternatives takes."""
+    return max([schema.get("maxItems", 0), *map(_most_items, schema.get("anyOf", []))])
 
 
 def _plain(value: Any, from_text: bool, depth: int = 0) -> Any:

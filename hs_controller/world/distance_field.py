@@ -23,7 +23,10 @@ class DistanceField:
     """It knows each cell's nearest edge cell, so a reading costs the same on a map of any size."""
 
     def __init__(self, grid: Grid, unknown_is_free: bool) -> None:
-        if not 0 < np.size(grid.cells) <= MAX_CELLS or np.ndim(grid.cells) != 2:
+        if np.ndim(grid.cells) != 2:
+            shape = np.shape(grid.cells)
+            raise ValueError(f"its cells have the shape {shape}; reshape them to (height, width)")
+        if not 0 < np.size(grid.cells) <= MAX_CELLS:
             raise ValueError(f"it has {np.size(grid.cells)} cells; the limit is 1 to {MAX_CELLS}")
         if not 0.0 < grid.resolution < math.inf:
             raise ValueError("its resolution is not positive")

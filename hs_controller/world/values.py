@@ -128,14 +128,25 @@ def _sample(value: object, kind: str) -> Sample:
 def _sightings(value: object) -> Sightings:
     if isinstance(value, Sightings):
         return value
+    if isinstance(value, Obstacle):
+        value = [value]
     if isinstance(value, State):
         return Sightings([Sighting("", value.pose.position, 0.0, value.velocity or None)])
     try:
         assert isinstance(value, Iterable)
         seen = [
-            Sighting(str(name), complex(x, y), float(radius), velocity and complex(*velocity))
+            Sighting(str(name), complex(x, y), float(radius), _velocity(velocity))
             for name, x, y, radius, velocity in (Obstacle(*each) for each in value)
         ]
     except (AssertionError, TypeError, ValueError):
-        raise TypeError("a list of Obstacle, or another robot's State") from None
+        raise TypeError(
+            "a list of Obstacle, each with any velocity as (x, y), or another robot's State"
+        ) from None
     return Sightings(seen, complete=True)
+
+
+def _velocity(value: Sequence[float] | None) -> complex | None:
+    if value is None or not len(value):
+        return None
+    x, y = value
+    return complex(x, y)

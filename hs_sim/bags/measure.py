@@ -188,13 +188,17 @@ def _hull(points: np.ndarray) -> Body:
 
 
 def _controller(survey: Survey) -> Iterator[str]:
-    stream, latency = survey.odometry, survey.response.latency()
+    stream, findings = survey.odometry, survey.response.findings
+    is_explained = findings and (findings.explains(0) or findings.explains(1))
+    latency, is_pinned = findings.fit.latency() if findings and is_explained else (math.inf, False)
     yield from ("controller:", f"  rate: {1 / stream.period:.3g}")
-    if latency is None:
-        guess = rounded(max(GUESSED_LATENCY, stream.period), up=True)
-        yield _line(f"  latency: {guess}", "GUESS: record while driving it by sudden commands")
-    else:
+    if is_pinned:
         yield _line(f"  latency: {rounded(latency, up=True)}", "from a command to the odometry")
+    else:
+        guess = rounded(
+            latency if latency < math.inf else max(GUESSED_LATENCY, stream.period), True
+        )
+        yield _line(f"  latency: {guess}", "GUESS: record while driving it by sudden commands")
     yield f"  odometry_timeout: {rounded(stream.timeout(0.25), up=True)}"
 
 

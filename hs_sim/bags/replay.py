@@ -31,6 +31,8 @@ from hs_sim.report.recorder import DONE, INTERRUPTED, VIOLATED
 
 TWISTS = ("Twist", "TwistStamped")
 
+_UNHINDERED = "passed unchanged", "held to the limits"
+_NOT_DRIVEN = "waiting", "stopped", "violated"
 _REVIEW = 0.1  # seconds, as in the node
 _MOST_KEPT = 4000  # rows for the plot; beyond that, every other one is dropped
 
@@ -51,7 +53,7 @@ class Row(NamedTuple):
     @property
     def is_slowed(self) -> bool:
         """Whether something kept a twist that was asked for from passing."""
-        return self.mode == "filtering" and "passed unchanged" not in self.text
+        return self.mode == "filtering" and not any(each in self.text for each in _UNHINDERED)
 
 
 class Replay:
@@ -88,6 +90,12 @@ class Replay:
         if not (self._asked or is_ours) and bag.types.get(self._recorded or "") in TWISTS:
             self._asked = self._recorded
         self._asks_itself = not (self._asked or is_ours)
+        self._steps = self._quiet_steps = 0
+
+    @property
+    def quiet_share(self) -> float:
+        """Of the steps so far, those at which the last command was too old to follow."""
+        return self._quiet_steps / max(self._steps, 1)
 
     def _topic_of(self, name: str, kind: str) -> str | None:
         name = name.replace("~", "hs_controller").lstrip("/")
@@ -112,6 +120,8 @@ class Replay:
                     driver.controller.overrule()
                 command = driver.take(now, message)
                 driver.settle()
+                self._steps += 1
+                self._quiet_steps += driver.priority.has_operator and driver.priority.is_stale
             elif topic in self._inputs:
                 driver.inputs.arrive(self._inputs[topic], message)
             elif topic in self._tf:
@@ -124,7 +134,9 @@ class Replay:
             if now > reviewed + _REVIEW:
                 reviewed = now
                 driver.inputs.review()
-            if command is not None or (command := driver.watch(now)) is not None:
+            if command is None and row:
+                command = driver.watch(now)
+            if command is not None:
                 if row:
                     yield row._replace(recorded=recorded)
                 alpha = driver.controller.alpha_hard
@@ -176,6 +188,13 @@ def replay(scenario: Scenario, arguments: Namespace, warn: Callable[[str], None]
                 sources = run.driver.controller.world.sources.values()
                 points = [each.points.places for each in sources if isinstance(each, Sensor)]
                 plot(tally.kept, points, scenario, stage / "plot.png")
+    if run.quiet_share > 0.5:
+        timeout = scenario["controller"]["input_timeout"]
+        warn(
+            f"{run.quiet_share:.0%} of the bag was not driven, as no command had come for"
+            f" controller.input_timeout, {timeout:g} s. If the teleop sends only changes, make it"
+            " repeat them; to replay this bag, --set controller.input_timeout=60"
+        )
     print(tally.conclusion(), f"results: {arguments.out}", sep="\n")
     sys.stdout.flush()
     return VIOLATED if tally.modes["violated"] else INTERRUPTED if interrupts.is_set() else DONE
@@ -199,7 +218,7 @@ class Tally:
             self._slowed += span if last.is_slowed else 0.0
             cause = last.text.partition(";")[0]
             is_listed = cause in self._causes or len(self._causes) < 100
-            if is_listed and (last.is_slowed or last.mode in ("stopped", "violated")):
+            if is_listed and (last.is_slowed or last.mode in _NOT_DRIVEN):
                 self._causes[cause] = self._causes.get(cause, 0.0) + span
         if self._count % self._stride == 0:
             self.kept.append(row)

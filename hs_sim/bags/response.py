@@ -1,146 +1,123 @@
-"""How a base answers its commands: its latency, its speeds and its accelerations.
-
-The model is a base that follows each command after a delay, at a fixed acceleration, with the gain
-and the braking that held commands show. Every pair of delay and acceleration is tried, and of
-those that fit about as well as the best, the most cautious is taken.
-"""
+"""How a base answers its commands: a bag's drive is gathered, and one model is fitted to it."""
 
 from __future__ import annotations
 
-import math
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from hs_controller.geometry.poses import Twist
-from hs_sim.bags.steps import HeldCommands
+from hs_sim.bags.deadband import Deadband, find_deadband
+from hs_sim.bags.fitting import Drive, Fit
 
-DELAYS = np.arange(0.0, 0.805, 0.005)
-ACCELERATIONS = np.geomspace(0.1, 50.0, 66)
+PART, MOST_PARTS = 60.0, 10
+"""Seconds of a part of a bag. Of a longer bag, the parts whose commands vary most are fitted."""
 
-_BLOCK = 2000  # samples of odometry that are held at a time
-_TICK = 0.005  # seconds by which the model is stepped
+_MOST_ROWS = 20_000  # of a part
+_FINEST = 0.009  # seconds; of messages that are closer than this, one is kept
+_SETTLING = 2.0  # seconds after which a model that began at rest has caught up
 _SPAN = 0.1  # seconds over which a slope is taken
-_AS_WELL = 1.03  # times the best fit's squared error
-_SAFE = 0.97  # of the usual deceleration is reported
-_EXPLAINED = 0.6  # of the motion's variance, for the commands to be believed its cause
+_EXPLAINED = 0.35  # of the motion's RMS: the most error with which the commands explain it
+_MOVING = 0.02  # m/s or rad/s
+
+Row = tuple[float, float, float]
 
 
-class Axis(NamedTuple):
-    """What was seen of travel, or of turning."""
+class _Part(NamedTuple):
+    number: int
+    commands: np.ndarray
+    twists: np.ndarray
 
-    top: float
-    acceleration: float
-    is_fitted: bool
-    """Whether that comes from the commands, and not only from the steepest slopes."""
-    deceleration: float
+    @property
+    def variation(self) -> float:
+        """The sum of the squares of its commands' steps."""
+        return float((np.diff(self.commands[:, 1:], axis=0) ** 2).sum())
 
 
 class Response:
     """Takes commands and twists in the order of their times, in bounded memory."""
 
     def __init__(self) -> None:
-        self._commands: list[tuple[float, float, float]] = []
-        self._twists: list[tuple[float, float, float]] = []
-        self._errors = np.zeros((2, len(ACCELERATIONS), len(DELAYS)))
-        self._variances, self._tops, self._slopes = np.zeros(2), np.zeros(2), np.zeros(2)
-        self._falls, self.reverse = np.zeros(2), 0.0
-        self.held = HeldCommands(), HeldCommands()
+        self._commands: list[Row] = []
+        self._twists: list[Row] = []
+        self._parts: list[_Part] = []
+        self._count = 0
+        self.tops = np.zeros(2)
+        """The most speed and turn rate that were seen."""
+        self.slopes = np.zeros(2)
+        """The most that they were seen to change by in a second."""
+        self.reverse = 0.0
 
     def command(self, t: float, twist: Twist) -> None:
         """Take in a command."""
-        if np.isfinite(twist).all():
-            self._commands.append((t, *twist[:2]))
-        if len(self._commands) > 20 * _BLOCK:
+        commands = self._commands
+        if len(commands) > 1 and t - commands[-2][0] < _FINEST:
+            commands.pop()
+        if np.isfinite(twist).all() and not (commands and t < commands[-1][0]):
+            commands.append((t, *twist[:2]))
+        if len(commands) > _MOST_ROWS:
             self.digest()
 
     def twist(self, t: float, twist: Twist) -> None:
         """Take in a measured twist."""
-        self._twists.append((t, *twist[:2]))
-        if len(self._twists) >= _BLOCK or t - self._twists[0][0] > 60.0:
+        if not self._twists or t > self._twists[-1][0] + _FINEST:
+            self._twists.append((t, *twist[:2]))
+        if t - self._twists[0][0] > PART:
             self.digest()
 
     def digest(self) -> None:
-        """Add what is held to the totals, and drop it."""
+        """End a part."""
         twists, commands = np.array(self._twists), np.array(self._commands)
-        self._twists, self._commands = [], self._commands[-1:]
+        self._twists, self._commands, self._count = [], self._commands[-1:], self._count + 1
         if len(twists) < 10:
             return
-        t, measured = twists[:, 0], twists[:, 1:].T
-        steady = np.median([measured[:, i : len(t) - 4 + i] for i in range(5)], axis=0)
-        self._tops = np.maximum(self._tops, np.percentile(np.abs(steady), 99, axis=1))
+        t, measured = twists[2:-2, 0], twists[:, 1:].T
+        steady = np.median([measured[:, i : len(t) + i] for i in range(5)], axis=0)
+        self.tops = np.maximum(self.tops, np.percentile(np.abs(steady), 99, axis=1))
         self.reverse = max(self.reverse, -np.percentile(steady[0], 1))
-        later = np.minimum(t[2:-2].searchsorted(t[2:-2] + _SPAN - 1e-6), steady.shape[1] - 1)
-        slopes = np.abs(steady[:, later] - steady) / np.maximum(t[2:-2][later] - t[2:-2], _SPAN)
-        self._slopes = np.maximum(self._slopes, np.percentile(slopes, 99.5, axis=1))
-        falls = slopes * (np.abs(steady[:, later]) < np.abs(steady))
-        self._falls = np.maximum(self._falls, np.percentile(falls, 99.5, axis=1))
-        if len(commands) > 1:
-            self._fit(t, measured, commands)
+        later = np.minimum(t.searchsorted(t + _SPAN - 1e-6), len(t) - 1)
+        slopes = np.abs(steady[:, later] - steady) / np.maximum(t[later] - t, _SPAN)
+        self.slopes = np.maximum(self.slopes, np.percentile(slopes, 99.5, axis=1))
+        if len(commands):
+            parts = [*self._parts, _Part(self._count, commands, twists)]
+            self._parts = sorted(parts, key=lambda part: part.variation)[-MOST_PARTS:]
 
-    def latency(self) -> float | None:
-        """Return the longest delay that fits, or None if the commands do not explain the motion."""
-        fitted = [errors / errors.min() for errors in self._errors[self._are_fitted()] + 1e-9]
-        if not fitted:
+    @cached_property
+    def findings(self) -> Findings | None:
+        """Once all is taken in. None if the bag has no commands with odometry after them."""
+        if (drive := self._drive()) is None:
             return None
-        profile = np.sum([errors.min(axis=0) for errors in fitted], axis=0)
-        return float(DELAYS[profile <= _AS_WELL * profile.min()].max()) + 2 * _TICK
+        fit = Fit(drive, self.tops, (0.0, 0.0))
+        first, second = (find_deadband(drive, axis, fit.model.latency) for axis in (0, 1))
+        if first.ignored or second.ignored:
+            fit = Fit(drive, self.tops, (first.ignored, second.ignored))
+        return Findings(fit, (first, second))
 
-    def axis(self, index: int) -> Axis:
-        """Return the findings for travel (0) or turning (1)."""
-        top, slope = float(self._tops[index]), float(self._slopes[index])
-        fall, held = float(self._falls[index]), self.held[index]
-        if not self._are_fitted()[index]:
-            return Axis(top, slope, False, min(slope, fall))
-        profile = self._errors[index].min(axis=1) + 1e-9
-        fitted = float(ACCELERATIONS[profile <= _AS_WELL * profile.min()][0])
-        braking = min(fitted * self._ratios()[index], fall, _SAFE * (held.braking or math.inf))
-        return Axis(top, min(fitted, slope), True, braking)
+    def _drive(self) -> Drive | None:
+        """Join the parts. A base that was already moving is judged once the model has settled."""
+        parts, judged, last = sorted(self._parts, key=lambda part: part.number), [], -1
+        for number, commands, twists in parts:
+            if number != last + 1:
+                start = max(commands[0, 0], twists[0, 0])
+                before = twists[twists[:, 0] <= start][-3:, 1:]
+                is_at_rest = last < 0 and (np.median(np.abs(before), axis=0) < _MOVING).all()
+                twists = twists[twists[:, 0] > start + _SETTLING * (not is_at_rest)]
+            judged.append(twists)
+            last = number
+        if sum(map(len, judged)) < 10:
+            return None
+        twists = np.concatenate(judged)
+        return Drive(np.concatenate([p.commands for p in parts]), twists[:, 0], twists[:, 1:].T)
 
-    def _ratios(self) -> list[float]:
-        """Return each axis's deceleration over its acceleration, where the two clearly differ."""
-        return [r if abs(math.log(r)) > 0.15 else 1.0 for r in (h.braking_ratio for h in self.held)]
 
-    def _are_fitted(self) -> np.ndarray:
-        return (self._errors.min(axis=(1, 2)) < (1 - _EXPLAINED) * self._variances) & (
-            self._tops > 0.02
-        )
+class Findings(NamedTuple):
+    """The model of a base, and the deadband of travel and of turning."""
 
-    def _fit(self, t: np.ndarray, measured: np.ndarray, commands: np.ndarray) -> None:
-        """A first fit gives the delay at which held commands are read. What they show may call
-        for a second."""
-        is_judged = (t > t[0] + 1.0) & (t > commands[0, 0] + 1.0)
-        if np.count_nonzero(is_judged) < 10:
-            return
-        shape, errors = self._shape(), self._squared_errors(t, measured, commands, is_judged)
-        totals = (self._errors + errors).min(axis=1) + 1e-9
-        delay = DELAYS[(totals / totals.min(axis=1, keepdims=True)).sum(axis=0).argmin()]
-        for i, held in enumerate(self.held):
-            held.add(t, measured[i], commands[:, [0, i + 1]], float(delay))
-        if not np.allclose(shape, self._shape(), rtol=0.04):
-            errors = self._squared_errors(t, measured, commands, is_judged)
-        self._errors += errors
-        self._variances += measured[:, is_judged].var(axis=1) * np.count_nonzero(is_judged)
+    fit: Fit
+    deadbands: tuple[Deadband, Deadband]
 
-    def _shape(self) -> np.ndarray:
-        return np.array([[held.gain or 1.0 for held in self.held], self._ratios()])
-
-    def _squared_errors(
-        self, t: np.ndarray, measured: np.ndarray, commands: np.ndarray, is_judged: np.ndarray
-    ) -> np.ndarray:
-        """Return the model's, by axis, acceleration and delay."""
-        ticks = np.arange(max(t[0], commands[0, 0]), min(t[-1], t[0] + 120.0), _TICK)
-        gains, ratios = self._shape()
-        held = gains * commands[commands[:, 0].searchsorted(ticks + 1e-6) - 1, 1:]
-        model = np.empty((len(ticks) + 1, 2, len(ACCELERATIONS)))
-        model[0] = measured[:, min(t.searchsorted(ticks[0]), len(t) - 1), None]
-        rises, falls = ACCELERATIONS * _TICK, ratios[:, None] * ACCELERATIONS * _TICK
-        for i, command in enumerate(held.clip(-self._tops, self._tops)[:, :, None]):
-            change = command - model[i]
-            steps = np.where(change * model[i] < 0.0, falls, rises)
-            model[i + 1] = model[i] + np.minimum(np.maximum(change, -steps), steps)
-        seen, errors = measured[:, is_judged].T[:, :, None], np.empty_like(self._errors)
-        for j, delay in enumerate(DELAYS):
-            at = np.round((t[is_judged] - delay - ticks[0]) / _TICK).astype(int).clip(0, len(ticks))
-            errors[:, :, j] = ((model[at] - seen) ** 2).sum(axis=0)
-        return errors
+    def explains(self, axis: int) -> bool:
+        """Whether the model, run on the commands, gives the travel (0) or the turning (1)."""
+        error, motion = self.fit.error(axis)
+        return error < _EXPLAINED * motion

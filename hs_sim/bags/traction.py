@@ -8,8 +8,8 @@ import numpy as np
 
 from hs_controller.geometry.poses import ORIGIN, Pose, State
 from hs_controller.world.sensors.scan_matching import ScanMatcher
-from hs_sim.bags.response import ACCELERATIONS
 
+_ACCELERATIONS = np.geomspace(0.1, 50.0, 66)
 _BETTER = 0.6  # times the odometry's squared error, for a limit on traction to be believed
 _AS_WELL = 1.1  # times the best fit's
 _SAFE = 1.4  # times the fitted slip is allowed for, as the matcher leans toward the odometry
@@ -21,7 +21,7 @@ class Traction:
 
     def __init__(self) -> None:
         self._matcher = ScanMatcher(self._note_correction, 0.0)
-        self._limits = np.append(ACCELERATIONS, math.inf)
+        self._limits = np.append(_ACCELERATIONS, math.inf)
         self._speeds, self._behind, self._errors = (np.zeros((2, len(self._limits))) for _ in "abc")
         self._last: tuple[float, np.ndarray] | None = None
         self._pose, self._matches, self._turned = ORIGIN, 0, 0.0

@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 
 from benchmarks.experiments import careless, doors, flaws
 from benchmarks.experiments.careless_flaws import flawed_machine
-from benchmarks.runner.driving import simulate
-from benchmarks.scenarios.machines import BODIES, Flaws, controller_for
+from benchmarks.runner.driving import Stepper, simulate
+from benchmarks.scenarios.machines import BODIES, HOLONOMIC, Flaws, controller_for
 from benchmarks.scenarios.worlds import room
 from hs_controller import Controller, Twist, load_scenario
 from hs_controller.robots.deadband import Deadband
@@ -107,3 +107,14 @@ def test_a_scenario_gives_its_base_flaws():
     assert summary["min_alpha_hard"] > 0
     assert trace["alpha_soft"][-1] > 0
     assert not trace["cmd_speed"][-20:].any()
+
+
+def test_a_holonomic_base_keeps_to_its_side_speed():
+    goal = {"goal": {"reach": "goal", "at": [0.5, 0.6, 0]}}
+    keys = HOLONOMIC.simulated([room(-3, -3, 3, 3)], soft=goal)
+    keys["robot"]["limits"]["side_speed"] = 0.1
+    sim = Stepper(keys)
+    steps = [*sim.drive(seconds=10)]
+    assert sim.controller.mode == "tracking"
+    steps += sim.drive(seconds=1, pilot=lambda t, state: Twist(0.0, 0.0, 1.0))
+    assert max(abs(step.sent[2]) for step in steps) == pytest.approx(0.1)

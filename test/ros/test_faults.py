@@ -7,7 +7,7 @@ import pytest
 
 pytest.importorskip("rclpy", reason="ROS is not installed; nor is the ros extra")
 
-from geometry_msgs.msg import PoseStamped
+from geometry_msgs.msg import PoseStamped, TwistStamped
 from nav_msgs.msg import Odometry
 from rosgraph_msgs.msg import Clock
 
@@ -90,6 +90,14 @@ def test_a_stale_soft_signal_holds_still(robot):
     robot.before_each = lambda: None
     assert abs([robot.ask() for _ in range(150)][-1][0]) < 0.05
     robot.says("inside the soft set")
+
+
+def test_a_base_that_waits_for_a_command_gets_zeros_and_is_read_on_its_own_topic(rig):
+    commands = rig.listen(TwistStamped, "cmd_vel")
+    rig.start("hs_controller", scenario="turtlebot3", **{"robot.odom_topic": "wheels/odom"})
+    rig.until(lambda: len(commands) > 2)
+    assert not any(each.twist.linear.x or each.twist.angular.z for each in commands)
+    assert rig.offer(Odometry, "wheels/odom")
 
 
 def test_the_clock_starts_late_pauses_and_jumps_to_zero(robot):

@@ -5,11 +5,11 @@ import pytest
 
 pytest.importorskip("nav2_msgs", reason="needs nav2_msgs, which PyPI lacks")
 
-from action_msgs.msg import GoalStatus
+from action_msgs.msg import GoalStatus, GoalStatusArray
 from geometry_msgs.msg import PoseStamped
 from nav2_msgs.action import FollowPath, NavigateThroughPoses, NavigateToPose
 from nav2_msgs.msg import SpeedLimit
-from nav2_msgs.srv import ClearEntireCostmap
+from nav2_msgs.srv import ClearCostmapAroundRobot, ClearEntireCostmap
 from rclpy.action import ActionClient
 
 from hs_controller.geometry.poses import Pose
@@ -91,6 +91,7 @@ def test_follow_path_with_feedback_preemption_cancel_and_failure(robot):
     assert robot.last() == (0, 0)
 
     robot.rig.call(ClearEntireCostmap, "local_costmap/clear_entirely_local_costmap")
+    robot.rig.call(ClearCostmapAroundRobot, "local_costmap/clear_around_local_costmap")
     outcome = client.finish(client.send(path(client.pose.position, 9j)))
     assert outcome.result.error_code == FollowPath.Result.FAILED_TO_MAKE_PROGRESS
     assert client.finish(client.send(path())).result.error_code == FollowPath.Result.INVALID_PATH
@@ -113,6 +114,24 @@ def test_navigate_to_pose_and_a_click_that_preempts_it(robot):
     assert client.finish(second).status == GoalStatus.STATUS_ABORTED
     client.drive(8)
     assert abs(client.pose.position - (3 + 1j)) < 0.05
+
+
+def test_with_only_a_localiser_a_failure_has_a_code_and_both_costmaps_clear(robot):
+    client = Client(robot := robot(PEN | GOAL), NavigateToPose, "navigate_to_pose")
+    outcome = client.finish(client.send(NavigateToPose.Goal(pose=pose(9.0, 0.0))))
+    assert outcome.result.error_code == FollowPath.Result.FAILED_TO_MAKE_PROGRESS
+    for name in ("local_costmap", "global_costmap"):
+        response = robot.rig.call(ClearEntireCostmap, f"{name}/clear_entirely_{name}")
+        assert getattr(response, "success", True)
+
+
+def test_a_finished_goal_is_dropped(robot):
+    client = Client(robot := robot(PEN | ROUTE), FollowPath, "follow_path")
+    assert client.finish(client.send(path())).status == GoalStatus.STATUS_ABORTED
+    statuses = robot.rig.listen(GoalStatusArray, "follow_path/_action/status")
+    robot.rig.pause(11)
+    client.send(path(0, 3))
+    robot.rig.until(lambda: statuses and len(statuses[-1].status_list) == 1)
 
 
 def test_navigate_through_poses_passes_each_and_shares_its_goal_with_the_other_action(robot):

@@ -5,11 +5,13 @@ The check for "silent" also fails on a true alarm, such as Fast DDS's stall in d
 
 import itertools
 import math
+import re
 import signal
 import subprocess
 from contextlib import contextmanager
 from pathlib import Path
 
+import numpy as np
 import pytest
 import yaml
 
@@ -20,7 +22,8 @@ from action_msgs.msg import GoalStatus  # noqa: E402
 from ament_index_python.packages import get_packages_with_prefixes  # noqa: E402
 from geometry_msgs.msg import PoseWithCovarianceStamped, Twist  # noqa: E402
 from lifecycle_msgs.srv import GetState  # noqa: E402
-from nav2_msgs.action import NavigateToPose  # noqa: E402
+from nav2_msgs.action import FollowWaypoints, NavigateThroughPoses, NavigateToPose  # noqa: E402
+from nav2_msgs.msg import CostmapFilterInfo  # noqa: E402
 from nav2_msgs.srv import ManageLifecycleNodes  # noqa: E402
 from rclpy.action import ActionClient  # noqa: E402
 from std_srvs.srv import SetBool  # noqa: E402
@@ -31,9 +34,9 @@ from benchmarks.ros.real_time import Drivers, as_goal  # noqa: E402
 from benchmarks.ros.rig import rig  # noqa: E402
 from benchmarks.scenarios.machines import Machine, rectangle  # noqa: E402
 from benchmarks.scenarios.worlds import room  # noqa: E402
-from hs_controller import Transform  # noqa: E402
-from hs_controller.ros.qos import STATIC_TF  # noqa: E402
-from hs_sim.messages import as_command, as_tf  # noqa: E402
+from hs_controller import Grid, Transform  # noqa: E402
+from hs_controller.ros.qos import LATCHED, STATIC_TF  # noqa: E402
+from hs_sim.messages import as_command, as_message, as_tf  # noqa: E402
 
 from driving import Sim  # noqa: E402
 
@@ -41,6 +44,7 @@ PACKAGES = get_packages_with_prefixes()
 pytestmark = pytest.mark.skipif(not {"hs_sim", "nav2_bringup"} <= set(PACKAGES), reason=REASON)
 
 BRINGUP = Path(PACKAGES.get("nav2_bringup", ""), "share", "nav2_bringup")
+STOCK = BRINGUP / "params" / "nav2_params.yaml"
 MAP, START = BRINGUP / "maps" / "tb3_sandbox.yaml", (-2.0, -0.5, 0.0)
 ROBOT = Machine(rectangle(0.15, 0.15, 0.3), 0.5, 1.9, 3, 3.5)
 GOALS = [-0.55 + 0.55j, 0.55 + 1.7j, 1.8 + 0.55j, 0.55 - 0.55j, 0.55 - 1.7j]
@@ -87,6 +91,24 @@ class Trial:
         self.wait(self.client.server_is_ready)
         return self.result(self.client.send_goal_async(goal, self._on_feedback))
 
+    def visit(self, kind, name, places):
+        """Send several poses to an action, and check that the robot passes each."""
+        client, goal = ActionClient(self.robot.node, kind, name), kind.Goal()
+        for place in places:
+            getattr(goal.poses, "goals", goal.poses).append(pose := as_goal(place))
+            pose.header.frame_id = "map"
+        self.wait(client.server_is_ready)
+        result = self.result(client.send_goal_async(goal)).get_result_async()
+        states = self.until_done(result)
+        for place in places:
+            assert min(abs(each.pose.position - place) for each in states) < 0.7
+
+    def until_done(self, result):
+        steps = itertools.takewhile(lambda _: not result.done(), self.sim.drive(self.drivers, 120))
+        states = [step.state for step in steps]
+        assert result.result().status == GoalStatus.STATUS_SUCCEEDED
+        return states
+
     def tour(self, frame):
         for place in GOALS:
             handle = self.send(place, frame)
@@ -114,17 +136,17 @@ def launched(robot, log, *arguments):
         finally:
             process.send_signal(signal.SIGINT)
     assert "Traceback" not in log.read_text()
+    assert not re.findall(r"\[hs_\w+-\d+\] \[ERROR\].*", log.read_text())
 
 
 @pytest.fixture
 def files(tmp_path):
-    """Nav2's own parameters, and the scenario that is converted from them."""
-    parameters = yaml.safe_load((BRINGUP / "params" / "nav2_params.yaml").read_text())
-    for server in ("waypoint_follower", "smoother_server"):
-        if f"nav2_{server.removesuffix('_server')}" not in PACKAGES:
-            del parameters[server]
-    own, scenario = tmp_path / "nav2_params.yaml", tmp_path / "my_robot.yaml"
-    own.write_text(yaml.safe_dump(parameters))
+    """Nav2's own parameters, unchanged, and the scenario that is converted from them."""
+    return converted(STOCK, tmp_path)
+
+
+def converted(own, folder):
+    scenario = folder / "my_robot.yaml"
     scenario.write_bytes(subprocess.check_output(["ros2", "run", "hs_sim", "hs", "convert", own]))
     return f"params_file:={own}", f"scenario:={scenario}"
 
@@ -192,6 +214,8 @@ def test_an_operator_stops_it(files, tmp_path):
 def test_as_the_controller_server(files, tmp_path):
     with navigating(files, tmp_path) as trial:
         trial.tour("map")
+        trial.visit(NavigateThroughPoses, "navigate_through_poses", GOALS[:3])
+        trial.visit(FollowWaypoints, "follow_waypoints", GOALS[3:6])
 
         handle = trial.send(GOALS[2], "map")
         trial.wait(lambda: trial.sim.state.speed > 0.3)
@@ -221,6 +245,41 @@ def test_as_the_controller_server(files, tmp_path):
             assert trial.call(ManageLifecycleNodes, manager, command=command).success
             assert trial.state("controller_server") == state
     assert "silent" not in (tmp_path / "ours.log").read_text()
+
+
+def test_a_keepout_filter_and_a_speed_filter_of_the_local_costmap(tmp_path):
+    keys = yaml.safe_load(STOCK.read_text())
+    local = keys["local_costmap"]["local_costmap"]["ros__parameters"]
+    local["filters"], masks = ["keepout", "slow"], np.zeros((2, 120, 120), np.int8)
+    masks[0, 44:54, 56:64], masks[1, :, 68:] = 100, 40  # between two pillars; and from x = 0.4 on
+    for name, kind in zip(local["filters"], ("KeepoutFilter", "SpeedFilter"), strict=True):
+        local[name] = {"plugin": f"nav2_costmap_2d::{kind}", "filter_info_topic": f"/{name}_info"}
+        own = {"filter_info_topic": f"/{name}_info", "mask_topic": f"/{name}_mask"}
+        keys[f"{name}_server"] = {"ros__parameters": own}
+    local["slow"]["speed_limit_topic"] = "/speed_limit"
+    (tmp_path / "filters.yaml").write_text(yaml.safe_dump(keys))
+    with navigating(converted(tmp_path / "filters.yaml", tmp_path), tmp_path) as trial:
+        for kind, name in enumerate(local["filters"]):
+            info = CostmapFilterInfo(type=kind, filter_mask_topic=f"/{name}_mask", multiplier=1.0)
+            mask = as_message("OccupancyGrid", Grid(masks[kind], 0.05, (-3, -3, 0)), 0, "map")
+            for topic, message in ((f"/{name}_info", info), (f"/{name}_mask", mask)):
+                trial.robot.node.create_publisher(type(message), topic, LATCHED).publish(message)
+        trial.pause(3)
+        states = trial.until_done(trial.send(1.8 - 0.55j, "map").get_result_async())
+    assert not [each for each in states if abs(each.x) < 0.3 and abs(each.y + 0.55) < 0.35]
+    assert max(each.speed for each in states if each.x < 0.4) > 0.4
+    assert 0.15 < max(each.speed for each in states if each.x > 1.3) < 0.21
+
+
+def test_a_launch_that_fails_starts_nothing(files, tmp_path):
+    (tmp_path / "bad.yaml").write_text(STOCK.read_text() + "\nx: $(find-pkg-share no_such_one)\n")
+    command = "ros2", "launch", "hs_sim", "nav2_controller.launch.py", files[1]
+    with rig() as robot:
+        arguments = [*command, f"params_file:={tmp_path}/bad.yaml"]
+        run = subprocess.run(arguments, env=robot.environment, capture_output=True, text=True)
+    assert run.returncode
+    assert "bad.yaml: has a $(…) that cannot be worked out" in run.stdout + run.stderr
+    assert "process started" not in run.stdout
 
 
 def test_as_a_filter(tmp_path):

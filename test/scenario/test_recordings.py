@@ -7,7 +7,8 @@ from hypothesis import strategies as st
 from PIL import Image
 
 from benchmarks.runner.driving import simulate
-from hs_controller import load_scenario
+from hs_controller import ScenarioError, load_scenario
+from hs_controller.scenario.tables import read_table
 from hs_controller.world.world import World
 
 MAP = "image: map.png\nresolution: 0.1\norigin: [-2, -2, 0]\nnegate: 0\noccupied_thresh: 0.65\n"
@@ -93,3 +94,23 @@ def test_an_l_shaped_room_is_one_polygon():
     summary = simulate(scenario).summary
     assert summary["min_alpha_hard"] > 0
     assert summary["soft_reached"] < 12
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "# x_m, y_m, w_tr_right_m, w_tr_left_m\n1, 2, 1.1, 1.1\n3, 4, 1.1, 1.1\n",
+        "# 17b4de0d\n# 603fd3987364\n# s_m; x_m; y_m; psi_rad; vx_mps\n0;1;2;0.3;8\n1;3;4;0.3;8\n",
+        "X/m,Y/m\n1,2\n3,4\n",
+    ],
+)
+def test_a_column_may_have_its_unit_in_its_name(tmp_path, text):
+    (tmp_path / "path.csv").write_text(text)
+    table = read_table(tmp_path / "path.csv", ("x", "y"), ("heading",))
+    assert (table["x"], table["y"], "heading" in table) == ([1, 3], [2, 4], False)
+
+
+def test_another_unit_in_a_name_is_refused(tmp_path):
+    (tmp_path / "path.csv").write_text("x_mm,y_mm\n1,2\n")
+    with pytest.raises(ScenarioError, match="x is in mm"):
+        read_table(tmp_path / "path.csv", ("x", "y"))

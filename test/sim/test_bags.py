@@ -1,6 +1,7 @@
 """hs measure, hs replay and --bag."""
 
 import csv
+import itertools
 import json
 import shutil
 import sqlite3
@@ -96,6 +97,18 @@ def test_a_replay_says_where_and_why_it_would_have_slowed(hs, bag, tmp_path):
     assert summary["slowed_share"] > 0.05
     assert "by hard.scan" in out
     assert (tmp_path / "runs/wide/plot.png").stat().st_size > 10_000
+
+
+def test_a_replay_of_commands_that_are_sent_once_names_the_timeout(hs, bag, tmp_path):
+    count = itertools.count()
+
+    def seldom(topic, data):
+        return [(topic, data)] * (topic != "/cmd_vel" or next(count) % 80 == 0)
+
+    copy(bag, rosbag2.Writer(tmp_path / "keys", version=8), seldom)
+    _, out, error = hs("replay", "turtlebot3", "keys", "--no-plot")
+    assert "input_timeout" in out
+    assert "of the bag was not driven" in error
 
 
 def test_sound_odometry_at_5_hz_is_seldom_stopped(hs, tmp_path):
