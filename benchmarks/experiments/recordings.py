@@ -106,12 +106,15 @@ def _record(folder: Path, sim: Stepper, controller: Any, spoil: Callable[[Post],
 
 def measured(bag: Path, machine: Machine) -> dict[str, Any]:
     """Return the scenario that ``hs measure`` prints, given the footprint."""
+    arguments = Namespace(recording=bag, footprint=str(machine.footprint), odom=None, commands=None)
+    return Document(printed_for(arguments), "hs measure").data
+
+
+def printed_for(arguments: Namespace) -> str:
+    """Return the text that ``hs measure`` prints."""
     with redirect_stdout(io.StringIO()) as text:
-        measure(
-            Namespace(recording=bag, footprint=str(machine.footprint), odom=None, commands=None),
-            lambda _: None,
-        )
-    return Document(text.getvalue(), "hs measure").data
+        measure(arguments, lambda _: None)
+    return text.getvalue()
 
 
 def unedited(printed: dict[str, Any], true: dict[str, Any]) -> dict[str, Any]:

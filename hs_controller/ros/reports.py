@@ -117,6 +117,7 @@ class Reports:
         for key, anchor in controller.world.anchors:
             frame = anchor.frame or controller.world.frames.fixed
             is_file = controller.scenario.get((*key, "outside")) == "map"
+            is_file &= all(feed.key != key for feed in controller.world.feeds)
             if is_file and frame and self._frames.get(key) != frame:
                 self._frames[key] = frame
                 cause = f", as tf knows no frame {anchor.guess}" if anchor.guess else ""

@@ -135,7 +135,7 @@ def _zone(value: Any, path: KeyPath) -> Any:
 
 def _leaf(schema: Schema, value: Any, path: KeyPath) -> Any:
     most = _most_items(schema)
-    if (isinstance(value, list | tuple) or getattr(value, "ndim", 0)) and len(value) > most > 3:
+    if (isinstance(value, list | tuple) or getattr(value, "ndim", 0) > 0) and len(value) > most > 3:
         raise Fault(path, f"has {len(value)} entries; the limit is {most}")
     if id(schema) not in _validators:
         _validators[id(schema)] = Draft7Validator(schema)

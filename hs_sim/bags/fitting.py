@@ -70,9 +70,9 @@ class Fit:
         self.model = self._best(self._saturations(self.model))
         self.predicted = self._odometry(self.model)
 
-    def error(self, axis: int) -> tuple[float, float]:
+    def error(self, axis: int, model: BaseModel | None = None) -> tuple[float, float]:
         """Return the RMS of the model's error while the base moves or should, and of its motion."""
-        measured, predicted = self._drive.measured[axis], self.predicted[axis]
+        measured, predicted = self._drive.measured[axis], self._odometry(model or self.model)[axis]
         size = 1 + round(_SMOOTHING / self._period)
         errors, motion = (
             uniform_filter1d(median_filter(each, 3), size)

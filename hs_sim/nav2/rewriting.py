@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
+from copy import deepcopy
 from pathlib import Path
 from typing import Any
 
@@ -38,6 +39,9 @@ def rewritten(path: Path, own: Parameters, namespace: str, flags: Mapping[str, b
 
 
 def _filled(value: Any, key: object, flags: Mapping[str, bool]) -> Any:
+    """It is a copy with no shared parts, as rcl reads no aliases."""
+    if isinstance(value, list):
+        return [_filled(item, "", flags) for item in value]
     if isinstance(value, dict):
         return {name: _filled(inner, name, flags) for name, inner in value.items()}
     if key in _BY_NAME:
@@ -59,4 +63,4 @@ def _move_filters(local: dict[str, Any], whole: dict[str, Any]) -> None:
         own = {key: value for key, value in local.items() if str(key).partition(".")[0] == name}
         is_present = name in [*(whole.get("filters") or []), *(whole.get("plugins") or [])]
         if "Filter" in str(own) and not is_present:
-            whole |= own | {"filters": [*(whole.get("filters") or []), name]}
+            whole |= deepcopy(own) | {"filters": [*(whole.get("filters") or []), name]}

@@ -124,7 +124,9 @@ def _navigation(context: Any, own: Parameters, file: str) -> list[Any]:
 def _overrides(name: str, own: Parameters) -> list[dict[str, Any]]:
     """The local costmap was the controller server's, so the behaviours get the global one."""
     if name == "bt_navigator":
-        return [{"default_server_timeout": _SERVER_TIMEOUT}]
+        return [
+            dict.fromkeys(("default_server_timeout", "default_cancel_timeout"), _SERVER_TIMEOUT)
+        ]
     if name != "behavior_server":
         return []
     frame = own.get("global_costmap", "global_frame") or "map"

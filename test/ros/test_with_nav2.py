@@ -136,6 +136,7 @@ def launched(robot, log, *arguments):
         finally:
             process.send_signal(signal.SIGINT)
     assert "Traceback" not in log.read_text()
+    assert not re.findall("Failed to .* follow_path.*", log.read_text())
     assert not re.findall(r"\[hs_\w+-\d+\] \[ERROR\].*", log.read_text())
 
 

@@ -197,7 +197,7 @@ def test_the_file_is_rewritten_for_the_servers_as_nav2_bringup_does(tmp_path):
     path.write_text(yaml.safe_dump(filtered()) + "# $(find-pkg-share nav2_route)\n")
     flags = {"use_sim_time": False, "use_keepout_zones": True}
     content = rewritten(path, Parameters.read(path), "/front", flags)
-    assert "$(" not in yaml.safe_dump(content)
+    assert not {"$", "&"} & set(yaml.safe_dump(content))
     own = content["front"]["global_costmap"]["global_costmap"]["ros__parameters"]
     assert (own["use_sim_time"], own["topic"]) == (False, "/front/a")
     assert (own["filters"], own["keepout"]["enabled"]) == (["keepout", "slow"], True)
