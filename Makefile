@@ -5,7 +5,7 @@ export OPENBLAS_NUM_THREADS := 1
 export MALLOC_MMAP_THRESHOLD_ := 16777216
 export MALLOC_TRIM_THRESHOLD_ := 33554432
 
-.PHONY: setup demo test check same figures bench gazebo docs
+.PHONY: setup demo test check same figures bench gazebo paper docs
 
 setup: .venv/.ready
 
@@ -52,7 +52,10 @@ $(GAZEBO)/hs_sim/liblockstep.so: benchmarks/gazebo/lockstep.cc | $(GAZEBO)/bin/g
 	  $$(printf -- '-I%s ' $(GAZEBO)/include/gz/*/ $(GAZEBO)/include/eigen3) \
 	  -L$(GAZEBO)/lib -Wl,-rpath,$(GAZEBO)/lib -lgz-sim8 -lgz-transport13 -lgz-msgs10
 
-docs: setup
+paper: setup
+	$(BIN)/python docs/paper.py docs/pictures runs/paper
+
+docs: paper
 	$(BIN)/hs schema > config/scenario.schema.json
 	$(BIN)/python docs/keys.py > docs/keys.md
 	$(BIN)/python -m benchmarks docs

@@ -33,22 +33,42 @@ def cautions(scenario: Scenario) -> Iterator[Caution]:
         yield from _limits(scenario)
 
 
-def _pace(scenario: Scenario) -> Iterator[Caution]:
-    keys, r = scenario["controller"], order(scenario)
-    period = 1.0 / keys["rate"]
-    delay, longest = period + keys["latency"], LONGEST_DELAY[min(r, 2)] / 3 ** max(r - 2, 0)
+def lowest_rate(scenario: Scenario) -> str:
+    """Say from which rate on a scenario's loop is within the conditions that are tested."""
+    keys, agility = scenario["controller"], build_robot(scenario).model.agility
+    longest, band = _longest_delay(scenario), 2.0 * keys["hard_band"]
+    if agility.stride > band and agility.speed < math.inf:
+        longest = min(longest, band / agility.speed)
+    spare, late = longest - keys["latency"], f"{math.ceil(2.0 / longest - 1e-6)} Hz"
+    if spare <= 1e-4:
+        return f"no rate is enough at this latency; with one period of it, the lowest is {late}"
+    own = f"{math.ceil(1.0 / spare - 1e-6)} Hz"
+    return f"the lowest rate is {own} at this latency, and {late} with one period of it"
+
+
+def _longest_delay(scenario: Scenario) -> float:
+    r = order(scenario)
     if scenario.bounds is Bounds.FOOTPRINT and r == 1:
-        longest = LONGEST_GUARDED_DELAY
+        return LONGEST_GUARDED_DELAY
+    return float(LONGEST_DELAY[min(r, 2)] / 3 ** max(r - 2, 0))
+
+
+def _pace(scenario: Scenario) -> Iterator[Caution]:
+    keys = scenario["controller"]
+    period = 1.0 / keys["rate"]
+    delay, longest = period + keys["latency"], _longest_delay(scenario)
     key = "controller.latency" if keys["latency"] > period else "controller.rate"
     speed = build_robot(scenario).model.agility.top_speed(delay)
     if delay > longest + 1e-9:
         need = f"a period plus the latency is {delay:.3g} s, and should be at most {longest:.3g} s"
-        yield Caution("slow loop", key, f"makes the loop too slow for this robot: {need}")
+        text = f"makes the loop too slow for this robot: {need}; {lowest_rate(scenario)}"
+        yield Caution("slow loop", key, text)
     elif speed < math.inf and speed * delay > 2.0 * keys["hard_band"]:
         need = (
             f"it goes {speed * delay:.2g} m before a command acts, over twice controller.hard_band"
         )
-        yield Caution("slow loop", key, f"makes the loop too slow for this speed: {need}")
+        text = f"makes the loop too slow for this speed: {need}; {lowest_rate(scenario)}"
+        yield Caution("slow loop", key, text)
     if period >= odometry_timeout(scenario).seconds:
         text = "is no longer than a period, so the robot keeps stopping"
         yield Caution("slow loop", "controller.odometry_timeout", text)

@@ -8,6 +8,7 @@ from typing import Any
 
 from hs_controller.law.continuous import ContinuousLaw, StartError
 from hs_controller.law.gains import build_gains
+from hs_controller.law.signals import Signals
 from hs_controller.robots.base import Command
 from hs_controller.robots.building import build_robot
 from hs_controller.scenario.loading import Bounds, Scenario, load_scenario
@@ -48,6 +49,10 @@ class ContinuousController:
         """Return the command, and the rate of the relaxation."""
         u, rate = self._law.input(t, self._robot.chain(t, state), relaxation)
         return self._robot.continuous_command(state, u), rate
+
+    def signals(self, t: float, state: Numbers, relaxation: float) -> Signals:
+        """Return the law's inner signals."""
+        return self._law.evaluate(t, self._robot.chain(t, state), relaxation)[2]
 
     def soft_bound(self, t: float, relaxation: float) -> float:
         """Return ρₛ: the robot is kept where αₛ is above it."""

@@ -19,6 +19,7 @@ from hs_controller.guard.change import PendingChange
 from hs_controller.guard.guard import build_guard
 from hs_controller.law.gains import build_gains
 from hs_controller.law.sampled import SampledLaw
+from hs_controller.law.signals import Signals
 from hs_controller.planner.building import build_planner
 from hs_controller.references import Brake, NominalCommand, Stop, filter_settings, permitted
 from hs_controller.robots.base import Command
@@ -207,6 +208,11 @@ class Controller:
     def soft_bound(self) -> float:
         """ρₛ: the robot is kept where α_s is above it."""
         return self.law.soft.bound
+
+    @property
+    def signals(self) -> Signals:
+        """The law's inner signals at the last step."""
+        return self.law.signals._replace(steps=self.robot.step_errors)
 
     @property
     def tracking_error(self) -> float:

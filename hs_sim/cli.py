@@ -54,9 +54,15 @@ def _parser() -> argparse.ArgumentParser:
     measure.add_argument("--footprint", help="the corners, as [[x, y], ...], or a disc's radius")
     for command in (run, simulate, replay):
         command.add_argument("--out", type=Path, metavar="DIR", help="default: runs/SCENARIO")
-        command.add_argument("--no-plot", action="store_true", help="write no plot.png")
+        command.add_argument("--no-plot", action="store_true", help="write no plot")
     for command in (run, simulate):
         command.add_argument("--animate", action="store_true", help="also write animation.gif")
+        command.add_argument(
+            "--format", choices=("png", "pdf", "svg"), default="png", help="of the plot"
+        )
+    simulate.add_argument(
+        "--sweep", metavar="KEY.PATH=A,B,C", help="run once for each value, and overlay the runs"
+    )
     modes = simulate.add_mutually_exclusive_group()
     modes.add_argument("--continuous", action="store_true", help="solve the paper's ODE")
     modes.add_argument("--live", action="store_true", help="drive it by hand, in a window")

@@ -6,15 +6,13 @@ import sys
 from argparse import Namespace
 from pathlib import Path
 
-from hs_controller.cautions import cautions
 from hs_controller.ros.interrupts import Interrupts
 from hs_controller.scenario.files import ScenarioError, bundled_folder, bundled_names
 from hs_controller.scenario.loading import Scenario, load_scenario, parse_overrides
 from hs_controller.scenario.schema import published
 from hs_controller.scenario.settings import require_mobile
-from hs_sim.fleet import Fleet
-from hs_sim.loop import controllers_of, sampled_loop
-from hs_sim.report.recorder import BAD_INPUT, DONE, Loop, Recorder
+from hs_sim.offline import Prepared, prepare
+from hs_sim.report.recorder import BAD_INPUT, DONE, Recorder
 
 
 def execute(arguments: Namespace) -> int:
@@ -65,39 +63,28 @@ def _execute(arguments: Namespace) -> int:
         from hs_sim.ros.runner import run
 
         return run(scenario, arguments)
-    fleet, loop = _simulation(scenario, arguments, "duration" not in overrides)
-    for warning in fleet.members[0].scenario.warnings:
-        _warn(warning)
-    recorder = Recorder(
-        fleet, arguments.out, not arguments.no_plot, arguments.animate, arguments.bag
+    if arguments.sweep:
+        from hs_sim.sweep import sweep
+
+        if arguments.live:
+            raise ScenarioError("--sweep cannot go with --live, which drives one run by hand")
+        return sweep(scenario, arguments, _warn)
+    is_endless = "duration" not in overrides
+    ready = (
+        _live(scenario, is_endless) if arguments.live else prepare(scenario, arguments.continuous)
     )
+    for warning in ready.warnings:
+        _warn(warning)
+    plot = arguments.format * (not arguments.no_plot)
+    recorder = Recorder(ready.fleet, arguments.out, plot, arguments.animate, arguments.bag)
     with Interrupts() as interrupts:
-        return recorder.record(loop, interrupts.is_set)
+        return recorder.record(ready.loop, interrupts.is_set)
 
 
-def _simulation(scenario: Scenario, arguments: Namespace, is_endless: bool) -> tuple[Fleet, Loop]:
-    if arguments.continuous:
-        from hs_sim.solver import RATE, continuous_loop
+def _live(scenario: Scenario, is_endless: bool) -> Prepared:
+    from hs_sim.live.drive import Drive
+    from hs_sim.live.window import windowed_loop
 
-        fleet = Fleet(scenario, RATE)
-        solved = continuous_loop(fleet)
-        return fleet, lambda tape: solved
-    if arguments.live:
-        from hs_sim.live.drive import Drive
-        from hs_sim.live.window import windowed_loop
-
-        drive = Drive(scenario, is_endless)
-        shown = windowed_loop(drive)
-        return drive.fleet, lambda tape: shown
-    fleet = Fleet(scenario)
-    controllers = controllers_of(fleet)
-    for _, key, text in cautions(scenario):
-        _warn(f"{key} {text}")
-    for feed in fleet.members[0].truth.feeds:
-        if feed.is_soft and feed.topic not in fleet.topics:
-            _warn(f"the robot will wait, as nothing publishes {feed.topic}")
-    if not arguments.bag:
-        return fleet, lambda tape: sampled_loop(fleet, controllers)
-    from hs_sim.bags.loop import taped_loop
-
-    return fleet, lambda tape: taped_loop(fleet, controllers, tape)
+    drive = Drive(scenario, is_endless)
+    shown = windowed_loop(drive)
+    return Prepared(drive.fleet, lambda tape: shown, drive.fleet.members[0].scenario.warnings)

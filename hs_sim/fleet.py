@@ -2,23 +2,36 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
+from hs_controller.controller import Controller
 from hs_controller.geometry.poses import State
+from hs_controller.law.signals import Signals
 from hs_controller.scenario.loading import Scenario
 from hs_controller.stages import Numbers
 from hs_controller.world.world import World
+from hs_sim.plants.given import Dynamics
+from hs_sim.report.inner import InnerColumns
 from hs_sim.report.rows import Rows
 from hs_sim.report.trace import MAX_ROWS, Trace
 from hs_sim.simulation import Simulation
 
 
 class Fleet:
-    """Simulations that share one clock, and the trace of them all."""
+    """Simulations that share one clock, and the trace of them all.
 
-    def __init__(self, scenario: Scenario, rate: float | None = None) -> None:
+    If it `has_signals`, the trace has the law's inner signals too, and `symbols` names them.
+    """
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        rate: float | None = None,
+        dynamics: Dynamics | None = None,
+        has_signals: bool = False,
+    ) -> None:
         self.scenario = scenario
-        self.members = [Simulation(member) for member in scenario.members()]
+        self.members = [Simulation(member, dynamics=dynamics) for member in scenario.members()]
         self.rate = rate or scenario["controller"]["rate"]
         self.steps = max(round(scenario["duration"] * self.rate), 1)
         if self.steps * len(self.members) > MAX_ROWS:
@@ -32,6 +45,13 @@ class Fleet:
             raise scenario.error(
                 ("robot", "coordinates"), "must not be named as the trace's columns"
             )
+        self._inner = {m: InnerColumns(m, columns) for m in self.members if has_signals}
+        self.symbols: dict[str, str] = {}
+        if first := self._inner.get(self.members[0]):
+            for inner in self._inner.values():
+                inner.follow(first)
+            self.symbols, columns = first.names, columns + first.columns
+        self._soft_column = columns.index("alpha_soft")
         self.trace = Trace(columns, list(scenario["fleet"]))
         self.topics = [f"/{name}/odom" for name in scenario["fleet"]]
 
@@ -45,9 +65,29 @@ class Fleet:
                 self.introduce([member.truth for member in self.members], states)
             yield step / self.rate
 
-    def record(self, member: Simulation, relaxation: float, bound: float, mode: str = "") -> None:
+    @property
+    def is_whole(self) -> bool:
+        """Whether the trace has all its rows."""
+        return len(self.trace) == (self.steps + 1) * len(self.members)
+
+    def record(
+        self,
+        member: Simulation,
+        relaxation: float,
+        bound: float,
+        mode: str = "",
+        signals: Callable[[], Signals] = Signals,
+    ) -> None:
         """Add a member's row for now to the trace, with what its controller tells."""
-        self.trace.add(self._rows[member].row(relaxation, bound, mode))
+        row = self._rows[member].row(relaxation, bound, mode)
+        if inner := self._inner.get(member):
+            row += inner.row(row[self._soft_column], signals())
+        self.trace.add(row)
+
+    def record_step(self, member: Simulation, controller: Controller) -> None:
+        """Add the same, after a step of a controller that is at hand."""
+        told = controller.relaxation, controller.soft_bound, controller.mode
+        self.record(member, *told, lambda: controller.signals)
 
     def end_here(self) -> None:
         """Take the run as whole at this step."""

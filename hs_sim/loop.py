@@ -62,5 +62,5 @@ def _run(fleet: Fleet, controllers: list[Controller]) -> Iterator[float]:
                 heard[i] = math.inf
                 member.apply(controller.stop(t, None, "odometry is lost"))
             member.note_path(controller.path)
-            fleet.record(member, controller.relaxation, controller.soft_bound, controller.mode)
+            fleet.record_step(member, controller)
         yield t

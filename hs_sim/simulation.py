@@ -29,6 +29,7 @@ from hs_sim.broadcasts import (
 from hs_sim.events import INSTANT, OF_BASE, events_of
 from hs_sim.piloting import Operator
 from hs_sim.plants.drivetrain import Drivetrain, Physics, build_plant
+from hs_sim.plants.given import Dynamics
 from hs_sim.plants.history import PoseHistory
 from hs_sim.scenery.judge import Judge
 from hs_sim.scenery.loading import load_scenery
@@ -40,12 +41,14 @@ class Simulation:
     Unless it `is_traced`, its own copy of the constraints is not told what the sensors see.
     """
 
-    def __init__(self, scenario: Scenario, is_traced: bool = True) -> None:
+    def __init__(
+        self, scenario: Scenario, is_traced: bool = True, dynamics: Dynamics | None = None
+    ) -> None:
         self.scenario, self._keys, self._is_traced = scenario, scenario["plant"], is_traced
         self.is_mobile, self._offset = is_mobile(scenario), vcp_offset(scenario)
         self._size = len(coordinates(scenario))
         self.t = 0.0
-        self.plant, self.truth = build_plant(scenario), World(scenario)
+        self.plant, self.truth = build_plant(scenario, dynamics), World(scenario)
         self._events = events_of(self._keys)
         self._require_fit_keys()
         self._chance = random.Random(f"{self._keys['noise']['seed']}{scenario.namespace}")

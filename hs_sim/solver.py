@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 from scipy.integrate import LSODA
@@ -12,7 +13,7 @@ from hs_controller.constraints.base import UNDEFINED
 from hs_controller.continuous import ContinuousController
 from hs_controller.scenario.files import ScenarioError
 from hs_sim.fleet import Fleet
-from hs_sim.plants.drivetrain import Diverged
+from hs_sim.plants.base import Diverged
 from hs_sim.plants.mobile import VelocityBase
 
 RATE = 100.0
@@ -52,12 +53,13 @@ def _solve(fleet: Fleet, controller: ContinuousController) -> Iterator[float]:
             y[3:] = command
         member.put(t, y)
         member.apply(command)
-        fleet.record(member, relaxation, controller.soft_bound(t, relaxation))
+        signals = partial(controller.signals, t, member.state(y), relaxation)
+        fleet.record(member, relaxation, controller.soft_bound(t, relaxation), "", signals)
         yield t
 
 
 def _reach(solver: LSODA, t: float) -> None:
-    cause = "the solver cannot follow the law, which is too stiff or at the edge of its domain,"
+    cause = "the solver cannot follow the law, which is too stiff or at the edge of a domain,"
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
@@ -68,6 +70,6 @@ def _reach(solver: LSODA, t: float) -> None:
     except ScenarioError:
         raise
     except UNDEFINED:
-        cause = "a constraint, or the inverse of robot.kinematics, is undefined"
+        cause = "the inverse of robot.kinematics is undefined"
     if solver.t < t or not np.isfinite(solver.y).all():
         raise Diverged(f"{cause} at t = {solver.t:.3f} s")

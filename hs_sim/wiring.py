@@ -6,8 +6,12 @@ import math
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from hs_controller.geometry.poses import State, Twist
-from hs_controller.ros.encoding import COMMANDS, Kit
+from hs_controller.ros.encoding import COMMANDS, JOINT_STATES, Kit, set_stamp
+from hs_controller.scenario.settings import coordinates
+from hs_controller.stages import Numbers
 from hs_controller.world.values import Observation
 from hs_sim.broadcasts import Broadcast
 from hs_sim.messages import as_command, as_message, as_tf, body_transform
@@ -61,6 +65,14 @@ class Wiring:
         message = as_message("Odometry", state, stamp, self.frame, kit)
         message.child_frame_id = self.body
         return Post("odom", "Odometry", message)
+
+    def joint_state(self, state: Numbers, stamp: int, kit: Kit) -> Post:
+        """Return that of a general machine."""
+        message, names = kit.new(JOINT_STATES[1]), coordinates(self.member.scenario)
+        set_stamp(message.header.stamp, stamp)
+        levels = np.split(np.array(state, float), [len(names)])
+        message.name, (message.position, message.velocity) = names, map(kit.array, levels)
+        return Post(*JOINT_STATES, message)
 
     def transform(self, state: State, stamp: int, kit: Kit) -> Post:
         """Return the same for tf, with what any localiser says."""

@@ -74,6 +74,10 @@ class Constraint(ABC, Generic[V]):
         """Yield each part that must hold by itself, after the names that lead to it."""
         yield (), self
 
+    def terms(self, t: float, x: V) -> Iterator[tuple[tuple[str, ...], float]]:
+        """Yield each ψ that it is made of, after the names that lead to it."""
+        yield (), self.peek(t, x)[0]
+
     def resmooth(self, smoothing: float) -> None:  # noqa: B027
         """Change ν, if it has one."""
 

@@ -63,6 +63,11 @@ class AllOf(Constraint[V]):
             for names, inner in part.conjuncts():
                 yield (name, *names) if name else names, inner
 
+    def terms(self, t: float, x: V) -> Iterator[tuple[tuple[str, ...], float]]:
+        for name, part in self.parts.items():
+            for names, value in part.terms(t, x):
+                yield (name, *names) if name else names, value
+
     def resmooth(self, smoothing: float) -> None:
         self.smoothing = smoothing
         for part in self.parts.values():

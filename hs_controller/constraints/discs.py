@@ -68,6 +68,11 @@ class Discs(Solid):
             gradient += offset * (weight / distance) if distance else weight
         return least - log(total) / smoothing, gradient / total, 0.0
 
+    def terms(self, t: float, x: complex) -> Iterator[tuple[tuple[str, ...], float]]:
+        if not self.names:
+            return super().terms(t, x)
+        return zip(((name,) for name in self.names), self.gaps(t, x).tolist(), strict=True)
+
     def _list(self, cell: _Square) -> _Listed:
         """Return the discs that matter in a cell, nearest first; none if arrays must serve it."""
         column, row, smoothing = cell

@@ -26,6 +26,9 @@ class Inflated(Constraint[complex]):
         parts = self.solid.conjuncts()
         return ((names, Inflated(cast(Solid, part), self._margin)) for names, part in parts)
 
+    def terms(self, t: float, x: complex) -> Iterator[tuple[tuple[str, ...], float]]:
+        return ((names, value - self._margin) for names, value in self.solid.terms(t, x))
+
     def tightest(self, t: float, x: complex) -> Iterator[str]:
         return self.solid.tightest(t, x)
 

@@ -10,7 +10,9 @@ from hs_controller.geometry.vectors import Vector, dot, shorten
 from hs_controller.law.agility import Agility
 from hs_controller.law.gains import Gains
 from hs_controller.law.hard_term import HardTerm
+from hs_controller.law.signals import Signals
 from hs_controller.law.soft_term import SoftTerm
+from hs_controller.law.switches import switch
 from hs_controller.stages import DesiredVelocity, Objective, PredictedState, Reference, Snapshot
 
 URGENCY = 3.0
@@ -54,6 +56,12 @@ class SampledLaw:
         self._requested: Vector | None = None
         self._carried: Vector | None = None
         self._hard.restart()
+        self._gamma = self._ahead = self._band = math.nan
+
+    @property
+    def signals(self) -> Signals:
+        """Of the last step. As in the hard term, α_h is taken where the command leads."""
+        return Signals(self.soft.eta, self._gamma, switch(self._ahead, self._band, 0.0))
 
     def velocity(
         self, predicted: PredictedState, world: Snapshot, reference: Reference
@@ -96,10 +104,11 @@ class SampledLaw:
             reference.repulsion * band,
             band,
         )
+        self._gamma, self._ahead, self._band = math.nan, ahead, band
         if not is_nominal:
-            agreement = dot(soft[1], normal) if push else 0.0
-            gamma = agreement * abs(gradient) / ahead if push else 0.0
-            self.soft.advance(dt, soft, -agreement * push, gamma)
+            agreement = dot(soft[1], normal)
+            self._gamma = agreement * abs(gradient) / ahead if ahead else 0.0
+            self.soft.advance(dt, soft, -agreement * push, self._gamma)
 
         first, result = (normal, requested + normal * push) if push else (None, requested)
         if abs(result) > top_speed:

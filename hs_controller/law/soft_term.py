@@ -27,6 +27,7 @@ class SoftTerm:
         self.gains, self.agility = gains, agility
         self.relaxation = 0.0  # ρₛʳ
         self.bound = 0.0  # ρₛ
+        self.eta = 1.0  # η
         self.age = 0.0  # seconds since the deadline was set
         self._maximum_due = 0.0  # the age before which a distant maximum cannot be near
         self._initial_bound = 0.0
@@ -45,7 +46,7 @@ class SoftTerm:
         """Set a new deadline, from wherever the robot is."""
         self._initial_bound = self.bound = gentle_bound(alpha)
         self.age = self.relaxation = self._maximum_due = 0.0
-        self._settling_time, self._expected = None, -math.inf
+        self._settling_time, self._expected, self.eta = None, -math.inf, 1.0
 
     def has_jumped(self, reading: Reading[Vector], travel: float) -> bool:
         """Whether the set has moved away at a stroke, while the robot travelled this far."""
@@ -82,7 +83,7 @@ class SoftTerm:
         pull = gains.soft_gain * gains.barrier.steepness(ahead)
         if pull * slope > EAGERNESS * top_speed:
             pull = EAGERNESS * top_speed / slope
-        self.bound = nominal - self.relaxation
+        self.bound, self.eta = nominal - self.relaxation, eta
 
         if self.age >= self._maximum_due:
             time = self.agility.settling * horizon

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import math
+from collections import deque
 from collections.abc import Sequence
 
 from hs_controller.geometry.vectors import Vector, clip, components, dot, vector
 from hs_controller.law.funnel import Funnel
+from hs_controller.law.signals import StepError
 from hs_controller.law.switches import shift
 
 CAP = 0.6
@@ -14,6 +16,9 @@ CAP = 0.6
 
 INTEGRAL_TIME = 4.0
 """In units of h."""
+
+UNPREDICTED = 0.4
+"""The share of a latency that still counts in h, once the efforts under way are predicted."""
 
 _OLD = 1e6  # seconds, by which any funnel has its final width
 _SELDOM = 0.1  # seconds between new widths once the cap, and not the width, sets every gain
@@ -24,8 +29,17 @@ class Tracker:
     """Makes xᵢ follow sᵢ₋₁, along axes that each have their own mass and their own limit."""
 
     def __init__(
-        self, funnel: Funnel, masses: Sequence[float], limits: Sequence[float], least_gain: float
+        self,
+        funnel: Funnel,
+        masses: Sequence[float],
+        limits: Sequence[float],
+        least_gain: float,
+        latency: float = 0.0,
     ) -> None:
+        """With a `latency`, it predicts what the efforts that have not yet acted will do."""
+        self._latency = latency
+        self._error = vector([math.nan] * len(masses))
+        self._under_way: deque[tuple[float, Vector]] = deque()  # seconds, and an acceleration
         self._has_initial = funnel.initial is not None
         self._funnel = funnel if self._has_initial else funnel.around([0.0] * len(masses))
         self._masses, self._limits = masses, limits
@@ -36,6 +50,11 @@ class Tracker:
         self._settling_time: float | None = None
         self._tunings: list[tuple[int, float, float, float, bool]] = []
         self.close()
+
+    @property
+    def last(self) -> StepError:
+        """The error of the last step, and the funnel's width then."""
+        return StepError(components(self._error), self._widths)
 
     def open(self, error: Vector, settling_time: float | None) -> None:
         """Start the funnel at ϑ⁰. One that does not hold this first error is widened."""
@@ -48,13 +67,14 @@ class Tracker:
         """Skip to the funnel's final width."""
         self._resize(list(self._funnel.final))
         self._narrow_at = math.inf
+        self._under_way.clear()
 
     def stiffen(self, delay: float) -> None:
         """Use all the gain that sampling allows for one step, and the final width after that.
 
         The paper's funnel can be wide and soft because its hard term has no bound. Ours has one.
         """
-        width = math.sqrt(self._stiffness * delay / (16.0 * CAP * self._heaviest))
+        width = math.sqrt(self._stiffness * self._felt(delay) / (16.0 * CAP * self._heaviest))
         self._resize([min(width, final) for final in self._funnel.final])
         self._age, self._narrow_at = _OLD, _OLD + 1e-6
 
@@ -64,6 +84,9 @@ class Tracker:
 
     def step(self, error: Vector, axes: Sequence[Vector], dt: float, delay: float) -> list[float]:
         """Return the effort along each of the unit vectors `axes`. `delay` is h."""
+        self._error = error
+        if self._latency:
+            error, delay = self._predicted(error), self._felt(delay)
         if self._age >= self._narrow_at:
             self._resize(self._funnel.widths(self._age, shift(self._age, self._settling_time)[0]))
             self._narrow_at = self._age + _SELDOM * (self._gain * delay >= CAP * self._heaviest)
@@ -83,7 +106,28 @@ class Tracker:
             if is_free or beyond * effort < 0.0:
                 self._integrals[i] += (beyond - leak * slack * self._integrals[i]) * pace
             efforts.append(effort if is_free else clip(effort, limit))
+        if self._latency:
+            self._note(efforts, axes, dt)
         return efforts
+
+    def _felt(self, delay: float) -> float:
+        return delay - (1.0 - UNPREDICTED) * self._latency
+
+    def _predicted(self, error: Vector) -> Vector:
+        left, under_way = self._latency, self._under_way
+        for count, (seconds, acceleration) in enumerate(under_way, 1):
+            error, left = error + acceleration * min(seconds, left), left - seconds
+            if left <= 0.0:
+                while len(under_way) > count:
+                    under_way.pop()
+                break
+        return error
+
+    def _note(self, efforts: list[float], axes: Sequence[Vector], dt: float) -> None:
+        """The integral stands against the disturbance, so only the rest accelerates the body."""
+        parts = zip(axes, efforts, self._integrals, self._masses, strict=True)
+        first, *rest = (axis * ((effort - held) / mass) for axis, effort, held, mass in parts)
+        self._under_way.appendleft((dt, sum(rest, first)))
 
     def _resize(self, widths: list[float]) -> None:
         self._widths = [width if width < self._widest else self._widest for width in widths]

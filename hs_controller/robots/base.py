@@ -13,6 +13,7 @@ from hs_controller.constraints.base import UndefinedError
 from hs_controller.geometry.poses import Twist, Wrench
 from hs_controller.geometry.vectors import Vector
 from hs_controller.law.continuous import Chain
+from hs_controller.law.signals import StepError
 from hs_controller.robots.model import MotionModel
 from hs_controller.scenario.loading import Scenario
 from hs_controller.stages import (
@@ -73,6 +74,11 @@ class Robot(ABC):
     def held_motion(self, last: StepResult) -> Motion:
         """Return the motion that it has to stop from, after a step."""
         return last.safe.motion
+
+    @property
+    def step_errors(self) -> list[StepError]:
+        """Of the law's steps 2 to r, at the last command."""
+        return []
 
     @abstractmethod
     def chain(self, t: float, state: Numbers) -> Chain:

@@ -14,12 +14,20 @@ from hs_controller.geometry.vectors import Vector, basis, components, vector
 from hs_controller.law.agility import Agility, force_driven
 from hs_controller.law.continuous import Chain
 from hs_controller.law.gains import build_gains
+from hs_controller.law.signals import StepError
 from hs_controller.law.tracker import Tracker
 from hs_controller.robots.base import Robot, require_finite
 from hs_controller.robots.error_bound import BRAKING
 from hs_controller.robots.point import PointModel
 from hs_controller.scenario.loading import Scenario
-from hs_controller.scenario.settings import build_kinematics, coordinates, limits_of, order, spread
+from hs_controller.scenario.settings import (
+    build_kinematics,
+    coordinates,
+    input_bounds,
+    limits_of,
+    order,
+    spread,
+)
 from hs_controller.stages import DesiredVelocity, Numbers, PredictedState, SafeCommand, StepResult
 from hs_controller.tracking_error import UNCHECKED, OdometryError
 
@@ -41,8 +49,9 @@ class GeneralRobot(Robot):
         keys, gains, size = scenario["robot"], build_gains(scenario), self._size
         masses = spread(scenario, ("robot", "mass_guess"), keys["mass_guess"] or 1.0, size)
         limits, lags = limits_of(scenario), [keys["lag_guess"]] * size
-        self._latency, self._force = scenario["controller"]["latency"], limits.force
-        self._settling_time, forces, stiffness = gains.settling_time, [limits.force] * size, 0.0
+        self._latency, self._settling_time = scenario["controller"]["latency"], gains.settling_time
+        self._forces = forces = input_bounds(scenario)
+        stiffness = 0.0
         acceleration = min(limits.acceleration, limits.deceleration)
         if self._order == 1:
             speed = min(limits.speed, limits.force)
@@ -96,7 +105,7 @@ class GeneralRobot(Robot):
             reference = vector(tracker.step(level - reference, self._axes, predicted.dt, delay))
         u = self.continuous_command((), reference)
         require_finite(u.sum())
-        return u / max(np.abs(u).max() / self._force, 1.0)
+        return u / max(np.abs(u / self._forces).max(), 1.0)
 
     def command_idle(self, t: float) -> np.ndarray:
         self.restart()
@@ -109,6 +118,10 @@ class GeneralRobot(Robot):
         if self._order == 1:
             return cast(Vector, last.safe.motion)
         return last.predicted.velocity + last.predicted.velocity_error
+
+    @property
+    def step_errors(self) -> list[StepError]:
+        return [tracker.last for tracker in self._trackers]
 
     def chain(self, t: float, state: Numbers) -> Chain:
         x, size = self.locate(state), self._size

@@ -12,6 +12,7 @@ from hs_controller.geometry.vectors import Vector, clip
 from hs_controller.law.agility import FORCE_BRAKING, force_driven
 from hs_controller.law.continuous import Chain
 from hs_controller.law.gains import build_gains
+from hs_controller.law.signals import StepError
 from hs_controller.law.tracker import CAP, Tracker
 from hs_controller.robots.base import require_finite
 from hs_controller.robots.dynamics import Accelerations
@@ -94,6 +95,10 @@ class WrenchBase(MobileBase):
         """A force only changes the twist by and by."""
         return cast(State, last.predicted.measured).twist
 
+    @property
+    def step_errors(self) -> list[StepError]:
+        return [self._tracker.last]
+
     def chain(self, t: float, state: Numbers) -> Chain:
         velocity = self.model.point_velocity(Twist(*state[3:])) * rect(1.0, state[2])
         return Chain([self.locate(state), velocity], lambda velocity: velocity)
@@ -123,4 +128,4 @@ class WrenchBase(MobileBase):
         latency, self._settling_time = scenario["controller"]["latency"], gains.settling_time
         dynamics = Dynamics(agility, latency, Accelerations(), braking, has_own_loop=False)
         self._build_model(scenario, dynamics)
-        return Tracker(gains.funnels[0], masses, forces, stiffness)
+        return Tracker(gains.funnels[0], masses, forces, stiffness, latency)

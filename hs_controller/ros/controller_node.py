@@ -1,4 +1,4 @@
-"""The hs_controller node: each odometry message in, one command out."""
+"""The hs_controller node: each state of the robot in, one command out."""
 
 from __future__ import annotations
 
@@ -6,29 +6,29 @@ import gc
 import math
 import sys
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any
 
 from rcl_interfaces.msg import SetParametersResult
 from rclpy.clock import Clock, ClockType
 from rclpy.executors import Executor
 from rclpy.parameter import Parameter
-from std_srvs.srv import SetBool, Trigger
+from std_srvs.srv import SetBool
 
-from hs_controller.cautions import cautions
+from hs_controller.cautions import cautions, lowest_rate
 from hs_controller.controller import Controller
 from hs_controller.ros.decoding import nanoseconds
-from hs_controller.ros.driver import BYPASS_TIME, Driver
 from hs_controller.ros.heartbeat import Heartbeat
+from hs_controller.ros.interfaces import BaseInterface, JointInterface, serve
 from hs_controller.ros.lifecycle import Managed
-from hs_controller.ros.nav2 import CONTROLLER_SERVER, Nav2
-from hs_controller.ros.odometry import OdometrySource
+from hs_controller.ros.odometry import StateSource
 from hs_controller.ros.parameters import ScenarioNode
-from hs_controller.ros.ports import Output, Requests
 from hs_controller.ros.reports import Reports
 from hs_controller.ros.running import run_node, surviving
 from hs_controller.ros.subscriptions import Subscriptions
 from hs_controller.scenario.files import ScenarioError
+from hs_controller.scenario.settings import is_mobile
+from hs_controller.stages import Numbers
 
 _LONGEST_WAIT = 0.06
 """Seconds, so that odometry at 20 Hz is all that wakes it. It must not vary, or rclpy would start
@@ -39,7 +39,7 @@ _CENSUS_PERIOD = 0.24  # seconds between looks at the status, and at who else is
 
 
 class ControllerNode(Managed, ScenarioNode):
-    """Converts messages, and leaves every decision to a `Driver`."""
+    """Converts messages, and leaves every decision to a `StateDriver`."""
 
     def __init__(self) -> None:
         ScenarioNode.__init__(self, "hs_controller")
@@ -54,31 +54,26 @@ class ControllerNode(Managed, ScenarioNode):
             scenario, ["controller", "robot", "signals", "hard", "soft", "zones"], True
         )
         self.add_on_set_parameters_callback(self._on_parameters)
-        self._driver = driver = Driver(controller)
+        self._interface = (BaseInterface if is_mobile(scenario) else JointInterface)(
+            self, controller
+        )
+        self._driver = driver = self._interface.driver
         for warning in scenario.warnings:
             self.get_logger().warning(warning)
+        self.get_logger().info(lowest_rate(scenario))
         self._warn()
 
-        self._nav2 = Nav2(self, driver)
-        topics = driver.inputs.feeds.keys() - self._nav2.actions
+        topics = driver.inputs.feeds.keys() - self._interface.actions
         self._topics = Subscriptions(self, controller.world, driver.inputs, topics, self.rename)
-        self._topics.needs_tf = bool(self._nav2.actions)
-        self._reports, robot = Reports(self, driver), scenario["robot"]
-        self._output, self._stamp = Output(self, robot["command"]), 0
-        request = robot["input_command"] or robot["command"].replace("wrench", "twist")
-        self._requests = Requests(self, "cmd_vel_in", request, driver.priority.request)
-        self._odometry = OdometrySource(
-            self, robot["odom_topic"], self._is_lockstep, self._on_odometry
-        )
+        self._topics.needs_tf = bool(self._interface.actions)
+        self._reports, self._output, self._stamp = Reports(self, driver), self._interface.output, 0
+        self._states = StateSource(self, self._interface.states, self._is_lockstep, self._on_state)
         self._heartbeat = Heartbeat(self)
         self._alarm = self.create_timer(
             1.0, lambda: None, clock=Clock(clock_type=ClockType.STEADY_TIME)
         )
         """Wakes the node when odometry is overdue."""
-        for name in ("~", "hs_controller") if self.get_name() == CONTROLLER_SERVER else ("~",):
-            self.create_service(SetBool, f"{name}/enable", self._on_enable)
-            self.create_service(SetBool, f"{name}/bypass", self._on_bypass)
-            self.create_service(Trigger, f"{name}/clear", self._on_clear)
+        serve(self, SetBool, "enable", self._on_enable)
         self._reviewed = self._counted = 0.0
         if is_managed:
             driver.activate(False)
@@ -107,23 +102,25 @@ class ControllerNode(Managed, ScenarioNode):
         self._heartbeat.beat(now, self._output.word)
         if now > self._counted + _CENSUS_PERIOD:
             self._counted = now
-            remarks = [*self._output.review(), *self._requests.review(), *self._nav2.remarks()]
-            remarks += [*self._odometry.review(now), *self._topics.remarks()]
+            remarks = [*self._interface.remarks(), *self._states.review(now)]
+            remarks += self._topics.remarks()
             self._reports.diagnose(now, remarks)
         if now > self._reviewed + _REVIEW_PERIOD:
             self._reviewed = now
             self.read_clock()
             self._topics.review(now)
             self._driver.inputs.review()
-            self._nav2.review()
-            self._reports.show(grace=0.3)  # in case no odometry comes
+            self._interface.review()
+            self._interface.show(grace=0.3)  # in case no odometry comes
             self.keep_bond()
 
     def _on_error(self, cause: str) -> None:
         """Nothing says what was left undone, so the robot stops until the next odometry."""
         self._publish(self._driver.refuse(cause))
 
-    def _on_odometry(self, message: Any, queued: float) -> None:
+    def _on_state(self, message: Any, queued: float) -> None:
+        if not self._driver.is_ours(message):
+            return
         self._stamp, now = nanoseconds(message.header.stamp), time.monotonic()
         self._publish(self._driver.take(now, message, queued))
         self._alarm.timer_period_ns = round(
@@ -132,9 +129,9 @@ class ControllerNode(Managed, ScenarioNode):
         self._alarm.reset()
         self._driver.settle(-math.inf if self._is_lockstep else queued + time.monotonic() - now)
         self._reports.plot()
-        self._reports.show()
+        self._interface.show()
 
-    def _publish(self, command: Sequence[float]) -> None:
+    def _publish(self, command: Numbers) -> None:
         if self._driver.is_active:
             self._heartbeat.note(time.monotonic(), any(command))
             self._output.publish(command, self._stamp, self._driver.controller.world.frames.body)
@@ -145,28 +142,17 @@ class ControllerNode(Managed, ScenarioNode):
             self._publish(self._driver.idle)
             self._heartbeat.rest()
         self._driver.activate(is_active)
-        self._nav2.review()
+        self._interface.review()
 
     def _on_enable(self, request: Any, response: Any) -> Any:
         self._driver.enable(request.data)
         response.success, response.message = True, "enabled" if request.data else "disabled"
         return response
 
-    def _on_bypass(self, request: Any, response: Any) -> Any:
-        self._driver.bypass(time.monotonic(), request.data)
-        response.success = True
-        response.message = f"unguarded for {BYPASS_TIME:g} s" if request.data else "guarded"
-        return response
-
-    def _on_clear(self, request: Any, response: Any) -> Any:
-        self._driver.controller.clear()
-        response.success, response.message = True, "the remembered obstacles are now unseen space"
-        return response
-
     def _on_parameters(self, parameters: list[Parameter]) -> SetParametersResult:
         try:
             changes = {each.name: each.value for each in parameters if "." in each.name}
-            self._driver.limiter.retune(changes)
+            self._driver.retune(changes)
         except ScenarioError as error:
             return SetParametersResult(successful=False, reason=str(error))
         self._warn()

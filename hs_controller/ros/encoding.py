@@ -21,12 +21,15 @@ COMMANDS = {
 }
 """The topic and the message of each ``robot.command``."""
 
+JOINT_STATES, JOINT_COMMANDS = ("joint_states", "JointState"), ("commands", "Float64MultiArray")
+"""The same of a general machine's states and commands."""
+
 _NAMES = {
     "geometry_msgs": "Point PointStamped Polygon PolygonStamped PoseStamped TransformStamped"
     " Twist TwistStamped WrenchStamped",
     "nav_msgs": "OccupancyGrid Odometry Path",
-    "sensor_msgs": "LaserScan PointCloud2 PointField Range",
-    "std_msgs": "Float64 Header String",
+    "sensor_msgs": "JointState LaserScan PointCloud2 PointField Range",
+    "std_msgs": "Float64 Float64MultiArray Header String",
     "tf2_msgs": "TFMessage",
     "visualization_msgs": "Marker MarkerArray",
 }

@@ -14,7 +14,7 @@ from hs_controller.ros.lateness import Lateness
 from hs_controller.ros.map_inputs import MapInput
 from hs_controller.world.feeds import Feed
 from hs_controller.world.maps import Map
-from hs_controller.world.odometer import Odometer
+from hs_controller.world.timeline import Timeline
 from hs_controller.world.values import Observation
 from hs_controller.world.world import World
 
@@ -34,12 +34,12 @@ class Inputs:
     def __init__(
         self,
         world: World,
-        odometer: Odometer,
+        timeline: Timeline,
         tolerance: Callable[[], float] = lambda: 0.25,
         on_goal: Callable[[str, float, complex], None] = lambda topic, t, end: None,
         has_threads: bool = True,
     ) -> None:
-        self._world, self._odometer = world, odometer
+        self._world, self._timeline = world, timeline
         self._tolerance, self._on_goal = tolerance, on_goal
         self.feeds = {feed.topic: feed for feed in reversed(world.feeds)}
         self._waiting: deque[tuple[str, Any]] = deque(maxlen=1000)
@@ -66,8 +66,8 @@ class Inputs:
             if kind != "PointCloud2":  # which is slow work, and waits for `settle`
                 self._take_readings(self.feeds[topic])
         elif kind == "OccupancyGrid":
-            self.maps[topic].take(message, may_deliver=not math.isnan(self._odometer.time))
-        elif math.isnan(self._odometer.time):  # keep each topic's latest
+            self.maps[topic].take(message, may_deliver=not math.isnan(self._timeline.time))
+        elif math.isnan(self._timeline.time):  # keep each topic's latest
             self._waiting = deque((w for w in self._waiting if w[0] != topic), maxlen=1000)
             self._waiting.append((topic, message))
         elif kind != "Polygon" and self._time(message) is None:
@@ -77,7 +77,7 @@ class Inputs:
 
     def offer(self, topic: str, value: Observation, frame: str) -> None:
         """Take in a path or a goal that came some other way."""
-        self._observe(topic, self._odometer.time, value, frame)
+        self._observe(topic, self._timeline.time, value, frame)
 
     def withdraw(self, topic: str) -> None:
         """Take back a path or a goal. The robot then waits for the next."""
@@ -96,11 +96,11 @@ class Inputs:
     def transforms(self, message: Any, is_static: bool) -> None:
         """Take in a ``TFMessage``. A transform is as old as the last change of its stamp."""
         for each in message.transforms:
-            stamp, now = decoding.nanoseconds(each.header.stamp), self._odometer.time
+            stamp, now = decoding.nanoseconds(each.header.stamp), self._timeline.time
             if is_static or not stamp or self._stamps.get(each.child_frame_id) != stamp:
                 self._stamps[each.child_frame_id] = stamp
                 transform = decoding.transform(each, is_static)
-                self._world.frames.receive(now, transform, self._odometer.time_of(stamp))
+                self._world.frames.receive(now, transform, self._timeline.time_of(stamp))
 
     def flush(self) -> None:
         """Call when odometry has come, before the step."""
@@ -111,7 +111,7 @@ class Inputs:
             self._take(*self._waiting.popleft())
         for topic in self._readings:
             feed = self.feeds[topic]
-            is_fresh = abs(self._odometer.time - feed.heard) <= feed.timeout.seconds
+            is_fresh = abs(self._timeline.time - feed.heard) <= feed.timeout.seconds
             if not is_fresh:  # the step needs it
                 self._take_readings(feed)
 
@@ -123,20 +123,20 @@ class Inputs:
     def review(self) -> None:
         """Call now and then: what is said but once, and was refused, is tried again."""
         for topic, (value, frame) in list(self._retries.items()):
-            self._observe(topic, self._odometer.time, value, frame)
-        for each in self.maps.values() if not math.isnan(self._odometer.time) else ():
+            self._observe(topic, self._timeline.time, value, frame)
+        for each in self.maps.values() if not math.isnan(self._timeline.time) else ():
             each.review()
 
     def _time(self, message: Any) -> float | None:
-        return self._odometer.time_of(decoding.header(message)[0])
+        return self._timeline.time_of(decoding.header(message)[0])
 
     def _is_early(self, message: Any) -> bool:
         """Whether the odometry is about to reach a message's stamp."""
         t = self._time(message)
-        return t is not None and 1e-6 < t - self._odometer.time <= self._tolerance()
+        return t is not None and 1e-6 < t - self._timeline.time <= self._tolerance()
 
     def _take(self, topic: str, message: Any) -> None:
-        feed, now, frame = self.feeds[topic], self._odometer.time, decoding.header(message)[1]
+        feed, now, frame = self.feeds[topic], self._timeline.time, decoding.header(message)[1]
         is_goal = feed.type in GOALS and not feed.is_hard
         t = None if is_goal or feed.type == "Polygon" else self._time(message)
         try:
@@ -159,7 +159,7 @@ class Inputs:
             value.points[-1:] if self.feeds[topic].type == "Path" else [complex(*value.values[:2])]
         )
         for end in ends if self.feeds[topic].is_soft else ():
-            self._on_goal(topic, self._odometer.time, end)
+            self._on_goal(topic, self._timeline.time, end)
 
     def _observe(self, topic: str, t: float, value: Observation, frame: str) -> None:
         self._world.intake.observe(topic, t, value, None, frame)
@@ -177,7 +177,7 @@ class Inputs:
 
     def _take_readings(self, feed: Feed[Any]) -> None:
         """Take those whose pose is known: the odometry has reached their stamp."""
-        readings, now = self._readings[feed.topic], self._odometer.time
+        readings, now = self._readings[feed.topic], self._timeline.time
         if feed.type == "PointCloud2":  # only the newest is taken, and not too often
             if abs(now - feed.heard) < min(_FRAME, feed.timeout.seconds / 3):
                 return
@@ -194,6 +194,6 @@ class Inputs:
 
     def _map_input(self, topic: str, walls: Map, worker: ThreadPoolExecutor | None) -> MapInput:
         def deliver(value: Observation, frame: str) -> None:
-            self._observe(topic, self._odometer.time, value, frame)
+            self._observe(topic, self._timeline.time, value, frame)
 
         return MapInput(walls, worker, deliver, partial(self._refuse, topic))

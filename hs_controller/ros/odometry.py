@@ -1,4 +1,4 @@
-"""The odometry's subscription: how long each message has waited, and mending it if it goes deaf."""
+"""The subscription to the robot's state: how long each message has waited, and if it is deaf."""
 
 from __future__ import annotations
 
@@ -8,10 +8,10 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from nav_msgs.msg import Odometry
 from rclpy.subscription import Subscription
 
 from hs_controller.ros.decoding import nanoseconds
+from hs_controller.ros.encoding import PACKAGES, message_class
 from hs_controller.ros.lean_node import LeanNode
 from hs_controller.ros.qos import STREAM
 
@@ -40,14 +40,18 @@ class Backlog:
         return age - min(least for _, least in self._least)
 
 
-class OdometrySource:
+class StateSource:
     """Calls back with each message, and the seconds that it has waited to be read."""
 
     def __init__(
-        self, node: LeanNode, topic: str, is_lockstep: bool, callback: Callable[[Any, float], None]
+        self,
+        node: LeanNode,
+        port: tuple[str, str],
+        is_lockstep: bool,
+        callback: Callable[[Any, float], None],
     ) -> None:
         self._node, self._is_lockstep, self._callback = node, is_lockstep, callback
-        self._topic = topic
+        self._topic, self._kind = port
         self._backlog, self._clock = Backlog(), node.get_clock()
         self._silent_since, self._renewals = math.inf, 0
         self._open()
@@ -61,24 +65,26 @@ class OdometrySource:
             self._node.destroy_subscription(self._subscription)
             self._open()
             self._silent_since, self._renewals = now, min(self._renewals + 1, 4)
-        if others := {end.topic_type for end in writers} - {"nav_msgs/msg/Odometry"}:
-            yield f"{self._topic} carries {others.pop()}, and must be nav_msgs/msg/Odometry"
-        elif len(writers) > 1 and len(names := sorted({end.node_name for end in writers})) > 1:
-            yield f"{' and '.join(names)} both publish on {self._topic}; there must be one"
+        kind, names = f"{PACKAGES[self._kind]}/msg/{self._kind}", {end.node_name for end in writers}
+        if others := {end.topic_type for end in writers} - {kind}:
+            yield f"{self._topic} carries {others.pop()}, and must be {kind}"
+        elif len(names) > 1 and self._kind == "Odometry":
+            yield f"{' and '.join(sorted(names))} both publish on {self._topic}; there must be one"
 
     def _open(self) -> None:
         tells_arrival = hasattr(Subscription, "CallbackType") and not self._is_lockstep  # Iron on
         callback = self._on_timed if tells_arrival else self._on_message
-        self._subscription = self._node.create_subscription(Odometry, self._topic, callback, STREAM)
+        kind = message_class(self._kind)
+        self._subscription = self._node.create_subscription(kind, self._topic, callback, STREAM)
 
-    def _on_timed(self, message: Odometry, info: Any) -> None:
+    def _on_timed(self, message: Any, info: Any) -> None:
         arrival = info["received_timestamp"]  # zero where the middleware does not say
         self._take(message, (time.time_ns() - arrival) / 1e9 if arrival else 0.0)
 
-    def _on_message(self, message: Odometry) -> None:
+    def _on_message(self, message: Any) -> None:
         self._take(message, 0.0)
 
-    def _take(self, message: Odometry, queued: float) -> None:
+    def _take(self, message: Any, queued: float) -> None:
         self._node.read_clock()
         if not self._is_lockstep:
             age = (self._clock.now().nanoseconds - nanoseconds(message.header.stamp)) / 1e9

@@ -14,7 +14,6 @@ from hs_controller.scenario.forms import Schema
 from hs_controller.scenario.loading import Scenario, load_scenario, parse_overrides
 from hs_controller.scenario.retuning import is_tunable
 from hs_controller.scenario.schema import SCENARIO
-from hs_controller.scenario.settings import require_mobile
 from hs_controller.world.frames import Frames
 
 _MOST_DECLARED = 100  # constraints of a section; each declaration costs a message
@@ -36,7 +35,6 @@ class ScenarioNode(LeanNode):
             ):
                 overrides[key] = parameter.value
         self.scenario = load_scenario(str(source), overrides)
-        require_mobile(self.scenario)
 
     def option(self, name: str, default: Any, description: str) -> Any:
         """Declare a parameter that is read once, and return its value."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
@@ -9,8 +10,15 @@ from rclpy.node import Node
 
 from hs_controller.geometry.poses import Twist
 from hs_controller.ros import decoding
-from hs_controller.ros.encoding import COMMANDS, command_parts, message_class, set_stamp
+from hs_controller.ros.encoding import (
+    COMMANDS,
+    JOINT_COMMANDS,
+    command_parts,
+    message_class,
+    set_stamp,
+)
 from hs_controller.ros.qos import NEWEST, RELIABLE
+from hs_controller.stages import Numbers
 
 WATCHDOG = "hs_watchdog"
 
@@ -22,14 +30,54 @@ def _by_word(ends: Sequence[Any]) -> dict[str, str]:
     return {_WORDS[end.topic_type]: end.node_name for end in ends if end.topic_type in _WORDS}
 
 
+def _rivals(node: Node, topic: str) -> Iterator[str]:
+    """Yield the names of the other nodes that publish on a topic, in one text, if there are any."""
+    writers = [end.node_name for end in node.get_publishers_info_by_topic(topic)]
+    if node.get_name() in writers:
+        writers.remove(node.get_name())
+    if others := sorted({name for name in writers if name != WATCHDOG and name[0] != "_"}):
+        yield ", ".join(others)
+
+
+def output_for(node: Node, word: str) -> Output | JointOutput | None:
+    """Return the output that another's `word` stands for, or None if it is no such word."""
+    if match := re.fullmatch("joints ([0-9]{1,3})", word):
+        return JointOutput(node, int(match[1]))
+    return Output(node, word) if word in COMMANDS else None
+
+
+class JointOutput:
+    """``commands``, as the forward command controllers of ros2_control take them."""
+
+    def __init__(self, node: Node, count: int) -> None:
+        self._node, self.word, self.zero = node, f"joints {count}", [0.0] * count
+        self._topic, self._kind = JOINT_COMMANDS[0], message_class(JOINT_COMMANDS[1])
+        self._publisher = node.create_publisher(self._kind, self._topic, RELIABLE)
+
+    def publish(self, command: Numbers, stamp: int = 0, frame: str = "") -> None:
+        """Send a command. It has no header."""
+        self._publisher.publish(self._kind(data=list(map(float, command))))
+
+    def review(self) -> Iterator[str]:
+        """Yield what is amiss."""
+        for others in _rivals(self._node, self._topic):
+            yield f"{others} also publishes on {self._topic}, unguarded"
+
+    def close(self) -> None:
+        """Stop offering commands."""
+        self._node.destroy_publisher(self._publisher)
+
+
 class Output:
     """``cmd_wrench`` or ``cmd_vel``. `word` is as ``robot.command``."""
+
+    zero = 0.0, 0.0, 0.0
 
     def __init__(self, node: Node, word: str) -> None:
         self._node = node
         self._open(word)
 
-    def publish(self, command: Sequence[float], stamp: int = 0, frame: str = "") -> None:
+    def publish(self, command: Numbers, stamp: int = 0, frame: str = "") -> None:
         """Send a command, in answer to odometry with this stamp."""
         self._linear.x, self._angular.z, self._linear.y = map(float, command)
         if self._header:
@@ -44,26 +92,21 @@ class Output:
         node, topic = self._node, COMMANDS[self.word][0]
         readers = _by_word(node.get_subscriptions_info_by_topic(topic))
         if self.word != "wrench" and readers and self.word not in readers:
-            self.change(next(iter(readers)))
+            self.close()
+            self._open(next(iter(readers)))
+            node.get_logger().info(f"{self._publisher.topic_name} now carries {self.word}")
         elif len(readers) > 1:
             deaf = next(name for word, name in readers.items() if word != self.word)
             yield (
                 f"{deaf} listens to {topic} for the other twist type;"
                 " set robot.command for the base"
             )
-        writers = [end.node_name for end in node.get_publishers_info_by_topic(topic)]
-        if node.get_name() in writers:
-            writers.remove(node.get_name())
-        if others := sorted({name for name in writers if name != WATCHDOG and name[0] != "_"}):
-            yield (
-                f"{', '.join(others)} also publishes on {topic}, unguarded; remap it to cmd_vel_in"
-            )
+        for others in _rivals(node, topic):
+            yield f"{others} also publishes on {topic}, unguarded; remap it to cmd_vel_in"
 
-    def change(self, word: str) -> None:
-        """Publish another type from now on."""
+    def close(self) -> None:
+        """Stop offering commands."""
         self._node.destroy_publisher(self._publisher)
-        self._open(word)
-        self._node.get_logger().info(f"{self._publisher.topic_name} now carries {word}")
 
     def _open(self, word: str) -> None:
         self.word, topic, kind = word, COMMANDS[word][0], message_class(COMMANDS[word][1])

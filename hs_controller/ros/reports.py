@@ -1,30 +1,26 @@
-"""What the controller node tells people: diagnostics, its log, telemetry and plots."""
+"""What the controller node tells people: diagnostics, its log and plots."""
 
 from __future__ import annotations
 
 import math
-import time
-from contextlib import suppress
+from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from nav_msgs.msg import Path
 from rclpy.node import Node
-from std_msgs.msg import Float64, String
+from std_msgs.msg import Float64
 
-from hs_controller.constraints.base import UNDEFINED
 from hs_controller.controller import Controller
-from hs_controller.ros.driver import Driver
 from hs_controller.ros.encoding import as_path
-from hs_controller.ros.picture import Picture
-from hs_controller.ros.qos import LATCHED, NEWEST, RELIABLE
-from hs_controller.ros.telemetry import Telemetry
+from hs_controller.ros.qos import LATCHED, RELIABLE
+from hs_controller.ros.stepping import StateDriver
 from hs_controller.scenario.document import KeyPath, dotted
+from hs_controller.scenario.settings import is_mobile
 
 PLOTTED = ("alpha_hard", "alpha_soft", "relaxation", "soft_bound")
 PLOT_PERIOD = 0.02  # seconds of the odometry's time
 DIAGNOSTIC_PERIOD = 0.5  # seconds; a change is published sooner
 LOG_PERIOD = 0.5  # seconds between lines; the status at the end of each is the one that is logged
-TELEMETRY_PERIOD, TELEMETRY_SHARE = 0.045, 0.05  # the least seconds, and the most share of the time
 
 _LEVELS = dict.fromkeys(
     ("waiting", "relaxing", "blocked", "disabled", "bypassed", "inactive"), DiagnosticStatus.WARN
@@ -35,15 +31,13 @@ _LEVELS |= dict.fromkeys(("stopped", "violated"), DiagnosticStatus.ERROR)
 class Reports:
     """Called between commands, never between odometry and its command."""
 
-    def __init__(self, node: Node, driver: Driver) -> None:
+    def __init__(self, node: Node, driver: StateDriver[Any]) -> None:
         self._node, self._driver = node, driver
         self._plots = {
             name: node.create_publisher(Float64, f"~/{name}", RELIABLE) for name in PLOTTED
         }
         self._diagnostics = node.create_publisher(DiagnosticArray, "/diagnostics", RELIABLE)
-        self._telemetry = node.create_publisher(String, "~/telemetry", NEWEST)
-        self._picture = Picture(driver.controller.world)
-        self._plotted = self._diagnosed = self._log_due = self._telemetry_due = -math.inf
+        self._plotted = self._diagnosed = self._log_due = -math.inf
         self._text = self._logged = ""
         self._frames: dict[KeyPath, str] = {}  # of each map file, as last logged
         self._path = driver.controller.path
@@ -51,7 +45,7 @@ class Reports:
 
     def plot(self) -> None:
         """Publish the numbers that someone listens to, if they are due."""
-        t = self._driver.odometer.time
+        t = self._driver.timeline.time
         if abs(t - self._plotted) >= PLOT_PERIOD - 1e-6:
             self._plotted = t
             for name, publisher in self._plots.items():
@@ -64,29 +58,12 @@ class Reports:
                 for publisher in self._paths:
                     publisher.publish(message)
 
-    def show(self, grace: float = 0.0) -> None:
-        """Publish the telemetry, if someone listens and it has been due for `grace` seconds."""
-        began, driver = time.monotonic(), self._driver
-        if began < self._telemetry_due + grace or not self._telemetry.get_subscription_count():
-            return
-        t, label = driver.odometer.time, self._node.get_namespace().rpartition("/")[2]
-        with suppress(*UNDEFINED):
-            moment = 0.0 if math.isnan(t) else t, driver.state, driver.status
-            telemetry = Telemetry.of(driver.controller, self._picture, *moment, label)
-            self._telemetry.publish(String(data=telemetry.encode()))
-        spent = time.monotonic() - began
-        self._telemetry_due = began + min(max(TELEMETRY_PERIOD, spent / TELEMETRY_SHARE), 1.0)
-
     def diagnose(self, now: float, remarks: list[str]) -> None:
         """Publish the status, if it has changed or is due."""
         driver, controller = self._driver, self._driver.controller
         mode, text = driver.status
         level = _LEVELS.get(mode, DiagnosticStatus.OK)
-        if notes := [
-            *controller.world.remarks(),
-            *filter(None, [driver.odometer.remark]),
-            *remarks,
-        ]:
+        if notes := [*driver.remarks(), *remarks]:
             text = "; ".join([text, *(note for note in notes if note not in text)])
             level = max(level, DiagnosticStatus.WARN)
         self._tell_frames()
@@ -126,7 +103,7 @@ class Reports:
 
 def _tracking(controller: Controller) -> dict[str, str]:
     """Return what has been measured of the base."""
-    if controller.result is None:
+    if controller.result is None or not is_mobile(controller.scenario):
         return {}
     tracking = controller.result.predicted.tracking
     values = {"tracking_error": controller.tracking_error}

@@ -25,7 +25,7 @@ from hs_controller.ros.parameters import ScenarioNode
 from hs_controller.ros.qos import NEWEST, RELIABLE
 from hs_controller.ros.running import run_node, surviving
 from hs_controller.ros.telemetry import Telemetry
-from hs_controller.scenario.settings import vcp_offset
+from hs_controller.scenario.settings import require_mobile, vcp_offset
 from hs_controller.world.world import World
 
 BUDGET = 0.5
@@ -39,6 +39,7 @@ class VizNode(ScenarioNode):
         super().__init__("hs_viz")
         self._text_height = float(self.option("text_height", TEXT_HEIGHT, "Metres."))
         self.scenario = self.own_scenario()
+        require_mobile(self.scenario)
         self._world = World(self.scenario, topics=True)  # only its formulas and shapes are read
         self._outlines, self._offset = Outlines(self._world), vcp_offset(self.scenario)
         self._trail: deque[PoseStamped] = deque(maxlen=1000)

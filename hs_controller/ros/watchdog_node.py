@@ -10,10 +10,9 @@ from collections.abc import Callable
 from rclpy.executors import Executor
 from std_msgs.msg import Bool, String
 
-from hs_controller.ros.encoding import COMMANDS
 from hs_controller.ros.heartbeat import HEARTBEAT
 from hs_controller.ros.lean_node import LeanNode
-from hs_controller.ros.ports import WATCHDOG, Output
+from hs_controller.ros.ports import WATCHDOG, JointOutput, Output, output_for
 from hs_controller.ros.qos import LATCHED, NEWEST
 from hs_controller.ros.running import run_node, surviving
 
@@ -29,7 +28,7 @@ class WatchdogNode(LeanNode):
 
     def __init__(self) -> None:
         super().__init__(WATCHDOG)
-        self._output: Output | None = None
+        self._output: Output | JointOutput | None = None
         self._heard, self._is_driving = math.inf, True
         self.create_subscription(Bool, "hs_controller/driving", self._on_driving, LATCHED)
         self.create_subscription(String, "hs_controller/heartbeat", self._on_heartbeat, NEWEST)
@@ -44,7 +43,7 @@ class WatchdogNode(LeanNode):
                 if self._is_silent():
                     executor.spin_once(HEARTBEAT / 2)  # it may be this process that was held up
             if self._output and self._is_silent():
-                self._output.publish((0.0, 0.0, 0.0))
+                self._output.publish(self._output.zero)
                 self.get_logger().error(
                     "the controller is silent: stopping", throttle_duration_sec=5
                 )
@@ -60,10 +59,10 @@ class WatchdogNode(LeanNode):
 
     def _on_heartbeat(self, message: String) -> None:
         self._heard = time.monotonic()
-        if message.data in COMMANDS and self._output is None:
-            self._output = Output(self, message.data)
-        elif message.data in COMMANDS and self._output and self._output.word != message.data:
-            self._output.change(message.data)
+        if self._output is None or self._output.word != message.data:
+            if self._output:  # first, as a topic has one type in a process
+                self._output.close()
+            self._output = output_for(self, message.data)
 
 
 def main() -> int:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from hs_controller.scenario.forms import NOT_NEGATIVE, POSITIVE, between, key, section
+from hs_controller.scenario.forms import NOT_NEGATIVE, POSITIVE, between, key, per_axis, section
 
 LIMITS = section(
     speed=key(POSITIVE, None, "m/s."),
@@ -17,6 +17,10 @@ LIMITS = section(
     side_speed=key(POSITIVE, None, "Holonomic: m/s sideways. Default: `speed`."),
     steering_angle=key(between(0.01, 1.5), None, "Ackermann: the lock, in radians."),
     steering_rate=key(POSITIVE, None, "Ackermann: rad/s at which the steering angle changes."),
-    force=key(POSITIVE, None, "N. For a general model, the bound on each input."),
+    force=key(
+        per_axis(POSITIVE),
+        None,
+        "N. For a general model, the bound on each input, or one for each.",
+    ),
     torque=key(POSITIVE, None, "N·m."),
 )

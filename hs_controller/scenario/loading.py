@@ -63,7 +63,7 @@ class Scenario:
         self.derived: dict[str, float] = {}
         """What follows from the footprint, by dotted key."""
         robot = self["robot"]
-        self._check_steering()
+        self._check_model()
         self.body, self.bounds = Body(radius=robot["radius"]), Bounds.POINT
         if robot["footprint"] is not None:
             self.bounds = Bounds.FOOTPRINT
@@ -76,11 +76,15 @@ class Scenario:
         if self["robot"]["clearance"] is None:
             self["robot"]["clearance"] = clearance(self.body)
 
-    def _check_steering(self) -> None:
+    def _check_model(self) -> None:
         robot, needed = (
             self["robot"],
             [("robot", "wheelbase"), ("robot", "limits", "steering_angle")],
         )
+        for section in ("robot", "plant") if robot["model"] != "general" else ():
+            if isinstance(self[section]["limits"]["force"], list):
+                cause = "is a list, which is for a general model; a base has force and torque"
+                raise self.error((section, "limits", "force"), cause)
         if robot["model"] != "holonomic" and robot["limits"]["side_speed"] is not None:
             cause = "is for a base that can move sideways; add robot.model: holonomic"
             raise self.error(("robot", "limits", "side_speed"), cause)

@@ -40,9 +40,9 @@ def is_mobile(scenario: Scenario) -> bool:
 
 
 def require_mobile(scenario: Scenario) -> None:
-    """Raise an error for a machine that the nodes cannot serve."""
+    """Raise an error for a machine that cannot be drawn, driven by hand, or kept in a bag."""
     if not is_mobile(scenario):
-        cause = "is general, which has no ROS messages; use hs simulate or the Python API"
+        cause = "is general, and bags, RViz and driving by hand are for a mobile base"
         raise scenario.error(("robot", "model"), cause)
 
 
@@ -92,10 +92,18 @@ def spread(scenario: Scenario, key: KeyPath, value: Any, size: int) -> list[floa
     return value if isinstance(value, list) else [value] * size
 
 
-def build_limits(keys: Mapping[str, float | None]) -> Limits:
-    """Return limits in which what is left out is infinite."""
-    limits = Limits(**{name: value for name, value in keys.items() if value is not None})
+def build_limits(keys: Mapping[str, Any]) -> Limits:
+    """Return limits in which what is left out is infinite. Of several forces, it has the most."""
+    given = {name: value for name, value in keys.items() if value is not None}
+    limits = Limits(**{name: np.max(value).item() for name, value in given.items()})
     return limits if keys["deceleration"] else limits._replace(deceleration=limits.acceleration)
+
+
+def input_bounds(scenario: Scenario, section: str = "robot") -> list[float]:
+    """Return a general machine's bound on each input. The plant's default is the robot's."""
+    section = section if scenario[section]["limits"]["force"] else "robot"
+    key, size = (section, "limits", "force"), len(coordinates(scenario))
+    return spread(scenario, key, scenario.get(key) or math.inf, size)
 
 
 def limits_of(scenario: Scenario) -> Limits:

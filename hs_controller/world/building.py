@@ -82,7 +82,7 @@ def _formula(context: BuildContext, spec: Mapping[str, Any], key: KeyPath) -> Pa
     formula, anchor = spec["formula"], context.anchor(key, spec["frame"])
     parts: list[Part] = []
     if callable(formula):
-        parts.append(Function(formula))
+        parts.append(Function(formula, context.smoothing))
     else:
         for side in inequalities(formula) if isinstance(formula, str) else [formula]:
             program = Program(context.scope(context.coordinates, anchor)).add(side)

@@ -5,14 +5,12 @@ from __future__ import annotations
 import math
 from cmath import rect
 
-from hs_controller.geometry.poses import DATE, ORIGIN, STILL, State, Twist, wrap
+from hs_controller.geometry.poses import ORIGIN, STILL, State, Twist, wrap
 from hs_controller.geometry.vectors import dot
 from hs_controller.world.drift import Drift
 from hs_controller.world.history import POSE_JUMP
 from hs_controller.world.outliers import without_spike
-
-CLOCK_JUMP = 1.0
-"""A stamp more than this many seconds before the last starts a new timeline. Less is disorder."""
+from hs_controller.world.timeline import CLOCK_JUMP, Timeline
 
 BASELINE = 0.04
 """Seconds over which a velocity is estimated, where the twist is missing or wrong."""
@@ -24,16 +22,12 @@ _STRIKES = 3  # spans in a row that differ the same way; a pose jump makes one, 
 _TRUCE = 2.0  # seconds for which the robot stands after the last
 
 
-class Odometer:
-    """Stamps are in nanoseconds. t is the stamp itself; for dates, the time since the first."""
+class Odometer(Timeline):
+    """A timeline that also mends the states."""
 
     def __init__(self) -> None:
-        self.time = math.nan  # of the newest state
-        self.is_estimating = False
-        self.rewinds = 0
-        """How often the stamps have gone back, to a new timeline."""
-        self._stamp: int | None = None
-        self._origin, self._is_steady = 0, False
+        super().__init__()
+        self.is_estimating = self._is_steady = False
         self._last: State | None = None
         self._rest: State | None = None  # where the twist became zero
         self._drifts: tuple[Drift[complex], Drift[float]] = Drift(BASELINE), Drift(BASELINE)
@@ -52,20 +46,10 @@ class Odometer:
             return self._audit.doubt
         return "the twist on odom is zero, so it is estimated" if self.is_estimating else ""
 
-    def time_of(self, stamp: int) -> float | None:
-        """Return another message's t; None if it has no stamp, or one from another clock."""
-        t = (stamp - self._origin) / 1e9
-        return t if stamp and abs(t - self.time) < DATE / 100 else None
-
     def accept(self, stamp: int, state: State) -> State | None:
         """Take in a measurement. Return it, mended, or None if it is no newer than the last."""
-        step = math.inf if self._stamp is None else (stamp - self._stamp) / 1e9
-        if -CLOCK_JUMP <= step <= 0.0:
+        if (step := self.advance(stamp)) is None:
             return None
-        self.rewinds += step < 0.0
-        if abs(step) > DATE / 2:
-            self._origin = stamp if stamp > DATE * 1e9 else 0
-        self._stamp, self.time = stamp, (stamp - self._origin) / 1e9
         raw = state
         if self._last and self._is_steady and 0.0 < step < CLOCK_JUMP:
             state = without_spike(raw, self._last, step)

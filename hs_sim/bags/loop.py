@@ -46,5 +46,5 @@ def taped_loop(fleet: Fleet, controllers: list[Controller], tape: Tape) -> Itera
             if command is not None:
                 member.apply(command)
                 tape.answer(wiring, stamp, command, controller.soft_bound)
-            fleet.record(member, controller.relaxation, controller.soft_bound, controller.mode)
+            fleet.record_step(member, controller)
         yield t

@@ -140,7 +140,7 @@ class Replay:
                 if row:
                     yield row._replace(recorded=recorded)
                 alpha = driver.controller.alpha_hard
-                row = Row(now, driver.state, asked, command, recorded, alpha, *driver.status)
+                row = Row(now, driver.state, asked, (*command,), recorded, alpha, *driver.status)
         if row:
             yield row._replace(recorded=recorded)
 

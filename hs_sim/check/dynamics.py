@@ -14,6 +14,7 @@ from hs_controller.law.gains import Gains
 from hs_controller.robots.base import Robot
 from hs_controller.scenario.settings import limits_of, order
 from hs_sim.check.findings import Finding
+from hs_sim.plants.general import GeneralPlant
 from hs_sim.plants.mobile import ForcedBase
 from hs_sim.simulation import Simulation
 
@@ -75,7 +76,12 @@ def _strength(member: Simulation) -> Iterator[Finding]:
         pushes = np.abs([*map(plant.formulas("disturbance", size), times.tolist())])
         for axis, push in enumerate(pushes.T):
             name = "torque" if is_base and axis == 1 else "force"
-            if push.max() >= (limit := getattr(plant.limits, name)):
+            limit = (
+                plant.bounds[axis]
+                if isinstance(plant, GeneralPlant)
+                else getattr(plant.limits, name)
+            )
+            if push.max() >= limit:
                 text = f"the disturbance reaches {push.max():.3g}, and the {name} only {limit:g}"
                 key, t = f"robot.limits.{name}", times[push.argmax()]
                 yield Finding(f"too little {name}", text, key, t, is_fault=True)

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from hs_controller.cautions import lowest_rate
 from hs_controller.geometry.vectors import components
 from hs_controller.law.gains import build_gains
 from hs_controller.robots.building import build_robot
@@ -28,6 +29,7 @@ def check(scenario: Scenario) -> int:
         who = f"{member.scenario.namespace}: ".lstrip(": ")
         for feed in member.truth.feeds:
             print(f"note: {who}what comes on {feed.topic} is not checked")
+        print(f"note: {who}{lowest_rate(member.scenario)}")
         for key, value in member.scenario.derived.items():
             print(f"derived: {who}{key} = {value:g}")
         for warning in member.scenario.warnings:

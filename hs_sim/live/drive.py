@@ -95,7 +95,7 @@ class Drive:
             self.command = controller.step(t, State(*state), self._lead.nominal(t, math.inf))
             member.apply(self.command)
         member.note_path(controller.path)
-        self.fleet.record(member, controller.relaxation, controller.soft_bound, controller.mode)
+        self.fleet.record_step(member, controller)
         return True
 
     def _has_goal_topic(self) -> bool:

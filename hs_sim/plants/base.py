@@ -16,6 +16,10 @@ LONGEST_STEP = 0.005
 """Seconds. A longer period is integrated in several ticks."""
 
 
+class Diverged(Exception):
+    """The plant has failed, its state is no longer finite, or the solver cannot follow it."""
+
+
 class Plant(ABC):
     """ẏ = f(t, y, u)."""
 

@@ -12,19 +12,18 @@ from hs_controller.geometry.poses import STILL, State, Twist
 from hs_controller.scenario.loading import Scenario
 from hs_controller.scenario.settings import is_mobile
 from hs_sim.events import INSTANT, OF_BASE, Event
-from hs_sim.plants.base import LONGEST_STEP, Plant
+from hs_sim.plants.base import LONGEST_STEP, Diverged, Plant
 from hs_sim.plants.car import Car
 from hs_sim.plants.general import PLANTS
+from hs_sim.plants.given import Dynamics, given_plant
 from hs_sim.plants.mobile import ForcedBase, MobilePlant, VelocityBase
 from hs_sim.plants.odometry import Odometry
 
 
-class Diverged(Exception):
-    """The plant's state is no longer finite, or the solver cannot follow it."""
-
-
-def build_plant(scenario: Scenario) -> Plant:
-    """Return the machine that a scenario simulates."""
+def build_plant(scenario: Scenario, dynamics: Dynamics | None = None) -> Plant:
+    """Return the machine that a scenario simulates, with any dynamics in place of its own."""
+    if dynamics is not None:
+        return given_plant(scenario, dynamics)
     if not is_mobile(scenario):
         return PLANTS[scenario["plant"]["model"]](scenario)
     if scenario["robot"]["model"] == "ackermann":

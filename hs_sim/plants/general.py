@@ -10,7 +10,7 @@ import numpy as np
 
 from hs_controller.geometry.vectors import clip
 from hs_controller.scenario.loading import Scenario
-from hs_controller.scenario.settings import build_kinematics, coordinates
+from hs_controller.scenario.settings import build_kinematics, coordinates, input_bounds
 from hs_sim.plants.base import Plant
 
 GRAVITY = 9.81
@@ -36,6 +36,7 @@ class GeneralPlant(Plant):
             self.keys["mass"],
             scenario["robot"]["input_sign"],
         )
+        self.bounds = input_bounds(scenario, "plant")
         self.drag = self.damping([0.3] * self.size)
         self.disturbance = self.formulas("disturbance", self.size)
 
@@ -44,7 +45,7 @@ class GeneralPlant(Plant):
         return [noise["position" if i < self.size else "velocity"] for i in range(len(self.names))]
 
     def saturate(self, command: Sequence[float]) -> Sequence[float]:
-        return [clip(float(part), self.limits.force) for part in command]
+        return [clip(float(part), most) for part, most in zip(command, self.bounds, strict=True)]
 
     def forces(self, t: float, inputs: Sequence[float], velocity: Sequence[float]) -> list[float]:
         """Return the input, plus the disturbance, less the damping."""

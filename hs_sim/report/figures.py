@@ -1,8 +1,8 @@
-"""The paper's figure, and the same as a film."""
+"""The paper's figure: of one run, of several, and as a film."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -11,38 +11,84 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
 
+from hs_controller.constraints.contours import Window
 from hs_sim.fleet import Fleet
-from hs_sim.report.scene import HARD, LEGEND, ROBOTS, SOFT, VIRTUAL, Scene
+from hs_sim.report.histories import finish, panels, plain, scaled_soft
+from hs_sim.report.scene import LEGEND, PLAN, Scene
 
-_FRAMES = 100
+_FRAMES, _MOST_SNAPSHOTS = 100, 24
+_PANEL = 1.7  # inches
 
 
-def plot(fleet: Fleet, path: Path, should_stop: Callable[[], bool]) -> None:
-    """Write four snapshots of the plane, above α_s with ρ_s, and α_h, over time."""
+def figure_of(
+    fleet: Fleet,
+    times: Sequence[float] | None = None,
+    should_stop: Callable[[], bool] = lambda: False,
+) -> Figure:
+    """Return snapshots of the plane at some times, above the law's signals over time."""
     scene = Scene(fleet)
-    size = scene.window.high - scene.window.low
-    across = 2 if size.real > 1.4 * size.imag else 4
-    height = min(12 / across * size.imag / size.real, 6.0) * 4 / across + 0.4
-    figure = Figure(figsize=(12, height + 4.4), constrained_layout=True)
-    panels = figure.add_gridspec(3, 1, height_ratios=[height, 1.8, 1.8])
-    snapshots = panels[0].subgridspec(4 // across, across)
+    t, size = scene.robots[0]["t"], scene.window.high - scene.window.low
     rows = _moments(scene.robots[0]["alpha_soft"])
+    if times is not None:
+        if not 0 < len(times) <= _MOST_SNAPSHOTS:
+            raise ValueError(f"times has {len(times)} entries; the limit is 1 to {_MOST_SNAPSHOTS}")
+        rows = [int(np.abs(t - each).argmin()) for each in times]
+    across = min(2 if size.real > 1.4 * size.imag and len(rows) <= 4 else 4, len(rows))
+    down, histories = -(-len(rows) // across), list(panels(fleet, scene.robots))
+    height = (min(11 / across * size.imag / size.real, 6.0) + 0.4) * down
+    figure, top, below = _layout(height, len(histories))
+    snapshots = top.subgridspec(down, across)
     for i, row in enumerate(rows):
-        if should_stop():  # launch kills a node that takes long to end, results and all
-            return
-        axes = figure.add_subplot(snapshots[i])
-        scene.draw(axes, row, 130)
-        axes.set(xlabel=scene.axes[0], ylabel="".join(scene.axes[1:2]) if i % across == 0 else "")
-    soft = figure.add_subplot(panels[1])
-    hard = figure.add_subplot(panels[2], sharex=soft)
-    _histories(soft, hard, scene, fleet)
-    for t in scene.robots[0]["t"][rows]:
-        soft.axvline(t, color="0.85", zorder=0)
-        hard.axvline(t, color="0.85", zorder=0)
-    figure.suptitle(fleet.scenario.name.replace("$", r"\$") + "\n\n", fontweight="bold")
-    place = 0.5, 1 - 0.2 / (height + 4.4)
-    figure.legend(handles=LEGEND, ncol=6, frameon=False, loc="upper center", bbox_to_anchor=place)
-    figure.savefig(path, dpi=110)
+        if not should_stop():
+            axes = figure.add_subplot(snapshots[i])
+            scene.draw(axes, row, 130)
+            axes.set(xlabel=scene.axes[0], ylabel="".join(scene.axes[1:2]) * (i % across == 0))
+    for axes, panel in zip(below, histories, strict=True):
+        panel(axes)
+        finish(axes)
+        for moment in t[rows]:
+            axes.axvline(moment, color="0.85", zorder=0)
+    figure.suptitle(plain(fleet.scenario.name) + "\n\n", fontweight="bold")
+    place = 0.5, 1 - 0.2 / figure.get_figheight()
+    has_stop = any(line.get_color() == PLAN for axes in figure.axes for line in axes.lines)
+    handles = LEGEND if has_stop else LEGEND[:-1]
+    figure.legend(handles=handles, ncol=6, frameon=False, loc="upper center", bbox_to_anchor=place)
+    return figure
+
+
+def overlay(key: str, runs: Sequence[tuple[str, Fleet]]) -> Figure:
+    """Return several runs in one figure, each labelled by its value of a key."""
+    scenes = [Scene(fleet) for _, fleet in runs]
+    figure, top, (soft, hard, inputs) = _layout(4.5, 3)
+    plane, first = figure.add_subplot(top), scenes[0]
+    first.window = Window.about(np.concatenate([list(each.window) for each in scenes]), 0.0)
+    first.draw(plane, len(first.robots[0]["t"]) - 1, 130)
+    plane.set(xlabel=first.axes[0], ylabel="".join(first.axes[1:2]))
+    for (label, fleet), scene in zip(runs, scenes, strict=True):
+        own, trail, names = scene.robots[0], scene.trails[0], fleet.members[0].plant.inputs
+        (line,) = plane.plot(trail.real, trail.imag, label=plain(f" {label}"), zorder=6)
+        style, (values, symbol) = {"color": line.get_color(), "lw": 1}, scaled_soft(fleet, own)
+        soft.plot(own["t"], values, **style)
+        soft.plot(own["t"], own["soft_bound"], "--", **style)
+        hard.plot(own["t"], own["alpha_hard"], **style)
+        inputs.plot(own["t"], np.linalg.norm([own[name] for name in names], axis=0), **style)
+    labels = symbol + r", and $\rho_s$ dashed", r"$\alpha_h$", r"$\|u\|$"
+    for axes, label in zip((soft, hard, inputs), labels, strict=True):
+        axes.set_ylabel(label)
+        finish(axes)
+    plane.legend(title=plain(key), loc="center left", bbox_to_anchor=(1, 0.5), frameon=False)
+    figure.suptitle(plain(runs[0][1].scenario.name), fontweight="bold")
+    return figure
+
+
+def _layout(height: float, count: int) -> tuple[Figure, Any, list[Any]]:
+    """Return a figure, the place at its top, and some axes over time below that."""
+    figure = Figure(figsize=(12, height + 0.8 + _PANEL * count), dpi=110, constrained_layout=True)
+    grid = figure.add_gridspec(1 + count, 1, height_ratios=[height] + [_PANEL] * count)
+    below = [figure.add_subplot(grid[1])]
+    below += [figure.add_subplot(grid[1 + i], sharex=below[0]) for i in range(1, count)]
+    below[-1].set_xlabel("t (s)")
+    return figure, grid[0], below
 
 
 def animate(fleet: Fleet, path: Path, should_stop: Callable[[], bool]) -> None:
@@ -76,30 +122,3 @@ def _moments(alpha_soft: np.ndarray) -> list[int]:
     if alpha_soft[deepest] < 0.0 and rows[0] < deepest < last:
         rows[1 if deepest < last / 2 else 2] = deepest
     return rows
-
-
-def _histories(soft: Any, hard: Any, scene: Scene, fleet: Fleet) -> None:
-    names = fleet.trace.robots
-    for i, own in enumerate(scene.robots):
-        color, label = (ROBOTS[i % 4], names[i]) if names else (None, "")
-        soft.plot(own["t"], own["alpha_soft"], color=color or SOFT, label=label or r"$\alpha_s$")
-        soft.plot(
-            own["t"],
-            own["soft_bound"],
-            "--",
-            color=color or VIRTUAL,
-            label=None if i else r"$\rho_s$",
-        )
-        hard.plot(
-            own["t"], own["alpha_hard"], color=color or HARD, label=None if i else r"$\alpha_h$"
-        )
-    band = fleet.scenario["controller"]["hard_band"]
-    hard.axhline(band, color=HARD, linestyle=":", lw=0.8, label=r"$\delta_h$")
-    lowest, highest = hard.get_ylim()
-    hard.set(
-        xlabel="t (s)", ylim=(min(lowest, -0.1 * band), min(highest, max(lowest, 0) + 10 * band))
-    )
-    for axes in (soft, hard):
-        axes.axhline(0.0, color="black", lw=0.6)
-        axes.margins(x=0)
-        axes.legend(loc="center left", bbox_to_anchor=(1, 0.5), frameon=False)

@@ -10,7 +10,8 @@ from pathlib import Path
 
 from hs_controller.scenario.files import ScenarioError
 
-RESULTS = ("trace.csv", "summary.json", "plot.png", "animation.gif")
+FORMATS = "png", "pdf", "svg"
+RESULTS = ("trace.csv", "summary.json", "animation.gif")
 BAG = "bag"
 """The folder of a run's bag. A run without one leaves an earlier bag alone: it may be the input."""
 
@@ -27,7 +28,7 @@ def staged(out: Path) -> Iterator[Path]:
         stage = Path(tempfile.mkdtemp(prefix="unfinished-", dir=out))
         yield stage
         if (stage / "summary.json").exists():
-            for name in RESULTS:
+            for name in (*RESULTS, *(f"plot.{each}" for each in FORMATS)):
                 if (stage / name).exists():
                     (stage / name).replace(out / name)
                 else:  # it shows an earlier run

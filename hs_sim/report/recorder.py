@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 import sys
 import time
 from collections.abc import Callable, Iterator
@@ -12,9 +11,10 @@ from typing import Any, TypeAlias
 
 from hs_controller.scenario.files import ScenarioError
 from hs_sim.fleet import Fleet
-from hs_sim.plants.drivetrain import Diverged
+from hs_sim.plants.base import Diverged
 from hs_sim.report.folder import BAG, staged
-from hs_sim.report.summary import conclusion, is_safe, summarise
+from hs_sim.report.result import Result
+from hs_sim.report.summary import is_safe
 
 DONE, VIOLATED, BAD_INPUT, BROKEN, INTERRUPTED = 0, 1, 2, 3, 130
 """Exit statuses."""
@@ -26,39 +26,45 @@ _FLUSH = 0.25  # seconds between writes of the trace
 
 
 class Recorder:
-    """With no folder `out`, it only says how the run went."""
+    """With no folder `out`, it only says how the run went. `plot` is a format, or "" for none."""
 
     def __init__(
-        self, fleet: Fleet, out: Path | None, plot: bool, animate: bool, bag: bool = False
+        self, fleet: Fleet, out: Path | None, plot: str, animate: bool, bag: bool = False
     ) -> None:
-        self._fleet, self._out, self._plot, self._animate, self._bag = (
-            fleet,
-            out,
-            plot,
-            animate,
-            bag,
-        )
+        self._fleet = fleet
+        self._out = out
+        self._plot = plot
+        self._animate = animate
+        self._bag = bag
         self._shown = time.monotonic()
+        self._written = 0  # rows
 
-    def record(self, loop: Loop, should_stop: Callable[[], bool]) -> int:
+    def record(self, loop: Loop, should_stop: Callable[[], bool], is_quiet: bool = False) -> int:
         """Consume a loop, write the results, say how it went, and return the exit status."""
-        if self._out is None:
-            return self._record(loop(None), should_stop, None)
-        with staged(self._out) as stage, ExitStack() as stack:
-            tape = None
-            if self._bag:
+        with ExitStack() as stack:
+            stage, tape = stack.enter_context(staged(self._out)) if self._out else None, None
+            if stage and self._bag:
                 from hs_sim.bags.writing import taping
 
                 tape = stack.enter_context(taping(stage / BAG))
-            status = self._record(loop(tape), should_stop, stage)
-        if len(self._fleet.trace):
+            status = self._run(loop(tape), should_stop, stage)
+            if not len(self._fleet.trace):
+                return status
+            result = Result(self._fleet)
+            if not is_quiet:
+                print("" if self._fleet.is_whole else "stopped early\n", result, sep="", flush=True)
+            if stage:
+                self._flush(stage)
+                result.write_summary(stage)
+                self._draw(stage, should_stop)
+        if self._out and not is_quiet:
             print(f"results: {self._out}", flush=True)
-        return status
+        return status if is_safe(result.summary) else VIOLATED
 
-    def _record(
+    def _run(
         self, run: Iterator[float], should_stop: Callable[[], bool], stage: Path | None
     ) -> int:
-        fleet, status, flushed = self._fleet, DONE, 0.0
+        status, flushed = DONE, 0.0
         try:
             for t in run:
                 if should_stop():
@@ -70,23 +76,14 @@ class Recorder:
         except (Diverged, ScenarioError) as error:
             print(error, file=sys.stderr)
             status = BROKEN if isinstance(error, Diverged) else BAD_INPUT
-        is_whole = len(fleet.trace) == (fleet.steps + 1) * len(fleet.members)
-        status = status or (DONE if is_whole else INTERRUPTED)
         print("\r\033[K" * sys.stderr.isatty(), end="", file=sys.stderr, flush=True)
-        if not len(fleet.trace):
-            return status
-        summary = {"scenario": fleet.scenario.name, "complete": is_whole} | summarise(fleet.trace)
-        print("" if is_whole else "stopped early\n", conclusion(summary), sep="", flush=True)
-        if stage:
-            self._flush(stage)
-            (stage / "summary.json").write_text(json.dumps(summary, indent=2) + "\n")
-            self._draw(stage, should_stop)
-        return status if is_safe(summary) else VIOLATED
+        return status or (DONE if self._fleet.is_whole else INTERRUPTED)
 
     def _flush(self, stage: Path | None) -> None:
         if stage:
             with (stage / "trace.csv").open("a", encoding="utf-8") as file:
-                self._fleet.trace.write(file)
+                self._fleet.trace.write(file, self._written)
+            self._written = len(self._fleet.trace)
 
     def _show(self, t: float, now: float) -> None:
         is_terminal = sys.stderr.isatty()
@@ -100,6 +97,8 @@ class Recorder:
             from hs_sim.report import figures  # Matplotlib is slow to import
 
             if self._plot:
-                figures.plot(self._fleet, stage / "plot.png", should_stop)
+                figure = figures.figure_of(self._fleet, None, should_stop)
+                if not should_stop():  # launch kills a node that takes long to end, results and all
+                    figure.savefig(stage / f"plot.{self._plot}")
             if self._animate:
                 figures.animate(self._fleet, stage / "animation.gif", should_stop)

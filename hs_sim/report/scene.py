@@ -53,11 +53,11 @@ class Scene:
         first = fleet.members[0]
         self.axes = coordinates(fleet.scenario)
         self._names = ["vcp_x", "vcp_y"] if first.is_mobile else self.axes
-        self._trails = [
+        self.trails = [
             own[self._names[0]] + 1j * (own[self._names[1]] if len(self.axes) > 1 else 0.0)
             for own in self.robots
         ]
-        points = np.concatenate(self._trails)
+        points = np.concatenate(self.trails)
         self._set(0)
         whole = extent(Section(first.truth.hard, self._point(0, 0)), 0.0, complex(points[0]))
         self.window = Window.about(points, 1.5)
@@ -144,7 +144,7 @@ class Scene:
                 _outline(axes, grid, soft, own["soft_bound"][row], VIRTUAL, "--")
 
     def _draw_robot(self, axes: Any, index: int, row: int) -> None:
-        trail, color = self._trails[index][: row + 1], ROBOTS[index % 4]
+        trail, color = self.trails[index][: row + 1], ROBOTS[index % 4]
         axes.plot(trail.real, trail.imag, color=color, lw=1.2, zorder=5)
         axes.plot(trail[-1].real, trail[-1].imag, "o", color=color, ms=4, zorder=7)
         member = self._fleet.members[index]

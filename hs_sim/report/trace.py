@@ -19,7 +19,6 @@ class Trace:
     def __init__(self, columns: Sequence[str], robots: Sequence[str] = ()) -> None:
         self.columns, self.robots = list(columns), list(robots)
         self._values = array("d")
-        self._written = 0
         self.add = self._values.fromlist
 
     def __len__(self) -> int:
@@ -33,14 +32,13 @@ class Trace:
         rows = np.array(self._values)[: len(self) * width].reshape(-1, width)
         return [dict(zip(self.columns, rows[i::count].T, strict=True)) for i in range(count)]
 
-    def write(self, file: TextIO) -> None:
-        """Append, as CSV, the rows that are not yet written."""
+    def write(self, file: TextIO, first: int = 0) -> None:
+        """Append the rows from one on, as CSV."""
         width, robots = len(self.columns), self.robots
         if not file.tell():
             file.write(",".join(self.columns + ["robot"] * bool(robots)) + "\n")
         form = ",".join(["%.10g"] * width)
-        for i in range(self._written, len(self)):
+        for i in range(first, len(self)):
             end = f",{robots[i % len(robots)]}\n" if robots else "\n"
             file.write(form % tuple(self._values[i * width : (i + 1) * width]) + end)
-        self._written = len(self)
         file.flush()

@@ -16,6 +16,7 @@ from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
 from hs_controller.scenario.loading import Scenario, load_scenario, parse_overrides
+from hs_controller.scenario.settings import is_mobile
 from hs_sim.fleet import Fleet
 from hs_sim.framing import scene_window
 from hs_sim.ros.plan import Start, interactive, on_robot, simulated
@@ -44,13 +45,17 @@ ON_ROBOT = {
     "own_tf": ("false", "True where tf is on the namespace's own topics, as Nav2 sets it up."),
     "frame": ("odom", "RViz's fixed frame: such as map, or rover/odom."),
 }
+_JOINTS = {
+    "joint_states": ("joint_states", "The topic of a general machine's states."),
+    "commands": ("commands", "That of its commands, such as /effort_controller/commands."),
+}
 
 
 def describe(scenario: str | None, simulate: bool = True) -> LaunchDescription:
     """Return the launch of a scenario; with None, of the one that ``scenario:=`` names."""
     if simulate:
         return declare(scenario, _SIMULATED, _simulation)
-    return declare(scenario, ON_ROBOT, _robot)
+    return declare(scenario, ON_ROBOT | _JOINTS, _robot)
 
 
 def declare(
@@ -79,7 +84,7 @@ def loaded(arguments: Arguments) -> tuple[Scenario, list[str]]:
 def _simulation(context: Any) -> list[Any]:
     arguments = context.launch_configurations
     (scenario, settings), view = loaded(arguments), View()
-    if has_window := _has_window(arguments):
+    if has_window := _has_window(arguments, scenario):
         view = View.of(scene_window(Fleet(scenario).members))
         settings += interactive(scenario, parse_overrides(settings))
     actions = _window({**arguments, "use_sim_time": "true"}, scenario, view)
@@ -91,7 +96,8 @@ def _simulation(context: Any) -> list[Any]:
 
 def _robot(context: Any) -> list[Any]:
     arguments = context.launch_configurations
-    return robot_nodes(arguments, *loaded(arguments))
+    topics = [(topic, arguments[topic]) for topic in _JOINTS]
+    return robot_nodes(arguments, *loaded(arguments), topics=topics)
 
 
 def robot_nodes(
@@ -137,14 +143,14 @@ def is_true(text: str) -> bool:
     return text.lower() in ("true", "1")
 
 
-def _has_window(arguments: Arguments) -> bool:
-    return is_true(arguments["rviz"]) and bool(shutil.which("rviz2"))
+def _has_window(arguments: Arguments, scenario: Scenario) -> bool:
+    return is_true(arguments["rviz"]) and is_mobile(scenario) and bool(shutil.which("rviz2"))
 
 
 def _window(arguments: Arguments, scenario: Scenario, view: View) -> list[Any]:
-    if not _has_window(arguments):
-        missing = LogInfo(msg="rviz2 is not installed: going on without it")
-        return [missing] * is_true(arguments["rviz"])
+    if not _has_window(arguments, scenario):
+        cause = "rviz2 is not installed" if is_mobile(scenario) else "RViz shows only mobile bases"
+        return [LogInfo(msg=f"{cause}: going on without it")] * is_true(arguments["rviz"])
     file = temporary_file(f"{scenario.name}.rviz", configuration(scenario, view))
     rviz = Node(
         package="rviz2",

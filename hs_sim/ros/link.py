@@ -11,18 +11,26 @@ from typing import TYPE_CHECKING, Any
 
 from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import PoseStamped
-from nav_msgs.msg import Odometry, Path
+from nav_msgs.msg import Path
 from rclpy.node import Node
 from std_msgs.msg import Float64
 
 from hs_controller.geometry.poses import State
 from hs_controller.ros import decoding
 from hs_controller.ros.decoding import nanoseconds
-from hs_controller.ros.encoding import COMMANDS, ROS, command_parts, message_class
+from hs_controller.ros.encoding import (
+    COMMANDS,
+    JOINT_COMMANDS,
+    JOINT_STATES,
+    ROS,
+    command_parts,
+    message_class,
+)
 from hs_controller.ros.inputs import Inputs
 from hs_controller.ros.qos import LATCHED, NEWEST, RELIABLE, STATIC_TF
 from hs_controller.ros.subscriptions import Subscriptions, TFMessage
-from hs_controller.world.odometer import Odometer
+from hs_controller.stages import Numbers
+from hs_controller.world.timeline import Timeline
 from hs_controller.world.values import Observation
 from hs_sim.broadcasts import Broadcast
 from hs_sim.simulation import Simulation
@@ -48,7 +56,7 @@ class Link:
         self._topic, self._stamp = wiring.topic, 0
         self._news: list[tuple[Broadcast, Observation]] = []
         self._unsent: list[tuple[Broadcast, Observation]] = []
-        self._state: State | None = None
+        self._state: Numbers | None = None
         self._command: tuple[float, ...] = (0.0, 0.0, 0.0)
 
         self._publishers = {
@@ -65,11 +73,13 @@ class Link:
             self._publishers[REQUESTS] = node.create_publisher(
                 request, self._topic(REQUESTS), RELIABLE
             )
-        self._odometries = node.create_publisher(Odometry, self._topic("odom"), RELIABLE)
+        topic, kind = ("odom", "Odometry") if member.is_mobile else JOINT_STATES
+        self._states = node.create_publisher(message_class(kind), self._topic(topic), RELIABLE)
         self._transforms = TFMessage and node.create_publisher(TFMessage, "/tf", RELIABLE)
         for post in wiring.mounts(ROS) if TFMessage else ():
             node.create_publisher(TFMessage, post.topic, STATIC_TF).publish(post.message)
-        topic, kind = COMMANDS[member.scenario["robot"]["command"]]
+        word = member.scenario["robot"]["command"]
+        topic, kind = COMMANDS[word] if member.is_mobile else JOINT_COMMANDS
         self._command_topic = self._topic(topic)
         node.create_subscription(message_class(kind), self._command_topic, self._on_command, NEWEST)
         for name in ("relaxation", "soft_bound"):
@@ -83,8 +93,8 @@ class Link:
 
         known = [*known, *(each.topic for each in member.broadcasts)]
         foreign = {feed.topic for feed in member.truth.feeds} - set(known)
-        self._odometer = Odometer()
-        self._inputs = Inputs(member.truth, self._odometer) if foreign else None
+        self._timeline = Timeline()
+        self._inputs = Inputs(member.truth, self._timeline) if foreign else None
         if self._inputs:
             Subscriptions(node, member.truth, self._inputs, foreign, self._topic)
 
@@ -95,12 +105,11 @@ class Link:
     def sense(self) -> None:
         """Take this step's measurements."""
         self._stamp = round(self.member.t * 1e9)
-        measured = self.member.measure()
-        self._state = None if measured is None else State(*measured)
+        self._state = self.member.measure()
         self._news = self._unsent = self.member.news()
         self.is_awaited = self._state is not None
         if self._inputs:
-            self._odometer.accept(self._stamp, State(*self.member.y))
+            self._timeline.advance(self._stamp)
             self._inputs.flush()
             self._inputs.review()
 
@@ -116,14 +125,15 @@ class Link:
             )
         self._unsent = [(each, value) for each, value in self._unsent if each.period < math.inf]
 
-    def send_odometry(self) -> None:
+    def send_state(self) -> None:
         """Publish the measured state, unless it is lost."""
-        if self._state:
-            self._odometries.publish(self._wiring.odometry(self._state, self._stamp, ROS).message)
+        wiring, state, stamp = self._wiring, self._state, self._stamp
+        if isinstance(state, State):
+            self._states.publish(wiring.odometry(state, stamp, ROS).message)
             if self._transforms:
-                self._transforms.publish(
-                    self._wiring.transform(self._state, self._stamp, ROS).message
-                )
+                self._transforms.publish(wiring.transform(state, stamp, ROS).message)
+        elif state is not None:
+            self._states.publish(wiring.joint_state(state, stamp, ROS).message)
 
     def record(self, tape: Tape) -> None:
         """Write this step into a bag."""
@@ -131,7 +141,7 @@ class Link:
         posts = [*(() if stamp else wiring.mounts(kit)), *wiring.news(self._news, stamp, kit)]
         if (asked := self.member.asked()) is not None:
             posts.append(wiring.request(asked, stamp, kit))
-        if self._state:
+        if isinstance(self._state, State):
             posts += (
                 wiring.odometry(self._state, stamp, kit),
                 wiring.transform(self._state, stamp, kit),
@@ -141,8 +151,13 @@ class Link:
         tape.answer(wiring, stamp, self._command, self.soft_bound)
 
     def _on_command(self, message: Any) -> None:
-        linear, angular = command_parts(message)
-        self._command = linear.x, angular.z, linear.y
+        if self.member.is_mobile:
+            linear, angular = command_parts(message)
+            self._command = linear.x, angular.z, linear.y
+        elif len(message.data) == len(self.member.plant.inputs):
+            self._command = tuple(message.data)
+        else:
+            return  # as ros2_control applies none of the wrong length
         self.member.apply(self._command)
         stamp = nanoseconds(message.header.stamp) if hasattr(message, "header") else 0
         self.is_back |= not self.is_live

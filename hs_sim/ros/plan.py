@@ -6,7 +6,9 @@ import json
 from collections.abc import Collection, Sequence
 from typing import Any, NamedTuple
 
+from hs_controller.ros.joints import require_messages
 from hs_controller.scenario.loading import Scenario
+from hs_controller.scenario.settings import is_mobile
 
 MODULES = {
     "hs_sim": "hs_sim.ros.sim_node",
@@ -28,7 +30,7 @@ class Start(NamedTuple):
 
 
 def on_robot(scenario: Scenario, settings: Sequence[str], use_sim_time: bool) -> list[Start]:
-    """Return a controller, a viz node and a watchdog for each robot."""
+    """Return a controller and a watchdog for each robot, and a viz node for each mobile base."""
     clock = {"use_sim_time": use_sim_time}
     watchdogs = [Start("hs_watchdog", member.namespace, clock) for member in scenario.members()]
     return _each_robot(scenario, _shared(scenario, settings), clock) + watchdogs
@@ -86,10 +88,12 @@ def _task(scenario: Scenario) -> tuple[str, dict[str, Any]]:
 def _each_robot(
     scenario: Scenario, shared: dict[str, Any], controller: dict[str, Any]
 ) -> list[Start]:
+    require_messages(scenario)
+    nodes = [("hs_controller", controller), *[("hs_viz", {})] * is_mobile(scenario)]
     return [
         Start(executable, member.namespace, shared | own)
         for member in scenario.members()
-        for executable, own in (("hs_controller", controller), ("hs_viz", {}))
+        for executable, own in nodes
     ]
 
 

@@ -32,7 +32,8 @@ _PR_SET_PDEATHSIG = 1
 
 def run(scenario: Scenario, arguments: Namespace) -> int:
     """Run a scenario through the real nodes, and return the exit status."""
-    require_mobile(scenario)
+    if arguments.bag:
+        require_mobile(scenario)
     for member in Fleet(scenario).members:  # bad input is reported once, before anything starts
         Controller(member.scenario, topics=True)
     if importlib.util.find_spec("rclpy") is None:
@@ -49,6 +50,7 @@ def run(scenario: Scenario, arguments: Namespace) -> int:
     results = {
         "out": str(arguments.out),
         "plot": not arguments.no_plot,
+        "format": arguments.format,
         "animate": arguments.animate,
         "bag": arguments.bag,
     }

@@ -13,11 +13,14 @@ from rclpy.executors import Executor
 from rosgraph_msgs.msg import Clock
 
 from hs_controller.ros.encoding import set_stamp
+from hs_controller.ros.joints import require_messages
 from hs_controller.ros.parameters import ScenarioNode
 from hs_controller.ros.qos import RELIABLE
 from hs_controller.ros.running import run_node
 from hs_controller.scenario.files import ScenarioError
+from hs_controller.scenario.settings import require_mobile
 from hs_sim.fleet import Fleet
+from hs_sim.report.folder import FORMATS
 from hs_sim.report.recorder import DONE, INTERRUPTED, Recorder
 from hs_sim.ros.link import Link
 
@@ -36,13 +39,20 @@ class SimNode(ScenarioNode):
         if self._pace not in PACES:
             raise ScenarioError(f"hs_sim: pace must be {' or '.join(PACES)}, not {self._pace}")
         out = self.option("out", "", "The folder for the results; empty for none.")
-        plot = self.option("plot", True, "Whether to write plot.png.")
+        plot = self.option("plot", True, "Whether to write the plot.")
+        if (kind := self.option("format", "png", "Of the plot.")) not in FORMATS:
+            raise ScenarioError(f"hs_sim: format must be {' or '.join(FORMATS)}, not {kind}")
         animate = self.option("animate", False, "Whether to write animation.gif.")
         bag = self.option("bag", False, "Whether to write a rosbag2, in the folder bag.")
         frame = self.option("frame", "odom", "The frame of all that is published.")
+        require_messages(self.scenario)
+        if bag:
+            require_mobile(self.scenario)
         self.declare_keys(self.scenario, ["duration", "plant", "signals"], False)
         self._fleet = fleet = Fleet(self.scenario)
-        self._recorder = Recorder(fleet, Path(str(out)) if out else None, plot, animate, bag)
+        self._recorder = Recorder(
+            fleet, Path(str(out)) if out else None, kind if plot else "", animate, bag
+        )
         self._links = [Link(self, member, str(frame), fleet.topics) for member in fleet.members]
         self._ticks, self._tick = self.create_publisher(Clock, "/clock", RELIABLE), Clock()
 
@@ -87,7 +97,7 @@ class SimNode(ScenarioNode):
         for link in self._links:
             link.send_news()
         for link in self._links if with_odometry else ():
-            link.send_odometry()
+            link.send_state()
 
     def _meet(self) -> None:
         """Repeat t = 0 until answered. Odometry is held back while a controller finds the rest."""
@@ -111,7 +121,7 @@ class SimNode(ScenarioNode):
         if not self._spin_until(time.monotonic() + COMMAND_TIMEOUT, self._are_answered):
             for link in self._links:
                 if link.is_awaited:
-                    link.send_odometry()
+                    link.send_state()
             self._spin_until(time.monotonic() + COMMAND_TIMEOUT, self._are_answered)
             self._spin_until(time.monotonic() + 0.05)  # a second answer belongs to this step too
             for link in self._links:
