@@ -62,5 +62,5 @@ docs: paper
 	$(BIN)/hs simulate example1 --animate
 	cp runs/example1/animation.gif docs/pictures/example1.gif
 	$(BIN)/python docs/animations.py docs/pictures
-	for name in example1 maze vessel drone3d arm actuated; do \
+	for name in maze vessel drone3d arm actuated; do \
 	  $(BIN)/hs simulate $$name && cp runs/$$name/plot.png docs/pictures/$$name.png || exit 1; done

@@ -15,6 +15,11 @@ deadlocks:
 wheels:
   - {figure: least α_h, at_least: 0.2}
   - {figure: soft share, at_least: 0.55}
+six_joints:
+  - {figure: least gap to the ball (m), at_least: 0.01}
+  - {figure: to the table (m), at_least: 0.01}
+  - {figure: to a joint's limit (rad), at_least: 0.02}
+  - {figure: "most effort, of its bound", at_most: 1}
 
 careless: &careless
   - {figure: contacts, at_most: 0}

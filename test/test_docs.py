@@ -10,6 +10,7 @@ import pytest
 import yaml
 
 import hs_controller
+import hs_sim
 from hs_controller import Controller, load_scenario
 from hs_controller.constraints.calculus import CONSTANTS, FUNCTIONS
 from hs_controller.scenario.files import bundled_names
@@ -90,6 +91,9 @@ def test_every_mode_finding_function_and_public_name_is_explained():
         assert kind in text("check.md")
     assert {*FUNCTIONS, *CONSTANTS} <= set(re.findall(r"\w+", text("scenarios.md")))
     assert all(f"`{name}" in text("python.md") for name in hs_controller.__all__)
+    assert all(
+        f"`hs_sim.{name}`" in text("python.md") for name in set(hs_sim.__all__) - {"__version__"}
+    )
 
 
 def test_each_mobile_scenario_has_a_launch_file_that_names_it():

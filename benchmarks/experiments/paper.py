@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from functools import cache, partial
+from itertools import takewhile
 from typing import Any
 
 import numpy as np
@@ -69,6 +70,18 @@ def _slow(late: int, keys: dict[str, Any]) -> Outcome:
     return {f"late {late}": summary_of(keys)["min_alpha_hard"]}
 
 
+def _lowest_rate(name: str, guesses: tuple[float, ...]) -> Outcome:
+    """Return the lowest rate from which every faster one of the ladder holds, a period late."""
+    held = takewhile(
+        lambda rate: all(
+            summary_of(bundled(name, hardships(rate, 1, guess)))["min_alpha_hard"] > 0.0
+            for guess in guesses
+        ),
+        (50, 40, 30, 25, 20),
+    )
+    return {f"lowest for {len(guesses)}": min(held, default=None)}
+
+
 def experiment(sample: Sample) -> Experiment:
     """The errors of the continuous and of the sampled law, and how the latter bears hardships."""
     runs = [Run(name, "continuous", partial(_continuous, name), bundled(name)) for name in ALL]
@@ -84,6 +97,8 @@ def experiment(sample: Sample) -> Experiment:
             runs.append(
                 Run(name, "20 Hz", partial(_slow, late), bundled(name, hardships(20, late, 1)))
             )
+        for guesses in sample.of(((1,), (0.5, 1, 2)), 1):
+            runs.append(Run(name, f"guesses {guesses}", partial(_lowest_rate, name, guesses)))
     results = yield runs
     columns = {
         "continuous: most mm off": "continuous",
@@ -93,6 +108,8 @@ def experiment(sample: Sample) -> Experiment:
         "hardships: soft share off by": "share",
         "20 Hz: least α_h": "late 0",
         "20 Hz, a period late: least α_h": "late 1",
+        "holds, a period late, from (Hz)": "lowest for 1",
+        "with any guess, from (Hz)": "lowest for 3",
     }
     return results.table(
         lambda own: {

@@ -116,3 +116,10 @@ def test_the_bag_of_a_run_replays_to_its_commands(hs):
     assert (
         np.median(np.abs(before["force"] - after["force"])) < 0.05 * np.abs(before["force"]).mean()
     )
+
+
+def test_the_nodes_drive_an_arm_as_the_offline_loop_does(tmp_path):
+    trace, _ = run("arm", tmp_path, "--pace=fast", "--set=duration=1.5")
+    offline = simulate("arm", {"duration": 1.5}).trace
+    for name in ("q1", "q2"):
+        assert trace[name] == pytest.approx(offline[name], abs=1e-3)
