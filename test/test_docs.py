@@ -47,7 +47,9 @@ def test_the_examples_run(name, hs, tmp_path):
         else:
             for program, *arguments in (shlex.split(line, True) for line in code.splitlines()):
                 status, out, error = hs(*arguments, *["--no-plot"] * ("simulate" in arguments))
-                error = re.sub(r".*: [\d.]+ of [\d.]+ s\n", "", error)  # a slow run shows progress
+                error = re.sub(
+                    r"(?m)^(.*: [\d.]+ of [\d.]+ s|\d+ of \d+: .*)\n", "", error
+                )  # progress
                 assert (program, status, error) == ("hs", 0, "")
                 assert "never reached" not in out
 

@@ -126,7 +126,7 @@ class SixJoints:
         self.data = mujoco.MjData(model)
         mujoco.mj_setConst(model, self.data)
         self.data.qpos[:] = START
-        self._rows: list[tuple[float, ...]] = []
+        self._rows: list[tuple[Any, ...]] = []
 
     def advance(self, efforts: Any) -> None:
         """Move on by one period, and then apply some efforts as they are."""

@@ -14,7 +14,7 @@ smoothings = st.floats(0.1, 1e4)
 
 
 def constant(value):
-    return Function(lambda t, x: (value, [0, 0], 0))
+    return Function(lambda t, x: (value, [0, 0], 0), 10)
 
 
 @given(st.lists(values, min_size=1, max_size=30), smoothings)

@@ -51,7 +51,8 @@ def everything():
     ell = [[-2, -2], [2, -2], [2, 0], [0, 0], [0, 2], [-2, 2]]
     for side in ("inside", "outside"):
         yield f"{side} concave", built({side: "polygon", "vertices": ell})
-    yield "callable", Function(lambda t, x: np.sin(x[0] * t) - x[1] ** 2)
+    yield "callable", Function(lambda t, x: np.sin(x[0] * t) - x[1] ** 2, 10)
+    yield "callables", Function(lambda t, x: np.sin(x * t) - x[1] ** 2, 10)
 
 
 @pytest.mark.parametrize("constraint", [pytest.param(c, id=name) for name, c in everything()])

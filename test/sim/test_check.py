@@ -68,6 +68,7 @@ def test_an_unsafe_start_is_bad_input(hs):
 
 def test_example_1_is_sound_and_example_4_is_flat(hs, monkeypatch):
     monkeypatch.setattr("hs_sim.check.report.SAMPLE_TIMES", 25)
-    assert hs("check", "example1")[:2] == (0, "example1: all checks passed\n")
+    note = "note: the lowest rate is 20 Hz at this latency, and 40 Hz with one period of it\n"
+    assert hs("check", "example1")[:2] == (0, note + "example1: all checks passed\n")
     status, out, _ = hs("check", "example4")
     assert (status, out[:22]) == (0, "warning: flat boundary")
