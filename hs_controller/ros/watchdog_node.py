@@ -29,7 +29,9 @@ class WatchdogNode(LeanNode):
     def __init__(self) -> None:
         super().__init__(WATCHDOG)
         self._output: Output | JointOutput | None = None
-        self._heard, self._is_driving = math.inf, True
+        self._heard = math.inf
+        self._is_driving = True  # until the controller's own word arrives, which may take a moment
+        self._is_told = False
         self.create_subscription(Bool, "hs_controller/driving", self._on_driving, LATCHED)
         self.create_subscription(String, "hs_controller/heartbeat", self._on_heartbeat, NEWEST)
 
@@ -44,16 +46,21 @@ class WatchdogNode(LeanNode):
                     executor.spin_once(HEARTBEAT / 2)  # it may be this process that was held up
             if self._output and self._is_silent():
                 self._output.publish(self._output.zero)
-                self.get_logger().error(
-                    "the controller is silent: stopping", throttle_duration_sec=5
-                )
+                self._report()
         return 0
+
+    def _report(self) -> None:
+        log = self.get_logger()
+        if self._is_told:
+            log.error("the controller is silent: stopping", throttle_duration_sec=5)
+        else:
+            log.info("the controller paused before it said whether it drives: stopping", once=True)
 
     def _is_silent(self) -> bool:
         return self._is_driving and SILENCE < time.monotonic() - self._heard < SILENCE + INSISTENCE
 
     def _on_driving(self, message: Bool) -> None:
-        self._is_driving = message.data
+        self._is_driving, self._is_told = message.data, True
         if message.data and self._heard < math.inf:
             self._heard = time.monotonic()
 
