@@ -120,6 +120,11 @@ node_cost:
   - {figure: contacts, at_most: 0}
   - {figure: share of the time driving, at_least: 0.7}
   - {figure: over a bare node's, at_most: 6}
+node_burdens:
+  - {figure: share of the time driving, at_least: 0.85}
+  - {figure: growth after the first third (MB), at_most: 3}
+real_bags:
+  - {figure: worst, at_most: 0.3}
 node_memory:
   - {figure: growth from there (MB), at_most: 3}
 latency:

@@ -71,4 +71,4 @@ def test_example_1_is_sound_and_example_4_is_flat(hs, monkeypatch):
     note = "note: the lowest rate is 20 Hz at this latency, and 40 Hz with one period of it\n"
     assert hs("check", "example1")[:2] == (0, note + "example1: all checks passed\n")
     status, out, _ = hs("check", "example4")
-    assert (status, out[:22]) == (0, "warning: flat boundary")
+    assert (status, out.removeprefix(note)[:22]) == (0, "warning: flat boundary")
