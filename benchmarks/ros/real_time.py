@@ -96,7 +96,8 @@ def start_node(rig: Rig, sim: Stepper, kind: type[Drivers] = Drivers) -> tuple[i
         "robot.yaml", keys | {"soft": {"goal": {"reach": "goal", "topic": "goal_pose"}}}
     )
     node, goals = rig.start("hs_controller", scenario=file), rig.offer(PoseStamped, "goal_pose")
-    rig.until(lambda: "waiting for odom" in rig.log(node))  # another node may hear goals too
+    # A goal is sent once. Our node has two subscriptions to it, and a bare node may have one.
+    rig.until(lambda: "waiting for odom" in rig.log(node) and goals.get_subscription_count() >= 2)
     drivers = kind(rig, sim.rate)
     *_, _ = sim.drive(drivers, 2.0)
     return node.pid, drivers, goals
