@@ -1,9 +1,10 @@
-"""Gives noted calls to the controller of another commit. It uses only the public API."""
+"""Gives calls to the controller of another commit. It uses only the public API."""
 
 from __future__ import annotations
 
 import pickle
 import sys
+import time
 from pathlib import Path
 from typing import Any
 
@@ -17,17 +18,23 @@ def packed(value: Any) -> tuple[str, Any]:
 
 
 def main() -> None:
-    """Read a scenario and its calls from stdin, and write each step's command to stdout."""
+    """Read a scenario from stdin, and then lists of calls. Answer each list with the commands of
+    its steps, and with the CPU seconds that each method has taken so far."""
     if Path(sys.argv[1]) not in Path(hs_controller.__file__).parents:
         raise ImportError(f"hs_controller came from {hs_controller.__file__}")
-    scenario, calls = pickle.load(sys.stdin.buffer)
-    controller, commands = hs_controller.Controller(scenario, topics=True), []
-    for method, arguments in calls:
-        values = [getattr(hs_controller, name)(*own) if name else own for name, own in arguments]
-        answer = getattr(controller, method)(*values)
-        if method == "step":
-            commands.append([float(part) for part in answer])
-    pickle.dump(commands, sys.stdout.buffer)
+    controller = hs_controller.Controller(pickle.load(sys.stdin.buffer), topics=True)
+    spent = {"observe": 0.0, "step": 0.0}
+    while sys.stdin.buffer.peek(1):  # type: ignore[attr-defined]
+        commands = []
+        for method, arguments in pickle.load(sys.stdin.buffer):
+            values = [getattr(hs_controller, name)(*own) if name else own for name, own in arguments]
+            began = time.process_time()
+            answer = getattr(controller, method)(*values)
+            spent[method] += time.process_time() - began
+            if method == "step":
+                commands.append([float(part) for part in answer])
+        pickle.dump((commands, spent), sys.stdout.buffer)
+        sys.stdout.flush()
 
 
 if __name__ == "__main__":
