@@ -127,6 +127,10 @@ real_bags:
   - {figure: worst, at_most: 0.3}
 node_memory:
   - {figure: growth from there (MB), at_most: 3}
+tour:
+  - {figure: failed, at_most: 0}
+  - {figure: "CPU, over 606f142's", row: all, at_most: 1}
+  - {figure: "time, over 606f142's", row: all, at_most: 1.1}
 latency:
   - {figure: median ratio, row: hs_controller, at_most: 3}
 large_worlds:

@@ -49,7 +49,9 @@ def visit(sim: Stepper, controller: Any, goals: list[Goal], missed: list[Goal]) 
         controller.observe("goal_pose", sim.t, goal)
         for step in sim.drive(controller, _PATIENCE / sim.scenario["robot"]["limits"]["speed"]):
             yield
-            if abs(sim.odometry.pose.position - complex(*goal[:2])) < _REACHED and not any(step.sent):
+            if abs(sim.odometry.pose.position - complex(*goal[:2])) < _REACHED and not any(
+                step.sent
+            ):
                 break
         else:
             missed.append(goal)

@@ -24,10 +24,12 @@ def main() -> None:
         raise ImportError(f"hs_controller came from {hs_controller.__file__}")
     controller = hs_controller.Controller(pickle.load(sys.stdin.buffer), topics=True)
     spent = {"observe": 0.0, "step": 0.0}
-    while sys.stdin.buffer.peek(1):  # type: ignore[attr-defined]
+    while sys.stdin.buffer.peek(1):  # type: ignore[union-attr]
         commands = []
         for method, arguments in pickle.load(sys.stdin.buffer):
-            values = [getattr(hs_controller, name)(*own) if name else own for name, own in arguments]
+            values = [
+                getattr(hs_controller, name)(*own) if name else own for name, own in arguments
+            ]
             began = time.process_time()
             answer = getattr(controller, method)(*values)
             spent[method] += time.process_time() - began

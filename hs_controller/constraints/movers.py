@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hs_controller.constraints.solid import Obstacles, Solid
+from hs_controller.constraints.solid import NO_OBSTACLES, Obstacles, Solid
 from hs_controller.geometry.body import Body
 from hs_controller.geometry.curves import Poses
 from hs_controller.geometry.poses import Pose
@@ -32,7 +32,7 @@ def movers_of(sources: Iterable[object], t: float) -> Obstacles:
     """Return the discs of all that some solids track."""
     found = [own for each in sources if isinstance(each, Solid) and (own := each.movers(t))]
     if not found:
-        return Obstacles(np.empty(0, complex), np.empty(0), 0.0, np.empty(0, complex))
+        return NO_OBSTACLES
     parts = zip(*((each.centers, each.radii, each.velocities) for each in found), strict=True)
     centers, radii, velocities = map(np.concatenate, parts)
     return Obstacles(centers, radii, 0.0, velocities)

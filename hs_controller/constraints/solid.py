@@ -5,7 +5,7 @@ from __future__ import annotations
 from abc import abstractmethod
 from cmath import rect
 from collections.abc import Iterator
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
@@ -33,11 +33,12 @@ class Obstacles(NamedTuple):
 
     def travels(self, time: float) -> np.ndarray | float:
         """Return how far each could go in some seconds."""
-        return (self.speeds + np.abs(self.velocities) + self.accelerations * time / 2) * time
+        speeds: Any = abs(self.velocities)
+        return (self.speeds + speeds + self.accelerations * time / 2) * time
 
     def after(self, time: float) -> Obstacles:
         """Return them as they are expected to be some seconds later."""
-        return self._replace(centers=self.centers + self.velocities * time)
+        return Obstacles(self.centers + self.velocities * time, *self[1:])
 
     def placed(self, pose: Pose) -> Obstacles:
         """Take them from a frame to its parent."""
@@ -46,13 +47,16 @@ class Obstacles(NamedTuple):
 
     def only(self, which: np.ndarray) -> Obstacles:
         """Return some of them."""
-        return Obstacles._make(part[which] if type(part) is np.ndarray else part for part in self)
+        return Obstacles._make([part[which] if type(part) is np.ndarray else part for part in self])
 
     def within(self, center: complex, reach: float, time: float) -> Obstacles | None:
         """Return those that could come within reach of a centre in this time, if any could."""
         reaches = self.radii + (self.travels(time) + reach)
         (kept,) = (np.abs(self.centers - center) <= reaches).nonzero()
         return self.only(kept) if len(kept) else None
+
+
+NO_OBSTACLES = Obstacles(np.empty(0, complex), np.empty(0), 0.0, np.empty(0, complex))
 
 
 class ObstacleSource(Protocol):

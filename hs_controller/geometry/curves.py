@@ -122,3 +122,10 @@ def reeds_shepp(goals: Poses, radius: float, may_reverse: bool) -> Arcs:
     travels = radius * sides * turns
     travels[..., :8, 1] = straight
     return Arcs(travels, turns)
+
+
+def running_sum(steps: np.ndarray) -> np.ndarray:
+    """Return zero, and then the sum of the steps so far."""
+    sums = np.zeros(len(steps) + 1, steps.dtype)
+    np.add.accumulate(steps, out=sums[1:])
+    return sums

@@ -8,6 +8,8 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.spatial import cKDTree
 
+_FEW_PAIRS = 150_000  # up to so many are all compared sooner than a tree is built and searched
+
 
 def anticlockwise(corners: Sequence[complex]) -> list[complex]:
     """Return a simple polygon's corners in that order. Raises ValueError if they make none."""
@@ -142,6 +144,18 @@ class Polyline:
 def pairs(points: np.ndarray) -> np.ndarray:
     """Return points as rows of x and y, as SciPy takes them."""
     return np.ascontiguousarray(points, complex).view(float).reshape(-1, 2)
+
+
+def nearest_of(points: np.ndarray, places: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return the distance from each place to the nearest of some points, and that one's index."""
+    if len(places) * len(points) > _FEW_PAIRS:
+        distances, nearest = kd_tree(points).query(pairs(places))
+        return distances, nearest
+    own = points - points[0]  # far from the origin the squares would lose their precision
+    excess = pairs(places - points[0]) @ pairs(own).T
+    excess -= (own * own.conj()).real / 2
+    nearest = excess.argmax(axis=1)
+    return np.abs(points[nearest] - places), nearest
 
 
 def kd_tree(points: np.ndarray) -> cKDTree:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import deque
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -103,14 +104,24 @@ class CommandQueue:
                 break
         return difference(measured, Twist(*nearest))
 
-    def displacements(self, t: float, window: float, delays: np.ndarray) -> np.ndarray:
+    def displacements(
+        self, t: float, window: float, delays: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
         """Return the least and the most motion in the window before t, by axis and by delay."""
-        rows = (*self._sent, self._now)
-        table = np.array([(s.t, *s.total, *s.total_below, *s.total_above) for s in rows]).T
-        times, total = np.concatenate([t - delays, t - window - delays]), table[1:4]
-        bounds = np.concatenate([total - table[4:7], total + table[7:]])
+        oldest = t - window - delays.item(-1)
+        rows: list[float] = []
+        for sent in chain([self._now], reversed(self._sent)):
+            rows += sent.t, *sent.total, *sent.total_below, *sent.total_above
+            if sent.t <= oldest:
+                break
+        table = np.array(rows).reshape(-1, 10)[::-1].T
+        times = t - delays - np.array([[0.0], [window]])
+        bounds = (
+            table[1:4] - table[4:7] + 1j * (table[1:4] + table[7:])
+        )  # one interpolation for both
         at = np.array([np.interp(times, table[0], row) for row in bounds])
-        return (at[:, : len(delays)] - at[:, len(delays) :]).reshape(2, 3, -1)
+        moves = at[:, 0] - at[:, 1]
+        return moves.real, moves.imag
 
     def _carried_on(self, t: float) -> _Sent:
         """Return the last command's entry as it stands at a later time."""

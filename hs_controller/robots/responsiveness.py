@@ -7,8 +7,7 @@ from __future__ import annotations
 
 import math
 from collections import deque
-
-import numpy as np
+from operator import add
 
 from hs_controller.geometry.poses import STILL, Pose, State, Twist, wrap
 from hs_controller.robots.deadband import largest_deadbands
@@ -31,7 +30,7 @@ _FIRST_PAUSE, _LONGEST_PAUSE = 3.0, 12.0  # seconds of rest between two tries; t
 _WINDOW = 0.2  # seconds of motion that are compared with the commands
 _LINGERING = 1.5  # seconds for which a command may still act, beyond the latency and the braking
 _MOST_GAIN = 2.0  # times its command that a base may go
-_SLACK = np.array([0.15, 0.4, 0.15])  # of a twist, beyond that
+_SLACK = 0.15, 0.4, 0.15  # of a twist, beyond that
 _DISPLACED, _MISTIMED = (
     0.06,
     0.2,
@@ -155,16 +154,22 @@ class _Push:
 
     def _explains(self, twist: Twist) -> bool:
         """A base that drives may also veer, and one that turns may slide."""
-        measured = np.array(twist)
-        if (np.abs(measured) <= _SLACK).all():
-            return True
-        twists = np.array([command for _, command in self._commands])
-        low, high = twists.min(axis=0, initial=0.0), twists.max(axis=0, initial=0.0)
-        speed, turn_rate, side_speed = np.maximum(-low, high).tolist()
-        travel = speed + side_speed
-        slack = _SLACK + (_LEAST_LEVER * turn_rate + side_speed, travel, travel + turn_rate / 2)
-        is_within = (measured >= _MOST_GAIN * low - slack) & (measured <= _MOST_GAIN * high + slack)
-        return bool(is_within.all())
+        latest = self._commands[-1][1]  # it nearly always does, and more commands only explain more
+        return _is_within(twist, [latest]) or _is_within(twist, [c for _, c in self._commands])
+
+
+def _is_within(twist: Twist, commands: list[Twist]) -> bool:
+    axes = list(zip(STILL, *commands, strict=True))
+    lows, highs = list(map(min, axes)), list(map(max, axes))
+    speed, turn_rate, side_speed = (max(-low, high) for low, high in zip(lows, highs, strict=True))
+    travel = speed + side_speed
+    slacks = map(
+        add, _SLACK, (_LEAST_LEVER * turn_rate + side_speed, travel, travel + turn_rate / 2)
+    )
+    return all(
+        _MOST_GAIN * low - slack <= measured <= _MOST_GAIN * high + slack
+        for measured, low, high, slack in zip(twist, lows, highs, slacks, strict=True)
+    )
 
 
 class _Spin:

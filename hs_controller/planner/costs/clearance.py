@@ -46,7 +46,8 @@ class ClearanceMap:
         if person := scene.followed:
             is_moving |= np.abs(centers - person.centers) < person.radii
         is_large = ~is_moving & ~is_sensed & (radii > _SMALL)
-        is_small, rims = ~is_moving & ~is_large, _rims(centers[is_large], radii[is_large])
+        is_small = ~is_moving & ~is_large
+        rims = _rims(centers[is_large], radii[is_large]) if is_large.any() else centers[:0]
         self.points = np.append(centers[is_small], rims)
         self._true_radii = np.append(radii[is_small], np.zeros(len(rims)))
         radii[is_sensed] = 0.0  # a far gap between coarse beams counts as open

@@ -13,12 +13,13 @@ import numpy as np
 
 from hs_controller.constraints.zones import SPACING
 from hs_controller.geometry.body import Body
-from hs_controller.geometry.curves import Poses
+from hs_controller.geometry.curves import Poses, running_sum
 from hs_controller.planner.constants import FOLLOWING_ERROR, RESERVE, ZONE_SHARE
 from hs_controller.planner.costs.scene import Scene
 from hs_controller.planner.limits import MotionLimits
 
 _AT_ONCE = 1e3  # stands for an unlimited acceleration
+_WINDOWS = np.array([[-1.0, -0.5, 0.0], [0.0, 0.5, 1.0]])[..., None]  # their starts, and their ends
 
 
 class Shape(NamedTuple):
@@ -32,15 +33,20 @@ class Shape(NamedTuple):
     speeds: np.ndarray | float = math.inf
     """The most that the zones allow."""
 
-    def rates(self, first: np.ndarray, last: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Return the mean velocity and turn rate at unit pace, between some lengths."""
-        first, last = first.clip(0.0, self.lengths[-1] - 1e-6), last.clip(1e-6, self.lengths[-1])
+    def rates(self, span: float) -> tuple[np.ndarray, np.ndarray]:
+        """Return the mean velocities and turn rates at unit pace, over a span of its length.
+
+        Each has three rows: for the span before each pose, about it, and after it.
+        """
+        lengths, total = self.lengths, self.lengths.item(-1)
+        ends = np.minimum(np.maximum(lengths + span * _WINDOWS, 0.0), total)
+        ends[0], ends[1] = np.minimum(ends[0], total - 1e-6), np.maximum(ends[1], 1e-6)
         travels, turns = (
-            (np.interp(last, self.lengths, own) - np.interp(first, self.lengths, own))
-            / (last - first)
-            for own in (self.travels, self.headings)
+            np.interp(ends, lengths, self.travels),
+            np.interp(ends, lengths, self.headings),
         )
-        return travels, turns
+        spans = ends[1] - ends[0]
+        return (travels[1] - travels[0]) / spans, (turns[1] - turns[0]) / spans
 
 
 def zone_speeds(
@@ -50,7 +56,7 @@ def zone_speeds(
     a limit while it could still stop short of that zone, so each begins so much earlier."""
     if not (zones := [zone for zone in scene.layout.zones if zone.speed < limits.speed]):
         return math.inf
-    travels = np.append(0.0, np.abs(np.diff(poses.places)).cumsum())
+    travels = running_sum(np.abs(np.diff(poses.places)))
     speeds, reach = np.full(len(travels), math.inf), travels.item(-1) + limits.radius + 2 * SPACING
     for zone in (each for each in zones if each.is_within(scene.t, poses.places.item(0), reach)):
         inside = travels[zone.meets(scene.t, poses, body, SPACING / 2)]
@@ -77,14 +83,16 @@ def speed_profile(shape: Shape, limits: MotionLimits, beyond: float) -> np.ndarr
     The error of a stop from each speed must also fit within the clearance there.
     """
     lengths, span = shape.lengths, limits.look + limits.steering(limits.speed) / 2
-    travels, turns = shape.rates(lengths - span / 2, lengths + span / 2)
+    (earlier, travels, later), (turns_before, turns, turns_after) = shape.rates(span)
     speeds, turn_rates = np.abs(travels) + 1e-9, np.abs(turns) + 1e-9
-    before, after = shape.rates(lengths - span, lengths), shape.rates(lengths, lengths + span)
-    changes, turn_changes = (np.abs(a - b) + 1e-9 for a, b in zip(after, before, strict=True))
+    changes, turn_changes = (
+        np.abs(later - earlier) + 1e-9,
+        np.abs(turns_after - turns_before) + 1e-9,
+    )
     braking, turn_braking = min(limits.braking, _AT_ONCE), min(limits.turn_braking, _AT_ONCE)
 
-    clearances = shape.clearances.clip(0.0)
-    tightness = (1.0 - (clearances / limits.inflation.open_space) ** 4).clip(1e-6)
+    clearances = np.maximum(shape.clearances, 0.0)
+    tightness = np.maximum(1.0 - (clearances / limits.inflation.open_space) ** 4, 1e-6)
     stops = (clearances + limits.clearance) / (tightness * (FOLLOWING_ERROR + limits.error_share))
     bounds = [
         np.where(travels.real < 0.0, limits.reverse_speed or limits.speed, limits.speed) / speeds,
@@ -102,5 +110,5 @@ def speed_profile(shape: Shape, limits: MotionLimits, beyond: float) -> np.ndarr
     squares = np.minimum.reduce(bounds) ** 2
     decelerations = np.minimum(braking / speeds, RESERVE * turn_braking / turn_rates)
     squares[-1] = min(squares[-1], 2.0 * decelerations[-1] * beyond)
-    gains = np.append(0.0, np.cumsum(2.0 * decelerations[1:] * np.diff(lengths)))
-    return np.asarray(np.minimum.accumulate((squares + gains)[::-1])[::-1] - gains).clip(0.0)
+    gains = running_sum(2.0 * decelerations[1:] * (lengths[1:] - lengths[:-1]))
+    return np.asarray(np.maximum(np.minimum.accumulate((squares + gains)[::-1])[::-1] - gains, 0.0))

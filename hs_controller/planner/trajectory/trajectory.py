@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import math
+from bisect import bisect_left, bisect_right
 from cmath import rect
-from typing import NamedTuple
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from hs_controller.geometry.curves import Poses
+from hs_controller.geometry.curves import Poses, running_sum
 from hs_controller.geometry.poses import Pose, Twist, wrap
 from hs_controller.geometry.vectors import dot
 from hs_controller.planner.constants import ABEAM, ENDING
@@ -43,25 +45,29 @@ class Trajectory:
         speeds: np.ndarray | float = math.inf,
     ) -> None:
         places, headings = trace.poses
-        travels = np.diff(places) * np.exp(-0.5j * (headings[1:] + headings[:-1]))
+        travels = (places[1:] - places[:-1]) * np.exp(-0.5j * (headings[1:] + headings[:-1]))
         travels = travels if limits.can_strafe else travels.real + 0j
-        steps = np.hypot(np.abs(travels), limits.radius * np.diff(headings)) + 1e-9
-        lengths, travels = np.append(0.0, steps.cumsum()), np.append(0j, travels.cumsum())
+        steps = np.hypot(np.abs(travels), limits.radius * (headings[1:] - headings[:-1])) + 1e-9
+        lengths, travels = running_sum(steps), running_sum(travels)
         self.trace = trace
         self.lengths = lengths
         self.done = 0.0
         """The length that is behind the robot."""
-        self._gaps = gaps
+        self._knots: list[float] = lengths.tolist()
+        self._gaps: list[float] = gaps.tolist()
         self._limits = limits
         self._slack = slack
         self._shape = Shape(lengths, travels, headings, clearances, speeds)
         self._squares = self._profile(limits)
-        self._room = room_ahead(self._shape, limits)
+
+    @cached_property
+    def _room(self) -> np.ndarray:
+        return room_ahead(self._shape, self._limits)
 
     @property
     def remaining(self) -> float:
         """The length that is ahead."""
-        return self.lengths.item(-1) - self.done
+        return self._knots[-1] - self.done
 
     @property
     def is_done(self) -> bool:
@@ -72,8 +78,7 @@ class Trajectory:
     def pose(self) -> Pose:
         """Where the robot should be."""
         places, headings = self.trace.poses
-        place = np.interp(self.done, self.lengths, places)
-        return Pose(complex(place), self._at(self.done, headings))
+        return Pose(self._at(self.done, places), self._at(self.done, headings))
 
     @property
     def arc(self) -> float:
@@ -89,8 +94,11 @@ class Trajectory:
     @property
     def is_slowed_by_error(self) -> bool:
         """Whether a perfect base would be allowed clearly more speed here."""
-        perfect = self._profile(self._limits._replace(error_share=0.0))
-        return self._at(self.done, self._squares) < 0.8 * self._at(self.done, perfect)
+        return bool(self._at(self.done, self._squares) < 0.8 * self._at(self.done, self._perfect))
+
+    @cached_property
+    def _perfect(self) -> np.ndarray:
+        return self._profile(self._limits._replace(error_share=0.0))
 
     def advance(self, pose: Pose) -> float:
         """Move the clock on to where the robot is, and return the length gained."""
@@ -99,7 +107,7 @@ class Trajectory:
             own, unit = self.pose, self._unit_twist(self.done, self.done + self._limits.look / 8)
             along = dot(unit.velocity * rect(1.0, own.heading), pose.position - own.position)
             along += radius * radius * unit.turn_rate * wrap(pose.heading - own.heading)
-            self.done = min(max(self.done + along, before), self.lengths.item(-1))
+            self.done = min(max(self.done + along, before), self._knots[-1])
         return self.done - before
 
     def setpoint(self, predicted: PredictedState) -> Setpoint:
@@ -120,10 +128,12 @@ class Trajectory:
             curvature, (low, high) = unit.turn_rate / unit.speed, predicted.curvatures
             change = max(curvature - low, high - curvature)
             pace = min(pace, limits.while_steering(change, self._at(done, self._room)) / speed)
-        first, end = self.lengths.searchsorted([done, done + limits.radius + pace])
-        gap = self._gaps[max(first - 1, 0) : end + 1].min()
+        first, end = (
+            bisect_left(self._knots, each) for each in (done, done + limits.radius + pace)
+        )
+        gap = min(self._gaps[max(first - 1, 0) : end + 1])
         pose = self.pose if self.trace.direction else predicted.pose
-        return Setpoint(pose, unit.scaled(pace), float(gap))
+        return Setpoint(pose, unit.scaled(pace), gap)
 
     def forecast(
         self, twist: Twist, times: np.ndarray, caps: np.ndarray
@@ -149,16 +159,21 @@ class Trajectory:
     def _profile(self, limits: MotionLimits) -> np.ndarray:
         return speed_profile(self._shape, limits, self._slack)
 
-    def _at(self, length: float, values: np.ndarray) -> float:
-        return float(np.interp(length, self.lengths, values))
+    def _at(self, length: float, values: np.ndarray) -> Any:
+        """Interpolate one of its arrays. For one length, that is far quicker than `np.interp`."""
+        knots = self._knots
+        i = bisect_right(knots, length)
+        if not 0 < i < len(knots):
+            return values.item(-1 if i else 0)
+        before = values.item(i - 1)
+        slope = (values.item(i) - before) / (knots[i] - knots[i - 1])
+        return slope * (length - knots[i - 1]) + before
 
     def _unit_twist(self, first: float, last: float) -> Twist:
         """Return the mean twist at unit pace between two lengths, moved to lie within its own."""
-        total, span = self.lengths.item(-1), last - first
+        total, span = self._knots[-1], last - first
         first = max(min(first, total - span), 0.0)
-        ends = first, max(min(first + span, total), 1e-9)
-        (start, end), (before, after) = (
-            np.interp(ends, self.lengths, own).tolist() for own in self._shape[1:3]
-        )
-        travel = (end - start) / (ends[1] - first)
-        return Twist(travel.real, (after - before) / (ends[1] - first), travel.imag)
+        last, (_, travels, headings, *_) = max(min(first + span, total), 1e-9), self._shape
+        travel = (self._at(last, travels) - self._at(first, travels)) / (last - first)
+        turn = (self._at(last, headings) - self._at(first, headings)) / (last - first)
+        return Twist(travel.real, turn, travel.imag)

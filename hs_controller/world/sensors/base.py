@@ -6,7 +6,6 @@ import math
 from abc import ABC, abstractmethod
 from collections import deque
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
@@ -158,13 +157,15 @@ class Sensor(Solid, ABC, Generic[Message]):
         silence = min(abs(t - self._time) / (self.setting.memory + 1e-9), 1.0 / SILENCES)
         view, specks = self._without_specks(t, view, silence)
         pose = measured.pose_after(0.0)
-        if self.odometry_check:  # this and the next may shift what is remembered
-            self.odometry_check.take(t, self.rigid(view), pose)
+        if (check := self.odometry_check) and check.is_due(t):
+            check.take(t, self.rigid(view), pose)  # this and `movement` may shift the memory
+        elif check:
+            check.follow(t, pose)
         movement = self.movement(t, view)
         passing = silence if self.may_miss else 1.0 / PASSES
-        moving = view.points[np.broadcast_to(movement.is_moving, view.points.shape)]
+        moving = view.points[movement.is_moving].ravel()
         kept = self.points.still.traced(view, passing, silence, moving)
-        if (is_covered := self.gaps(pose.local(kept.places)) < -SKIN).any():
+        if np.count_nonzero(is_covered := self.gaps(pose.local(kept.places)) < -SKIN):
             kept = kept.only(~is_covered)  # the body stands there, so nothing else does
         self.points.add(t, view, kept, movement)
         if self._time == -math.inf:  # nothing could confirm them yet, so they count, but weakly
@@ -187,13 +188,17 @@ class Sensor(Solid, ABC, Generic[Message]):
         lone, mixed = self.suspects(view)
         if self._time == -math.inf or not len(lone) + len(mixed):
             return view, None
-        is_speck, still = np.zeros(len(view.points), bool), self.points.still
-        for which, known in ((mixed, still), (lone, still.before(self.unknown))):
-            if len(which):
-                is_speck[which] = ~known.has_near(view.points[which], view)
+        which = np.concatenate([mixed, lone])
+        is_known = self.points.still.has_near(view.points[which], view)
+        if len(self.unknown.places) and len(lone):
+            is_known[len(mixed) :] |= self.unknown.has_near(view.points[lone], view)
+        if np.count_nonzero(is_known) == len(which):
+            return view, None
+        is_speck = np.zeros(len(view.points), bool)
+        is_speck[which] = ~is_known
         points = Memory.of(t, view)
         points.evidence[lone] = 1.0 - silence
-        return view.only(~is_speck), points.only(is_speck)
+        return view.only(~is_speck), points.only(is_speck.nonzero()[0])
 
     def _drop_drifted(self, t: float, origin: complex, seen: Seen) -> None:
         """Drop the points that it has driven far without seeing again, as odometry has misplaced
@@ -223,8 +228,7 @@ class Sensor(Solid, ABC, Generic[Message]):
         return self.points.near(t, center, reach, time)
 
     def movers(self, t: float) -> Obstacles | None:
-        bodies = self.points.bodies(t)
-        return bodies if len(bodies.centers) else None
+        return self.points.bodies(t)
 
     def read_still(self, t: float, x: complex) -> Reading[complex]:
         return self.points.read_still(t, x)
@@ -261,7 +265,7 @@ class Sensor(Solid, ABC, Generic[Message]):
         most = self.setting.max_range
         if most >= view.range_max:
             return view
-        return replace(view.only(np.abs(view.points - view.origin) <= most), range_max=most)
+        return view.only(view.distances <= most).changed(range_max=most)
 
     def _remark_on(self, view: View) -> None:
         self.remarks.pop("range", None)

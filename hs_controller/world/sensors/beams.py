@@ -17,11 +17,13 @@ LONE = 0.1
 """Metres by which a lone return is nearer than both its neighbours."""
 
 _TOO_NEAR = 0.04  # metres at which a return of −inf is placed, where range_min is less
+_TINY = 1e-300
 _NEARLY = 0.9999  # of range_max, which drivers and simulators send rounded for no return
 _LARGEST_MASK = 0.75  # of the beams
 _FAR, _AT_LIMIT, _OVERSHOOT = 0.6, 0.97, 1.25  # shares of range_max, about where surfaces run out
 _SLOPE_BEAMS = 3  # over which a surface's course is measured
 _FEWEST_NEAR, _MOST_NOISE = 20, 0.02  # beams from which noise is measured; and its most, in metres
+_WINDOW = np.arange(5)[:, None]  # the beams that may be averaged
 _GAP = math.radians(5)  # the narrowest run of beams that shows how no return is written
 
 
@@ -70,12 +72,34 @@ class Beams:
         self.needed_key = ""
         """The key that would settle a run of blank beams in the last sweep, if one may."""
 
-    def ranges(self, scan: Scan, is_ahead: np.ndarray) -> np.ndarray:
+    def ranges(self, scan: Scan, is_ahead: np.ndarray, degrees: np.ndarray) -> np.ndarray:
         """Return each beam as a distance, +inf for no return, or NaN for no reading (REP 117).
 
         −inf is something too near to measure. Zero is no distance, even where `range_min` is zero.
         """
         raw = np.asarray(scan.ranges, dtype=float)
+        is_plain = (raw >= max(scan.range_min, _TINY)) & (raw < scan.range_max * _NEARLY)
+        if np.count_nonzero(is_plain) == len(raw) and not self._quirks.blind:
+            ranges, self.needed_key = raw.copy(), ""
+            self._note(degrees, 0.0)
+        else:
+            ranges = self._decoded(scan, raw, is_ahead, degrees)
+        if self._quirks.lone_returns == "ignored":
+            beside = np.fmin(np.roll(ranges, 1), np.roll(ranges, -1))
+            ranges[np.isfinite(ranges) & ~(beside < ranges + LONE)] = np.nan
+        _doubt_the_ends(ranges, abs(scan.angle_increment))
+        return ranges
+
+    def _note(self, working: np.ndarray, vote: float) -> None:
+        """Take in the degrees that work, and a vote on whether a blank beam means no return."""
+        works = np.zeros(360)
+        works[working] = 1.0
+        self._works.note(works)
+        self._blanks_no_return.note(vote)
+
+    def _decoded(
+        self, scan: Scan, raw: np.ndarray, is_ahead: np.ndarray, degrees: np.ndarray
+    ) -> np.ndarray:
         ranges = np.where((raw >= scan.range_min) & (raw > 0.0), raw, np.nan)
         ranges[raw >= scan.range_max * _NEARLY] = np.inf
         ranges[raw == -np.inf] = max(scan.range_min, _TOO_NEAR)
@@ -88,11 +112,7 @@ class Beams:
         if self._quirks.blind:
             is_blind = in_sectors(scan.angles(), self._quirks.blind)
             ranges[is_blind], is_blank[is_blind] = np.nan, False
-        self._resolve(scan, raw, ranges, is_blank, is_ahead)
-        if self._quirks.lone_returns == "ignored":
-            beside = np.fmin(np.roll(ranges, 1), np.roll(ranges, -1))
-            ranges[np.isfinite(ranges) & ~(beside < ranges + LONE)] = np.nan
-        _doubt_the_ends(ranges, abs(scan.angle_increment))
+        self._resolve(scan, raw, ranges, is_blank, is_ahead, degrees)
         return ranges
 
     def _resolve(
@@ -102,6 +122,7 @@ class Beams:
         ranges: np.ndarray,
         is_blank: np.ndarray,
         is_ahead: np.ndarray,
+        degrees: np.ndarray,
     ) -> None:
         """Decide the blank beams, and those of range_max + 1, which laser_filters masks with.
 
@@ -118,10 +139,7 @@ class Beams:
             ends = [_runs_out(raw[side], scan.range_max) for side in gap.sides]
             vote = max(vote, any(ends))
             is_open[gap.beams] |= is_ahead[gap.beams] & all(ends)
-        degrees, works = scan.degrees(), np.zeros(360)
-        works[degrees[is_open | ~np.isnan(ranges)]] = 1.0
-        self._works.note(works)
-        self._blanks_no_return.note(vote)
+        self._note(degrees[is_open | ~np.isnan(ranges)], vote)
         is_clear = self._blanks_no_return.holds or vote > 0.0
         is_doubtful = is_marked | is_blank if is_clear else is_marked
         ranges[is_doubtful & (is_open | self._works.holds[degrees])] = np.inf
@@ -192,8 +210,10 @@ def denoised(ranges: np.ndarray, step: float) -> np.ndarray:
     (near,) = (ranges[2:-2] * (4.0 * step) < THINNEST).nonzero()
     if len(near) < _FEWEST_NEAR:
         return ranges
-    around = np.nan_to_num(ranges[near + np.arange(5)[:, None]], nan=-1e3, posinf=1e3)
-    noise = float(np.median(np.abs(around[1] - 2.0 * around[2] + around[3]))) / 1.65
+    around = np.minimum(np.fmax(ranges, -1e3), 1e3)[near + _WINDOW]
+    bends = np.abs(around[1] - 2.0 * around[2] + around[3])
+    bends.sort()
+    noise = (bends.item(len(near) // 2) + bends.item((len(near) - 1) // 2)) / 2 / 1.65
     is_same = np.abs(around - around[2]) <= 4.0 * min(noise, _MOST_NOISE)
     ranges = ranges.copy()
     ranges[near + 2] = (around * is_same).sum(axis=0) / is_same.sum(axis=0)

@@ -68,12 +68,9 @@ class DepthView(View):
     def gap(self) -> float:
         return self.image.spacing
 
-    def widths(self) -> np.ndarray:
-        """Return the widths of the nearest obstacle in each column, and none for those behind."""
-        return self._widths
-
     @cached_property
     def _widths(self) -> np.ndarray:
+        """Those of the nearest obstacle in each column, and none for those behind."""
         own = directions(self.seat.local(self.points), np.ones(1), np.zeros(1))[0]
         columns = np.unique(own[np.isfinite(self.reaches[own])])
         rim = self.origin + self.reaches[columns] * np.exp(1j * self.bearings[columns])

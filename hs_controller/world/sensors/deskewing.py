@@ -10,7 +10,7 @@ import math
 from cmath import rect
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -19,7 +19,7 @@ from hs_controller.geometry.poses import Pose, wrap
 from hs_controller.tracking_error import Estimate
 from hs_controller.world.sensors.view import View
 
-_KNOTS = 5  # poses through a sweep, between which the rest are interpolated
+_SHARES = np.linspace(0.0, 1.0, 5)  # of a sweep, between whose poses the rest are interpolated
 _MISFIT = 0.1  # metres; the most that one return counts for
 _SAMPLES = 150  # returns of a sweep that are compared
 _SKEWED = 0.02  # metres or radians in a sweep, from which its timing matters
@@ -83,7 +83,7 @@ class Sweep:
     def ends(self, timing: Timing) -> np.ndarray:
         """Return the places of the returns, in the message's order."""
         points = self.view(timing).points
-        return np.roll(points, self.first_hit(timing))
+        return _rolled(points, -self.first_hit(timing))
 
     def first_hit(self, timing: Timing) -> int:
         """Return how many of the returns come before the beam at which the sweep begins."""
@@ -95,36 +95,51 @@ class Sweep:
         return self._poses[later]
 
     def _placed(self, timing: Timing) -> View:
-        fan, (later, middle), count = self.fan, self.middle(timing), len(self.fan.bearings)
-        beams, kept = np.arange(count), np.arange(len(self.hits))
-        bearings, points, travel = fan.bearings + middle.heading, middle.place(fan.points), 0j
-        if timing.sweep != "instant" and self.duration:
-            first, kept = count // 2 * timing.starts_midway, np.roll(kept, -self.first_hit(timing))
-            beams, direction = np.roll(beams, -first), 1 if timing.sweep == "forward" else -1
-            times = later + direction * self.duration * np.linspace(-0.5, 0.5, _KNOTS)
-            poses = [
-                Pose(place, middle.heading + self.turn_scale * wrap(heading - middle.heading))
-                for place, heading in map(self._pose, times.tolist())
-            ]
-            knots, hits = np.linspace(0, count - 1, _KNOTS), (self.hits[kept] - first) % count
-            positions, headings = (
-                np.interp(np.arange(count), knots, part) for part in zip(*poses, strict=True)
-            )
-            points = fan.points[kept] * np.exp(1j * headings[hits]) + positions[hits]
-            bearings = (np.unwrap(fan.bearings[beams]) if first else fan.bearings) + headings
+        fan, (later, middle) = self.fan, self.middle(timing)
+        reaches, slopes, heights, travel = fan.reaches, fan.slopes, fan.heights, 0j
+        if timing.sweep == "instant" or not self.duration:
+            bearings, points = fan.bearings + middle.heading, middle.place(fan.points)
+        else:
+            count, bearings, points, hits = len(reaches), fan.bearings, fan.points, self.hits
+            if timing.starts_midway:
+                first, first_hit = count // 2, self.first_hit(timing)
+                bearings, reaches = _rolled(bearings, first), _rolled(reaches, first)
+                bearings[count - first :] += math.copysign(math.tau, fan.spacing) * (first > 0)
+                slopes = None if slopes is None else _rolled(slopes, first)
+                points, hits = (
+                    _rolled(points, first_hit),
+                    (_rolled(hits, first_hit) - first) % count,
+                )
+                heights = (
+                    _rolled(heights, first_hit) if isinstance(heights, np.ndarray) else heights
+                )
+            poses = self._knots(later, middle, 1 if timing.sweep == "forward" else -1)
+            knots, (positions, headings) = (count - 1) * _SHARES, zip(*poses, strict=True)
+            turns = np.interp(np.arange(count), knots, headings)
+            points = points * np.exp(1j * turns[hits]) + np.interp(hits, knots, positions)
+            bearings = bearings + turns
             travel = poses[-1].place(fan.origin) - poses[0].place(fan.origin)
         if bearings[-1] < bearings[0]:
-            beams, bearings, travel = beams[::-1], bearings[::-1], -travel
-        return replace(
-            fan,
-            origin=middle.place(fan.origin),
-            bearings=bearings,
-            reaches=fan.reaches[beams],
-            points=points,
-            heights=fan.heights[kept] if isinstance(fan.heights, np.ndarray) else fan.heights,
-            travel=travel,
-            slopes=None if fan.slopes is None else fan.slopes[beams],
-        )
+            bearings, reaches, travel = bearings[::-1], reaches[::-1], -travel
+            slopes = None if slopes is None else slopes[::-1]
+        origin, limits = middle.place(fan.origin), (fan.range_min, fan.range_max)
+        return View(
+            origin, bearings, reaches, *limits, points, heights,
+            travel=travel, level=fan.level, slopes=slopes,
+        )  # fmt: skip
+
+    def _knots(self, later: float, middle: Pose, direction: int) -> list[Pose]:
+        """Return the body's poses from the first beam to the last."""
+        times = (later + direction * self.duration * (_SHARES - 0.5)).tolist()
+        return [
+            Pose(place, middle.heading + self.turn_scale * wrap(heading - middle.heading))
+            for place, heading in map(self._pose, times)
+        ]
+
+
+def _rolled(values: np.ndarray, first: int) -> np.ndarray:
+    """Return an array that begins at one of its entries, and wraps round."""
+    return np.concatenate([values[first:], values[:first]])
 
 
 class _Trials(NamedTuple):
@@ -183,7 +198,7 @@ class Deskewer:
         for rival in self.rivals if is_skewed else ():
             with suppress(ValueError):
                 errors = np.maximum(errors, np.abs(sweep.ends(rival) - sweep.ends(self.timing)))
-        return replace(view, errors=np.roll(errors, -sweep.first_hit(self.timing)))
+        return view.changed(errors=_rolled(errors, sweep.first_hit(self.timing)))
 
     def _compare(self, t: float, old: Sweep, new: Sweep) -> None:
         if len(new.hits) and len(old.hits):
@@ -209,4 +224,4 @@ def _misfit(old: Sweep, new: Sweep, timing: Timing) -> float:
     points = new.view(timing).points[:: len(new.hits) // _SAMPLES + 1] - after.position
     turn = rect(1.0, (new.turn_scale - 1.0) * wrap(after.heading - before.heading))
     distances, reaches = old.view(timing).bridged().look(points * turn + after.position)
-    return float(np.fmin(np.abs(reaches - distances), _MISFIT).mean())
+    return float(np.fmin(np.abs(reaches - distances), _MISFIT).sum()) / len(points)

@@ -23,4 +23,5 @@ class Evidence:
 
     def note(self, vote: np.ndarray | float) -> None:
         """Take in a message: 1 if it supports the conclusion, −1 if it contradicts it, or 0."""
-        self._count = np.clip(self._count + (vote - (_MOST - _NEEDED) / LIFETIME), 0.0, _MOST)
+        count = self._count + (vote - (_MOST - _NEEDED) / LIFETIME)
+        self._count = np.minimum(np.maximum(count, 0.0), _MOST)

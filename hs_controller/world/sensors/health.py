@@ -6,7 +6,6 @@ An empty field and a dead sensor send the same message. What the robot remembers
 from __future__ import annotations
 
 import math
-from dataclasses import replace
 
 import numpy as np
 from scipy.ndimage import maximum_filter1d
@@ -53,12 +52,12 @@ class Health:
         widths = memory.widths.copy()
         widths[missed] = np.inf
         reaches = np.where(is_failed, np.nan, view.reaches)
-        return replace(view, reaches=reaches), memory._replace(widths=widths)
+        return view.changed(reaches=reaches), memory._replace(widths=widths)
 
     def _require_change(self, view: View) -> None:
         """A simulator without noise repeats itself along a corridor, but contradicts nothing."""
         first = self._first
-        if first is None or not np.array_equal(first.reaches, view.reaches, equal_nan=True):
+        if first is None or not view.repeats(first):
             self._first, self._changes = view, self._changes + 1
         elif self._changes < _LIVELY:
             self._changes = 0
@@ -75,9 +74,11 @@ class Health:
 
 def _missed(view: View, memory: Memory) -> np.ndarray:
     """Return the index of each point of a wall that lies on beams without a return."""
+    if not np.count_nonzero(np.isinf(view.reaches)):
+        return np.empty(0, int)
     (wide,) = ((memory.widths > WALL) & memory.has_stood).nonzero()
-    if not len(wide) or not np.isinf(view.reaches).any():
-        return wide[:0]
+    if not len(wide):
+        return wide
     distances, reaches = view.trace(memory.places[wide], memory.heights[wide])
     is_in_range = (distances > view.range_min) & (distances < _SURE * view.range_max)
     silent = wide[np.isinf(reaches) & is_in_range]

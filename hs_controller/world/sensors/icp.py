@@ -5,9 +5,8 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
-from scipy.spatial import cKDTree
 
-from hs_controller.geometry.polygons import kd_tree, pairs
+from hs_controller.geometry.polygons import nearest_of
 
 CELL = 0.06
 """Metres between the points of a surface, within which a match may slide along it."""
@@ -17,7 +16,9 @@ KERNEL = 0.04
 
 _ITERATIONS = 8
 _CONVERGED = 0.004  # metres and radians of a step
-_NEIGHBOURS = 5
+_NEIGHBOURS = 5  # the nearest points that give a normal
+_IDENTITY = np.eye(3)
+_ABOUT = np.arange(-4, 5)  # among which they are sought, in the order of the sweep
 
 
 class Surface(NamedTuple):
@@ -25,23 +26,24 @@ class Surface(NamedTuple):
 
     points: np.ndarray
     normals: np.ndarray
-    tree: cKDTree
 
     @staticmethod
     def of(returns: np.ndarray) -> Surface:
         """Return the surface through a sweep's returns. Those in one cell are averaged."""
-        cells = np.floor(returns.real / CELL) + 1j * np.floor(returns.imag / CELL)
-        firsts = np.append(0, (cells[1:] != cells[:-1]).nonzero()[0] + 1)
-        points = np.add.reduceat(returns, firsts) / np.diff(firsts, append=len(returns))
-        tree = kd_tree(points)
-        nearest = tree.query(pairs(points), min(_NEIGHBOURS, len(points)))[1]
-        near = points[nearest.reshape(len(points), -1)]
-        offsets = near - near.mean(axis=1, keepdims=True)
-        return Surface(points, 1j * np.exp(0.5j * np.angle((offsets * offsets).sum(axis=1))), tree)
+        cells = np.floor(np.ascontiguousarray(returns).view(float) / CELL).view(complex)
+        (changes,) = (cells[1:] != cells[:-1]).nonzero()
+        bounds = np.concatenate([[0], changes + 1, [len(returns)]])
+        points = np.add.reduceat(returns, bounds[:-1]) / (bounds[1:] - bounds[:-1])
+        about = points.take(np.arange(len(points))[:, None] + _ABOUT, mode="wrap") - points[:, None]
+        distances = np.abs(about)
+        is_near = distances <= np.sort(distances)[:, _NEIGHBOURS - 1 : _NEIGHBOURS]
+        offsets, ones = about * is_near, np.ones(len(_ABOUT))
+        moments = (offsets * offsets) @ ones - (offsets @ ones) ** 2 / (is_near @ ones)
+        return Surface(points, 1j * np.exp(0.5j * np.arctan2(moments.imag, moments.real)))
 
     def match(self, places: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Return, for some places: the nearest normal, the offset along it, and the miss."""
-        distances, nearest = self.tree.query(pairs(places))
+        distances, nearest = nearest_of(self.points, places.ravel())
         nearest = nearest.reshape(places.shape)
         normals = self.normals[nearest]
         residuals = ((places - self.points[nearest]) * normals.conj()).real
@@ -71,15 +73,22 @@ def align(
     points the start counts as, for the shift and for the turn. It keeps a corridor from sliding.
     """
     moves, prior = np.zeros((len(arms), 3)), np.array([damping[0], damping[0], damping[1]])
+    rows, stiffness = np.empty((len(arms), 3, arms.shape[1])), prior * _IDENTITY
+    turned, places = arms, arms + centers[:, None]
     for _ in range(_ITERATIONS):
-        turned = arms * np.exp(1j * moves[:, 2:])
-        places = turned + (centers + moves[:, 0] + 1j * moves[:, 1])[:, None]
         normals, residuals, misses = surface.match(places)
-        rows = np.stack([normals.real, normals.imag, (turned.conj() * normals).imag], axis=1)
-        weighted = rows * ((1.0 + (misses / (KERNEL + doubts)) ** 2) ** -2)[:, None]
+        rows[:, 0], rows[:, 1], rows[:, 2] = (
+            normals.real,
+            normals.imag,
+            (turned.conj() * normals).imag,
+        )
+        losses = 1.0 + (misses / (KERNEL + doubts)) ** 2
+        weighted = rows / (losses * losses)[:, None]
         gradient = weighted @ residuals[..., None] + (prior * moves)[..., None]
-        steps = np.linalg.solve(weighted @ rows.swapaxes(1, 2) + np.diag(prior), -gradient)[..., 0]
+        steps = np.linalg.solve(weighted @ rows.swapaxes(1, 2) + stiffness, -gradient)[..., 0]
         moves, doubts = moves + steps, doubts / 2
         if np.abs(steps).sum(axis=1).max() < _CONVERGED:
             break
+        turned = arms * np.exp(1j * moves[:, 2:])
+        places = turned + (centers + moves[:, 0] + 1j * moves[:, 1])[:, None]
     return Alignment(moves[:, 0] + 1j * moves[:, 1], moves[:, 2], misses)

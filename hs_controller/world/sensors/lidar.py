@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
+from cmath import rect
 
 import numpy as np
 
@@ -76,32 +76,42 @@ class Lidar(Sensor[Scan]):
         self._tracker.shift(transform)
 
     def movement(self, t: float, view: View) -> Movement:
-        """The odometry is checked first, so that the robot's own slide is not taken for motion."""
+        """The odometry is checked first, so that the robot's own slide is not taken for motion.
+
+        A sweep that shows no change has nothing to explain, so only some of those are matched.
+        """
         if self._timing != self.deskewer.timing and self.deskewer.trials:
             self._restart_comparing()
         self._timing = self.deskewer.timing
-        is_misplaced = view.errors > _MISPLACED * (1.0 + np.abs(view.points - view.origin))
-        if np.count_nonzero(is_misplaced) > len(view.points) / 2:
-            return self._tracker.forecast(t)
-        if self._matcher:
-            self._matcher.take(t + self.middle[0], self._landmarks(t, view), self.middle[1])
-        return self._tracker.update(t, view, self.middle[1].heading)
+        if np.count_nonzero(view.errors):
+            is_misplaced = view.errors > _MISPLACED * (1.0 + view.distances)
+            if np.count_nonzero(is_misplaced) > len(view.points) / 2:
+                return self._tracker.forecast(t)
+        later, pose = self.middle
+        if matcher := self._matcher:
+            if (
+                matcher.is_due(t + later)
+                or not self._tracker.changes(t, view, pose.heading).is_quiet
+            ):
+                matcher.take(t + later, self._landmarks(t, view), pose)
+            else:
+                matcher.follow(t + later, pose)
+        return self._tracker.update(t, view, pose.heading)
 
     def suspects(self, view: View) -> tuple[np.ndarray, np.ndarray]:
         if len(view.reaches) <= FEW_BEAMS or not len(view.points):
             return super().suspects(view)
-        counts = np.repeat(view.clusters[1], view.clusters[1])
-        gaps = np.abs(view.points - view.origin) * view.spacing
-        (few,) = ((counts <= _SPECKS) & (gaps < _LEG)).nonzero()
-        turns = np.exp(1.5j * view.spacing * np.array([[1], [-1]]))
-        distances, reaches = view.look(
-            (view.origin + (view.points[few] - view.origin) * turns).ravel()
-        )
-        steps = (reaches - distances).reshape(2, -1)
-        is_lone = ~(steps < LONE).any(axis=0)
-        is_steep = (np.abs(steps) * _GRAZING > gaps[few]).any(axis=0)
-        is_mixed = is_steep & (steps < -LONE).any(axis=0) & (counts[few] == 1)
-        return few[is_lone], few[is_mixed]
+        counts = view.clusters[1].repeat(view.clusters[1])
+        (few,) = ((counts <= _SPECKS) & (view.distances * view.spacing < _LEG)).nonzero()
+        if not len(few):
+            return few, few
+        turn = rect(1.0, 1.5 * view.spacing)
+        beside = (view.points[few] - view.origin) * np.array([[turn], [turn.conjugate()]])
+        distances, reaches = view.look(view.origin + beside)
+        left, right = reaches - distances
+        nearer = np.fmin(left, right)
+        is_steep = np.fmax(abs(left), abs(right)) * _GRAZING > view.distances[few] * view.spacing
+        return few[~(nearer < LONE)], few[is_steep & (nearer < -LONE) & (counts[few] == 1)]
 
     def _landmarks(self, t: float, view: View) -> np.ndarray:
         """Return the points to check the odometry by. Among people, those are the walls alone.
@@ -140,7 +150,10 @@ class Lidar(Sensor[Scan]):
         if (layout := (*scan[:2], len(scan.ranges), mount)) != self._layout:
             self._lay_out(scan, mount)
             self._layout, self._sweeps = layout, 0
-        ranges, seat = self.beams.ranges(scan, self._is_ahead), complex(mount.x, mount.y)
+        ranges, seat = (
+            self.beams.ranges(scan, self._is_ahead, self._degrees),
+            complex(mount.x, mount.y),
+        )
         self._remark_on_failures(ranges)
         ranges = denoised(ranges, abs(scan.angle_increment))
         reaches = ranges * self._spans
@@ -148,14 +161,15 @@ class Lidar(Sensor[Scan]):
         local = seat + reaches[hits] * self._directions[hits]
         gaps = self.gaps(local)
         self._watch_skin(ranges, hits, gaps, local)
-        reaches[hits[gaps < SKIN]] = np.nan
-        hits, local = hits[gaps >= SKIN], local[gaps >= SKIN]
+        if np.count_nonzero(is_own := gaps < SKIN):
+            reaches[hits[is_own]] = np.nan
+            hits, local = hits[~is_own], local[~is_own]
         self.blind_range = scan.range_min
-        range_max = scan.range_max * float(self._spans.min())
+        range_max = scan.range_max * self._least_span
         fan = View(seat, self._bearings, reaches, scan.range_min, range_max, local, level=mount.z)
         if self._slopes is not None:
             heights = mount.z + reaches[hits] * self._slopes[hits]
-            fan = replace(fan, heights=heights, slopes=self._slopes)
+            fan = fan.changed(heights=heights, slopes=self._slopes)
         return fan, hits
 
     def _remark_on_failures(self, ranges: np.ndarray) -> None:
@@ -164,7 +178,7 @@ class Lidar(Sensor[Scan]):
         key = self.beams.needed_key
         word = "NaN" if key == "nan" else key
         hint = f"if {word} means no return, give the scan {key}: clear"
-        if np.isnan(ranges).all():
+        if np.count_nonzero(np.isnan(ranges)) == len(ranges):
             raise ValueError("none of its beams is valid" + f"; {hint}" * bool(key))
         if key:
             self.remarks["blank"] = (
@@ -180,6 +194,8 @@ class Lidar(Sensor[Scan]):
         self._bearings = np.unwrap(np.arctan2(y, x))
         self._directions = np.exp(1j * self._bearings)
         self._is_ahead = x > 0.0
+        self._degrees = scan.degrees()
+        self._least_span = float(self._spans.min())
         self._slopes = z / self._spans if np.abs(z).max() > _TILTED else None
         self._floor_ranges = np.full(len(z), np.inf)  # from which each beam is on the floor
         if mount.z > FLOOR and z.min() < -1e-3:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hs_controller.geometry.polygons import kd_tree, pairs
+from hs_controller.geometry.polygons import kd_tree, nearest_of, pairs
 from hs_controller.geometry.poses import Pose
 from hs_controller.world.sensors.view import View
 
@@ -60,15 +60,15 @@ class Memory(NamedTuple):
     @staticmethod
     def of(t: float, view: View, has_stood: np.ndarray | bool = True) -> Memory:
         """Return the points of a view."""
-        zeros, gaps = np.zeros(len(view.points)), np.abs(view.points - view.origin) * view.spacing
+        zeros, gaps = np.zeros(len(view.points)), view.distances * view.spacing
         radii = np.minimum(np.minimum(gaps, WIDEST / 2) + view.errors, WIDEST)
         widths = np.maximum(view.widths(), THINNEST)
-        heights, has_stood = zeros + view.heights, np.full(len(zeros), has_stood)
+        heights, has_stood = zeros + view.heights, np.logical_or(zeros, has_stood)
         return Memory(view.points, heights, radii, widths, zeros + t, zeros, has_stood)
 
     def only(self, which: np.ndarray) -> Memory:
         """Return some of the points."""
-        return Memory(*(part[which] for part in self))
+        return Memory._make([part[which] for part in self])
 
     def before(self, older: Memory) -> Memory:
         """Return these points, and then some older ones."""
@@ -95,8 +95,10 @@ class Memory(NamedTuple):
         (passed,) = (reaches > distances + BEYOND).nonzero()
         chances = np.minimum(self.widths[passed] / (distances[passed] * view.gap + 1e-9), 1.0)
         evidence = self.evidence.copy()
-        sharper = self.radii - distances * view.spacing - np.max(view.errors, initial=0.0)
-        evidence[reaches > distances - SHORT - sharper.clip(0.0)] = 1.0
+        errors = view.errors
+        error = errors.max(initial=0.0) if isinstance(errors, np.ndarray) else errors
+        sharper = self.radii - distances * view.spacing - error
+        evidence[reaches > distances - SHORT - np.maximum(sharper, 0.0)] = 1.0
         if len(moving):
             (replaced,) = ((evidence == 1.0) & self.has_stood).nonzero()
             gaps = kd_tree(moving).query(pairs(self.places[replaced]), distance_upper_bound=BEYOND)
@@ -104,14 +106,15 @@ class Memory(NamedTuple):
             evidence[spared] = self.evidence[spared]
         weights = np.where(np.isinf(reaches[passed]), silence, passing)
         evidence[passed] = self.evidence[passed] + chances * weights
-        return self._replace(evidence=evidence).only((evidence < 1.0 - 1e-9).nonzero()[0])
+        traced = Memory(*self[:5], evidence, self.has_stood)
+        return traced.only((evidence < 1.0 - 1e-9).nonzero()[0])
 
     def has_near(self, places: np.ndarray, view: View) -> np.ndarray:
         """Return which of a view's points are so near one of these that they may replace it."""
-        gaps, nearest = kd_tree(self.places).query(pairs(places))
-        reaches = np.maximum(
-            np.append(self.radii, 0.0)[nearest], np.abs(places - view.origin) * view.spacing
-        )
+        if not len(self.places):
+            return np.zeros(len(places), bool)
+        gaps, nearest = nearest_of(self.places, places)
+        reaches = np.maximum(self.radii[nearest], np.abs(places - view.origin) * view.spacing)
         return np.asarray(gaps <= reaches + BEYOND)
 
     def thinned(self, origin: complex) -> Memory:
@@ -136,4 +139,13 @@ def nearest(distances: np.ndarray) -> np.ndarray:
 def one_a_cell(points: np.ndarray, cell: float, layers: np.ndarray | float = 0.0) -> np.ndarray:
     """Return the index of the first point in each cell of each layer."""
     cells = np.floor(points.real / cell) * 2.0**22 + np.floor(points.imag / cell) + layers / 256
-    return np.unique(cells, return_index=True)[1]
+    firsts = _firsts_of_runs(cells)  # a sweep's points come in runs, which need not be sorted
+    order = firsts[cells[firsts].argsort(kind="stable")]
+    return order[_firsts_of_runs(cells[order])]
+
+
+def _firsts_of_runs(values: np.ndarray) -> np.ndarray:
+    is_first = np.empty(len(values), bool)
+    is_first[:1] = True
+    np.not_equal(values[1:], values[:-1], out=is_first[1:])
+    return is_first.nonzero()[0]

@@ -7,6 +7,8 @@ through where it stood. Noise, a turn of the robot and a wall that comes into vi
 from __future__ import annotations
 
 from collections import deque
+from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -28,17 +30,29 @@ _SURE = 0.9  # of its range, within which a lidar surely has a return
 _MOST_SWEEPS = 200
 
 
-class Changes(NamedTuple):
+@dataclass(frozen=True)
+class Changes:
     """How a sweep differs from the earlier ones."""
 
     has_come: np.ndarray
     """Which of its points lie where an earlier sweep saw through."""
     gone: np.ndarray
     """The earlier points that it sees through."""
-    has_stood: np.ndarray
-    """Which of its points were there a second ago."""
     steady_range: float
     """Metres beyond which the lidar flickers: it often misses what is there."""
+    view: View
+    oldest: View
+
+    @property
+    def is_quiet(self) -> bool:
+        """Whether too little has changed to be evidence of anything."""
+        return int(np.count_nonzero(self.has_come)) + len(self.gone) < 2
+
+    @cached_property
+    def has_stood(self) -> np.ndarray:
+        """Which of its points were there a second ago."""
+        distances, reaches = self.oldest.look(self.view.points)
+        return np.abs(reaches - distances) <= distances * _DOUBT_A_METRE + _DOUBT
 
 
 class _Past(NamedTuple):
@@ -66,62 +80,96 @@ class ChangeDetector:
         self._past = deque(moved, _MOST_SWEEPS)
 
     def changes(self, t: float, view: View, heading: float) -> Changes:
-        """Take in a sweep, and the body's heading at its middle."""
-        self._remember(t, view, heading)
-        past, steady = self._past, _RANGES.item(np.count_nonzero(self._flicker <= _FLICKERING))
+        """Compare a sweep with the earlier ones. `heading` is the body's at its middle."""
+        now, past = self._entry(t, view, heading), self._past
+        steady = _RANGES.item(np.count_nonzero(self._flicker <= _FLICKERING))
+        if not past:
+            return Changes(np.zeros(len(view.points), bool), view.points[:0], steady, view, view)
         earlier, recent = (
             next((each for each in reversed(past) if t - each.t >= age - 1e-6), past[0])
             for age in _BASELINES
         )
-        sway = _SWAY + (steady < np.inf) * _TURN_SWAY * (past[-1].turned - earlier.turned)
-        has_come = _surely_seen_through(view.points, earlier.view, sway, steady)
-        has_come |= _surely_seen_through(view.points, recent.view, sway, steady)
-        has_gone = _surely_seen_through(earlier.view.points, view, sway, steady)
-        distances, reaches = past[0].view.look(view.points)
-        has_stood = np.abs(reaches - distances) <= distances * _DOUBT_A_METRE + _DOUBT
-        return Changes(has_come, earlier.view.points[has_gone], has_stood, steady)
+        sway = _SWAY + (steady < np.inf) * _TURN_SWAY * (now.turned - earlier.turned)
+        has_come = np.zeros(len(view.points), bool)
+        for each in (earlier, recent):
+            has_come[_surely_seen_through(view.points, each.view, sway, steady)] = True
+        gone = earlier.view.points[_surely_seen_through(earlier.view.points, view, sway, steady)]
+        return Changes(has_come, gone, steady, view, past[0].view)
 
-    def _remember(self, t: float, view: View, heading: float) -> None:
+    def remember(self, t: float, view: View, heading: float) -> None:
+        """Keep a sweep for the next ones to be compared with."""
+        past = self._past
+        past.append(self._entry(t, view, heading))
+        self._heading = heading
+        if len(past) > 2:
+            self._note_flicker(past[-3].view, past[-2].view, view)
+
+    def _entry(self, t: float, view: View, heading: float) -> _Past:
+        """Drop the sweeps that are too old for a new one, and return that."""
         past = self._past
         while past and not (0.0 < t - past[0].t < 2 * _STOOD):
             past.popleft()
-        turned = past[-1].turned + abs(wrap(heading - self._heading)) if past else 0.0
-        self._heading = heading
-        past.append(_Past(t, view, turned))
-        if len(past) > 2:
-            self._note_flicker(past[-3].view, past[-2].view, view)
-        while len(past) > 3 and t - past[1].t >= _STOOD - 1e-6:
+        while len(past) > 2 and t - past[1].t >= _STOOD - 1e-6:
             past.popleft()
+        return _Past(t, view, past[-1].turned + abs(wrap(heading - self._heading)) if past else 0.0)
 
     def _note_flicker(self, first: View, second: View, third: View) -> None:
         """Count the returns that one sweep misses, and the next finds again. No mover does that."""
         points = third.points[:: len(third.points) // _FLICKER_SAMPLES + 1]
-        (missed,) = seen_through(points, second.narrowed(_SWAY / 2)).nonzero()
-        distances, reaches = first.look(points[missed]) if len(missed) else (missed, missed)
-        is_dense = distances * third.spacing < LOOKED_PAST  # or it may just lie between two beams
-        is_back = is_dense & (np.abs(reaches - distances) < _DOUBT)
-        counts = np.sort(distances[is_back]).searchsorted(_RANGES[1:])
-        share = counts / max(len(points), _FLICKER_SAMPLES / 4)
+        missed = _passed(points, second, _SWAY / 2, np.inf)[0]
+        share: np.ndarray | float = 0.0
+        if len(missed):
+            distances, reaches = first.look(points[missed])
+            is_dense = distances * third.spacing < LOOKED_PAST  # or it may lie between two beams
+            is_back = is_dense & (np.abs(reaches - distances) < _DOUBT)
+            counts = np.sort(distances[is_back]).searchsorted(_RANGES[1:])
+            share = counts / max(len(points), _FLICKER_SAMPLES / 4)
         self._flicker = np.maximum(
             self._flicker * _FADING, self._flicker + _RISE * (share - self._flicker)
         )
 
 
 def _surely_seen_through(points: np.ndarray, view: View, sway: float, steady: float) -> np.ndarray:
-    """Near the lidar a few millimetres of noise are a wide angle, so the beams must pass widely."""
-    is_passed = seen_through(points, view.narrowed(sway), steady)
-    (near,) = (is_passed & (np.abs(points - view.origin) < _NEAR)).nonzero()
-    if len(near):
-        is_passed[near] = seen_through(points[near], view.narrowed(sway + _NEAR_SWAY), steady)
-    return is_passed
+    """Return the indices of the points that a view passes, whatever its error in heading.
 
-
-def seen_through(points: np.ndarray, view: View, steady_range: float = np.inf) -> np.ndarray:
-    """Return which points a view's beams pass, by more than noise explains.
-
-    Beyond the range within which the lidar is steady, only a beam with a return counts. The same
-    goes near the limit of its range, where a wall comes and goes as the robot drives.
+    Near the lidar a few millimetres of noise are a wide angle, so the beams must pass widely.
     """
-    distances, reaches = view.look(points)
-    reaches[np.isinf(reaches) & (distances > min(steady_range, _SURE * view.range_max))] = np.nan
-    return reaches > distances * (1.0 + _DOUBT_A_METRE) + _DOUBT
+    passed, distances = _passed(points, view, sway, steady)
+    if not np.count_nonzero(is_near := distances < _NEAR):
+        return passed
+    near = passed[is_near]
+    return np.append(
+        passed[~is_near], near[_passed(points[near], view, sway + _NEAR_SWAY, steady)[0]]
+    )
+
+
+def _passed(
+    points: np.ndarray, view: View, sway: float, steady: float
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return the indices and the distances of the points that all beams within an angle pass.
+
+    The two beams beside a point rule out nearly all, so only the rest are looked at widely.
+    """
+    distances, wedges = view.locate(points)
+    (passed,) = (view.reaches_at(distances, wedges) > _beyond(distances)).nonzero()
+    distances = distances[passed]
+    if not len(passed):
+        return passed, distances
+    is_passed = _passes(view, distances, view.least_reaches(wedges[passed], sway), steady)
+    return passed[is_passed], distances[is_passed]
+
+
+def seen_through(points: np.ndarray, view: View) -> np.ndarray:
+    """Return which points a view's beams pass, by more than noise explains."""
+    return _passes(view, *view.look(points), np.inf)
+
+
+def _passes(view: View, distances: np.ndarray, reaches: np.ndarray, steady: float) -> np.ndarray:
+    """Beyond the range within which the lidar is steady, only a beam with a return counts. The same
+    goes near the limit of its range, where a wall comes and goes as the robot drives."""
+    is_sure = (reaches < np.inf) | (distances <= min(steady, _SURE * view.range_max))
+    return np.asarray(is_sure & (reaches > _beyond(distances)))
+
+
+def _beyond(distances: np.ndarray) -> np.ndarray:
+    return distances * (1.0 + _DOUBT_A_METRE) + _DOUBT

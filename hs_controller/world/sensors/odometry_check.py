@@ -23,6 +23,7 @@ _SAMPLES, _FEWEST = 120, 8  # returns that are compared; and the fewest that sho
 _SAME, _SAME_A_METRE = 0.05, 0.01  # metres within which a return is where it was
 _TELLING = 0.1  # of the returns, that must favour one account over the other
 _LEVER = 0.5  # metres that a radian counts as, in finding the larger part of a motion
+_PERIOD = 0.2  # seconds between two comparisons, until the body seems to stand
 _AT_REST = 0.003  # metres and radians between two readings, below which the odometry stands
 _LEAST, _FARTHEST = 0.08, 0.8  # metres and radians of odometry, between which a standstill shows
 
@@ -55,20 +56,28 @@ class OdometryCheck:
         """Compare nothing across this instant."""
         self._reference: _Reference | None = None
         self._last = math.nan, Pose()
+        self._compared = -math.inf
         self._driven = 0.0  # seconds for which the odometry has moved since the reference
         self._suspected = math.inf  # how far it had, when the body first seemed to have stood
         self.matcher.restart()
 
+    def is_due(self, t: float) -> bool:
+        """Whether a view must be compared. If not, `follow` takes its pose."""
+        is_suspicious = self._stood > 0.0 or self._suspected < math.inf
+        return is_suspicious or not 0.0 < t - self._compared < _PERIOD - 1e-6
+
+    def follow(self, t: float, pose: Pose) -> None:
+        """Take in the pose at a view's stamp."""
+        (then, before), self._last = self._last, (t, pose)
+        if self._reference and _distance(pose, before) > _AT_REST:
+            self._driven += min(abs(t - then), 0.5)
+
     def take(self, t: float, view: View, pose: Pose) -> None:
         """Take in a view that is placed by one pose, with no regard for the time that it took."""
-        reference, (then, before), self._last = self._reference, self._last, (t, pose)
-        if reference is None:
-            self._refer_to(view, pose)
-            return
-        if _distance(pose, before) > _AT_REST:
-            self._driven += min(abs(t - then), 0.5)
-        is_repeated = np.array_equal(view.reaches, reference.view.reaches, equal_nan=True)
-        if is_repeated or not self._driven:  # a sensor that repeats itself is `Health`'s concern
+        self.follow(t, pose)
+        reference, self._compared = self._reference, t
+        # A sensor that repeats itself is `Health`'s concern.
+        if reference is None or not self._driven or view.repeats(reference.view):
             self._refer_to(view, pose)
             return
         stands, distance = _stands(reference, view, pose), _distance(pose, reference.pose)
@@ -110,11 +119,10 @@ def _stands(reference: _Reference, view: View, pose: Pose) -> bool | None:
     is_turn = abs(turn) * _LEVER > abs(travel)
     main = Pose(0j, turn) if is_turn else Pose(travel * rect(1.0, -turn / 2))
     moved = start.compose(main).place(local)
-    as_standing = _misfits(reference.view, start.place(local))
-    as_moving = _misfits(reference.view, moved)
+    accounts = np.array([start.place(local), moved, points])
+    as_standing, as_moving, as_reported = _misfits(reference.view, accounts)
     enough = max(_TELLING * len(points), _FEWEST)
-    for_standing = (as_standing < 1.0) & (as_moving > 2.0)
-    for_standing &= ~(_misfits(reference.view, points) < 1.0)  # the whole motion explains these
+    for_standing = (as_standing < 1.0) & (as_moving > 2.0) & ~(as_reported < 1.0)
     against = int(np.count_nonzero(as_standing > 2.0))
     needed = max(enough, 2 * against)
     if np.count_nonzero(for_standing) >= needed:

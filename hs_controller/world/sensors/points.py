@@ -64,9 +64,10 @@ class Points:
         """Return where the returns of the movers will be."""
         return self._movement.points.after(t - self._time).centers
 
-    def bodies(self, t: float) -> Obstacles:
-        """Return discs that stand for the movers, with their hidden halves."""
-        return self._movement.bodies.after(t - self._time)
+    def bodies(self, t: float) -> Obstacles | None:
+        """Return discs that stand for the movers, with their hidden halves, if there are any."""
+        bodies = self._movement.bodies
+        return bodies.after(t - self._time) if len(bodies.centers) else None
 
     def resize(self, reach: float, sight: float) -> None:
         """Take another circumscribed radius and stopping range."""
@@ -85,7 +86,7 @@ class Points:
     def add(self, t: float, view: View, kept: Memory, movement: Movement) -> None:
         """Take in a view, the old points that it leaves, and how its own move."""
         new, self._movement = Memory.of(t, view, movement.has_stood), movement
-        if np.any(movement.is_moving):
+        if np.count_nonzero(movement.is_moving):
             new = new.only(np.logical_not(movement.is_moving))
         kept = _without_trail(kept, movement.trail)
         if len(kept.places) > self._thin_at:

@@ -28,6 +28,8 @@ from hs_controller.world.sensors.icp import KERNEL, Surface, align
 
 _SPREAD = 0.4  # metres; matches that lie closer together than this may all be one moving object
 _KEYFRAME = 0.5  # seconds for which one sweep is compared with, unless they disagree sooner
+_PERIOD = 0.25  # seconds between two matches, while the odometry agrees and the view is quiet
+_ACCURATE = 0.05  # the share of error below which it agrees
 _SIGNIFICANT = 0.012  # metres, at the body or a metre from it; less is the matcher's own noise
 _SAMPLES, _FEWEST = 100, 15
 _DAMPING = 1.5, 1.5
@@ -52,14 +54,19 @@ class _Keyframe:
     def surface(self) -> Surface:
         return Surface.of(self._points)
 
-    def covers(self, places: np.ndarray) -> np.ndarray:
-        """Return which places lie in a direction in which it had returns."""
+    @cached_property
+    def _has_returns(self) -> np.ndarray:
         has_returns = np.zeros(_SECTORS + 1, bool)
         has_returns[self._sectors(self.surface.points)] = True
-        return has_returns[self._sectors(places)]
+        return has_returns
+
+    def covers(self, places: np.ndarray) -> np.ndarray:
+        """Return which places lie in a direction in which it had returns."""
+        return self._has_returns[self._sectors(places)]
 
     def _sectors(self, places: np.ndarray) -> np.ndarray:
-        return ((np.angle(places - self._position) / math.tau + 0.5) * _SECTORS).astype(int)
+        rays = places - self._position
+        return ((np.arctan2(rays.imag, rays.real) / math.tau + 0.5) * _SECTORS).astype(int)
 
 
 class _Match(NamedTuple):
@@ -114,11 +121,21 @@ class ScanMatcher:
         self._last = 0.0, Pose(), 0.0, 0.0  # the time, pose, speed and turn rate at the last sweep
         self._usual = 0.0  # the share of the returns that matched the last time
         self._has_missed = False
+        self._due = -math.inf
 
     def suspend(self, t: float) -> None:
         """Take back what was just learnt, as the base is not responding."""
         self._fit.suspend(t)
         self._fit.value = self._fit.value._replace(errors=self._fit.value.errors.cautious())
+
+    def is_due(self, t: float) -> bool:
+        """Whether a sweep must be matched, even if nothing in it seems to have changed."""
+        return not self._last[0] < t < self._due - 1e-6
+
+    def follow(self, t: float, pose: Pose) -> None:
+        """Take in the pose in the middle of a sweep that need not be matched."""
+        if self._keyframe:
+            self._add_motion(self._keyframe, t, pose)
 
     def take(self, t: float, points: np.ndarray, pose: Pose) -> None:
         """Take in a sweep's points, and the body's pose in the middle of it."""
@@ -129,6 +146,7 @@ class ScanMatcher:
             self._last = t, pose, 0.0, 0.0
             return
         self._add_motion(keyframe, t, pose)
+        self._due = -math.inf
         arms = points[:: len(points) // _SAMPLES + 1] - pose.position
         found, share = self._best_match(keyframe, arms, pose.position)
         if share < _LOST * self._usual:
@@ -136,7 +154,7 @@ class ScanMatcher:
             return
         self._usual, self._has_missed, self._checked = share, False, t
         matched = arms[found.misses < _MATCHED]
-        is_sure = len(matched) >= max(_FEWEST, len(arms) / 3) and matched.std() > _SPREAD
+        is_sure = len(matched) >= max(_FEWEST, len(arms) / 3) and _spread(matched) > _SPREAD
         is_off = is_sure and abs(found.shift) + abs(found.turn) > self._significant
         is_own = is_sure and _is_own(keyframe, found)
         if is_off and not is_own:
@@ -144,7 +162,10 @@ class ScanMatcher:
             is_off = _is_better(found.misses, unmoved, arms)
             if is_off:
                 self._note_displacement(t, abs(found.shift) + abs(found.turn))
-        if not is_off and t - keyframe.t < _KEYFRAME - 1e-6:
+        is_kept = not is_off and t - keyframe.t < _KEYFRAME - 1e-6
+        if is_sure and not is_off and max(self._fit.value.errors.shares) < _ACCURATE:
+            self._due = min(t + _PERIOD, (keyframe.t if is_kept else t) + _KEYFRAME)
+        if is_kept:
             return
         self._keyframe = _Keyframe(t, points, pose, abs(found.shift) * (is_off and is_own))
         if is_own:
@@ -176,7 +197,7 @@ class ScanMatcher:
         surface, doubts = keyframe.surface, 0.1 * (travel + turned * np.abs(arms))
         shifts, turns, misses = align(surface, np.array([position]), arms[None], doubts, _DAMPING)
         found = _Match(shifts.item(0), turns.item(0), misses[0])
-        expected = max(int(keyframe.covers(arms + position).sum()), _FEWEST)
+        expected = max(int(np.count_nonzero(keyframe.covers(arms + position))), _FEWEST)
         if np.count_nonzero(found.misses < _MATCHED) < _POOR * self._usual * expected:
             starts, centers = np.exp(1j * _WIDE_TURNS)[:, None], np.full(len(_WIDE_TURNS), position)
             shifts, turns, misses = align(surface, centers, arms * starts, _WIDE_DOUBT, _DAMPING)
@@ -184,7 +205,7 @@ class ScanMatcher:
             if _is_better(misses[best], found.misses, arms):
                 turn = turns.item(best) + _WIDE_TURNS.item(best)
                 found = _Match(shifts.item(best), turn, misses[best])
-        return found, min(int((found.misses < _MATCHED).sum()) / expected, 1.0)
+        return found, min(int(np.count_nonzero(found.misses < _MATCHED)) / expected, 1.0)
 
     def _miss(self, t: float, points: np.ndarray, pose: Pose) -> None:
         """One sweep that matches nothing may be garbled. After two, the body is somewhere else."""
@@ -226,4 +247,9 @@ def _is_better(misses: np.ndarray, others: np.ndarray, arms: np.ndarray) -> bool
     gained, lost = others - misses > KERNEL / 2, misses - others > KERNEL / 2
     gained, lost = gained & (misses < KERNEL), lost & (others < KERNEL)
     lead = np.count_nonzero(gained) - np.count_nonzero(lost)
-    return bool(lead > _GAINED * len(arms) and arms[gained].std() > _SPREAD)
+    return bool(lead > _GAINED * len(arms) and _spread(arms[gained]) > _SPREAD)
+
+
+def _spread(points: np.ndarray) -> float:
+    offsets = points - points.sum() / len(points)
+    return math.sqrt(np.vdot(offsets, offsets).real / len(points))

@@ -15,6 +15,7 @@ _LEEWAY = 6  # cells that the robot moves before the marked window follows
 _UNSEEN, _BACKING, _SEEN = range(3)  # what a cell is; a backing one lies just behind a surface
 _DEPTH = 2.0  # cells behind a surface that back it
 _COVER = 0.5**0.5  # cells of radius, that cover a cell
+_INNER = np.pad(np.ones((2 * _SIGHT - 1,) * 2, bool), 1)  # the window without its rim
 
 
 class Seen:
@@ -56,7 +57,7 @@ class Seen:
         self._cells = np.minimum.reduce(about)
         window, middle = self._window(self._middle)
         self._mark_start(window, middle)
-        self._find_edge(window, middle)
+        self._find_edge(window.flatten(), middle)
 
     @property
     def edge(self) -> np.ndarray:
@@ -97,7 +98,7 @@ class Seen:
             center = self._middle
             distances, reaches = view.look(self._edge)
             depths = (self._radii > 0.0) * (_DEPTH * self.cell)
-            if not (is_over_edge or (distances <= reaches + depths).any()):
+            if not (is_over_edge or np.count_nonzero(distances <= reaches + depths)):
                 return  # to see anything new, a beam must cross the edge
         window, middle = self._window(center)
         if is_first:
@@ -105,16 +106,18 @@ class Seen:
         if starts_over:
             self._cells[:], self._is_provisional = _UNSEEN, previous is None
             self._mark_start(window, middle)
-        is_open = window != _SEEN
-        places = self._offsets[is_open] + middle
+        cells = window.flatten()
+        (unsure,) = (cells != _SEEN).nonzero()
+        places, before = self._offsets.take(unsure) + middle, cells[unsure]
         shown = self._shown(view, places)
-        if previous:
-            (new,) = (shown > window[is_open]).nonzero()
+        (new,) = (shown > before).nonzero()
+        if previous and len(new):
             shown[new] = np.minimum(shown[new], self._shown(previous, places[new]))
         if is_over_edge:
             shown[body.gaps(pose.local(places)) <= 0.0] = _SEEN
-        window[is_open] = np.maximum(window[is_open], shown)
-        self._find_edge(window, middle)
+        cells[unsure] = np.maximum(before, shown)
+        window[:] = cells.reshape(window.shape)
+        self._find_edge(cells, middle)
 
     def _scale(self, sight: float, start: float) -> None:
         self.cell, self._start = sight / (_SIGHT - _LEEWAY), start
@@ -137,17 +140,22 @@ class Seen:
         distances, reaches = view.look(places)
         return (distances <= reaches).view(np.uint8) + (distances <= reaches + _DEPTH * self.cell)
 
-    def _find_edge(self, window: np.ndarray, middle: complex) -> None:
+    def _find_edge(self, cells: np.ndarray, middle: complex) -> None:
         """An unseen cell is an obstacle as wide as itself.
 
-        One that backs a surface is a mere point, so that it does not narrow a door.
+        One that backs a surface is a mere point, so that it does not narrow a door. The window's
+        `cells` are given row after row.
         """
-        is_seen, inner = window == _SEEN, (slice(1, -1), slice(1, -1))
-        is_edge = is_seen[2:, 1:-1] | is_seen[:-2, 1:-1] | is_seen[1:-1, 2:] | is_seen[1:-1, :-2]
-        is_edge &= ~is_seen[inner]
-        self._edge, self._middle = self._offsets[inner][is_edge] + middle, middle
-        self._radii = (window[inner][is_edge] == _UNSEEN) * (_COVER * self.cell)
-        self._least = float(np.abs(self._edge - middle).min(initial=_SIGHT * self.cell))
+        is_seen, row = cells == _SEEN, len(_INNER)
+        is_edge = is_seen[2 * row :] | is_seen[: -2 * row]
+        is_edge |= is_seen[row + 1 : 1 - row] | is_seen[row - 1 : -1 - row]
+        is_edge &= (~is_seen & _INNER.ravel())[row:-row]
+        edge = is_edge.nonzero()[0] + row
+        offsets = self._offsets.take(edge)
+        self._edge = offsets + middle
+        self._middle = middle
+        self._radii = (cells[edge] == _UNSEEN) * (_COVER * self.cell)
+        self._least = float(np.abs(offsets).min(initial=_SIGHT * self.cell))
 
     def cells(self) -> tuple[np.ndarray, float, Pose]:
         """Return which cells are seen, their size, and the pose of the grid's corner."""

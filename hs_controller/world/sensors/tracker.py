@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from hs_controller.constraints.solid import Obstacles
+from hs_controller.constraints.solid import NO_OBSTACLES, Obstacles
 from hs_controller.geometry.polygons import kd_tree, pairs
 from hs_controller.geometry.poses import Pose
 from hs_controller.world.kalman import KalmanFilter
@@ -33,7 +33,6 @@ _MISSED = 0.25  # the same, for one that is seen through
 _TRAIL = 1.5  # seconds for which the places of a mover's returns are kept
 _PAUSE = 1.0  # seconds for which a mover that has stopped is still given room
 _RESTING = 5.0  # seconds for which a mover that has stopped is still tracked
-_NOTHING = Obstacles(np.empty(0, complex), np.empty(0), 0.0, np.empty(0, complex))
 
 
 class Movement(NamedTuple):
@@ -43,11 +42,11 @@ class Movement(NamedTuple):
     """Which of the view's points do. The others belong to the still world."""
     has_stood: np.ndarray | bool = True
     """Which of them cannot be a mover that has yet to show its motion."""
-    points: Obstacles = _NOTHING
+    points: Obstacles = NO_OBSTACLES
     """The returns of each mover, moved on from its last sighting."""
-    bodies: Obstacles = _NOTHING
+    bodies: Obstacles = NO_OBSTACLES
     """Discs that stand for each whole mover."""
-    trail: np.ndarray = _NOTHING.centers
+    trail: np.ndarray = NO_OBSTACLES.centers
     """Where the movers that the view shows have lately been."""
 
 
@@ -141,7 +140,7 @@ class _Track:
 
 
 class Tracker:
-    """A track begins at evidence of motion, so a still room costs two comparisons for each sweep.
+    """A track begins at evidence of motion, so a still room costs a few comparisons for each sweep.
 
     `reach` is the radius about the lidar that the robot's own body fills.
     """
@@ -150,31 +149,45 @@ class Tracker:
         self._reach = reach
         self._detector = ChangeDetector()
         self._tracks: list[_Track] = []
+        self._changes: Changes | None = None
 
     def restart(self) -> None:
         """Compare nothing across this instant."""
         self._detector.restart()
         self._tracks = []
+        self._changes = None
 
     def shift(self, transform: Pose) -> None:
         """Move all that it remembers."""
         self._detector.shift(transform)
+        self._changes = None
         for track in self._tracks:
             track.shift(transform)
 
+    def changes(self, t: float, view: View, heading: float) -> Changes:
+        """Return how a sweep differs from the earlier ones. They hold until the next shift."""
+        self._changes = self._detector.changes(t, view, heading)
+        return self._changes
+
     def update(self, t: float, view: View, heading: float) -> Movement:
         """Take in a sweep, and the body's heading at its middle."""
-        changes = self._detector.changes(t, view, heading)
+        changes = self._changes
+        if changes is None or changes.view is not view:
+            changes = self.changes(t, view, heading)
+        self._detector.remember(t, view, heading)
+        if not self._tracks and changes.is_quiet:
+            return Movement()
         self._tracks = [each for each in self._tracks if 0.0 < t - each.seen <= _COASTING]
         is_moving, has_stood = np.zeros(len(view.points), bool), np.ones(len(view.points), bool)
-        is_quiet = np.count_nonzero(changes.has_come) + len(changes.gone) < 2
-        if len(view.points) and (self._tracks or not is_quiet):
+        if len(view.points) and (self._tracks or not changes.is_quiet):
             for track, detection in self._match(t, view, changes):
                 is_moving[detection.indices] = track.is_moving
                 has_stood[detection.indices] = False
         self._tracks = [each for each in self._tracks if not self._has_ended(each, t, view)]
         shown = (each for each in self._tracks if each.seen == t and t - each.confirmed < _RESTING)
-        trail = np.concatenate([_NOTHING.centers, *(p for each in shown for _, p in each.trail)])
+        trail = np.concatenate(
+            [NO_OBSTACLES.centers, *(p for each in shown for _, p in each.trail)]
+        )
         return self.forecast(t)._replace(is_moving=is_moving, has_stood=has_stood, trail=trail)
 
     def forecast(self, t: float) -> Movement:
@@ -292,7 +305,7 @@ def _shift(directions: np.ndarray, residuals: np.ndarray, doubt: float) -> compl
 def _joined(t: float, tracks: list[_Track], parts: list[np.ndarray]) -> Obstacles:
     """Return some places of each track, moved on to a time, with its radius and its velocity."""
     if not tracks:
-        return _NOTHING
+        return NO_OBSTACLES
     centers = np.concatenate([each.moved(t, own) for each, own in zip(tracks, parts, strict=True)])
     counts = [len(own) for own in parts]
     velocities = np.repeat([each.filter.velocity for each in tracks], counts)
