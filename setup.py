@@ -44,10 +44,10 @@ setup(
     entry_points={
         "console_scripts": [
             "hs = hs_sim.cli:main",
-            "hs_sim = hs_sim.ros.sim_node:main",
-            "hs_controller = hs_controller.ros.controller_node:main",
-            "hs_viz = hs_controller.ros.viz_node:main",
-            "hs_watchdog = hs_controller.ros.watchdog_node:main",
+            "hs_sim = hs_sim.executables:simulator",
+            "hs_controller = hs_sim.executables:controller",
+            "hs_viz = hs_sim.executables:viz",
+            "hs_watchdog = hs_sim.executables:watchdog",
         ]
     },
 )

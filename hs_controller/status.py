@@ -70,7 +70,7 @@ def _activity(world: World, result: StepResult, relaxation: float) -> Status:
         return Status("tracking", f"tracking: inside the soft set{held}")
     target = world.culprit("soft", t, x)
     if relaxation <= _RELAXED:
-        return Status("approaching", f"tracking: approaching {target}{held}")
+        return Status("approaching", f"approaching {target}{held}")
     if desired.is_bent or safe.limited_by:
         return Status("relaxing", f"relaxing {target} because of {cause}")
     return Status("recovering", f"recovering: returning to {target}")

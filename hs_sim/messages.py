@@ -111,6 +111,8 @@ def _fill_signal(message: Any, kind: str, sample: Sample) -> None:
         message.point.x, message.point.y = x, y
     elif kind == "PoseStamped":
         set_pose(message.pose, Pose(complex(x, y), heading))
+        if len(sample.values) < 3:
+            message.pose.orientation.w = 0.0  # which stands for any heading
     else:
         east, north, turn_rate = (*(sample.rates or ()), 0.0, 0.0, 0.0)[:3]
         velocity = complex(east, north) * rect(1.0, -heading)

@@ -28,8 +28,8 @@ from benchmarks.runner.experiment import (
     Skip,
     require,
 )
+from hs_sim.executables import MODULES
 from hs_sim.ros.domains import local_environment, own_domain
-from hs_sim.ros.plan import MODULES
 from hs_sim.ros.runner import stop
 
 JOBS = 1

@@ -20,9 +20,9 @@ from rclpy.executors import SingleThreadedExecutor
 
 from hs_controller import State
 from hs_controller.ros.qos import RELIABLE
+from hs_sim.executables import MODULES
 from hs_sim.messages import as_message
 from hs_sim.ros.domains import local_environment, own_domain
-from hs_sim.ros.plan import MODULES
 from hs_sim.ros.runner import stop
 
 PATIENCE = 60.0  # seconds; long, so that only a real failure runs into it

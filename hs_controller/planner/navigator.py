@@ -16,7 +16,7 @@ from hs_controller.planner.base import NO_PATH, Planner
 from hs_controller.planner.constants import FARTHEST
 from hs_controller.planner.costs.scene import Scene
 from hs_controller.planner.limits import MotionLimits
-from hs_controller.planner.narration import narrate
+from hs_controller.planner.narration import Circumstances, narrate
 from hs_controller.planner.route.router import Router
 from hs_controller.planner.soft_task import SoftSetSource
 from hs_controller.planner.supervisor import Event, Step, Supervisor, TaskState
@@ -221,10 +221,13 @@ class Navigator(Planner):
         given_up = next(
             (f"soft.{n}" for n, part in beside.parts.items() if part.peek(t, x)[0] <= 0.0), ""
         )
-        stalls = self._supervisor.stalls
-        status = narrate(
-            self.state, self._source.label, self._cause or "{nearest}", stalls, given_up
+        circumstances = Circumstances(
+            self._cause or "{nearest}",
+            self._supervisor.stalls,
+            given_up,
+            self._router.is_going_to_look,
         )
+        status = narrate(self.state, self._source.label, circumstances)
         if self._leaves_to_law and not self._router.progress and not self._router.is_searching:
             status = "", ""  # the law's own words
         tube = Tube(self._model, self._limits, predicted, setpoint, _soft_set(world), status)

@@ -111,7 +111,7 @@ class ControllerNode(Managed, ScenarioNode):
             self._topics.review(now)
             self._driver.inputs.review()
             self._interface.review()
-            self._interface.show(grace=0.3)  # in case no odometry comes
+            self._interface.show(self._reports.status, grace=0.3)  # in case no odometry comes
             self.keep_bond()
 
     def _on_error(self, cause: str) -> None:
@@ -129,7 +129,7 @@ class ControllerNode(Managed, ScenarioNode):
         self._alarm.reset()
         self._driver.settle(-math.inf if self._is_lockstep else queued + time.monotonic() - now)
         self._reports.plot()
-        self._interface.show()
+        self._interface.show(self._reports.status)
 
     def _publish(self, command: Numbers) -> None:
         if self._driver.is_active:

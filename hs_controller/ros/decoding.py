@@ -186,9 +186,14 @@ def _discs(marker: Any, name: str, place: Pose) -> list[Sighting]:
     ]
 
 
+def goal(message: Any) -> tuple[float, ...]:
+    """Read a ``PoseStamped`` as x, y and a heading. A quaternion of zero gives no heading."""
+    (point, heading), q = pose(message.pose), message.pose.orientation
+    return (point.real, point.imag, *[heading] * any((q.x, q.y, q.z, q.w)))
+
+
 def _goal(message: Any) -> Sample:
-    point, heading = pose(message.pose)
-    return Sample((point.real, point.imag, heading))
+    return Sample(goal(message))
 
 
 def _polygon(message: Any) -> np.ndarray:

@@ -115,8 +115,8 @@ def as_markers(
     for mark in marks:
         marker = kit.new("Marker")
         marker.header.frame_id, marker.ns, marker.type = frame, mark.name, mark.kind
-        if mark.kind == TEXT:
-            mark = _sized(mark, text_height)
+        if mark.kind == TEXT:  # RViz takes its x for the width of a space
+            mark = mark._replace(size=(text_height / 3, 0.0, text_height))
         marker.action, marker.text = _DELETE if mark.is_empty else 0, mark.text
         marker.color.r, marker.color.g, marker.color.b, marker.color.a = *mark.color, 1.0
         marker.scale.x, marker.scale.y, marker.scale.z = map(float, mark.size)
@@ -128,9 +128,3 @@ def as_markers(
         marker.pose.position.z = mark.z
         message.markers.append(marker)
     return message
-
-
-def _sized(mark: Mark, height: float) -> Mark:
-    """RViz takes a text's x for the width of a space. Several rows stand above their place."""
-    lift = 1j * height * mark.text.count("\n") * 0.8
-    return mark._replace(size=(height / 2, 0.0, height), pose=Pose(mark.pose.position + lift))

@@ -23,6 +23,7 @@ from hs_controller.ros.ports import JointOutput, Output, Requests
 from hs_controller.ros.qos import NEWEST
 from hs_controller.ros.stepping import StateDriver
 from hs_controller.ros.telemetry import Telemetry
+from hs_controller.status import Status
 
 TELEMETRY_PERIOD, TELEMETRY_SHARE = 0.045, 0.05  # the least seconds, and the most share of the time
 
@@ -51,7 +52,7 @@ class Interface:
         """Follow who else is on the topics, and yield what is amiss."""
         return self.output.review()
 
-    def show(self, grace: float = 0.0) -> None:
+    def show(self, status: Status, grace: float = 0.0) -> None:
         """Publish any telemetry, if someone listens and it has been due for `grace` seconds."""
 
 
@@ -79,7 +80,6 @@ class BaseInterface(Interface):
         serve(node, Trigger, "clear", self._on_clear)
         self._telemetry = node.create_publisher(String, "~/telemetry", NEWEST)
         self._picture, self._telemetry_due = Picture(controller.world), -math.inf
-        self._label = node.get_namespace().rpartition("/")[2]
 
     def review(self) -> None:
         self._nav2.review()
@@ -87,13 +87,13 @@ class BaseInterface(Interface):
     def remarks(self) -> Iterator[str]:
         yield from (*super().remarks(), *self._requests.review(), *self._nav2.remarks())
 
-    def show(self, grace: float = 0.0) -> None:
+    def show(self, status: Status, grace: float = 0.0) -> None:
         began, driver, t = time.monotonic(), self.driver, self.driver.timeline.time
         if began < self._telemetry_due + grace or not self._telemetry.get_subscription_count():
             return
         with suppress(*UNDEFINED):
-            moment = 0.0 if math.isnan(t) else t, driver.state, driver.status
-            telemetry = Telemetry.of(driver.controller, self._picture, *moment, self._label)
+            moment = 0.0 if math.isnan(t) else t, driver.state, status
+            telemetry = Telemetry.of(driver.controller, self._picture, *moment)
             self._telemetry.publish(String(data=telemetry.encode()))
         spent = time.monotonic() - began
         self._telemetry_due = began + min(max(TELEMETRY_PERIOD, spent / TELEMETRY_SHARE), 1.0)

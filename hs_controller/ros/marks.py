@@ -13,11 +13,11 @@ Color: TypeAlias = tuple[float, float, float]
 RED, ORANGE, GREEN = (0.85, 0.2, 0.15), (0.95, 0.6, 0.2), (0.15, 0.7, 0.3)
 PURPLE, BLUE, GREY = (0.65, 0.35, 0.85), (0.2, 0.45, 0.95), (0.55, 0.57, 0.6)
 CYAN, YELLOW, WHITE = (0.1, 0.75, 0.85), (0.95, 0.85, 0.2), (0.95, 0.95, 0.95)
-ARROW, SPHERE, CYLINDER, LINES, SPHERES, POINTS, TEXT = 0, 2, 3, 5, 7, 8, 9  # as a Marker's types
+ARROW, CUBE, SPHERE, CYLINDER, LINES, SPHERES, POINTS, TEXT = 0, 1, 2, 3, 5, 7, 8, 9  # Marker types
 
 NOWHERE = np.empty(0, complex)
 
-_MOST_POINTS = 3000
+_MOST_POINTS = 8000
 _CIRCLE = np.exp(1j * np.linspace(0.0, 2 * np.pi, 17))
 
 
@@ -69,11 +69,11 @@ def _one_in_each(places: np.ndarray, cell: float) -> np.ndarray:
     return np.unique(cells.real * 2.0**26 + cells.imag, return_index=True)[1]
 
 
-def squares(name: str, color: Color, size: float, places: np.ndarray) -> Mark:
-    """Return a square at each place. If they are too many, fewer and larger ones cover them."""
-    while len(places) > _MOST_POINTS:
-        size *= 1.5
-        places = places[_one_in_each(places, size)]
+def squares(name: str, color: Color, size: float, places: np.ndarray, here: complex) -> Mark:
+    """Return squares of one size that cover some places. Of too many, the nearest are kept."""
+    places = places[_one_in_each(places, size)]
+    if len(places) > _MOST_POINTS:
+        places = places[np.argpartition(np.abs(places - here), _MOST_POINTS)[:_MOST_POINTS]]
     return Mark(name, POINTS, color, (size, size, size), places)
 
 

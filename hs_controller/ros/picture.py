@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import textwrap
 from collections.abc import Iterator
 from typing import cast
 
@@ -19,7 +18,6 @@ from hs_controller.robots.planar import PlanarModel
 from hs_controller.ros import marks
 from hs_controller.ros.marks import BLUE, GREEN, NOWHERE, RED, Mark, lines, segments, squares
 from hs_controller.scenario.document import dotted
-from hs_controller.status import Status
 from hs_controller.world.anchors import Anchored
 from hs_controller.world.goal import Goal
 from hs_controller.world.maps import Map
@@ -30,7 +28,6 @@ from hs_controller.world.world import World
 
 _REACH, _MOVED = 20.0, 4.0  # metres about the robot of a map, and how far it moves before the next
 _FORECAST = np.array([[1.0], [2.0]])  # seconds ahead at which each mover is drawn again
-_ALARMS = {"stopped": RED, "violated": RED, "blocked": marks.ORANGE, "bypassed": marks.ORANGE}
 
 
 def source_of(solid: Constraint[complex]) -> Constraint[complex]:
@@ -118,21 +115,24 @@ class Picture:
 
     def _obstacles(self, t: float, here: complex) -> Iterator[Mark]:
         world = self._world
-        for name, solid in cast("dict[str, Solid]", world.solids.parts).items():
+        solids = dict(cast("dict[str, Solid]", world.solids.parts))
+        for name in world.peers.parts if self._scenario.namespace else ():
+            del solids[name]  # each robot of a fleet draws itself
+        for name, solid in solids.items():
             name, source = f"hard.{name}", source_of(solid)
             if isinstance(source, Map):
                 yield self._map(name, source, solid, here)
             elif isinstance(source, Sensor):
                 found = source.points.with_movers(t, source.points.about(0j, np.inf))
-                yield squares(name, RED, 0.05, found.centers)
+                yield squares(name, RED, 0.05, found.centers, here)
             elif isinstance(source, Tracks):
                 found = solid.near(t, here, _REACH, 0.0) or Obstacles(NOWHERE)
                 yield lines(name, RED, 0.04, marks.circles(found.centers, found.radii))
-        yield from _tracks(movers_of(world.solids.parts.values(), t))
+        yield from _tracks(movers_of(solids.values(), t))
         if world.sensors:
             edge = world.seen.edge if world.seen else NOWHERE
             doubted = (sensor.unknown.places for sensor in world.sensors)
-            yield squares("unseen", marks.GREY, 0.03, np.concatenate([edge, *doubted]))
+            yield squares("unseen", marks.GREY, 0.03, np.concatenate([edge, *doubted]), here)
 
     def _map(self, name: str, walls: Map, solid: Solid, here: complex) -> Mark:
         """The cells are gathered anew only when the map changes, or the robot has moved on."""
@@ -141,7 +141,7 @@ class Picture:
         drawn, middle, mark = self._cells.get(name, (name, 0j, None))
         if mark is None or drawn is not field or abs(here - middle) > _MOVED:
             edge = field.edge(here, _REACH) if field else None
-            mark = squares(name, RED, 0.06, edge.centers if edge else NOWHERE)
+            mark = squares(name, RED, 0.06, edge.centers if edge else NOWHERE, here)
             self._cells[name] = field, here, mark
         return mark._replace(points=frame.place(cast(np.ndarray, mark.points)))
 
@@ -165,7 +165,7 @@ def stopping_poses(model: PlanarModel, delay: float, pose: Pose, twist: Twist) -
 
 def held_stop(controller: Controller) -> list[Pose]:
     """Return three poses of the stop trajectory that the guard has last passed."""
-    if controller.result is None or controller.status.mode == "stopped":
+    if controller.result is None or controller.mode == "stopped":
         return []
     predicted, motion = controller.result.predicted, controller.result.safe.motion
     trajectory = controller.robot.model.stop_trajectory(predicted, motion)
@@ -174,16 +174,3 @@ def held_stop(controller: Controller) -> list[Pose]:
 
 def _along(pose: Pose, twist: Twist, duration: float) -> list[Pose]:
     return [pose.moved(twist, duration * i / 3) for i in (1, 2, 3)] if any(twist) else []
-
-
-def status_mark(label: str, status: Status, place: complex) -> Mark:
-    """Return the robot's name and its mode, over the reason.
-
-    A fleet's texts would cover each other, so its robots give a reason only while held up.
-    """
-    mode = status.mode
-    reason = status.text if mode in _ALARMS or not label else ""
-    for opening in (mode, "tracking"):
-        reason = reason.removeprefix(f"{opening}: ")
-    rows = [": ".join(filter(None, (label, mode))), *textwrap.wrap(reason, 44, max_lines=3)]
-    return marks.text("status", _ALARMS.get(mode, marks.WHITE), "\n".join(rows), place)

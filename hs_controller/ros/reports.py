@@ -16,6 +16,7 @@ from hs_controller.ros.qos import LATCHED, RELIABLE
 from hs_controller.ros.stepping import StateDriver
 from hs_controller.scenario.document import KeyPath, dotted
 from hs_controller.scenario.settings import is_mobile
+from hs_controller.status import Status
 
 PLOTTED = ("alpha_hard", "alpha_soft", "relaxation", "soft_bound")
 PLOT_PERIOD = 0.02  # seconds of the odometry's time
@@ -38,7 +39,9 @@ class Reports:
         }
         self._diagnostics = node.create_publisher(DiagnosticArray, "/diagnostics", RELIABLE)
         self._plotted = self._diagnosed = self._log_due = -math.inf
-        self._text = self._logged = ""
+        self._logged = ""
+        self.status = Status(driver.status.mode, "")
+        """As it was last published, with all remarks."""
         self._frames: dict[KeyPath, str] = {}  # of each map file, as last logged
         self._path = driver.controller.path
         self._paths = [node.create_publisher(Path, name, LATCHED) for name in ("~/path", "~/way")]
@@ -68,9 +71,10 @@ class Reports:
             level = max(level, DiagnosticStatus.WARN)
         self._tell_frames()
         self._log(now, text, level)
-        if text == self._text and now < self._diagnosed + DIAGNOSTIC_PERIOD:
+        if (mode, text) == self.status and now < self._diagnosed + DIAGNOSTIC_PERIOD:
             return
-        self._text, self._diagnosed = text, now
+        self.status = Status(mode, text)
+        self._diagnosed = now
         name = self._node.get_fully_qualified_name().lstrip("/")
         values = {"mode": mode} | {key: f"{getattr(controller, key):.4g}" for key in PLOTTED}
         values |= _tracking(controller)

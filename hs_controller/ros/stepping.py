@@ -59,7 +59,7 @@ class StateDriver(ABC, Generic[S]):
         if not self.is_active:
             return Status("inactive", "inactive: waiting for its lifecycle manager")
         if not self._is_enabled:
-            return Status("disabled", "stopped: disabled through the enable service")
+            return Status("disabled", "disabled through the enable service")
         if (self._heard == -math.inf or self._was_disabled) and not self._is_blind:
             return Status("waiting", f"waiting for {self.source}")
         return self._working_status()

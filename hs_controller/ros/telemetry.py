@@ -11,7 +11,7 @@ import numpy as np
 from hs_controller.controller import Controller
 from hs_controller.geometry.poses import Pose, State
 from hs_controller.ros.marks import Mark
-from hs_controller.ros.picture import Picture, held_stop, is_soft_known, status_mark
+from hs_controller.ros.picture import Picture, held_stop, is_soft_known
 from hs_controller.status import Status
 from hs_controller.world.signals import LiveSignal, Sample
 from hs_controller.world.world import World
@@ -33,24 +33,25 @@ class Telemetry(NamedTuple):
     """The pose of each frame."""
     routes: list[list[float]]
     """The centre of each path's disc."""
+    status: Status
 
     @staticmethod
     def of(
-        controller: Controller, picture: Picture, t: float, state: State, status: Status, label: str
+        controller: Controller, picture: Picture, t: float, state: State, status: Status
     ) -> Telemetry:
         """Return a controller's, for the state that it has last been given."""
-        world, above = controller.world, controller.scenario.body.circumscribed_radius + 0.2
-        marks = picture.marks(t, state, held_stop(controller))
+        world = controller.world
         return Telemetry(
             t,
             world.frames.fixed,
-            [*marks, status_mark(label, status, state.pose.position + 1j * above)],
+            picture.marks(t, state, held_stop(controller)),
             list(state[:3]),
             controller.scenario["controller"]["hard_band"],
             float(controller.soft_bound) if is_soft_known(world) else None,
             [list(signal.at(t)[0]) for signal in _live_signals(world)],
             [_numbers(anchor.pose) for _, anchor in world.anchors],
             [[route.center.real, route.center.imag] for route in world.routes],
+            status,
         )
 
     def apply(self, world: World) -> None:
@@ -81,9 +82,10 @@ class Telemetry(NamedTuple):
                 mark._replace(points=_unpacked(mark.points, origin), pose=_pose(mark.pose))
                 for mark in marks
             ]
+            status = Status(*map(str, own.status))
         except (TypeError, LookupError, RecursionError) as error:
             raise ValueError(str(error)) from None
-        return own._replace(marks=marks)
+        return own._replace(marks=marks, status=status)
 
 
 def _live_signals(world: World) -> list[LiveSignal]:

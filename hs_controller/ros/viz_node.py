@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import os
 import sys
 import time
@@ -19,12 +20,14 @@ from visualization_msgs.msg import MarkerArray
 from hs_controller.constraints.base import UNDEFINED
 from hs_controller.geometry.poses import Pose
 from hs_controller.ros import decoding
+from hs_controller.ros.captions import Captions
 from hs_controller.ros.encoding import TEXT_HEIGHT, as_markers, set_pose
 from hs_controller.ros.outlines import Outlines
 from hs_controller.ros.parameters import ScenarioNode
-from hs_controller.ros.qos import NEWEST, RELIABLE
+from hs_controller.ros.qos import LATCHED, NEWEST, RELIABLE
 from hs_controller.ros.running import run_node, surviving
 from hs_controller.ros.telemetry import Telemetry
+from hs_controller.scenario.files import ScenarioError
 from hs_controller.scenario.settings import require_mobile, vcp_offset
 from hs_controller.world.world import World
 
@@ -38,7 +41,11 @@ class VizNode(ScenarioNode):
     def __init__(self) -> None:
         super().__init__("hs_viz")
         self._text_height = float(self.option("text_height", TEXT_HEIGHT, "Metres."))
-        self.scenario = self.own_scenario()
+        purpose = "Where the status line is shown, as x,y. Default: above the robot."
+        top = _place(str(self.option("status_at", "", purpose)))
+        own = self.own_scenario()
+        self._captions = Captions(self.scenario, own.namespace, self._text_height, top)
+        self.scenario = own
         require_mobile(self.scenario)
         self._world = World(self.scenario, topics=True)  # only its formulas and shapes are read
         self._outlines, self._offset = Outlines(self._world), vcp_offset(self.scenario)
@@ -47,6 +54,7 @@ class VizNode(ScenarioNode):
         self._telemetry: Subscription | None = None
         self._markers = self.create_publisher(MarkerArray, "markers", RELIABLE)
         self._trails = self.create_publisher(Path, "trail", RELIABLE)
+        self.create_subscription(String, "hs_sim/conclusion", self._conclude, LATCHED)
 
     def run(self, executor: Executor, should_stop: Callable[[], bool]) -> int:
         """Draw the newest telemetry, and rest."""
@@ -65,6 +73,9 @@ class VizNode(ScenarioNode):
             time.sleep(min((time.process_time() - began) * (1.0 / BUDGET - 1.0), 0.5))
         return 0
 
+    def _conclude(self, message: String) -> None:
+        self._captions.conclusion = message.data
+
     def _draw(self, message: String) -> None:
         try:
             telemetry = Telemetry.decode(message.data)
@@ -81,7 +92,8 @@ class VizNode(ScenarioNode):
             marks = telemetry.marks
             with suppress(*UNDEFINED):  # that is the controller's to report
                 marks += self._outlines.marks(telemetry.t, vcp, telemetry.band, telemetry.bound)
-            self._markers.publish(as_markers(marks, frame, text_height=self._text_height))
+            dressed = self._captions.dressed(marks, telemetry.status, complex(x, y))
+            self._markers.publish(as_markers(dressed, frame, text_height=self._text_height))
 
     def _extend_trail(self, pose: Pose, frame: str) -> None:
         trail, readers = self._trail, self._trails.get_subscription_count()
@@ -93,6 +105,14 @@ class VizNode(ScenarioNode):
         if readers != self._readers:
             self._readers = readers
             self._trails.publish(Path(header=trail[-1].header, poses=list(trail)))
+
+
+def _place(text: str) -> complex | None:
+    try:
+        x, y = map(float, text.split(",")) if text else (math.nan, math.nan)
+    except ValueError:
+        raise ScenarioError(f"hs_viz: status_at must be two numbers, as x,y; not {text}") from None
+    return complex(x, y) if math.isfinite(x + y) else None
 
 
 def main() -> int:

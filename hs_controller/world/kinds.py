@@ -35,7 +35,7 @@ from hs_controller.world.sensors.ground import Terrain
 from hs_controller.world.sensors.lidar import Lidar, Quirks
 from hs_controller.world.sensors.ranger import Ranger
 from hs_controller.world.signals import FIELDS, ComputedSignal, LiveSignal, replay
-from hs_controller.world.tracks import LiveTracks, RecordedTracks, TrackSettings
+from hs_controller.world.tracks import LiveTracks, RecordedTracks, TrackSettings, tracked_name
 
 Spec: TypeAlias = Mapping[str, Any]
 Planar: TypeAlias = Constraint[complex]
@@ -183,7 +183,7 @@ def _tracks(context: BuildContext, spec: Spec, key: KeyPath) -> Planar:
                 context.moving_anchor(key, spec["frame"]),
             )
             context.listen(key, topic, spec["type"], tracks, anchor)
-            parts[topic] = context.anchored(tracks, anchor)
+            parts[tracked_name(topic)] = context.anchored(tracks, anchor)
     everyone = context.sources[key] = AllOf(parts, context.smoothing)
     return everyone
 

@@ -205,3 +205,9 @@ class LiveTracks(Tracks):
         velocities = [each.velocity for each in everyone]
         doubts = np.array([each.doubt for each in everyone])
         self._discs = self._gather(centers, radii, velocities, list(self._followed), doubts)
+
+
+def tracked_name(topic: str) -> str:
+    """Return what the status calls the tracks on a topic: a robot is named by its namespace."""
+    is_robot = topic.startswith("/") and topic.endswith("/odom")
+    return topic.removesuffix("/odom").lstrip("/") or topic if is_robot else topic

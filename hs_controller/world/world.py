@@ -36,6 +36,7 @@ from hs_controller.world.sensors.depth import Depth
 from hs_controller.world.sensors.lidar import Lidar
 from hs_controller.world.sensors.odometry_check import OdometryCheck
 from hs_controller.world.sensors.unknown import UnknownSpace
+from hs_controller.world.tracks import tracked_name
 
 
 class World:
@@ -98,7 +99,11 @@ class World:
         self._still_solids = AllOf({n: StillPart(each) for n, each in solids.items()}, smoothing)
         still = inflated(self._still_solids, body_margin(scenario), vcp_reach(scenario))
         self._still_hard = AllOf(still.parts | self.formulas.parts, smoothing)
-        robots = tuple(f.topic for f in self.feeds if f.type == "Odometry" and f.key[0] == "hard")
+        robots = tuple(
+            f".{tracked_name(feed.topic)}"
+            for feed in self.feeds
+            if feed.type == "Odometry" and feed.key[0] == "hard"
+        )
         self.peers = AllOf({n: leaves[n] for n in solids if n.endswith(robots)}, smoothing)
         self.obstacles: dict[str, ObstacleSource] = {
             _hard_name(n): each for n, each in solids.items()

@@ -125,8 +125,7 @@ class View:
     def _bar(self, pen: ImageDraw.ImageDraw) -> None:
         drive, font = self._drive, self._font
         pen.rectangle((0, HEIGHT, WIDTH, HEIGHT + BAR), (245, 245, 245))
-        mode, text = drive.controller.status
-        pen.text((10, HEIGHT + 6), f"[{mode}]  {text}"[:105], (20, 20, 20), font)
+        pen.text((10, HEIGHT + 6), drive.controller.status.text[:105], (20, 20, 20), font)
         units = "m/s, {:+.2f} rad/s" if isinstance(drive.command, Twist) else "N, {:+.2f} N·m"
         asked = "asked {:+.2f} m/s, {:+.2f} rad/s".format(*drive.asked)
         pen.text((10, HEIGHT + 32), asked, _ASKED, font)

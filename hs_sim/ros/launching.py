@@ -85,10 +85,11 @@ def _simulation(context: Any) -> list[Any]:
     arguments = context.launch_configurations
     (scenario, settings), view = loaded(arguments), View()
     if has_window := _has_window(arguments, scenario):
-        view = View.of(scene_window(Fleet(scenario).members))
+        view = View.of(scene_window(Fleet(scenario).members), len(scenario.members()))
         settings += interactive(scenario, parse_overrides(settings))
     actions = _window({**arguments, "use_sim_time": "true"}, scenario, view)
-    for start in simulated(scenario, settings, arguments["pace"], out=arguments["out"]):
+    own = {"out": arguments["out"], "await_rviz": has_window}
+    for start in simulated(scenario, settings, arguments["pace"], **own):
         ends_all = start.executable == "hs_sim" and not has_window
         actions.append(_node(start, arguments, view, [], ends_all))
     return actions
@@ -167,7 +168,7 @@ def _window(arguments: Arguments, scenario: Scenario, view: View) -> list[Any]:
 def _node(
     start: Start, arguments: Arguments, view: View, remappings: Remappings, ends_all: bool = False
 ) -> Node:
-    own = {"text_height": view.text_height} if start.executable == "hs_viz" else {}
+    own = view.parameters if start.executable == "hs_viz" else {}
     parameters = {  # typed, or launch would read each text as YAML
         name: ParameterValue(
             value, value_type=list[str] if isinstance(value, list) else type(value)

@@ -12,8 +12,9 @@ from typing import TYPE_CHECKING, Any
 from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import PoseStamped
 from nav_msgs.msg import Path
+from rclpy.duration import Duration
 from rclpy.node import Node
-from std_msgs.msg import Float64
+from std_msgs.msg import Float64, String
 
 from hs_controller.geometry.poses import State
 from hs_controller.ros import decoding
@@ -87,9 +88,12 @@ class Link:
             node.create_subscription(Float64, topic, partial(self._on_number, name), NEWEST)
         node.create_subscription(Path, self._topic("hs_controller/path"), self._on_path, LATCHED)
         node.create_subscription(DiagnosticArray, "/diagnostics", self._on_diagnostics, RELIABLE)
+        self._conclusions = node.create_publisher(String, self._topic("hs_sim/conclusion"), LATCHED)
         self._own_goals: deque[Any] = deque(maxlen=20)
         if topic := member.goal_topic:
-            node.create_subscription(PoseStamped, self._topic(topic), self._on_goal, RELIABLE)
+            # RViz keeps a goal that was clicked before this node ran.
+            for quality in (RELIABLE, LATCHED):
+                node.create_subscription(PoseStamped, self._topic(topic), self._on_goal, quality)
 
         known = [*known, *(each.topic for each in member.broadcasts)]
         foreign = {feed.topic for feed in member.truth.feeds} - set(known)
@@ -101,6 +105,18 @@ class Link:
     def has_controller(self) -> bool:
         """Whether anything offers commands."""
         return self._node.count_publishers(self._node.resolve_topic_name(self._command_topic)) > 0
+
+    def is_watched(self) -> bool:
+        """Whether RViz listens to hs_viz, and that to the controller."""
+        topics = map(self._topic, ("markers", "trail", "hs_controller/telemetry"))
+        return all(self._node.count_subscribers(self._node.resolve_topic_name(t)) for t in topics)
+
+    def conclude(self, line: str) -> None:
+        """Tell hs_viz how the run has ended."""
+        if self._conclusions.get_subscription_count():
+            self._conclusions.publish(String(data=line))
+            with suppress(NotImplementedError):  # as under some middlewares
+                self._conclusions.wait_for_all_acked(Duration(seconds=1))
 
     def sense(self) -> None:
         """Take this step's measurements."""
@@ -168,9 +184,9 @@ class Link:
         if message in self._own_goals:
             return
         with suppress(ValueError):  # the controller names what is wrong with it
-            place, heading = decoding.pose(message.pose)
-            if message.header.frame_id in ("", self._wiring.frame) and abs(place) < math.inf:
-                self.member.redirect((place.real, place.imag, heading))
+            goal = decoding.goal(message)
+            if message.header.frame_id in ("", self._wiring.frame) and math.isfinite(sum(goal)):
+                self.member.redirect(goal)
                 return
         for broadcast in self.member.broadcasts:
             broadcast.due = math.inf if broadcast.topic == self.member.goal_topic else broadcast.due

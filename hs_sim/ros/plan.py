@@ -10,14 +10,6 @@ from hs_controller.ros.joints import require_messages
 from hs_controller.scenario.loading import Scenario
 from hs_controller.scenario.settings import is_mobile
 
-MODULES = {
-    "hs_sim": "hs_sim.ros.sim_node",
-    "hs_controller": "hs_controller.ros.controller_node",
-    "hs_viz": "hs_controller.ros.viz_node",
-    "hs_watchdog": "hs_controller.ros.watchdog_node",
-}
-"""The module whose ``main`` each executable calls."""
-
 _LONGEST = 1_000_000  # steps of a simulation that runs until it is closed
 
 

@@ -21,10 +21,11 @@ from hs_controller.ros.interrupts import Interrupts
 from hs_controller.scenario.files import ScenarioError
 from hs_controller.scenario.loading import Scenario
 from hs_controller.scenario.settings import require_mobile
+from hs_sim.executables import MODULES
 from hs_sim.fleet import Fleet
 from hs_sim.report.recorder import BAD_INPUT, BROKEN, DONE, INTERRUPTED, VIOLATED
 from hs_sim.ros.domains import local_environment, own_domain
-from hs_sim.ros.plan import MODULES, Start, simulated
+from hs_sim.ros.plan import Start, simulated
 
 _GRACE = 10.0  # seconds that a node has to end by itself
 _PR_SET_PDEATHSIG = 1

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import yaml
 
 from hs_controller.constraints.contours import Window
+from hs_controller.ros.captions import ROW, fleet_color
 from hs_controller.scenario.files import bundled_folder
 from hs_controller.scenario.loading import Scenario
 
@@ -26,17 +27,22 @@ class View(NamedTuple):
     """That it follows."""
     fixed_frame: str = "odom"
     """In ``map``, a localiser's map is shown too."""
+    top: complex | None = None
+    """Where the first status line stands, unless the view follows the robot."""
 
     @staticmethod
-    def of(window: Window) -> View:
-        """Return the view that a part of the plane just fits in."""
-        size = window.high - window.low
-        return View((window.low + window.high) / 2, min(_WIDTH / size.real, _HEIGHT / size.imag))
+    def of(window: Window, robots: int = 1) -> View:
+        """Return the view that a part of the plane just fits in, below the robots' status lines."""
+        size, banner = window.high - window.low, min((robots + 1) * ROW * _TEXT, _HEIGHT / 2)
+        scale = min(_WIDTH / size.real, (_HEIGHT - banner) / size.imag)
+        middle = (window.low + window.high + 1j * banner / scale) / 2
+        return View(middle, scale, top=middle + 0.5j * (_HEIGHT - ROW * _TEXT) / scale)
 
     @property
-    def text_height(self) -> float:
-        """The metres at which a text is easy to read."""
-        return round(_TEXT / self.scale, 3)
+    def parameters(self) -> dict[str, Any]:
+        """Those with which hs_viz makes its texts easy to read."""
+        place = "" if self.top is None else f"{self.top.real:.3f},{self.top.imag:.3f}"
+        return {"text_height": round(_TEXT / self.scale, 3), "status_at": place}
 
 
 def configuration(scenario: Scenario, view: View) -> dict[str, Any]:
@@ -56,12 +62,17 @@ def configuration(scenario: Scenario, view: View) -> dict[str, Any]:
     if names := list(scenario["fleet"]):
         shared = [each for each in manager["Displays"] if each["Name"] in _SHARED]
         own = [each for each in manager["Displays"] if each["Name"] not in _SHARED]
-        manager["Displays"] = shared + [_of_robot(each, name) for name in names for each in own]
+        manager["Displays"] = shared + [
+            _of_robot(each, *robot) for robot in enumerate(names) for each in own
+        ]
     return whole
 
 
-def _of_robot(display: dict[str, Any], name: str) -> dict[str, Any]:
+def _of_robot(display: dict[str, Any], index: int, name: str) -> dict[str, Any]:
     display = copy.deepcopy(display)
     display["Name"] = f"{name}: {display['Name']}"
     display["Topic"]["Value"] = f"{name}/{display['Topic']['Value']}"
+    if "Color" in display:  # the path is a fainter line than the trail
+        display["Color"] = "; ".join(str(round(255 * part)) for part in fleet_color(index))
+        display["Alpha"] = 0.4 if display["Name"].endswith("Path") else 1.0
     return display

@@ -21,13 +21,20 @@ from hs_controller.scenario.files import ScenarioError
 from hs_controller.scenario.settings import require_mobile
 from hs_sim.fleet import Fleet
 from hs_sim.report.folder import FORMATS
-from hs_sim.report.recorder import DONE, INTERRUPTED, Recorder
+from hs_sim.report.recorder import BROKEN, DONE, INTERRUPTED, VIOLATED, Recorder
 from hs_sim.ros.link import Link
 
 PACES = ("lockstep", "free", "fast")
 DISCOVERY = 0.5  # seconds given to DDS to match every topic, once the controller is seen
 COMMAND_TIMEOUT = 1.0  # seconds that lockstep waits for a command, before and after asking again
 BACKLOG = 0.15  # seconds in which a controller that returns answers the odometry that it has queued
+RVIZ_TIMEOUT = 20.0  # seconds that the start waits for RViz
+
+_OUTCOMES = {
+    DONE: "the hard constraints held",
+    VIOLATED: "a hard constraint was VIOLATED",
+    BROKEN: "the simulation broke down",
+}
 
 
 class SimNode(ScenarioNode):
@@ -45,6 +52,7 @@ class SimNode(ScenarioNode):
         animate = self.option("animate", False, "Whether to write animation.gif.")
         bag = self.option("bag", False, "Whether to write a rosbag2, in the folder bag.")
         frame = self.option("frame", "odom", "The frame of all that is published.")
+        self._awaits_rviz = self.option("await_rviz", False, "Whether to start only once watched.")
         require_messages(self.scenario)
         if bag:
             require_mobile(self.scenario)
@@ -61,6 +69,8 @@ class SimNode(ScenarioNode):
         gc.freeze()
         self._spin, self._should_stop = executor.spin_once, should_stop
         status = self._recorder.record(self._loop, should_stop)
+        if status in (DONE, VIOLATED, BROKEN) and not should_stop():
+            self._links[0].conclude(f"the run is over: {_OUTCOMES[status]}")
         return DONE if status == INTERRUPTED else status
 
     def _loop(self, tape: Any) -> Iterator[float]:
@@ -110,7 +120,15 @@ class SimNode(ScenarioNode):
             self._spin_until(now + 0.1, self._are_answered)
             if now > began + 5.0:
                 self.get_logger().info("waiting for a controller's first command", once=True)
+        if self._awaits_rviz:
+            self._await_rviz()
         self._spin_until(time.monotonic() + 0.02 * (self._pace != "free"))
+
+    def _await_rviz(self) -> None:
+        """Hold the clock at zero, so that the start is seen and the trail is whole."""
+        deadline = time.monotonic() + RVIZ_TIMEOUT
+        self._spin_until(deadline, lambda: all(link.is_watched() for link in self._links))
+        self._spin_until(time.monotonic() + DISCOVERY)
 
     def _await_commands(self) -> None:
         """Wait for each controller; for one that stays silent, no more until it speaks again."""

@@ -48,7 +48,7 @@ def test_waypoints_are_passed_in_order_without_a_stop(machine):
 def test_a_round_is_repeated_and_counted():
     states, texts = drive(ROVER, 16, through=[[1.5, 0]], at=[0, 0], repeat=True)
     assert sum("arrived" in b and "arrived" not in a for a, b in pairwise(texts)) >= 2
-    assert "tracking: driving to soft.goal (goal 1 of 2, round 2)" in texts
+    assert "driving to soft.goal (goal 1 of 2, round 2)" in texts
     assert max(each.x for each in states) > 1.45
 
 

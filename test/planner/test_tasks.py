@@ -74,7 +74,7 @@ def test_the_soft_constraint_that_is_given_up_is_named():
             controller.status,
             controller.alpha_soft,
         )
-    assert texts[1] == ("approaching", "tracking: driving to soft.goal")
+    assert texts[1] == ("approaching", "driving to soft.goal")
     assert texts[4] == ("relaxing", "driving to soft.goal; soft.west is given up here")
     assert texts[5] == ("tracking", "tracking: arrived at soft.goal; soft.west is given up here")
     assert alphas[5] == pytest.approx(-2, abs=0.3)

@@ -7,6 +7,8 @@ from hypothesis import strategies as st
 
 from benchmarks.runner.driving import simulate
 from hs_controller import load_scenario
+from hs_controller.ros import marks
+from hs_controller.ros.captions import Captions
 from hs_controller.ros.outlines import Outlines
 from hs_controller.ros.picture import Picture
 from hs_controller.ros.telemetry import Telemetry
@@ -23,7 +25,7 @@ def telemetry_of(name):
     (controller,), (member,) = controllers_of(fleet), fleet.members
     list(sampled_loop(fleet, [controller]))
     picture = Picture(controller.world)
-    return Telemetry.of(controller, picture, member.t, member.seat(), controller.status, "")
+    return Telemetry.of(controller, picture, member.t, member.seat(), controller.status)
 
 
 @pytest.mark.parametrize(
@@ -42,9 +44,10 @@ def test_what_the_controller_knows_arrives_whole(name, parts):
     got.apply(world)
     for before, after in zip(sent.marks, got.marks, strict=True):
         assert before.points is None or after.points == pytest.approx(before.points, abs=1e-4)
-    marks = got.marks + Outlines(world).marks(got.t, complex(*got.pose[:2]), got.band, got.bound)
-    drawn = {mark.name for mark in marks if not mark.is_empty}
-    assert {"robot", "status", "stop_plan", *parts.split()} <= drawn
+    outlines = Outlines(world).marks(got.t, complex(*got.pose[:2]), got.band, got.bound)
+    drawn = {mark.name for mark in got.marks + outlines if not mark.is_empty}
+    assert {"robot", "stop_plan", *parts.split()} <= drawn
+    assert got.status == sent.status
     assert "virtual_soft_set" not in drawn or got.bound < 0
 
 
@@ -76,3 +79,31 @@ def test_a_scene_with_a_goal_takes_clicks_until_it_is_closed():
     assert interactive(scenario, []) == ["duration=50000", "soft.goal.topic=goal_pose"]
     assert interactive(load_scenario("playground"), ["duration"]) == []
     assert interactive(load_scenario("example1"), []) == []
+
+
+def test_squares_keep_their_size_and_the_nearest_of_too_many_are_drawn():
+    places = (np.arange(200)[:, None] + 1j * np.arange(200)).ravel() * 0.1
+    few, many = (marks.squares("walls", marks.RED, 0.05, places[:n], 0j) for n in (100, None))
+    assert few.size == many.size
+    assert len(many.points) < len(places) / 4
+    assert set(places[np.abs(places) < 9]) <= set(many.points)
+
+
+def test_each_robot_of_a_fleet_has_a_colour_a_name_and_a_row_and_the_walls_are_drawn_once():
+    scenario = load_scenario("fleet")
+    fleet = Fleet(load_scenario("fleet", {"duration": 0.5}))
+    controllers = controllers_of(fleet)
+    list(sampled_loop(fleet, controllers))
+    shown = []
+    for controller, member in zip(controllers, fleet.members, strict=True):
+        state, world = member.seat(), controller.world
+        own = Telemetry.of(controller, Picture(world), member.t, state, controller.status)
+        picture = own.marks + Outlines(world).marks(own.t, state.pose.position, own.band, own.bound)
+        captions = Captions(scenario, controller.scenario.namespace, 0.2, 5j)
+        dressed = captions.dressed(picture, own.status, state.pose.position)
+        shown.append({mark.name: mark for mark in dressed if not mark.is_empty})
+    assert [each["name"].text for each in shown] == list(scenario["fleet"])
+    assert len({each["robot"].color for each in shown}) == len(shown)
+    assert len({each["status"].pose for each in shown}) == len(shown)
+    assert sum("hard_boundary" in each for each in shown) == 1
+    assert not any("velocities" in each for each in shown)

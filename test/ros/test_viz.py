@@ -1,6 +1,8 @@
 """What RViz is sent, and what it sends."""
 
 import signal
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -12,6 +14,7 @@ from nav_msgs.msg import Odometry, Path
 from visualization_msgs.msg import Marker, MarkerArray
 
 from hs_controller.ros.qos import NEWEST
+from hs_sim.ros.domains import local_environment
 
 
 def shown(array):
@@ -77,5 +80,34 @@ def test_a_fleet_drives_in_a_namespace_and_is_labelled(rig):
     arrays = rig.listen(MarkerArray, "/demo/east/markers")
     odometry = rig.listen(Odometry, "/demo/east/odom", NEWEST)
     rig.until(lambda: odometry and odometry[-1].pose.pose.position.x < 2.7)
-    rig.until(lambda: arrays and "velocities" in shown(arrays[-1]))
+    rig.until(lambda: arrays and "name" in shown(arrays[-1]))
     assert shown(arrays[-1])["status"].text.startswith("east: ")
+
+
+def test_the_run_waits_to_be_watched_and_its_end_is_shown(rig):
+    rig.start("hs_sim", scenario="playground", duration=2, await_rviz=True)
+    rig.start("hs_controller", scenario="playground", lockstep=True, one_frame=True)
+    rig.start("hs_viz", scenario="playground")
+    goals, states = rig.listen(PoseStamped, "goal_pose"), rig.listen(Odometry, "odom", NEWEST)
+    rig.until(lambda: all(map(rig.node.count_publishers, ("markers", "cmd_vel", "odom"))))
+    rig.pause(1.5)
+    assert all(each.pose.pose.position.x == 1.2 for each in states), "it is at its start"
+    arrays, trails = rig.listen(MarkerArray, "markers"), rig.listen(Path, "trail")
+    rig.until(lambda: arrays and "conclusion" in shown(arrays[-1]))
+    marks, first = shown(arrays[-1]), trails[-1].poses[0].pose.position
+    assert marks["conclusion"].text == "the run is over: the hard constraints held"
+    assert first.x == pytest.approx(1.2, abs=0.1)
+    assert goals[-1].pose.orientation.w == 0, "the goal has no heading"
+    assert "target_heading" not in marks
+
+
+def test_a_node_that_is_interrupted_as_it_imports_ends_quietly():
+    program = (
+        "import os, signal, sys; from hs_sim import executables\n"
+        "sys.addaudithook(lambda event, values: event == 'import' and values[0] == 'numpy'"
+        " and os.kill(os.getpid(), signal.SIGINT))\n"
+        "sys.exit(executables.viz() or 9)"
+    )
+    command, environment = [sys.executable, "-c", program], local_environment("18")
+    ended = subprocess.run(command, env=environment, capture_output=True, timeout=60, check=False)
+    assert (ended.returncode, ended.stderr) == (0, b"")

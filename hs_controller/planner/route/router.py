@@ -27,7 +27,7 @@ from hs_controller.planner.route.place import PlaceOnPath
 from hs_controller.planner.route.revisit import Revisit
 from hs_controller.planner.route.route import REVERSE, Route, Stretch
 from hs_controller.planner.route.routing import plan_route
-from hs_controller.planner.route.watch import RouteWatch
+from hs_controller.planner.route.watch import RouteWatch, first_blocked
 from hs_controller.planner.task import Task
 from hs_controller.planner.trajectory.progress import Gain, Obstruction, Progress
 from hs_controller.robots.planar import PlanarModel
@@ -74,6 +74,11 @@ class Router:
         """Whether the robot has driven all that there is to drive."""
         progress = self.progress
         return bool(progress and progress.is_at_end and progress.route.is_last)
+
+    @property
+    def is_going_to_look(self) -> bool:
+        """Whether the route leads through a remembered obstacle, which the robot will look at."""
+        return bool(self.progress and self.progress.is_cut_short and not self.is_at_end)
 
     def has_driven(self, task: Task) -> bool:
         """Whether the robot is at the end of a whole route, that is for a task like this."""
@@ -291,5 +296,7 @@ class Router:
     def _adopt(self, route: Route) -> Obstruction | None:
         progress = Progress(route, self._model, self._limits)
         progress.join(self._now.pose, self.progress)
+        if self._revisit.since > -math.inf:
+            progress.show_until(first_blocked(progress.points, self._world, self._limits))
         self.progress, self._reviewed, self._is_for_another = progress, self._now.t, False
         return progress.renew(self._now, self._scene, self._latest)

@@ -66,7 +66,7 @@ class RouteWatch:
         first, last = arcs.searchsorted([min(begin, arcs[-1]), begin + 2 * limits.horizon])
         ahead = stretch.at(np.s_[first : last + 1])
         planned = ahead.clearances.clip(max=limits.inflation.falloff)
-        clearances = _clearances(ahead, scene, limits)
+        clearances = _clearances(ahead.points, scene, limits)
         if (clearances < np.minimum(planned / 2, planned - limits.clearance / 2)).any():
             return True
         if progress.route.is_whole and progress.trajectory and progress.trajectory.is_straight:
@@ -94,7 +94,7 @@ class RouteWatch:
         for t, part, remaining in self._views:
             if abs(scene.t - t) < 2 * _VIEWS * REVIEW and len(part.points) > 2:
                 arcs, radius = part.arcs, limits.inflation.radius
-                blocked = arcs[_clearances(part, scene, limits) < -radius / 2]
+                blocked = arcs[_clearances(part.points, scene, limits) < -radius / 2]
                 if len(blocked) and blocked[0] + 2.0 * radius < arcs[-1]:
                     self._views.clear()
                     remaining -= abs(scene.here - part.points.item(0))
@@ -105,7 +105,13 @@ class RouteWatch:
         return None
 
 
-def _clearances(part: Stretch, scene: Scene, limits: MotionLimits) -> np.ndarray:
+def first_blocked(points: np.ndarray, scene: Scene, limits: MotionLimits) -> int:
+    """Return how many of a route's points come before the first that lies well in an obstacle."""
+    is_blocked = _clearances(points, scene, limits) < -limits.inflation.radius / 2
+    return int(np.append(is_blocked, True).argmax())
+
+
+def _clearances(points: np.ndarray, scene: Scene, limits: MotionLimits) -> np.ndarray:
     radius, falloff = limits.inflation
-    space = ClearanceMap.within(scene, Window.about(part.points, 0.0), radius + falloff)
-    return space.clearances(part.points, falloff, radius)[0]
+    space = ClearanceMap.within(scene, Window.about(points, 0.0), radius + falloff)
+    return space.clearances(points, falloff, radius)[0]

@@ -47,6 +47,8 @@ class Progress:
     def __init__(self, route: Route, model: PlanarModel, limits: MotionLimits) -> None:
         self.route = route
         self.points = route.points
+        """Those of the route that the robot expects to drive."""
+        self.is_cut_short = False
         self.model = model
         self.limits = limits
         self.trajectory: Trajectory | None = None
@@ -57,6 +59,11 @@ class Progress:
         """Take other limits, for the next trajectory."""
         self.model, self.limits = model, limits
         self.tracer = Tracer(self.stretch, limits)
+
+    def show_until(self, count: int) -> None:
+        """Leave the route's later points out of `points`, as an obstacle is remembered there."""
+        self.is_cut_short = count < len(self.points)
+        self.points = self.points[:count]
 
     def _begin(self, index: int) -> None:
         self.index = index
