@@ -35,6 +35,21 @@ class Axes(NamedTuple):
 ZERO = Axes()
 
 
+class Lag(NamedTuple):
+    """The most by which a base can be slower, and faster, than its command."""
+
+    slower: Axes = ZERO
+    faster: Axes = ZERO
+
+    @property
+    def size(self) -> Axes:
+        """The larger of the two, on each axis."""
+        return Axes(*map(max, self.slower, self.faster))
+
+
+NO_LAG = Lag()
+
+
 class BaseFault(Enum):
     """How a base does not do as it is told."""
 
@@ -79,8 +94,8 @@ class PredictedState(NamedTuple):
     axis: complex = 1 + 0j
     turn_time: float = 0.0
     """A twist moves x₁ as if the body pointed along `axis`, and had then turned for this long."""
-    lag: Axes = ZERO
-    """The most by which the true twist can differ from `twist`."""
+    lag: Lag = NO_LAG
+    """Of the true twist behind `twist`, for a base that drives forward and turns left."""
     drift: Axes = ZERO
     """The most by which the true travel and heading can differ from `pose`."""
     slide: float = 0.0

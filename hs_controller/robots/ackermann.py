@@ -13,7 +13,7 @@ from hs_controller.geometry.poses import STILL, Twist
 from hs_controller.geometry.vectors import Vector, clip
 from hs_controller.robots.differential import DifferentialModel
 from hs_controller.robots.model import NO_MOTION, StopTrajectory
-from hs_controller.stages import Axes, PredictedState
+from hs_controller.stages import Axes, Lag, PredictedState
 from hs_controller.tracking_error import TIMING, slip_rate
 
 _PLANNED_LOCK = 0.85  # of the tightest curvature; the rest is left for the tracker's corrections
@@ -78,13 +78,13 @@ class AckermannModel(DifferentialModel):
             return NO_MOTION
         along_line = predicted._replace(
             twist=Twist(last.speed),
-            lag=Axes(predicted.lag.linear),
+            lag=Lag(*[Axes(predicted.lag.size.linear)] * 2),
             drift=Axes(predicted.drift.linear),
         )
         line = super().stop_trajectory(along_line, Twist(motion.speed or last.speed))
         curvature, (low, high) = curvature_of(arc), predicted.curvatures
         lag, turn_rate = max(curvature - low, high - curvature), abs(arc.turn_rate)
-        fastest = max(abs(arc.speed), abs(last.speed) + predicted.lag.linear)
+        fastest = max(abs(arc.speed), abs(last.speed) + predicted.lag.size.linear)
         length = abs(arc.speed) * line.duration + line.error_bound
         if fastest > abs(arc.speed):
             length = max(length, fastest * predicted.hold + fastest**2 / (2 * self.braking.braking))

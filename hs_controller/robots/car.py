@@ -55,7 +55,7 @@ class CarBase(TwistBase):
         lag = min(
             lag + model.curvature_rate * tracking.latency * bool(lag), 2 * model.max_curvature
         )
-        travel = (abs(last.speed) + predicted.lag.linear) * tracking.latency
+        travel = (abs(last.speed) + predicted.lag.size.linear) * tracking.latency
         measured = tracking.shares.angular * abs(last.turn_rate) * tracking.latency
         heading = lag * travel + max(-low, high) * predicted.drift.linear + measured
         drift = Axes(predicted.drift.linear, heading)

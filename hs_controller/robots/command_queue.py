@@ -11,7 +11,7 @@ import numpy as np
 
 from hs_controller.geometry.poses import STILL, Pose, Twist
 from hs_controller.robots.dynamics import Accelerations, closing, difference
-from hs_controller.stages import ZERO, Axes
+from hs_controller.stages import ZERO, Axes, Lag
 
 _INSTANT = 1e-6
 _FILTER = 0.3  # seconds by which a reported twist may be older than its pose
@@ -41,7 +41,7 @@ class Prediction(NamedTuple):
     acting: Twist
     """The command that is in effect now."""
     last: Twist
-    lag: Axes
+    lag: Lag
     drift: Axes
     """As in a `PredictedState`, for a base that is as declared."""
 
@@ -91,7 +91,12 @@ class CommandQueue:
             drift = _largest(
                 now.total_below, oldest.total_below, now.total_above, oldest.total_above
             )
-        lag = _largest(now.twist, now.low, now.high, now.twist)
+        twist, low, high = now.twist, now.low, now.high
+        sideways = max(twist[2] - low[2], high[2] - twist[2])
+        lag = Lag(
+            Axes(math.hypot(twist[0] - low[0], sideways), twist[1] - low[1]),
+            Axes(math.hypot(high[0] - twist[0], sideways), high[1] - twist[1]),
+        )
         return Prediction(pose, oldest.twist, now.twist, lag, drift)
 
     def excess(self, t: float, measured: Twist, latency: float) -> Axes:

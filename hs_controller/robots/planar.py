@@ -14,7 +14,7 @@ from hs_controller.geometry.poses import STILL, Twist
 from hs_controller.geometry.vectors import Vector, clip, dot, shorten
 from hs_controller.law.agility import Agility
 from hs_controller.robots.dynamics import Accelerations, difference
-from hs_controller.robots.error_bound import Stop, arc_error
+from hs_controller.robots.error_bound import Stop, arc_error, lag_behind
 from hs_controller.robots.model import NO_MOTION, PACES, MotionModel, StopTrajectory
 from hs_controller.scenario.settings import Limits
 from hs_controller.stages import ZERO, Axes, Numbers, PredictedState
@@ -177,12 +177,13 @@ class PlanarModel(MotionModel):
         arc, duration = (last, 0.0) if motion == STILL else (motion, hold + time / 2)
         if not self.has_own_loop:
             return StopTrajectory(arc, duration, 0.0, self.latency + hold + time)
-        sure, change, tracking = self.acceleration, difference(motion, last), predicted.tracking
-        lag = Axes(predicted.lag.linear + change.linear, predicted.lag.angular + change.angular)
-        linear = min(sure.forward, sure.braking)
-        stop = Stop(arc, duration, time, lag, sure.shared(lag, linear), self._saturation(arc))
+        sure, tracking = self.acceleration, predicted.tracking
+        lag, linear = lag_behind(predicted, motion), min(sure.forward, sure.braking)
+        size = lag.size
+        shared, saturation = sure.shared(size, linear), self._saturation(arc)
+        stop = Stop(arc, duration, time, lag, shared, saturation, sure.half_track)
         extension, bound = arc_error(predicted, stop, self.body.lever_arm)
-        time += tracking.latency + tracking.latency_doubt + hold + sure.time(lag, linear)
+        time += tracking.latency + tracking.latency_doubt + hold + sure.time(size, linear)
         return StopTrajectory(_actual(predicted, arc), duration + extension, bound, time)
 
     def _saturation(self, twist: Twist) -> Axes:
