@@ -14,7 +14,7 @@ from benchmarks.runner.experiment import SCRATCH, Sample, Skip
 from benchmarks.runner.floors import read_floors
 from benchmarks.runner.tables import table
 from hs_controller import ScenarioError
-from hs_controller.spelling import suggest
+from hs_controller.constraints.spelling import suggest
 
 _MOST_FAILURES, _MOST_LINES = 8, 80  # that are listed, and of a scenario that is printed
 

@@ -12,7 +12,7 @@ from hs_controller.law.signals import Signals
 from hs_controller.robots.base import Command
 from hs_controller.robots.building import build_robot
 from hs_controller.scenario.loading import Bounds, Scenario, load_scenario
-from hs_controller.stages import Numbers
+from hs_controller.step.stages import Numbers
 from hs_controller.world.goal import Goal
 from hs_controller.world.route import Route
 from hs_controller.world.world import World

@@ -12,8 +12,8 @@ from typing import Any, overload
 
 import numpy as np
 
-from hs_controller.clock import Clock, Timing
 from hs_controller.constraints.base import explain
+from hs_controller.diagnostics.status import Status, describe, error_remark
 from hs_controller.geometry.poses import State, Twist, Wrench
 from hs_controller.guard.change import PendingChange
 from hs_controller.guard.guard import build_guard
@@ -21,12 +21,16 @@ from hs_controller.law.gains import build_gains
 from hs_controller.law.sampled import SampledLaw
 from hs_controller.law.signals import Signals
 from hs_controller.planner.building import build_planner
-from hs_controller.references import Brake, NominalCommand, Stop, filter_settings, permitted
+from hs_controller.references.candidates import permitted
+from hs_controller.references.nominal import NominalCommand, filter_settings
+from hs_controller.references.stopping import Brake, Stop
 from hs_controller.robots.base import Command
 from hs_controller.robots.building import build_robot
 from hs_controller.scenario.loading import Scenario, load_scenario
 from hs_controller.scenario.retuning import retuned
-from hs_controller.stages import (
+from hs_controller.step.clock import Clock, Timing
+from hs_controller.step.modes import Mode
+from hs_controller.step.stages import (
     DesiredVelocity,
     Numbers,
     Objective,
@@ -36,7 +40,6 @@ from hs_controller.stages import (
     Snapshot,
     StepResult,
 )
-from hs_controller.status import Status, describe, error_remark
 from hs_controller.world.frames import Frames
 from hs_controller.world.values import Observation
 from hs_controller.world.world import World
@@ -74,7 +77,7 @@ class Controller:
         self.result: StepResult | None = None
         """What each stage answered at the last step that ran to its end."""
         self._command = self.robot.idle
-        self._interruption: Status | None = Status("waiting", "waiting for the first state")
+        self._interruption: Status | None = Status(Mode.WAITING, "waiting for the first state")
         self._deferred: Exception | None = None
         self._logged = ""
 
@@ -176,7 +179,8 @@ class Controller:
         scenario = self._keeping_control_point(retuned(self.scenario, overrides))
         gains = build_gains(scenario)
         model = build_robot(scenario).model  # whatever is wrong is found before anything changes
-        self.scenario, self._filter = scenario, filter_settings(scenario)
+        self.scenario = scenario
+        self._filter = filter_settings(scenario)
         self.clock.configure(scenario)
         self.world.configure(scenario)
         self.planner.configure(scenario, model)
@@ -187,7 +191,7 @@ class Controller:
     @property
     def alpha_hard(self) -> float:
         """α_h at the last step: positive inside the hard set."""
-        return self.result.world.reading[0] if self.result else math.nan
+        return self.result.world.alpha if self.result else math.nan
 
     @property
     def alpha_soft(self) -> float:
@@ -237,23 +241,24 @@ class Controller:
             if not self._interruption and self.result:
                 text += error_remark(self.result, self.guard, self.planner.is_slowed_by_error)
         except Exception as error:  # naming a constraint reads it, and a user's may raise
-            mode, text = "stopped", f"stopped: {explain(error)}"
+            mode, text = Mode.STOPPED, f"stopped: {explain(error)}"
         remarks = [remark for remark in self.world.remarks() if remark not in text]
-        return Status(mode, "; ".join([text, *remarks]))
+        return Status(str(mode), "; ".join([text, *remarks]))
 
     @property
     def mode(self) -> str:
         """The mode of `status`, which takes less time to work out than its text."""
         try:
-            return (self._interruption or describe(self.world, self.result, self.relaxation)).mode
+            mode, _ = self._interruption or describe(self.world, self.result, self.relaxation)
         except Exception:
-            return "stopped"
+            mode = Mode.STOPPED
+        return str(mode)
 
     @property
     def _is_driving(self) -> bool:
         """Whether the last step had all that it needed, so that to repeat it would add nothing."""
         result = None if self._interruption else self.result
-        return result is not None and result.reference.mode not in ("waiting", "stopped")
+        return result is not None and result.reference.mode not in (Mode.WAITING, Mode.STOPPED)
 
     def _reference(
         self, predicted: PredictedState, world: Snapshot, nominal: Numbers | None, held_for: str
@@ -264,7 +269,7 @@ class Controller:
         model, fault = self.robot.model, held_for or world.fault
         waiting_for = world.missing or ("" if self.scenario["soft"] else "waiting for cmd_vel_in")
         if self._change and not fault and (nominal is None or any(nominal)):
-            mode = "approaching" if nominal is None else "filtering"
+            mode = Mode.APPROACHING if nominal is None else Mode.FILTERING
             return Brake(mode, "braking, so that the new settings can take effect")
         if nominal is None and not (fault or waiting_for):
             self.world.advance(predicted.t, predicted.x, predicted.pose)
@@ -286,7 +291,8 @@ class Controller:
             return
         if last is None or change.is_due(last, self.robot.held_motion(last)):
             self.robot.configure(change.scenario)
-            self.guard, self._change = change.guard, None
+            self.guard = change.guard
+            self._change = None
 
     def _keeping_control_point(self, scenario: Scenario) -> Scenario:
         """A derived control point moves with the settings, but not toward a formula's boundary."""
@@ -319,7 +325,8 @@ class Controller:
 
     def _recover(self, t: float, state: Numbers, timing: Timing, error: Exception) -> Command:
         """Stop along the last stop trajectory, after a stage has failed."""
-        cause, self._deferred = explain(error), None
+        cause = explain(error)
+        self._deferred = None
         if cause != self._logged:
             self._logged = cause
             _log.error("The robot is stopped: %s", cause, exc_info=error)
@@ -336,7 +343,8 @@ class Controller:
     def _interrupt(self, reason: str, command: Command) -> Command:
         self.planner.restart()
         self.law.restart()
-        self._interruption, self._command = Status("stopped", f"stopped: {reason}"), command
+        self._interruption = Status(Mode.STOPPED, f"stopped: {reason}")
+        self._command = command
         return command
 
 

@@ -12,9 +12,9 @@ import numpy as np
 
 from hs_controller.constraints.base import UNDEFINED
 from hs_controller.constraints.formula import Signal
+from hs_controller.constraints.spelling import suggest
 from hs_controller.geometry.poses import Pose
 from hs_controller.scenario.loading import Scenario
-from hs_controller.spelling import suggest
 from hs_controller.world.frames import Mount, Transform
 from hs_controller.world.goal import Goal
 from hs_controller.world.maps import Map

@@ -8,7 +8,7 @@ from hs_controller.controller import Controller
 from hs_controller.geometry.poses import State
 from hs_controller.law.signals import Signals
 from hs_controller.scenario.loading import Scenario
-from hs_controller.stages import Numbers
+from hs_controller.step.stages import Numbers
 from hs_controller.world.world import World
 from hs_sim.plants.given import Dynamics
 from hs_sim.report.inner import InnerColumns
@@ -50,7 +50,8 @@ class Fleet:
         if first := self._inner.get(self.members[0]):
             for inner in self._inner.values():
                 inner.follow(first)
-            self.symbols, columns = first.names, columns + first.columns
+            self.symbols = first.names
+            columns = columns + first.columns
         self._soft_column = columns.index("alpha_soft")
         self.trace = Trace(columns, list(scenario["fleet"]))
         self.topics = [f"/{name}/odom" for name in scenario["fleet"]]

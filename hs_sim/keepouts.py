@@ -18,7 +18,8 @@ class Keepouts:
     """Each zone is placed by the body's `pose`, in the map's frame, as its event begins."""
 
     def __init__(self, events: Sequence[Event], pose: Callable[[], Pose]) -> None:
-        self._events, self._pose = events, pose
+        self._events = events
+        self._pose = pose
         self._centers: dict[Event, complex] = {}
         self.changes = sorted(time for each in events for time in (each.begins, each.ends))
         """The times at which the map changes."""

@@ -8,7 +8,7 @@ from typing import Any
 
 from hs_controller.controller import Controller
 from hs_controller.geometry.poses import State
-from hs_controller.stages import Numbers
+from hs_controller.step.stages import Numbers
 from hs_sim.fleet import Fleet
 from hs_sim.simulation import Simulation
 

@@ -11,10 +11,10 @@ import numpy as np
 
 from hs_controller.geometry.grid import Grid
 from hs_controller.geometry.poses import Pose, State
+from hs_controller.ros.drawing.marks import CYLINDER
 from hs_controller.ros.encoding import ROS, Kit, as_path, command_parts, set_pose, set_stamp
-from hs_controller.ros.marks import CYLINDER
 from hs_controller.world.frames import Mount, Transform
-from hs_controller.world.route import Course
+from hs_controller.world.route import ReferencePath
 from hs_controller.world.sensors.depth import Cloud
 from hs_controller.world.sensors.lidar import Scan
 from hs_controller.world.sensors.ranger import Range
@@ -27,10 +27,10 @@ _DELETE_ALL, _FLOAT32 = 3, 7  # a marker's action, and a point field's type
 
 def as_message(kind: str, value: Observation, stamp: int, frame: str, kit: Kit = ROS) -> Any:
     """Return a value as a message of some type."""
-    is_path = isinstance(value, Course)
+    is_path = isinstance(value, ReferencePath)
     message = (
         as_path(value.points, frame, kit, 10**9, value.headings)
-        if isinstance(value, Course)
+        if isinstance(value, ReferencePath)
         else kit.new(kind)
     )
     if is_path or hasattr(message, "header"):

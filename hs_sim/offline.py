@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from hs_controller.cautions import cautions
+from hs_controller.diagnostics.cautions import cautions
 from hs_controller.scenario.files import ScenarioError
 from hs_controller.scenario.loading import Scenario, load_scenario
 from hs_sim.fleet import Fleet

@@ -13,7 +13,7 @@ from hs_controller.geometry.poses import Pose, State, Twist
 from hs_controller.geometry.vectors import Vector, vector
 from hs_controller.scenario.loading import Scenario
 from hs_controller.scenario.settings import coordinates, is_mobile, vcp_offset
-from hs_controller.stages import Numbers
+from hs_controller.step.stages import Numbers
 from hs_controller.world.frames import Mount, Transform
 from hs_controller.world.goal import Goal
 from hs_controller.world.sensors.lidar import Scan
@@ -44,11 +44,15 @@ class Simulation:
     def __init__(
         self, scenario: Scenario, is_traced: bool = True, dynamics: Dynamics | None = None
     ) -> None:
-        self.scenario, self._keys, self._is_traced = scenario, scenario["plant"], is_traced
-        self.is_mobile, self._offset = is_mobile(scenario), vcp_offset(scenario)
+        self.scenario = scenario
+        self._keys = scenario["plant"]
+        self._is_traced = is_traced
+        self.is_mobile = is_mobile(scenario)
+        self._offset = vcp_offset(scenario)
         self._size = len(coordinates(scenario))
         self.t = 0.0
-        self.plant, self.truth = build_plant(scenario, dynamics), World(scenario)
+        self.plant = build_plant(scenario, dynamics)
+        self.truth = World(scenario)
         self._events = events_of(self._keys)
         self._require_fit_keys()
         self._chance = random.Random(f"{self._keys['noise']['seed']}{scenario.namespace}")
@@ -225,7 +229,8 @@ class Simulation:
     def apply(self, command: Numbers) -> None:
         """Send a command to the actuators. One that is not finite is ignored."""
         if math.isfinite(sum(command)):
-            self.command, self._heard = command, self.t
+            self.command = command
+            self._heard = self.t
             self.physics.apply(self.t, list(command))
 
     def advance(self, until: float) -> None:

@@ -11,7 +11,7 @@ import numpy as np
 from hs_controller.geometry.poses import State, Twist
 from hs_controller.ros.encoding import COMMANDS, JOINT_STATES, Kit, set_stamp
 from hs_controller.scenario.settings import coordinates
-from hs_controller.stages import Numbers
+from hs_controller.step.stages import Numbers
 from hs_controller.world.values import Observation
 from hs_sim.broadcasts import Broadcast
 from hs_sim.messages import as_command, as_message, as_tf, body_transform
@@ -34,7 +34,8 @@ class Wiring:
     """`namespace` is the robot's whole one, which its frames carry too."""
 
     def __init__(self, member: Simulation, frame: str, namespace: str) -> None:
-        self.member, self.frame = member, frame
+        self.member = member
+        self.frame = frame
         self._prefix = f"{namespace}/".lstrip("/")
         self.body = self._prefix + "base_link"
 

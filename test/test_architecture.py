@@ -8,21 +8,17 @@ from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
 LAYERS = [
-    "spelling",
     "geometry",
     "constraints",
     "scenario",
-    "clock",
-    "tracking_error",
-    "stages",
+    "step",
     "law",
     "robots",
     "world",
     "references",
     "planner",
     "guard",
-    "status",
-    "cautions",
+    "diagnostics",
     "controller",
     "continuous",
     "ros",

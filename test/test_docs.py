@@ -15,7 +15,7 @@ from hs_controller import Controller, load_scenario
 from hs_controller.constraints.calculus import CONSTANTS, FUNCTIONS
 from hs_controller.scenario.files import bundled_names
 from hs_controller.scenario.schema import CONTROLLER, SCENARIO, published
-from hs_controller.status import MODES
+from hs_controller.step.modes import MODES
 from hs_sim import __version__
 
 ROOT = Path(__file__).parents[1]

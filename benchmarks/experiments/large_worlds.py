@@ -109,7 +109,8 @@ class _Rivals:
     """The first controller drives. From some time on, a new one gets the same calls."""
 
     def __init__(self, since: float) -> None:
-        self._since, self._both = since, [controller_for(ROBOT), controller_for(ROBOT)]
+        self._since = since
+        self._both = [controller_for(ROBOT), controller_for(ROBOT)]
         self.seconds = [0.0, 0.0]
 
     def observe(self, topic: str, t: float, *rest: Any) -> None:

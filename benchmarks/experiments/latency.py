@@ -46,7 +46,8 @@ class _Contender:
         else:
             reads = {"reads": "points"} if "cloud" in name else {}
             robot.start("benchmarks.ros.bare_node", *remap, **reads)
-        self._robot, self._answers = robot, robot.listen(WrenchStamped, f"{namespace}/cmd_wrench")
+        self._robot = robot
+        self._answers = robot.listen(WrenchStamped, f"{namespace}/cmd_wrench")
         self._odometries = robot.offer(Odometry, f"{namespace}/odom")
         self._scans = robot.offer(LaserScan, f"{namespace}/scan") if "scan" in name else None
         ranges = (2.5 + np.sin(np.linspace(0, 20, 720))).tolist()

@@ -41,7 +41,9 @@ class _Recording:
     """Stands between the simulator and a controller, and writes what passes."""
 
     def __init__(self, controller: Any, tape: Tape, spoil: Callable[[Post], Post]) -> None:
-        self._controller, self._tape, self._spoil = controller, tape, spoil
+        self._controller = controller
+        self._tape = tape
+        self._spoil = spoil
 
     def write(self, topic: str, kind: str, message: Any, t: float) -> None:
         self._tape.put(self._spoil(Post(topic, kind, message)), round((DATE + t) * 1e9))

@@ -52,7 +52,8 @@ class Mishaps:
     """Walkers who never give way, doors, pallets and emergency stops. One door is always open."""
 
     def __init__(self, sim: Stepper, chance: random.Random) -> None:
-        self._sim, self._chance = sim, chance
+        self._sim = sim
+        self._chance = chance
         self._walls = list(sim.simulation.scenery.obstacles)
         self._things: dict[str, Obstacle] = {}
         self._due = {self._walker: 5.0, self._door: 40.0, self._pallet: 20.0, self._stop: 100.0}
@@ -107,7 +108,8 @@ class Localiser:
     once in two minutes. Near the dock, a detector gives the goal in the odometry's frame."""
 
     def __init__(self, sim: Stepper, chance: random.Random) -> None:
-        self._sim, self._chance = sim, chance
+        self._sim = sim
+        self._chance = chance
         self._controller: Controller = sim.controller
         self._error = Pose()
         self.cpu = 0.0

@@ -35,8 +35,12 @@ class GazeboPhysics:
     def __init__(
         self, model: Model, reader: IO[str], writer: IO[str], has_gyro: bool, viewer: Any | None
     ) -> None:
-        self._model, self._reader, self._writer, self._has_gyro = model, reader, writer, has_gyro
-        self._chance, self._dt = random.Random(0), 1 / model.machine.rate
+        self._model = model
+        self._reader = reader
+        self._writer = writer
+        self._has_gyro = has_gyro
+        self._chance = random.Random(0)
+        self._dt = 1 / model.machine.rate
         self._pending = self._newest = Twist()
         self._sweeps: list[tuple[float, np.ndarray]] = []  # each with its age when it came
         self._viewer: Any = None
@@ -54,7 +58,9 @@ class GazeboPhysics:
     def advance(self, t: float, until: float) -> Iterator[float]:
         """Move on by one period."""
         print(*self._pending[:2], file=self._writer, flush=True)
-        before, self._last, self._pending = self._last, self._read(), self._newest
+        before = self._last
+        self._last = self._read()
+        self._pending = self._newest
         model, dt, (_, dx, dy, turn, left, right) = (
             self._model,
             self._dt,

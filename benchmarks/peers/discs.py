@@ -27,7 +27,8 @@ class Culled:
     """The few discs that matter in each cell, listed when it is first entered, as ours are."""
 
     def __init__(self, centers: np.ndarray, radii: np.ndarray) -> None:
-        self._centers, self._radii = centers, radii
+        self._centers = centers
+        self._radii = radii
         self._cells: dict[tuple[float, float], tuple[np.ndarray, np.ndarray]] = {}
 
     def near(self, x: float, y: float) -> tuple[np.ndarray, np.ndarray]:

@@ -19,7 +19,8 @@ class DaqpFilter:
     """ḧ + 2k ḣ + k² h ≥ 0 for each h = ψ − margin. CasADi differentiates; DAQP solves."""
 
     def __init__(self, model: Model, tracking: float, barrier: float, margin: float) -> None:
-        self._model, self._tracking = model, tracking
+        self._model = model
+        self._tracking = tracking
         z = casadi.SX.sym("z", model.size)
         drift = casadi.vertcat(*model.drift(z, casadi))
         h = casadi.vertcat(*model.barriers(z, casadi)) - margin
@@ -66,7 +67,8 @@ class CbfpyFilter:
             def q(self, z: Any, u_des: Any) -> Any:
                 return -2 * model.metric() @ u_des
 
-        self._model, self._tracking = model, tracking
+        self._model = model
+        self._tracking = tracking
         config = Config(model.size, 2, -MOST, MOST, backend="elastiqp", solver_tol=1e-5)
         self._cbf = CBF.from_config(config)
 

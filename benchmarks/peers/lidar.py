@@ -24,14 +24,13 @@ class LidarQP:
 
     def __init__(self, machine: Machine) -> None:
         left, bottom, right, top = shapely.bounds(machine.outline()).tolist()
-        self._low, self._high, self._mount = (
-            complex(left, bottom),
-            complex(right, top),
-            machine.mount,
-        )
+        self._low = complex(left, bottom)
+        self._high = complex(right, top)
+        self._mount = machine.mount
         self._limits = np.array([machine.speed, machine.turn_rate])
         self._cost = np.diag([1.0, machine.circumscribed_radius**2])
-        self._points, self._beams = np.empty(0, complex), np.empty(0, complex)
+        self._points = np.empty(0, complex)
+        self._beams = np.empty(0, complex)
 
     def observe(self, topic: str, t: float, scan: Scan, state: State, frame: str) -> None:
         """Place the near returns, once for each scan."""

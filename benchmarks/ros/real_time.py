@@ -32,7 +32,9 @@ class Drivers:
     """
 
     def __init__(self, rig: Rig, rate: float, has_tf: bool = False, topic: str = "cmd_vel") -> None:
-        self._rig, self._period, self._epoch = rig, 1.0 / rate, 0.0
+        self._rig = rig
+        self._period = 1.0 / rate
+        self._epoch = 0.0
         self._odometries = rig.node.create_publisher(Odometry, "odom", RELIABLE)
         self._transforms = has_tf and rig.node.create_publisher(TFMessage, "/tf", RELIABLE)
         self._publishers: dict[str, Any] = {}

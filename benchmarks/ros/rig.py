@@ -39,7 +39,8 @@ class Rig:
     """`heard` holds the messages of each topic that it listens to."""
 
     def __init__(self, domain: int, folder: Path) -> None:
-        self.environment, self.folder = local_environment(domain), folder
+        self.environment = local_environment(domain)
+        self.folder = folder
         os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
         self._context = rclpy.Context()
         rclpy.init(args=[], context=self._context, domain_id=domain)

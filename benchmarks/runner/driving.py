@@ -104,7 +104,8 @@ class Noting:
     """Passes calls on to a controller, and keeps them. `change` is applied to each argument."""
 
     def __init__(self, controller: Any, change: Callable[[Any], Any] = lambda value: value) -> None:
-        self._controller, self._change = controller, change
+        self._controller = controller
+        self._change = change
         self.calls: list[tuple[str, tuple[Any, ...]]] = []
 
     def __getattr__(self, method: str) -> Callable[..., Any]:

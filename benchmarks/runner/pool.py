@@ -56,7 +56,9 @@ class _Running:
     """An experiment, and the runs that it is waiting for."""
 
     def __init__(self, name: str, steps: Experiment, pool: ProcessPoolExecutor) -> None:
-        self.report, self._steps, self._pool = Report(name), steps, pool
+        self.report = Report(name)
+        self._steps = steps
+        self._pool = pool
         self.futures: list[tuple[Run, Future[tuple[Outcome, float]]]] = []
 
     def go_on(self, is_first: bool = False) -> bool:

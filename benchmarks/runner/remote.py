@@ -18,7 +18,7 @@ from benchmarks.runner import replay
 from benchmarks.runner.experiment import ROOT, Skip
 from benchmarks.runner.records import plain
 from hs_controller import State, Twist
-from hs_controller.world.route import Course
+from hs_controller.world.route import ReferencePath
 from hs_controller.world.sensors.depth import Cloud
 from hs_controller.world.signals import Sample as Signal
 from hs_controller.world.tracks import Sightings
@@ -44,7 +44,8 @@ class Remote:
 
     def step(self, *arguments: Any) -> Twist:
         """Return the command."""
-        calls, self._calls = self._calls, []
+        calls = self._calls
+        self._calls = []
         return Twist(*self.commands([*calls, ("step", arguments)])[0])
 
     def commands(self, calls: Sequence[tuple[str, Sequence[Any]]]) -> list[list[float]]:
@@ -102,7 +103,7 @@ def without_plant(scenario: dict[str, Any]) -> dict[str, Any]:
 
 def public(value: Any) -> Any:
     """Return a value as docs/python.md has `Controller.observe` take it."""
-    if isinstance(value, Cloud | Course):
+    if isinstance(value, Cloud | ReferencePath):
         return value.points
     if isinstance(value, Sightings):
         return [(e.name, e.position.real, e.position.imag, e.radius) for e in value.seen]

@@ -23,7 +23,7 @@ def main() -> None:
     if Path(sys.argv[1]) not in Path(hs_controller.__file__).parents:
         raise ImportError(f"hs_controller came from {hs_controller.__file__}")
     controller = hs_controller.Controller(pickle.load(sys.stdin.buffer), topics=True)
-    spent = {"observe": 0.0, "step": 0.0}
+    spent: dict[str, float] = {}
     while sys.stdin.buffer.peek(1):  # type: ignore[union-attr]
         commands = []
         for method, arguments in pickle.load(sys.stdin.buffer):
@@ -32,7 +32,7 @@ def main() -> None:
             ]
             began = time.process_time()
             answer = getattr(controller, method)(*values)
-            spent[method] += time.process_time() - began
+            spent[method] = spent.get(method, 0.0) + time.process_time() - began
             if method == "step":
                 commands.append([float(part) for part in answer])
         pickle.dump((commands, spent), sys.stdout.buffer)

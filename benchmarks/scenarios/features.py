@@ -61,7 +61,8 @@ class Task:
     """A robot crosses a room of 12 × 8 m among some boxes."""
 
     def __init__(self, seed: int, features: Collection[str]) -> None:
-        self._seed, self._features = seed, features
+        self._seed = seed
+        self._features = features
         self.base = self._dice("base").choice(BASES)
         self.machine = self._machine()
         number = self._numbers("ends")

@@ -41,7 +41,8 @@ class Discs(Solid):
     ) -> None:
         self.centers = np.asarray(centers, dtype=complex)
         self.radii = np.zeros(len(self.centers)) + np.asarray(radii, dtype=float)
-        self._speed, self._acceleration = speed, acceleration
+        self._speed = speed
+        self._acceleration = acceleration
         self.velocities = None if velocities is None else np.asarray(velocities, dtype=complex)
         self.smoothing = smoothing
         self.names = names

@@ -78,7 +78,8 @@ class SolidWithoutDock(Solid):
     def __init__(self, solid: Solid, dock: Dock, t: float, here: complex) -> None:
         self._solid = solid
         self._dock = dock
-        self.is_still_distance, self.has_inside = solid.is_still_distance, solid.has_inside
+        self.is_still_distance = solid.is_still_distance
+        self.has_inside = solid.has_inside
         self._close = self.near(t, here, dock.reach, 0.0)
 
     def near(self, t: float, center: complex, reach: float, time: float) -> Obstacles | None:

@@ -24,9 +24,9 @@ from hs_controller.constraints.calculus import (
     SQUARE,
     Operation,
 )
+from hs_controller.constraints.spelling import suggest
 from hs_controller.constraints.syntax import FormulaError, parse
 from hs_controller.geometry.vectors import Column, Vector
-from hs_controller.spelling import suggest
 
 _TIME = -1  # the direction of differentiation that is not a coordinate
 _BUILTINS = {op.function.__name__: op.function for op in (*FUNCTIONS.values(), OPERATORS["Pow"])}
@@ -220,7 +220,8 @@ class Formula(Constraint[Vector]):
     """A constraint written as a formula in t, the coordinates and the signals."""
 
     def __init__(self, program: Program) -> None:
-        self._read, self._read_many = program.reader(), program.array_reader()
+        self._read = program.reader()
+        self._read_many = program.array_reader()
         self.read = self._read  # type: ignore[method-assign, assignment]  # saves a call
 
     def read(self, t: float, x: Vector) -> Reading[Vector]:

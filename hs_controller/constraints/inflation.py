@@ -15,7 +15,8 @@ class Inflated(Constraint[complex]):
     """The distance to a solid, less a margin."""
 
     def __init__(self, solid: Solid, margin: float) -> None:
-        self.solid, self._margin = solid, margin
+        self.solid = solid
+        self._margin = margin
         self.is_still_distance = solid.is_still_distance
 
     def read(self, t: float, x: complex) -> Reading[complex]:

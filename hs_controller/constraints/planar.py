@@ -28,7 +28,8 @@ class Section(Constraint[complex]):
     """A constraint in the plane of the first two coordinates, with the others as in `through`."""
 
     def __init__(self, constraint: Constraint[Vector], through: Vector) -> None:
-        self._constraint, self._parts = constraint, components(through)
+        self._constraint = constraint
+        self._parts = components(through)
 
     def read(self, t: float, x: complex) -> Reading[complex]:
         point = vector((x.real, x.imag, *self._parts[2:])[: len(self._parts)])

@@ -18,7 +18,9 @@ class Rounded(Constraint[complex]):
     """
 
     def __init__(self, solids: AllOf[complex], body: Body, offset: float, heading: float) -> None:
-        self._solids, self._probes, self._offset = solids, body.probes, offset
+        self._solids = solids
+        self._probes = body.probes
+        self._offset = offset
         self._axis = rect(1.0, heading)
 
     def read(self, t: float, x: complex) -> Reading[complex]:

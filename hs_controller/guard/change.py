@@ -7,7 +7,7 @@ import math
 from hs_controller.guard.guard import build_guard
 from hs_controller.robots.model import MotionModel
 from hs_controller.scenario.loading import Scenario
-from hs_controller.stages import Candidate, Motion, StepResult
+from hs_controller.step.stages import Candidate, Motion, StepResult
 
 _SPARE = 3.0  # times the seconds of a stop, after which a robot on forces has come to rest
 
@@ -17,7 +17,8 @@ class PendingChange:
     once they, too, find the last motion's to be free. At the latest, that is so at rest."""
 
     def __init__(self, scenario: Scenario, model: MotionModel) -> None:
-        self.scenario, self.guard = scenario, build_guard(scenario, model)
+        self.scenario = scenario
+        self.guard = build_guard(scenario, model)
         self._model = model
         self._deadline = math.inf
 

@@ -18,7 +18,7 @@ from hs_controller.guard.arcs import free_times
 from hs_controller.guard.movers import first_mover_met
 from hs_controller.guard.overlap import overlap
 from hs_controller.robots.model import NO_MOTION, StopTrajectory
-from hs_controller.stages import PredictedState
+from hs_controller.step.stages import PredictedState
 
 _SPARE = 1.2  # times what a trajectory needs is gathered, so that the next one finds it there
 _HAIR = 1e-6  # metres; to keep one's distance exactly is not to come nearer
@@ -39,8 +39,11 @@ class CollisionChecker:
         clearance: float,
         predicted: PredictedState,
     ) -> None:
-        self.sources, self._body, self._clearance = sources, body, clearance
-        self._t, self._pose = predicted.t, predicted.pose
+        self.sources = sources
+        self._body = body
+        self._clearance = clearance
+        self._t = predicted.t
+        self._pose = predicted.pose
         self._reach = self._time = -1.0
         self._found: list[tuple[str, Obstacles, float]] = []  # with the most that each may grow
         self._overlapped: list[tuple[str, complex]] = []  # regions, and the way out of each
@@ -133,7 +136,10 @@ class CollisionChecker:
 
     def _gather(self, reach: float, time: float) -> None:
         """Find each source's discs, in the body frame."""
-        self._reach, self._time, self._found, self._overlapped = reach, time, [], []
+        self._reach = reach
+        self._time = time
+        self._found = []
+        self._overlapped = []
         for name, source in self.sources.items():
             found = source.near(self._t, self._pose.position, reach, time)
             if found is None:

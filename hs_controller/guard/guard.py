@@ -15,7 +15,7 @@ from hs_controller.guard.escape import is_escape
 from hs_controller.guard.speed_zones import within_zones
 from hs_controller.robots.model import MotionModel
 from hs_controller.scenario.loading import Scenario
-from hs_controller.stages import Candidate, PointBound, PredictedState, SafeCommand, Snapshot
+from hs_controller.step.stages import Candidate, PointBound, PredictedState, SafeCommand, Snapshot
 
 _INSTANT = 1e-3  # seconds over which a rollout's direction is taken
 
@@ -33,7 +33,10 @@ class Guard:
     def __init__(
         self, model: MotionModel, body: Body, clearance: float, band: float, may_escape: bool = True
     ) -> None:
-        self._model, self._body, self._clearance, self._band = model, body, clearance, band
+        self._model = model
+        self._body = body
+        self._clearance = clearance
+        self._band = band
         self._may_escape = may_escape
 
     def first_safe(
@@ -118,7 +121,7 @@ class Guard:
         crossing = self._crossing(predicted, bound, candidate)
         if crossing and not crossing.is_overtaken:
             return ".".join(["hard", *whole.tightest(crossing.t, crossing.place)])
-        if crossing or bound.reading[0] <= 0.0:
+        if crossing or bound.alpha <= 0.0:
             for names, part in whole.conjuncts():
                 own = self._crossing(predicted, PointBound(part, part.peek(t, x)), candidate)
                 if own and not own.is_overtaken:

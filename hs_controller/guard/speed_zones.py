@@ -11,7 +11,7 @@ from hs_controller.geometry.body import Body
 from hs_controller.geometry.curves import Arcs, Poses
 from hs_controller.geometry.poses import Twist
 from hs_controller.robots.model import MotionModel
-from hs_controller.stages import PredictedState
+from hs_controller.step.stages import PredictedState
 
 _SHARE = 0.98  # of a limit, that a motion is slowed to: a base that lags comes down to it slowly
 _SETTLING = 2.0  # latencies that such a base takes for that

@@ -44,7 +44,9 @@ class ContinuousLaw:
     def __init__(
         self, hard: Constraint[Vector], soft: Constraint[Vector], gains: Gains, start: Chain
     ) -> None:
-        self._hard, self._soft, self._gains = hard, soft, gains
+        self._hard = hard
+        self._soft = soft
+        self._gains = gains
         alpha_soft = soft.read(0.0, start.levels[0])[0]
         self._initial_bound = gains.first_bound(alpha_soft)
         is_global = gains.settling_time is not None

@@ -7,7 +7,7 @@ from hs_controller.constraints.lookahead import steps_to_maximum
 from hs_controller.geometry.vectors import Vector, basis, components, dot
 from hs_controller.law.agility import Agility
 from hs_controller.law.gains import Gains
-from hs_controller.stages import PredictedState
+from hs_controller.step.stages import PredictedState
 
 RETREAT = 0.3
 """The speed at which a robot leaves a place where it should not be, in units of x₁ a second."""
@@ -20,7 +20,8 @@ class HardTerm:
     """Pushes away from the hard boundary."""
 
     def __init__(self, gains: Gains, agility: Agility) -> None:
-        self.gains, self.agility = gains, agility
+        self.gains = gains
+        self.agility = agility
         self.restart()
 
     def restart(self) -> None:

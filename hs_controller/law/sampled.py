@@ -13,7 +13,13 @@ from hs_controller.law.hard_term import HardTerm
 from hs_controller.law.signals import Signals
 from hs_controller.law.soft_term import SoftTerm
 from hs_controller.law.switches import switch
-from hs_controller.stages import DesiredVelocity, Objective, PredictedState, Reference, Snapshot
+from hs_controller.step.stages import (
+    DesiredVelocity,
+    Objective,
+    PredictedState,
+    Reference,
+    Snapshot,
+)
 
 URGENCY = 3.0
 """Horizons before a crossing, at the measured velocity, from which the funnel must be stiff."""
@@ -36,8 +42,10 @@ class SampledLaw:
     """G₁ s₁ = uₛ + φ_h u_h, within the robot's limits. The soft term yields to the hard one."""
 
     def __init__(self, gains: Gains, agility: Agility) -> None:
-        self._hard, self.soft = HardTerm(gains, agility), SoftTerm(gains, agility)
-        self._gains, self._agility = gains, agility
+        self._hard = HardTerm(gains, agility)
+        self.soft = SoftTerm(gains, agility)
+        self._gains = gains
+        self._agility = agility
         self._follower = _follower(gains, agility)
         self._has_started = self._has_moved = False
         self._alpha_soft = math.nan
@@ -47,7 +55,8 @@ class SampledLaw:
         """Take other gains, and blend over from the velocity that the old ones asked for."""
         self._hard.gains = self.soft.gains = self._gains = gains
         self._hard.agility = self.soft.agility = self._agility = agility
-        self._follower, self._task = _follower(gains, agility), Objective.STOP
+        self._follower = _follower(gains, agility)
+        self._task = Objective.STOP
 
     def restart(self) -> None:
         """Begin afresh at the next step, as after a stop or a jump of the pose."""
@@ -73,11 +82,12 @@ class SampledLaw:
             return DesiredVelocity(last * 0.0, self._alpha_soft, is_urgent=True)
         if self._x is not None and abs(x - self._x) > LEAP + _SLACK * dt * abs(last):
             self.restart()
-        self._x, agility = x, self._agility
+        self._x = x
+        agility = self._agility
         horizon, top_speed = agility.horizon(predicted.delay), agility.top_speed(predicted.delay)
         if reference.objective is Objective.TUBE:  # the trajectory keeps to the axle's speed limit
             top_speed = min(_CORNERING * top_speed, agility.stride / predicted.delay)
-        if reference.course and world.reading[0] > 0.0:
+        if reference.course and world.alpha > 0.0:
             world = world.without_movers(world, predicted)
         alpha, gradient, rate = world.reading
         closing = rate + dot(gradient, last + predicted.velocity_error)
@@ -86,7 +96,8 @@ class SampledLaw:
         is_nominal = reference.objective is Objective.NOMINAL
         opens_funnel = not (is_nominal or self._has_started or self._has_moved)
         if is_nominal:
-            self._task, requested = Objective.NOMINAL, reference.velocity
+            self._task = Objective.NOMINAL
+            requested = reference.velocity
             self._has_moved = self._has_moved or abs(requested) > 0.0
         else:
             soft = _soft_reading(reference.soft, t, x)
@@ -104,7 +115,9 @@ class SampledLaw:
             reference.repulsion * band,
             band,
         )
-        self._gamma, self._ahead, self._band = math.nan, ahead, band
+        self._gamma = math.nan
+        self._ahead = ahead
+        self._band = band
         if not is_nominal:
             agreement = dot(soft[1], normal)
             self._gamma = agreement * abs(gradient) / ahead if ahead else 0.0
@@ -162,7 +175,8 @@ class SampledLaw:
             self._carried = (
                 self._carried * math.exp(-dt / BLEND) if abs(self._carried) > 1e-4 else None
             )
-        self._task, self._requested = task, requested
+        self._task = task
+        self._requested = requested
         return requested
 
 

@@ -10,7 +10,7 @@ from hs_controller.geometry.vectors import Vector, dot
 from hs_controller.law.agility import Agility
 from hs_controller.law.gains import Gains
 from hs_controller.law.switches import gentle_bound, nominal_bound, shift, switch
-from hs_controller.stages import PredictedState
+from hs_controller.step.stages import PredictedState
 
 EAGERNESS = 3.0
 """The soft term may ask for this many times the top speed. The hard term takes most of that away
@@ -24,7 +24,8 @@ class SoftTerm:
     """Pulls toward the soft set, and relaxes rather than ask for more than the robot has."""
 
     def __init__(self, gains: Gains, agility: Agility) -> None:
-        self.gains, self.agility = gains, agility
+        self.gains = gains
+        self.agility = agility
         self.relaxation = 0.0  # ρₛʳ
         self.bound = 0.0  # ρₛ
         self.eta = 1.0  # η
@@ -46,7 +47,9 @@ class SoftTerm:
         """Set a new deadline, from wherever the robot is."""
         self._initial_bound = self.bound = gentle_bound(alpha)
         self.age = self.relaxation = self._maximum_due = 0.0
-        self._settling_time, self._expected, self.eta = None, -math.inf, 1.0
+        self._settling_time = None
+        self._expected = -math.inf
+        self.eta = 1.0
 
     def has_jumped(self, reading: Reading[Vector], travel: float) -> bool:
         """Whether the set has moved away at a stroke, while the robot travelled this far."""
@@ -83,7 +86,8 @@ class SoftTerm:
         pull = gains.soft_gain * gains.barrier.steepness(ahead)
         if pull * slope > EAGERNESS * top_speed:
             pull = EAGERNESS * top_speed / slope
-        self.bound, self.eta = nominal - self.relaxation, eta
+        self.bound = nominal - self.relaxation
+        self.eta = eta
 
         if self.age >= self._maximum_due:
             time = self.agility.settling * horizon

@@ -42,11 +42,14 @@ class Tracker:
         self._under_way: deque[tuple[float, Vector]] = deque()  # seconds, and an acceleration
         self._has_initial = funnel.initial is not None
         self._funnel = funnel if self._has_initial else funnel.around([0.0] * len(masses))
-        self._masses, self._limits = masses, limits
+        self._masses = masses
+        self._limits = limits
         self._stiffness = funnel.gain * funnel.transformation.center_slope
         self._widest = math.sqrt(self._stiffness / least_gain) if least_gain else math.inf
         self._integrals = [0.0] * len(masses)
-        self._lightest, self._heaviest, self._age = min(masses), max(masses), 0.0
+        self._lightest = min(masses)
+        self._heaviest = max(masses)
+        self._age = 0.0
         self._settling_time: float | None = None
         self._tunings: list[tuple[int, float, float, float, bool]] = []
         self.close()
@@ -61,7 +64,9 @@ class Tracker:
         errors, funnel = components(error), self._funnel
         if not self._has_initial or (settling_time is None and not funnel.holds(errors)):
             self._funnel = funnel.around(errors)
-        self._age, self._settling_time, self._narrow_at = 0.0, settling_time, 0.0
+        self._age = 0.0
+        self._settling_time = settling_time
+        self._narrow_at = 0.0
 
     def close(self) -> None:
         """Skip to the funnel's final width."""
@@ -76,7 +81,8 @@ class Tracker:
         """
         width = math.sqrt(self._stiffness * self._felt(delay) / (16.0 * CAP * self._heaviest))
         self._resize([min(width, final) for final in self._funnel.final])
-        self._age, self._narrow_at = _OLD, _OLD + 1e-6
+        self._age = _OLD
+        self._narrow_at = _OLD + 1e-6
 
     def resume(self, other: Tracker) -> None:
         """Carry on with the integrals of a tracker that had other gains."""
@@ -142,7 +148,8 @@ class Tracker:
         """
         gain, is_round = self._gain, self._width == max(self._widths)
         shared = max(CAP * self._lightest / delay, 4.0 * gain)
-        self._delay, self._tunings = delay, []
+        self._delay = delay
+        self._tunings = []
         for i, mass in enumerate(self._masses):
             cap = min(CAP * mass / delay, shared)
             leak = cap / (gain - cap) if gain > 2.0 * cap else 1.0

@@ -11,7 +11,7 @@ from hs_controller.planner.constants import ALIGNED, CREEP_LENGTH, FACING, REFIN
 from hs_controller.planner.limits import MotionLimits
 from hs_controller.planner.task import Task
 from hs_controller.scenario.loading import Scenario
-from hs_controller.stages import PredictedState
+from hs_controller.step.stages import PredictedState
 
 
 class Line(NamedTuple):
@@ -91,7 +91,8 @@ class Approach:
         if self._on is None and line and is_standing and line.holds(pose, limits.stray):
             is_there = goal.miss(pose) < 1.0 and not onward
             if is_there or abs(pose.position - line.start) > limits.stray:
-                self._on, self._is_leaving = line, not is_there
+                self._on = line
+                self._is_leaving = not is_there
         if self._on and not self._is_leaving:
             slack = goal.tolerance if has_arrived and not self._on.creep else limits.look
             is_same = line and _is_near(line.goal, self._on.goal, slack)
@@ -119,7 +120,8 @@ class Approach:
             self._on = self._line if self._on is None else None
             self._is_leaving = False
         elif self._tries < TRIES:
-            self._is_leaving, self._tries = True, self._tries + 1
+            self._is_leaving = True
+            self._tries = self._tries + 1
 
     def _refined(self, goal: Task, dt: float) -> Line | None:
         """Return the line to a goal. Small changes of that are a detector's, and are averaged."""

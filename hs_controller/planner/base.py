@@ -11,7 +11,7 @@ from hs_controller.constraints.dock import Dock
 from hs_controller.planner.supervisor import TaskState
 from hs_controller.robots.model import MotionModel
 from hs_controller.scenario.loading import Scenario
-from hs_controller.stages import Numbers, PredictedState, Reference, Snapshot, StepResult
+from hs_controller.step.stages import Numbers, PredictedState, Reference, Snapshot, StepResult
 
 NO_PATH = np.empty(0, complex)
 

@@ -15,10 +15,11 @@ from hs_controller.constraints.base import Reading
 from hs_controller.constraints.lookahead import first_obstacle
 from hs_controller.geometry.vectors import Vector, basis, components, dot, shorten
 from hs_controller.planner.base import Planner
-from hs_controller.references import Detour, SoftSet
+from hs_controller.references.soft_set import Detour, SoftSet
 from hs_controller.robots.model import MotionModel
 from hs_controller.scenario.loading import Scenario
-from hs_controller.stages import PredictedState, Reference, Snapshot, StepResult
+from hs_controller.step.modes import Mode
+from hs_controller.step.stages import PredictedState, Reference, Snapshot, StepResult
 from hs_controller.world.world import World
 
 STALL_TIME = 0.6  # seconds of being held back with little progress that make a stall
@@ -56,9 +57,12 @@ class BoundaryFollowing(Planner):
         self.configure(scenario, model)
 
     def configure(self, scenario: Scenario, model: MotionModel) -> None:
-        keys, self._model = scenario["controller"], model
-        self._hard, self._soft = self._world.hard, self._world.soft
-        self._band, self._speed = keys["hard_band"], keys["escape_speed"]
+        keys = scenario["controller"]
+        self._model = model
+        self._hard = self._world.hard
+        self._soft = self._world.soft
+        self._band = keys["hard_band"]
+        self._speed = keys["escape_speed"]
         self._is_enabled = keys["escape_deadlocks"]
 
     def reference(
@@ -74,11 +78,11 @@ class BoundaryFollowing(Planner):
         velocity = self._velocity(t, x, self._hard.peek(t, x), is_held, predicted.dt, *bounds)
         if velocity is not None:
             return Detour(
-                model, self._soft, velocity, "escaping", "escaping a deadlock along {nearest}"
+                model, self._soft, velocity, Mode.ESCAPING, "escaping a deadlock along {nearest}"
             )
         if self.is_waiting:
             text = "waiting at the nearest safe place: {nearest} keeps the soft set out of reach"
-            return SoftSet(model, self._soft, "blocked", text)
+            return SoftSet(model, self._soft, Mode.BLOCKED, text)
         return plain
 
     def restart(self) -> None:
@@ -104,7 +108,8 @@ class BoundaryFollowing(Planner):
             return self._follow(t, x, hard, dt, horizon, min(self._speed, top_speed))
         if self._anchor is None:
             if is_held:
-                self._anchor, self._clock = x, 0.0
+                self._anchor = x
+                self._clock = 0.0
             return None
         self._clock += dt
         if abs(x - self._anchor) > min(PROGRESS, top_speed * STALL_TIME / 4):
@@ -124,10 +129,14 @@ class BoundaryFollowing(Planner):
             try:
                 self.detour = next(self._search)
             except StopIteration:
-                self.is_waiting, self._search, self._clock = True, None, -RETHINK
+                self.is_waiting = True
+                self._search = None
+                self._clock = -RETHINK
                 return
             if self.detour:
-                self.is_waiting, self._search, self._clock = False, None, 0.0
+                self.is_waiting = False
+                self._search = None
+                self._clock = 0.0
                 return
 
     def _is_nearer(self, t: float, x: Vector, margin: float) -> bool:

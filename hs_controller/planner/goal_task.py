@@ -10,7 +10,7 @@ from hs_controller.planner.limits import MotionLimits
 from hs_controller.planner.supervisor import Supervisor, TaskState
 from hs_controller.planner.task import Task, TaskSource
 from hs_controller.scenario.loading import Scenario
-from hs_controller.stages import PredictedState, Snapshot
+from hs_controller.step.stages import PredictedState, Snapshot
 from hs_controller.world.goal import Goal
 
 

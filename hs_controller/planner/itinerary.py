@@ -9,7 +9,7 @@ import numpy as np
 from hs_controller.planner.constants import DWELL, LONGEST_WAIT, PATIENCE
 from hs_controller.planner.limits import MotionLimits
 from hs_controller.planner.supervisor import TaskState
-from hs_controller.stages import PredictedState
+from hs_controller.step.stages import PredictedState
 from hs_controller.world.goal import Goal
 
 MOST_AHEAD = 8
@@ -65,7 +65,8 @@ class Itinerary:
         """
         places, frame = self._goal.waypoints()
         if places is not self._places:
-            self._places, self._round = places, 1
+            self._places = places
+            self._round = 1
             self._begin()
         if not len(places):
             return [], True
@@ -97,5 +98,6 @@ class Itinerary:
             self._skipped = 0 if is_done else self._index + 1
         self._index += 1
         if self.remaining < 0:
-            self._index, self._round = 0, self._round + 1
+            self._index = 0
+            self._round = self._round + 1
         self._reset()

@@ -5,15 +5,16 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from hs_controller.planner.supervisor import TaskState
+from hs_controller.step.modes import Mode
 
 MODES = {
-    TaskState.IDLE: "waiting",
-    TaskState.PLANNING: "approaching",
-    TaskState.DRIVING: "approaching",
-    TaskState.WAITING: "approaching",
-    TaskState.BLOCKED: "blocked",
-    TaskState.ARRIVED: "tracking",
-    TaskState.NOT_RESPONDING: "approaching",
+    TaskState.IDLE: Mode.WAITING,
+    TaskState.PLANNING: Mode.APPROACHING,
+    TaskState.DRIVING: Mode.APPROACHING,
+    TaskState.WAITING: Mode.APPROACHING,
+    TaskState.BLOCKED: Mode.BLOCKED,
+    TaskState.ARRIVED: Mode.TRACKING,
+    TaskState.NOT_RESPONDING: Mode.APPROACHING,
 }
 """The controller's status says ``stopped`` for a base that does not respond, whatever its task."""
 
@@ -40,7 +41,7 @@ class Circumstances(NamedTuple):
     """Whether the route leads through an obstacle that the robot only remembers."""
 
 
-def narrate(state: TaskState, task: str, circumstances: Circumstances) -> tuple[str, str]:
+def narrate(state: TaskState, task: str, circumstances: Circumstances) -> tuple[Mode, str]:
     """Return the status of a task."""
     cause, stalls, given_up, is_going_to_look = circumstances
     mode, text = MODES[state], _TEXTS[state]
@@ -49,8 +50,8 @@ def narrate(state: TaskState, task: str, circumstances: Circumstances) -> tuple[
     elif is_going_to_look and state in (TaskState.DRIVING, TaskState.BLOCKED):
         text = "going to look again at what blocks the way to {task}"
     elif state is TaskState.DRIVING and stalls:
-        mode, text = "escaping", "manoeuvring to {task}"
+        mode, text = Mode.ESCAPING, "manoeuvring to {task}"
     elif state is TaskState.DRIVING and given_up:
-        mode = "relaxing"
+        mode = Mode.RELAXING
     text = text.format(task=task, cause=cause)
     return mode, f"{text}; {given_up} is given up here" if given_up else text

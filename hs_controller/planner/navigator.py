@@ -25,12 +25,14 @@ from hs_controller.planner.trajectory.chooser import Chooser
 from hs_controller.planner.trajectory.progress import Gain
 from hs_controller.planner.trajectory.trajectory import Setpoint
 from hs_controller.planner.tube import Tube
-from hs_controller.references import SoftSet, Stop
+from hs_controller.references.soft_set import SoftSet
+from hs_controller.references.stopping import Stop
 from hs_controller.robots.model import MotionModel
 from hs_controller.robots.planar import PlanarModel
 from hs_controller.scenario.loading import Bounds, Scenario
 from hs_controller.scenario.settings import body_margin
-from hs_controller.stages import Numbers, PredictedState, Reference, Snapshot, StepResult
+from hs_controller.step.modes import Mode
+from hs_controller.step.stages import Numbers, PredictedState, Reference, Snapshot, StepResult
 
 _AT_REST, _STAYS = 0.9, 1.3  # of the tolerance: within which a robot need not set off, or again
 
@@ -93,7 +95,7 @@ class Navigator(Planner):
         self.think()
         self._is_active = True
         task = self._source.task(predicted, world, self._supervisor)
-        if task is None or world.reading[0] <= 0.0 or self._refusal(task, predicted):
+        if task is None or world.alpha <= 0.0 or self._refusal(task, predicted):
             return self._without_task(predicted, world, task)
         self._note(task, predicted)
         if self.state is TaskState.ARRIVED:
@@ -206,7 +208,7 @@ class Navigator(Planner):
         """Return the soft set itself as the reference, unless the robot should stand and plan."""
         if task.in_sight is None and self.state is TaskState.BLOCKED:
             text = "waiting at the nearest safe place: {nearest} keeps the soft set out of reach"
-            return SoftSet(self._model, _soft_set(world), "blocked", text)
+            return SoftSet(self._model, _soft_set(world), Mode.BLOCKED, text)
         may_go_on = (
             self._limits.can_spin
             and not self._supervisor.stalls
@@ -227,9 +229,9 @@ class Navigator(Planner):
             given_up,
             self._router.is_going_to_look,
         )
-        status = narrate(self.state, self._source.label, circumstances)
+        status: tuple[Mode | None, str] = narrate(self.state, self._source.label, circumstances)
         if self._leaves_to_law and not self._router.progress and not self._router.is_searching:
-            status = "", ""  # the law's own words
+            status = None, ""  # the law's own words
         tube = Tube(self._model, self._limits, predicted, setpoint, _soft_set(world), status)
         tube.band = tube.band if self._has_footprint else math.inf
         return tube

@@ -23,7 +23,7 @@ from hs_controller.planner.soft_target import SoftTarget, soft_target
 from hs_controller.planner.supervisor import Supervisor
 from hs_controller.planner.task import Task, TaskSource
 from hs_controller.scenario.loading import Scenario
-from hs_controller.stages import PredictedState, Snapshot
+from hs_controller.step.stages import PredictedState, Snapshot
 
 _PERSON = 0.5  # metres about a moving set's middle, within which an obstacle is what it follows
 

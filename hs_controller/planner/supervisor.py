@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from hs_controller.planner.constants import FIRST_WAIT, IDLE_TIME, LONGEST_WAIT, STALL_TIME, TRIES
 from hs_controller.planner.limits import MotionLimits
-from hs_controller.stages import PredictedState
+from hs_controller.step.stages import PredictedState
 
 
 class TaskState(Enum):
@@ -109,7 +109,8 @@ class Supervisor:
         if event in (Event.NO_TASK, Event.NEW_TASK, Event.ARRIVAL):
             self._restart()
         if state is not self.state or event is Event.DEAD_END:
-            self.state, self._place = state, here
+            self.state = state
+            self._place = here
 
     def update(self, predicted: PredictedState, step: Step, limits: MotionLimits) -> None:
         """Take in a step of a task that is under way."""
@@ -117,7 +118,8 @@ class Supervisor:
         self._rest -= predicted.dt
         self.has_stalled = self._stalls(predicted, step, limits)
         if abs(here - self._stalled_at) > 2.0 * limits.turning_room:
-            self.stalls, self._next_rest = 0, FIRST_WAIT
+            self.stalls = 0
+            self._next_rest = FIRST_WAIT
         if self.has_stalled:
             self._stalled_at = self._stalled_at if self.stalls else here
             self.stalls += 1

@@ -18,7 +18,7 @@ from hs_controller.planner.route.given import GivenPath
 from hs_controller.planner.soft_target import SoftTarget
 from hs_controller.planner.supervisor import Supervisor
 from hs_controller.scenario.loading import Scenario
-from hs_controller.stages import PredictedState, Snapshot
+from hs_controller.step.stages import PredictedState, Snapshot
 from hs_controller.world.route import PlannedPath
 
 

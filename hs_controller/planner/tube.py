@@ -12,9 +12,16 @@ from hs_controller.geometry.poses import STILL, wrap
 from hs_controller.geometry.vectors import Vector, clip, shorten
 from hs_controller.planner.limits import MotionLimits
 from hs_controller.planner.trajectory.trajectory import Setpoint
-from hs_controller.references import toward
+from hs_controller.references.candidates import toward
 from hs_controller.robots.planar import PlanarModel
-from hs_controller.stages import Candidate, DesiredVelocity, Objective, PredictedState, Reference
+from hs_controller.step.modes import Mode
+from hs_controller.step.stages import (
+    Candidate,
+    DesiredVelocity,
+    Objective,
+    PredictedState,
+    Reference,
+)
 
 _RADIUS = 0.05  # metres, of the disc at rest
 _STEEPEST = 0.5  # the tangent of the angle at which the control point may return to the trajectory
@@ -51,7 +58,7 @@ class Tube(Reference):
         predicted: PredictedState,
         setpoint: Setpoint | None,
         soft: Constraint[Vector],
-        status: tuple[str, str],
+        status: tuple[Mode | None, str],
     ) -> None:
         self._model = model
         self._is_resting = setpoint is None

@@ -13,8 +13,8 @@ from hs_controller.geometry.poses import STILL, Twist
 from hs_controller.geometry.vectors import Vector, clip
 from hs_controller.robots.differential import DifferentialModel
 from hs_controller.robots.model import NO_MOTION, StopTrajectory
-from hs_controller.stages import Axes, Lag, PredictedState
-from hs_controller.tracking_error import TIMING, slip_rate
+from hs_controller.step.stages import Axes, Lag, PredictedState
+from hs_controller.step.tracking_error import TIMING, slip_rate
 
 _PLANNED_LOCK = 0.85  # of the tightest curvature; the rest is left for the tracker's corrections
 _AT_ONCE = 1e3  # rad/s of steering that has no limit; infinity times no time would be NaN

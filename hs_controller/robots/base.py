@@ -8,7 +8,6 @@ from typing import TypeAlias
 
 import numpy as np
 
-from hs_controller.clock import Timing
 from hs_controller.constraints.base import UndefinedError
 from hs_controller.geometry.poses import Twist, Wrench
 from hs_controller.geometry.vectors import Vector
@@ -16,7 +15,8 @@ from hs_controller.law.continuous import Chain
 from hs_controller.law.signals import StepError
 from hs_controller.robots.model import MotionModel
 from hs_controller.scenario.loading import Scenario
-from hs_controller.stages import (
+from hs_controller.step.clock import Timing
+from hs_controller.step.stages import (
     DesiredVelocity,
     Motion,
     Numbers,
@@ -24,7 +24,7 @@ from hs_controller.stages import (
     SafeCommand,
     StepResult,
 )
-from hs_controller.tracking_error import UNCHECKED, OdometryError
+from hs_controller.step.tracking_error import UNCHECKED, OdometryError
 
 Command: TypeAlias = Twist | Wrench | np.ndarray
 

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from typing import cast
 
-from hs_controller.clock import Timing
 from hs_controller.geometry.poses import STILL, State, Twist
 from hs_controller.geometry.vectors import clip
 from hs_controller.law.agility import Agility
@@ -15,8 +14,9 @@ from hs_controller.robots.error_bound import BRAKING
 from hs_controller.robots.twist import TwistBase
 from hs_controller.scenario.loading import Scenario
 from hs_controller.scenario.settings import Limits
-from hs_controller.stages import Axes, DesiredVelocity, Numbers, PredictedState, SafeCommand
-from hs_controller.tracking_error import UNCHECKED, OdometryError
+from hs_controller.step.clock import Timing
+from hs_controller.step.stages import Axes, DesiredVelocity, Numbers, PredictedState, SafeCommand
+from hs_controller.step.tracking_error import UNCHECKED, OdometryError
 
 _TURN_NOISE, _TURN_ERROR = 0.02, 0.3  # rad/s, and a share, by which a reported turn may be off
 _FILTER = 0.3  # seconds by which it may be older than its pose
@@ -65,7 +65,8 @@ class CarBase(TwistBase):
         self, predicted: PredictedState, desired: DesiredVelocity, safe: SafeCommand
     ) -> Twist:
         """A pulse through the deadband keeps its curvature."""
-        sent, self._sent = super().command(predicted, desired, safe), cast(Twist, safe.motion)
+        sent = super().command(predicted, desired, safe)
+        self._sent = cast(Twist, safe.motion)
         if sent == self._sent:
             return sent
         self._sent = Twist(sent.speed, sent.speed * curvature_of(self._sent) + 0.0)
@@ -81,7 +82,8 @@ class CarBase(TwistBase):
 
     def _forget_steering(self) -> None:
         self._curvatures = -self.model.max_curvature, self.model.max_curvature
-        self._sent, self._time = STILL, math.inf
+        self._sent = STILL
+        self._time = math.inf
 
     def _narrow(self, measured: Twist, latency: float) -> None:
         """A car that rolls shows its curvature, as it was a little while ago."""

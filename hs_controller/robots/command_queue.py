@@ -11,7 +11,7 @@ import numpy as np
 
 from hs_controller.geometry.poses import STILL, Pose, Twist
 from hs_controller.robots.dynamics import Accelerations, closing, difference
-from hs_controller.stages import ZERO, Axes, Lag
+from hs_controller.step.stages import ZERO, Axes, Lag
 
 _INSTANT = 1e-6
 _FILTER = 0.3  # seconds by which a reported twist may be older than its pose
@@ -52,7 +52,8 @@ class CommandQueue:
     def __init__(self) -> None:
         self._sent: deque[_Sent] = deque(maxlen=20_000)
         self._now = _Sent(math.nan, STILL, *[_NOTHING] * 5)  # the last, as it stands at this step
-        self.accelerations, self.memory = Accelerations(), 1.0
+        self.accelerations = Accelerations()
+        self.memory = 1.0
 
     def restart(self) -> None:
         """Take the next measured twist for the one in effect."""

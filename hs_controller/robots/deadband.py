@@ -50,7 +50,8 @@ class _Channel:
         return max(self.least, self._suspected)
 
     def configure(self, declared: float, most: float) -> None:
-        self._declared, self._most = min(declared, most), most
+        self._declared = min(declared, most)
+        self._most = most
 
     def doubt(self) -> None:
         """Drop all that has not been confirmed."""
@@ -59,7 +60,8 @@ class _Channel:
     def pulsed(self, value: float, dt: float) -> float:
         """Return what to send for a command, by sigma-delta modulation."""
         if not 0.0 < abs(value) < self.least or value * self._owed < -abs(value) * self.least:
-            self._owed, self._is_on = 0.0, False
+            self._owed = 0.0
+            self._is_on = False
             return value
         sign, half = math.copysign(1.0, value), self.least * max(PULSE, dt) / 2
         self._owed += value * dt
@@ -81,7 +83,9 @@ class _Channel:
             elif peak <= self._most:
                 self._tried = min(max(self._tried, _RAISE * peak), self._most)
         elif self._tried and self._tried == self._suspected:
-            self._learnt, self._tried, self._suspected = self._tried, 0.0, 0.0
+            self._learnt = self._tried
+            self._tried = 0.0
+            self._suspected = 0.0
         elif self._tried:
             self._tried, self._suspected = 0.0, self._tried
         else:
@@ -94,7 +98,9 @@ class Deadband:
     first."""
 
     def __init__(self) -> None:
-        self.speed, self._spin, self._steer = _Channel(), _Channel(), _Channel()
+        self.speed = _Channel()
+        self._spin = _Channel()
+        self._steer = _Channel()
         self._sent: deque[tuple[float, float, float]] = deque(maxlen=5000)
         self._start: tuple[float, float, float] | None = None
 
@@ -145,7 +151,8 @@ class Deadband:
         then, *before = self._start = self._start or (t, travel, turn)
         if t - then < _BLOCK - 1e-6:
             return
-        self._start, sent = (t, travel, turn), self._sent
+        self._start = (t, travel, turn)
+        sent = self._sent
         while sent and sent[0][0] < then - latency - 0.1:
             sent.popleft()
         if block := [each[1:] for each in sent if each[0] < t - latency]:

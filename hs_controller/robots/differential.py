@@ -15,7 +15,7 @@ from hs_controller.geometry.curves import Arcs, Poses, turn_drive_turn
 from hs_controller.geometry.poses import Twist
 from hs_controller.geometry.vectors import Vector, clip
 from hs_controller.robots.planar import PlanarModel
-from hs_controller.stages import Numbers, PredictedState
+from hs_controller.step.stages import Numbers, PredictedState
 
 
 class DifferentialModel(PlanarModel):

@@ -6,7 +6,7 @@ import math
 from typing import NamedTuple
 
 from hs_controller.geometry.poses import Twist
-from hs_controller.stages import Axes
+from hs_controller.step.stages import Axes
 
 
 class Accelerations(NamedTuple):

@@ -8,14 +8,14 @@ from typing import NamedTuple
 from hs_controller.geometry.poses import STILL, Twist
 from hs_controller.robots.deadband import PULSE
 from hs_controller.robots.dynamics import closing, difference
-from hs_controller.stages import ZERO, Axes, Lag, PredictedState
-from hs_controller.tracking_error import TIMING, slip_rate
+from hs_controller.step.stages import ZERO, Axes, Lag, PredictedState
+from hs_controller.step.tracking_error import TIMING, slip_rate
 
 BRAKING = 0.7
 """The share of a declared acceleration that stop trajectories count on. The rest is a reserve."""
 
 
-class Stop(NamedTuple):
+class CommandedStop(NamedTuple):
     """A twist that is held, and then braked to rest. All of it is as commanded."""
 
     twist: Twist
@@ -48,7 +48,9 @@ def lag_behind(predicted: PredictedState, motion: Twist) -> Lag:
     return Lag(Axes(axes[0][0], axes[1][0]), Axes(axes[0][1], axes[1][1]))
 
 
-def arc_error(predicted: PredictedState, stop: Stop, lever_arm: float) -> tuple[float, float]:
+def arc_error(
+    predicted: PredictedState, stop: CommandedStop, lever_arm: float
+) -> tuple[float, float]:
     """Return the seconds by which to extend a stop's arc, and how far the body can be off it.
 
     A base that is too fast has only the reserve with which to catch up with the braking commands.
@@ -79,7 +81,7 @@ def arc_error(predicted: PredictedState, stop: Stop, lever_arm: float) -> tuple[
     return extension + tracking.latency_doubt, bound + predicted.slide + slide
 
 
-def _waits(stop: Stop, hold: float, reserve: float) -> Axes:
+def _waits(stop: CommandedStop, hold: float, reserve: float) -> Axes:
     """Return the seconds for which each axis may be left unchanged, beyond its share of the wheels.
 
     While the larger lag has both wheels at their limit, nothing is left for the other axis.
@@ -96,7 +98,7 @@ def _waits(stop: Stop, hold: float, reserve: float) -> Axes:
 
 
 def _nearest_on_arc(
-    predicted: PredictedState, stop: Stop, short: Axes, over: Axes, lever_arm: float
+    predicted: PredictedState, stop: CommandedStop, short: Axes, over: Axes, lever_arm: float
 ) -> tuple[float, float]:
     """Turn errors in travel and in turn into an extension of the arc and a distance from it.
 

@@ -8,7 +8,6 @@ from typing import cast
 
 import numpy as np
 
-from hs_controller.clock import Timing
 from hs_controller.constraints.base import UndefinedError
 from hs_controller.geometry.vectors import Vector, basis, components, vector
 from hs_controller.law.agility import Agility, force_driven
@@ -28,8 +27,15 @@ from hs_controller.scenario.settings import (
     order,
     spread,
 )
-from hs_controller.stages import DesiredVelocity, Numbers, PredictedState, SafeCommand, StepResult
-from hs_controller.tracking_error import UNCHECKED, OdometryError
+from hs_controller.step.clock import Timing
+from hs_controller.step.stages import (
+    DesiredVelocity,
+    Numbers,
+    PredictedState,
+    SafeCommand,
+    StepResult,
+)
+from hs_controller.step.tracking_error import UNCHECKED, OdometryError
 
 _SEPARATION = 3.0  # each level's loop is this many times slower than the one that serves it
 
@@ -38,9 +44,12 @@ class GeneralRobot(Robot):
     """Its state is x₁ to x_r in one flat sequence, and its command an array of n inputs."""
 
     def __init__(self, scenario: Scenario) -> None:
-        self._size, self._order = len(coordinates(scenario)), order(scenario)
-        self._kinematics, self._sign = build_kinematics(scenario), scenario["robot"]["input_sign"]
-        self._axes, self.idle = basis(self._size), np.zeros(self._size)
+        self._size = len(coordinates(scenario))
+        self._order = order(scenario)
+        self._kinematics = build_kinematics(scenario)
+        self._sign = scenario["robot"]["input_sign"]
+        self._axes = basis(self._size)
+        self.idle = np.zeros(self._size)
         self._last: Vector | None = None  # the velocity that was last commanded
         self._trackers: list[Tracker] = []
         self.configure(scenario)
@@ -49,7 +58,8 @@ class GeneralRobot(Robot):
         keys, gains, size = scenario["robot"], build_gains(scenario), self._size
         masses = spread(scenario, ("robot", "mass_guess"), keys["mass_guess"] or 1.0, size)
         limits, lags = limits_of(scenario), [keys["lag_guess"]] * size
-        self._latency, self._settling_time = scenario["controller"]["latency"], gains.settling_time
+        self._latency = scenario["controller"]["latency"]
+        self._settling_time = gains.settling_time
         self._forces = forces = input_bounds(scenario)
         stiffness = 0.0
         acceleration = min(limits.acceleration, limits.deceleration)
@@ -59,7 +69,8 @@ class GeneralRobot(Robot):
         else:
             agility, stiffness = force_driven(masses, forces, limits.speed, acceleration, math.inf)
             agility = replace(agility, delays=agility.delays * _SEPARATION ** (self._order - 2))
-        self.model, before = PointModel(size, agility), self._trackers
+        self.model = PointModel(size, agility)
+        before = self._trackers
         self._trackers = [
             Tracker(funnel, lags if i else masses, forces, 0.0 if i else stiffness)
             for i, funnel in enumerate(gains.funnels)

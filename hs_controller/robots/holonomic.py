@@ -10,7 +10,7 @@ from hs_controller.geometry.curves import Arcs, Poses, slide_and_turn, turn_driv
 from hs_controller.geometry.poses import Twist
 from hs_controller.geometry.vectors import Vector
 from hs_controller.robots.planar import PlanarModel
-from hs_controller.stages import PredictedState
+from hs_controller.step.stages import PredictedState
 
 
 class HolonomicModel(PlanarModel):

@@ -10,7 +10,7 @@ from hs_controller.robots.holonomic import HolonomicModel
 from hs_controller.robots.planar import Dynamics, PlanarModel
 from hs_controller.scenario.loading import Scenario
 from hs_controller.scenario.settings import limits_of, vcp_offset
-from hs_controller.stages import Numbers
+from hs_controller.step.stages import Numbers
 
 MODELS: dict[str, type[PlanarModel]] = {
     "unicycle": DifferentialModel,

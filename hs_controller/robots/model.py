@@ -9,7 +9,7 @@ from typing import NamedTuple
 from hs_controller.geometry.poses import STILL, Twist
 from hs_controller.geometry.vectors import Vector
 from hs_controller.law.agility import Agility
-from hs_controller.stages import Motion, Numbers, PredictedState
+from hs_controller.step.stages import Motion, Numbers, PredictedState
 
 PACES = (0.75, 0.5, 0.25, 0.0625)
 """The shares of the reachable range of speeds that are tried, after the top of that range."""

@@ -11,7 +11,7 @@ import numpy as np
 
 from hs_controller.geometry.poses import State, wrap
 from hs_controller.robots.command_queue import CommandQueue
-from hs_controller.tracking_error import TIMING, ErrorPeaks, Estimate, Shares, slip_rate
+from hs_controller.step.tracking_error import TIMING, ErrorPeaks, Estimate, Shares, slip_rate
 
 WINDOW = 0.3
 """Seconds of motion that are compared at a time."""
@@ -50,11 +50,13 @@ class TrackingMonitor:
         earlier = min(math.floor(declared / _STEP + 1e-9), 100)
         steps = np.arange(-earlier, round(EXTRA_LATENCY / _STEP) + 1)
         self.declared = declared
-        self._delays, self._own = declared + _STEP * steps, earlier
+        self._delays = declared + _STEP * steps
+        self._own = earlier
         costs = np.zeros(len(steps)), np.zeros((len(_GAINS), len(steps)))
         self._fit = Estimate(Fit(*costs, declared, max(declared, _MOST_LATER) - _SETTLED))
         self._samples: deque[tuple[float, complex, float]] = deque(maxlen=8)
-        self._travel, self._turn = 0j, 0.0  # totals, with the travel in the body frame
+        self._travel = 0j
+        self._turn = 0.0  # both are totals, with the travel in the body frame
         self._last: State | None = None
 
     @property
@@ -74,7 +76,9 @@ class TrackingMonitor:
 
     def update(self, t: float, state: State, queue: CommandQueue) -> tuple[float, float] | None:
         """Take in a state. At each comparison, return the total travel and turn so far."""
-        last, self._last, samples = self._last or state, state, self._samples
+        last = self._last or state
+        self._last = state
+        samples = self._samples
         half = wrap(state.heading - last.heading) / 2
         chord = complex(state.x - last.x, state.y - last.y) * rect(1.0, -last.heading - half)
         self._travel += chord * (half / math.sin(half) if half else 1.0)

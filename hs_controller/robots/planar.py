@@ -14,10 +14,10 @@ from hs_controller.geometry.poses import STILL, Twist
 from hs_controller.geometry.vectors import Vector, clip, dot, shorten
 from hs_controller.law.agility import Agility
 from hs_controller.robots.dynamics import Accelerations, difference
-from hs_controller.robots.error_bound import Stop, arc_error, lag_behind
+from hs_controller.robots.error_bound import CommandedStop, arc_error, lag_behind
 from hs_controller.robots.model import NO_MOTION, PACES, MotionModel, StopTrajectory
 from hs_controller.scenario.settings import Limits
-from hs_controller.stages import ZERO, Axes, Numbers, PredictedState
+from hs_controller.step.stages import ZERO, Axes, Numbers, PredictedState
 
 STEERING = 0.2
 """The share of a wheel's acceleration that is kept for steering while braking."""
@@ -45,7 +45,9 @@ class PlanarModel(MotionModel):
     still = STILL
 
     def __init__(self, body: Body, offset: float, limits: Limits, dynamics: Dynamics) -> None:
-        self.body, self.offset, self.limits = body, offset, limits
+        self.body = body
+        self.offset = offset
+        self.limits = limits
         self.agility, self.latency, self.acceleration, self.braking, self.has_own_loop = dynamics
         self._is_instant = min(self.acceleration[:3]) == math.inf
         half = self.acceleration.half_track
@@ -181,7 +183,7 @@ class PlanarModel(MotionModel):
         lag, linear = lag_behind(predicted, motion), min(sure.forward, sure.braking)
         size = lag.size
         shared, saturation = sure.shared(size, linear), self._saturation(arc)
-        stop = Stop(arc, duration, time, lag, shared, saturation, sure.half_track)
+        stop = CommandedStop(arc, duration, time, lag, shared, saturation, sure.half_track)
         extension, bound = arc_error(predicted, stop, self.body.lever_arm)
         time += tracking.latency + tracking.latency_doubt + hold + sure.time(size, linear)
         return StopTrajectory(_actual(predicted, arc), duration + extension, bound, time)

@@ -7,14 +7,15 @@ from collections.abc import Callable, Iterator
 from hs_controller.geometry.vectors import Vector, shorten, vector
 from hs_controller.law.agility import Agility
 from hs_controller.robots.model import PACES, MotionModel
-from hs_controller.stages import Numbers, PredictedState
+from hs_controller.step.stages import Numbers, PredictedState
 
 
 class PointModel(MotionModel):
     """Its motion is the velocity of x₁, which has `size` components."""
 
     def __init__(self, size: int, agility: Agility) -> None:
-        self.agility, self.still = agility, vector([0.0] * size)
+        self.agility = agility
+        self.still = vector([0.0] * size)
 
     def feasible(self, nominal: Numbers) -> Vector:
         return shorten(vector(nominal), self.agility.speed)

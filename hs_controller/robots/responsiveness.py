@@ -12,8 +12,8 @@ from operator import add
 from hs_controller.geometry.poses import STILL, Pose, State, Twist, wrap
 from hs_controller.robots.deadband import largest_deadbands
 from hs_controller.robots.planar import PlanarModel
-from hs_controller.stages import RESPONDING, BaseFault, Response
-from hs_controller.tracking_error import OdometryError
+from hs_controller.step.stages import RESPONDING, BaseFault, Response
+from hs_controller.step.tracking_error import OdometryError
 
 # Distances are metres that the outline moves, so they count turns too.
 _LEAST_LEVER = 0.2  # metres that a radian counts as, on a smaller body
@@ -42,7 +42,9 @@ class Responsiveness:
     """After any fault the base is driven gently, until it has been seen to follow."""
 
     def __init__(self) -> None:
-        self._hold, self._push, self._spin = _Hold(), _Push(), _Spin()
+        self._hold = _Hold()
+        self._push = _Push()
+        self._spin = _Spin()
         self._command = STILL
         self._is_gentle = False
 
@@ -83,14 +85,16 @@ class _Hold:
 
     def restart(self) -> None:
         self._start: Pose | None = None
-        self._travel, self._turn = 0j, 0.0  # commanded since then
+        self._travel = 0j
+        self._turn = 0.0  # both as commanded since then
         self._due = self._firm = math.inf  # when it should have moved, and was first told firmly
         self._idle = 0.0
 
     def update(self, t: float, dt: float, pose: Pose, command: Twist, model: PlanarModel) -> bool:
         """Return whether the base has just followed a command."""
         start, lever = self._start or pose, max(model.body.circumscribed_radius, _LEAST_LEVER)
-        self._start, self._idle = start, self._idle + dt if command == STILL else 0.0
+        self._start = start
+        self._idle = self._idle + dt if command == STILL else 0.0
         self._travel += command.velocity * dt
         self._turn += command.turn_rate * dt
         asked = abs(self._travel) + lever * abs(self._turn)
@@ -133,7 +137,8 @@ class _Push:
     ) -> float:
         """Return when the base was last pushed."""
         if self._start is None:
-            self._start, command = (t, state.pose), state.twist
+            self._start = (t, state.pose)
+            command = state.twist
         commands, (then, start) = self._commands, self._start
         commands.append((t + model.latency + _LINGERING + model.braking_time(command), command))
         while commands[0][0] < t:
@@ -180,7 +185,9 @@ class _Spin:
 
     def __init__(self) -> None:
         self.is_spinning = False
-        self._pause, self._rested, self._stood = 0.0, -math.inf, 0.0
+        self._pause = 0.0
+        self._rested = -math.inf
+        self._stood = 0.0
 
     def update(self, t: float, stood: float) -> bool:
         """Take in for how long the wheels have spun, and return whether they must rest now."""

@@ -7,7 +7,6 @@ from cmath import rect
 from operator import add
 from typing import cast
 
-from hs_controller.clock import Timing
 from hs_controller.geometry.poses import ORIGIN, STILL, State, Twist
 from hs_controller.geometry.vectors import Vector
 from hs_controller.law.agility import Agility
@@ -22,7 +21,8 @@ from hs_controller.robots.planar import Dynamics
 from hs_controller.robots.responsiveness import Responsiveness
 from hs_controller.scenario.loading import Scenario
 from hs_controller.scenario.settings import Limits, half_track, limits_of
-from hs_controller.stages import (
+from hs_controller.step.clock import Timing
+from hs_controller.step.stages import (
     RESPONDING,
     ZERO,
     Axes,
@@ -32,7 +32,7 @@ from hs_controller.stages import (
     PredictedState,
     SafeCommand,
 )
-from hs_controller.tracking_error import UNCHECKED, OdometryError, Shares, Tracking, slip_rate
+from hs_controller.step.tracking_error import UNCHECKED, OdometryError, Shares, Tracking, slip_rate
 
 _OLDEST_SCAN = 0.5  # seconds; a lidar that is silent for longer has stopped the robot
 
@@ -47,9 +47,11 @@ class TwistBase(MobileBase):
     idle = STILL
 
     def __init__(self, scenario: Scenario) -> None:
-        self._queue, self._deadband = CommandQueue(), Deadband()
+        self._queue = CommandQueue()
+        self._deadband = Deadband()
         self._monitor = TrackingMonitor(scenario["controller"]["latency"])
-        self._responsiveness, self._response = Responsiveness(), RESPONDING
+        self._responsiveness = Responsiveness()
+        self._response = RESPONDING
         self._pose = ORIGIN  # at the last step
         self.configure(scenario)
 
@@ -79,7 +81,8 @@ class TwistBase(MobileBase):
         tracking = self._measure(t, state, odometry)
         latency, gain = tracking.latency, tracking.turn_gain
         queued = self._queue.predict(t, state.pose, latency, gain)
-        has_twist, self._pose = measured != STILL or state.pose == self._pose, state.pose
+        has_twist = measured != STILL or state.pose == self._pose
+        self._pose = state.pose
         doubted = latency + tracking.latency_doubt
         excess = self._queue.excess(t, measured, doubted) if has_twist else ZERO
         drift, slide = _pose_error(t, queued, excess, tracking, odometry)

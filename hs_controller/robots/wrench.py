@@ -6,7 +6,6 @@ import math
 from cmath import rect
 from typing import cast
 
-from hs_controller.clock import Timing
 from hs_controller.geometry.poses import State, Twist, Wrench
 from hs_controller.geometry.vectors import Vector, clip
 from hs_controller.law.agility import FORCE_BRAKING, force_driven
@@ -21,8 +20,15 @@ from hs_controller.robots.planar import Dynamics
 from hs_controller.robots.responsiveness import Responsiveness
 from hs_controller.scenario.loading import Scenario
 from hs_controller.scenario.settings import limits_of, spread, vcp_offset
-from hs_controller.stages import DesiredVelocity, Numbers, PredictedState, SafeCommand, StepResult
-from hs_controller.tracking_error import UNCHECKED, OdometryError
+from hs_controller.step.clock import Timing
+from hs_controller.step.stages import (
+    DesiredVelocity,
+    Numbers,
+    PredictedState,
+    SafeCommand,
+    StepResult,
+)
+from hs_controller.step.tracking_error import UNCHECKED, OdometryError
 
 STRIDE = 0.4
 """The most of L that a unicycle may travel in one h. Any farther, and its heading oscillates."""
@@ -41,7 +47,8 @@ class WrenchBase(MobileBase):
         self._responsiveness = Responsiveness()
 
     def configure(self, scenario: Scenario) -> None:
-        before, self._tracker = self._tracker, self._build(scenario)
+        before = self._tracker
+        self._tracker = self._build(scenario)
         self._tracker.resume(before)
 
     def predict(
@@ -125,7 +132,8 @@ class WrenchBase(MobileBase):
         )
         turning = FORCE_BRAKING * min(limits.torque / inertia, limits.turn_acceleration)
         braking = Accelerations(agility.braking, agility.braking, turning)
-        latency, self._settling_time = scenario["controller"]["latency"], gains.settling_time
+        latency = scenario["controller"]["latency"]
+        self._settling_time = gains.settling_time
         dynamics = Dynamics(agility, latency, Accelerations(), braking, has_own_loop=False)
         self._build_model(scenario, dynamics)
         return Tracker(gains.funnels[0], masses, forces, stiffness, latency)

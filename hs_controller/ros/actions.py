@@ -18,7 +18,7 @@ from hs_controller.ros.encoding import set_pose, set_stamp
 from hs_controller.ros.goals import Cause, GoalMonitor, Outcome
 from hs_controller.scenario.constraint_schema import MOST_WAYPOINTS
 from hs_controller.world.feeds import refusal
-from hs_controller.world.route import Course
+from hs_controller.world.route import ReferencePath
 from hs_controller.world.signals import Sample
 
 RESULT_TIMEOUT = 10
@@ -32,8 +32,11 @@ class GoalServer(ABC):
         self, node: Node, driver: Driver, kinds: Mapping[str, Any], topic: str, codes: Any
     ) -> None:
         """`kinds` has the type of each action, by its name. `codes` is ``FollowPath``'s result."""
-        self._node, self._driver, self._codes = node, driver, codes
-        self._monitor, self._began = GoalMonitor(driver, topic), 0
+        self._node = node
+        self._driver = driver
+        self._codes = codes
+        self._monitor = GoalMonitor(driver, topic)
+        self._began = 0
         self._goal: Any = None
         self._kind: Any = None  # of that goal
         self._results: dict[bytes, Future] = {}
@@ -52,7 +55,7 @@ class GoalServer(ABC):
         ]
 
     @abstractmethod
-    def _read(self, request: Any, is_update: bool) -> tuple[Course | Sample, str]:
+    def _read(self, request: Any, is_update: bool) -> tuple[ReferencePath | Sample, str]:
         """Return a request's path or pose, and its frame. An update pre-empts another goal."""
 
     @abstractmethod
@@ -147,7 +150,7 @@ class FollowPathServer(GoalServer):
 
     _path: Any = None
 
-    def _read(self, request: Any, is_update: bool) -> tuple[Course, str]:
+    def _read(self, request: Any, is_update: bool) -> tuple[ReferencePath, str]:
         path = self._path = self._path if is_update and not request.path.poses else request.path
         heading = decoding.pose(path.poses[-1].pose).heading if path.poses else None
         return decoding.course(path)._replace(heading=heading), path.header.frame_id

@@ -15,8 +15,8 @@ from rclpy.executors import Executor
 from rclpy.parameter import Parameter
 from std_srvs.srv import SetBool
 
-from hs_controller.cautions import cautions, lowest_rate
 from hs_controller.controller import Controller
+from hs_controller.diagnostics.cautions import cautions, lowest_rate
 from hs_controller.ros.decoding import nanoseconds
 from hs_controller.ros.heartbeat import Heartbeat
 from hs_controller.ros.interfaces import BaseInterface, JointInterface, serve
@@ -28,7 +28,7 @@ from hs_controller.ros.running import run_node, surviving
 from hs_controller.ros.subscriptions import Subscriptions
 from hs_controller.scenario.files import ScenarioError
 from hs_controller.scenario.settings import is_mobile
-from hs_controller.stages import Numbers
+from hs_controller.step.stages import Numbers
 
 _LONGEST_WAIT = 0.06
 """Seconds, so that odometry at 20 Hz is all that wakes it. It must not vary, or rclpy would start
@@ -66,7 +66,9 @@ class ControllerNode(Managed, ScenarioNode):
         topics = driver.inputs.feeds.keys() - self._interface.actions
         self._topics = Subscriptions(self, controller.world, driver.inputs, topics, self.rename)
         self._topics.needs_tf = bool(self._interface.actions)
-        self._reports, self._output, self._stamp = Reports(self, driver), self._interface.output, 0
+        self._reports = Reports(self, driver)
+        self._output = self._interface.output
+        self._stamp = 0
         self._states = StateSource(self, self._interface.states, self._is_lockstep, self._on_state)
         self._heartbeat = Heartbeat(self)
         self._alarm = self.create_timer(
@@ -121,7 +123,8 @@ class ControllerNode(Managed, ScenarioNode):
     def _on_state(self, message: Any, queued: float) -> None:
         if not self._driver.is_ours(message):
             return
-        self._stamp, now = nanoseconds(message.header.stamp), time.monotonic()
+        self._stamp = nanoseconds(message.header.stamp)
+        now = time.monotonic()
         self._publish(self._driver.take(now, message, queued))
         self._alarm.timer_period_ns = round(
             1e9 * max(now + self._driver.patience - time.monotonic(), 1e-2)

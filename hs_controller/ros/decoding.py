@@ -14,7 +14,7 @@ import numpy as np
 from hs_controller.geometry.grid import Grid
 from hs_controller.geometry.poses import Pose, State, Twist, yaw
 from hs_controller.world.frames import Transform
-from hs_controller.world.route import Course
+from hs_controller.world.route import ReferencePath
 from hs_controller.world.sensors.depth import Cloud, stride
 from hs_controller.world.sensors.lidar import Scan
 from hs_controller.world.sensors.ranger import Range
@@ -133,12 +133,12 @@ def path(message: Any) -> np.ndarray:
     return np.array(points, dtype=complex)
 
 
-def course(message: Any) -> Course:
+def course(message: Any) -> ReferencePath:
     """Read a path with its headings, unless they are left at zero, as by Nav2's NavFn planner."""
     turns = [each.pose.orientation for each in message.poses]
     is_filled = any(turn.z for turn in turns[:-1])
     headings = np.array([yaw(q.x, q.y, q.z, q.w) for q in turns]) if is_filled else None
-    return Course(path(message), None, headings)
+    return ReferencePath(path(message), None, headings)
 
 
 def sightings(message: Any, pose_of: Callable[[str], Pose]) -> Sightings:

@@ -7,14 +7,15 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from hs_controller.controller import Controller
+from hs_controller.diagnostics.status import Status
 from hs_controller.geometry.poses import STILL, State, Twist, Wrench
 from hs_controller.planner.supervisor import TaskState
 from hs_controller.ros import decoding
 from hs_controller.ros.priority import CommandPriority
 from hs_controller.ros.speed_limit import SpeedLimiter
 from hs_controller.ros.stepping import StateDriver
-from hs_controller.stages import Numbers
-from hs_controller.status import Status
+from hs_controller.step.modes import Mode
+from hs_controller.step.stages import Numbers
 from hs_controller.world.odometer import BASELINE, Odometer
 
 BYPASS_SPEED = 0.1
@@ -30,7 +31,8 @@ class Driver(StateDriver[State]):
     source = "odom"
 
     def __init__(self, controller: Controller, has_threads: bool = True) -> None:
-        self.odometer, self.priority = Odometer(), CommandPriority()
+        self.odometer = Odometer()
+        self.priority = CommandPriority()
         self.idle = Wrench() if controller.scenario["robot"]["command"] == "wrench" else Twist()
         self.state = State(0.0, 0.0, 0.0)
         super().__init__(controller, self.odometer, self.priority.note_message, has_threads)
@@ -41,16 +43,16 @@ class Driver(StateDriver[State]):
     def _working_status(self) -> Status:
         if self._bypass and not self._is_blind:
             text = f"bypassed: commands pass UNGUARDED at up to {BYPASS_SPEED:g} m/s"
-            return Status("bypassed", text)
+            return Status(Mode.BYPASSED, text)
         status = self.controller.status
         if self.limiter.remark:
             status = status._replace(text=f"{status.text}; {self.limiter.remark}")
-        if status.mode not in ("filtering", "stopped") or not self._obeys_operator:
+        if status.mode not in (Mode.FILTERING, Mode.STOPPED) or not self._obeys_operator:
             return status
         again = "; send the goal again to resume" if self.controller.scenario["soft"] else ""
-        if self.priority.is_stale and status.mode == "filtering":
+        if self.priority.is_stale and status.mode == Mode.FILTERING:
             quiet = "waiting for cmd_vel_in, which has gone quiet for longer than input_timeout"
-            return Status("waiting", quiet + again)
+            return Status(Mode.WAITING, quiet + again)
         return status._replace(text=f"{status.text}; cmd_vel_in has priority") if again else status
 
     @property
@@ -81,7 +83,8 @@ class Driver(StateDriver[State]):
 
     def bypass(self, now: float, is_on: bool) -> None:
         """Let slow commands pass with no regard for the hard set, as a dock needs; or end that."""
-        self._bypass, self._bypass_until = None, now + BYPASS_TIME
+        self._bypass = None
+        self._bypass_until = now + BYPASS_TIME
         if is_on:
             scenario = self.controller.scenario
             turn_rate = BYPASS_SPEED / max(scenario.body.lever_arm, 0.2)

@@ -12,7 +12,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from hs_controller.geometry.poses import Pose
-from hs_controller.ros.marks import TEXT, Mark
+from hs_controller.ros.drawing.marks import TEXT, Mark
 
 COMMANDS = {
     "wrench": ("cmd_wrench", "WrenchStamped"),

@@ -14,9 +14,9 @@ from hs_controller.planner.itinerary import MOST_AHEAD
 from hs_controller.planner.supervisor import TaskState
 from hs_controller.ros.driver import Driver
 from hs_controller.ros.priority import QUIET
-from hs_controller.stages import BaseFault
+from hs_controller.step.stages import BaseFault
 from hs_controller.world.goal import Goal
-from hs_controller.world.route import Course, Route
+from hs_controller.world.route import ReferencePath, Route
 from hs_controller.world.signals import Sample
 
 PROGRESS_TIMEOUT = 5.0
@@ -80,13 +80,16 @@ class GoalMonitor:
 
     def __init__(self, driver: Driver, topic: str) -> None:
         assert driver.controller.world.task
-        self._driver, self._topic, self.task = driver, topic, driver.controller.world.task[1]
+        self._driver = driver
+        self._topic = topic
+        self.task = driver.controller.world.task[1]
         self._feed = driver.inputs.feeds[topic]
         assert self._feed.anchor
         self.anchor = self._feed.anchor
         """Of the goal's frame."""
         self._began = self._reviewed = math.nan
-        self._waited, self._place = 0.0, 0j
+        self._waited = 0.0
+        self._place = 0j
         self._sent: object = None
         self._rewinds = 0  # of the odometry's clock, when the goal began
         self._overruled: float | None = None  # when the operator ended the last goal
@@ -118,10 +121,10 @@ class GoalMonitor:
         aside = ((pose.position - place) * direction.conjugate()).imag
         return float(aside), wrap(phase(direction) - pose.heading)
 
-    def begin(self, value: Course | Sample, frame: str) -> Outcome | None:
+    def begin(self, value: ReferencePath | Sample, frame: str) -> Outcome | None:
         """Start on a goal, or return why it fails at once."""
         driver, inputs = self._driver, self._driver.inputs
-        numbers = value.points if isinstance(value, Course) else np.array(value.values)
+        numbers = value.points if isinstance(value, ReferencePath) else np.array(value.values)
         if isinstance(value, Sample) and value.through is not None:
             numbers = np.append(numbers, value.through)
         if not len(numbers) or not np.isfinite(numbers).all():
@@ -130,20 +133,21 @@ class GoalMonitor:
             return Outcome(Cause.NO_FRAME, "no odometry has come")
         if not self._is_admitted(value):
             return _OVERRULED
-        self._began, self._sent = driver.odometer.time, inputs.last_goal(self._topic)
+        self._began = driver.odometer.time
+        self._sent = inputs.last_goal(self._topic)
         self._rewinds = driver.odometer.rewinds
         inputs.offer(self._topic, value, frame)
         if self._feed.refusal:  # it is tried again, and the goal before it must not be driven on
             self._feed.discredit()
         return None
 
-    def _is_admitted(self, value: Course | Sample) -> bool:
+    def _is_admitted(self, value: ReferencePath | Sample) -> bool:
         """Once the operator has ended a goal, a program that keeps sending goals is refused.
 
         A goal that pre-empts another takes no priority, as Nav2 sends a new path each second.
         """
         priority, t = self._driver.priority, self._driver.odometer.time
-        end = value.points[-1] if isinstance(value, Course) else complex(*value.values[:2])
+        end = value.points[-1] if isinstance(value, ReferencePath) else complex(*value.values[:2])
         is_new = priority.is_new_goal("", t, end)
         overruled = self._overruled if priority.has_operator else None
         if overruled is not None and (not is_new or abs(t - overruled) < QUIET):
@@ -164,7 +168,8 @@ class GoalMonitor:
     def review(self, now: float) -> Outcome | None:
         """Return how the goal has ended, if it has."""
         driver, here, state = self._driver, self._driver.state.pose, self._driver.task_state
-        elapsed, self._reviewed = now - self._reviewed, now
+        elapsed = now - self._reviewed
+        self._reviewed = now
         if driver.odometer.rewinds != self._rewinds:
             return Outcome(Cause.TIME_WENT_BACK, "time has gone back, as when a simulator restarts")
         if driver.inputs.last_goal(self._topic) is not self._sent:
@@ -181,7 +186,8 @@ class GoalMonitor:
         if state is TaskState.ARRIVED and is_current:
             return Outcome(Cause.ARRIVED)
         if abs(here.position - self._place) > _PROGRESS and not self._is_spinning:
-            self._waited, self._place = 0.0, here.position
+            self._waited = 0.0
+            self._place = here.position
         elif state not in _UNDER_WAY and elapsed > 0.0:
             self._waited += min(elapsed, 1.0)
         if self._waited < PROGRESS_TIMEOUT:
@@ -197,9 +203,11 @@ class GoalMonitor:
 
     def end(self) -> None:
         """Take the goal back, so that the robot stops; unless a topic has sent it elsewhere."""
-        inputs, self._waited, self._reviewed = self._driver.inputs, 0.0, math.nan
+        inputs = self._driver.inputs
+        self._waited = 0.0
+        self._reviewed = math.nan
         if not isinstance(self.task, Goal):
-            inputs.offer(self._topic, Course(np.empty(0, complex)), "")
+            inputs.offer(self._topic, ReferencePath(np.empty(0, complex)), "")
         if inputs.last_goal(self._topic) is self._sent or math.isnan(self._began):
             inputs.withdraw(self._topic)
         self._began = math.nan

@@ -39,8 +39,10 @@ class Inputs:
         on_goal: Callable[[str, float, complex], None] = lambda topic, t, end: None,
         has_threads: bool = True,
     ) -> None:
-        self._world, self._timeline = world, timeline
-        self._tolerance, self._on_goal = tolerance, on_goal
+        self._world = world
+        self._timeline = timeline
+        self._tolerance = tolerance
+        self._on_goal = on_goal
         self.feeds = {feed.topic: feed for feed in reversed(world.feeds)}
         self._waiting: deque[tuple[str, Any]] = deque(maxlen=1000)
         self._readings: dict[str, deque[Any]] = {}

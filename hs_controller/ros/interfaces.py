@@ -14,16 +14,16 @@ from std_srvs.srv import SetBool, Trigger
 
 from hs_controller.constraints.base import UNDEFINED
 from hs_controller.controller import Controller
+from hs_controller.diagnostics.status import Status
+from hs_controller.ros.drawing.picture import Picture
+from hs_controller.ros.drawing.telemetry import Telemetry
 from hs_controller.ros.driver import BYPASS_TIME, Driver
 from hs_controller.ros.encoding import JOINT_STATES
 from hs_controller.ros.joints import JointDriver
 from hs_controller.ros.nav2 import CONTROLLER_SERVER, Nav2
-from hs_controller.ros.picture import Picture
 from hs_controller.ros.ports import JointOutput, Output, Requests
 from hs_controller.ros.qos import NEWEST
 from hs_controller.ros.stepping import StateDriver
-from hs_controller.ros.telemetry import Telemetry
-from hs_controller.status import Status
 
 TELEMETRY_PERIOD, TELEMETRY_SHARE = 0.045, 0.05  # the least seconds, and the most share of the time
 
@@ -43,7 +43,9 @@ class Interface:
     def __init__(
         self, driver: StateDriver[Any], states: tuple[str, str], output: Output | JointOutput
     ) -> None:
-        self.driver, self.states, self.output = driver, states, output
+        self.driver = driver
+        self.states = states
+        self.output = output
 
     def review(self) -> None:
         """Call now and then."""
@@ -79,7 +81,8 @@ class BaseInterface(Interface):
         serve(node, SetBool, "bypass", self._on_bypass)
         serve(node, Trigger, "clear", self._on_clear)
         self._telemetry = node.create_publisher(String, "~/telemetry", NEWEST)
-        self._picture, self._telemetry_due = Picture(controller.world), -math.inf
+        self._picture = Picture(controller.world)
+        self._telemetry_due = -math.inf
 
     def review(self) -> None:
         self._nav2.review()

@@ -11,7 +11,7 @@ from hs_controller.ros.encoding import JOINT_STATES
 from hs_controller.ros.stepping import StateDriver
 from hs_controller.scenario.loading import Scenario
 from hs_controller.scenario.settings import coordinates, order
-from hs_controller.stages import Numbers
+from hs_controller.step.stages import Numbers
 from hs_controller.world.timeline import Timeline
 
 _LEVELS = "position", "velocity"  # the fields that are x₁ and x₂
@@ -31,8 +31,10 @@ class JointDriver(StateDriver[list[float]]):
 
     def __init__(self, controller: Controller) -> None:
         require_messages(controller.scenario)
-        self._names, self._order = coordinates(controller.scenario), order(controller.scenario)
-        self.idle, self.state = [0.0] * len(self._names), []
+        self._names = coordinates(controller.scenario)
+        self._order = order(controller.scenario)
+        self.idle = [0.0] * len(self._names)
+        self.state = []
         self._others: list[str] = []
         super().__init__(controller, Timeline())
 

@@ -62,10 +62,8 @@ class Bond:
     """One side of a bond: a heartbeat under the node's name. It never acts on the other side's."""
 
     def __init__(self, node: Node) -> None:
-        self._publisher, self._clock = (
-            node.create_publisher(Status, "bond", RELIABLE),
-            node.get_clock(),
-        )
+        self._publisher = node.create_publisher(Status, "bond", RELIABLE)
+        self._clock = node.get_clock()
         self._message = Status(id=node.get_name(), active=False)
         self._message.heartbeat_period, self._message.heartbeat_timeout = (
             _BOND_PERIOD,

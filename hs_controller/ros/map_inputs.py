@@ -28,7 +28,10 @@ class MapInput:
         deliver: Callable[[Grid | DistanceField, str], None],
         refuse: Callable[[str], None],
     ) -> None:
-        self._walls, self._worker, self._deliver, self._refuse = walls, worker, deliver, refuse
+        self._walls = walls
+        self._worker = worker
+        self._deliver = deliver
+        self._refuse = refuse
         self._newest: tuple[Grid, str] | None = None
         self._preparing: tuple[Future[DistanceField], str] | None = None
         self._is_due = False  # whether the newest has yet to be prepared

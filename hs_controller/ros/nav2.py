@@ -49,7 +49,8 @@ class Nav2:
     def __init__(self, node: Node, driver: Driver) -> None:
         self.actions: set[str] = set()
         self._server: GoalServer | None = None
-        self._node, self._driver = node, driver
+        self._node = node
+        self._driver = driver
         self._behaviors: Requests | None = None
         self._navigators: list[Client] = []
         self._interventions = self._rewinds = 0
@@ -60,7 +61,8 @@ class Nav2:
             return
         if FollowPath is None:
             raise scenario.error(("soft", task[0], "action"), "needs nav2_msgs to be installed")
-        topic, self.actions = scenario.get(("soft", task[0], "topic")) or name, {name}
+        topic = scenario.get(("soft", task[0], "topic")) or name
+        self.actions = {name}
         is_alone, codes = isinstance(task[1], Goal), FollowPath.Result
         for service, kind in (_CLEARING | _CLEARING_ALONE if is_alone else _CLEARING).items():
             if hasattr(srv, kind):

@@ -50,10 +50,14 @@ class StateSource:
         is_lockstep: bool,
         callback: Callable[[Any, float], None],
     ) -> None:
-        self._node, self._is_lockstep, self._callback = node, is_lockstep, callback
+        self._node = node
+        self._is_lockstep = is_lockstep
+        self._callback = callback
         self._topic, self._kind = port
-        self._backlog, self._clock = Backlog(), node.get_clock()
-        self._silent_since, self._renewals = math.inf, 0
+        self._backlog = Backlog()
+        self._clock = node.get_clock()
+        self._silent_since = math.inf
+        self._renewals = 0
         self._open()
 
     def review(self, now: float) -> Iterator[str]:
@@ -64,7 +68,8 @@ class StateSource:
         elif now > self._silent_since + _DEAF * 2**self._renewals:
             self._node.destroy_subscription(self._subscription)
             self._open()
-            self._silent_since, self._renewals = now, min(self._renewals + 1, 4)
+            self._silent_since = now
+            self._renewals = min(self._renewals + 1, 4)
         kind, names = f"{PACKAGES[self._kind]}/msg/{self._kind}", {end.node_name for end in writers}
         if others := {end.topic_type for end in writers} - {kind}:
             yield f"{self._topic} carries {others.pop()}, and must be {kind}"
@@ -89,5 +94,6 @@ class StateSource:
         if not self._is_lockstep:
             age = (self._clock.now().nanoseconds - nanoseconds(message.header.stamp)) / 1e9
             queued = max(queued, self._backlog.waited(time.monotonic(), age))
-        self._silent_since, self._renewals = math.inf, 0
+        self._silent_since = math.inf
+        self._renewals = 0
         self._callback(message, queued)

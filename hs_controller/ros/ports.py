@@ -18,7 +18,7 @@ from hs_controller.ros.encoding import (
     set_stamp,
 )
 from hs_controller.ros.qos import NEWEST, RELIABLE
-from hs_controller.stages import Numbers
+from hs_controller.step.stages import Numbers
 
 WATCHDOG = "hs_watchdog"
 
@@ -50,8 +50,11 @@ class JointOutput:
     """``commands``, as the forward command controllers of ros2_control take them."""
 
     def __init__(self, node: Node, count: int) -> None:
-        self._node, self.word, self.zero = node, f"joints {count}", [0.0] * count
-        self._topic, self._kind = JOINT_COMMANDS[0], message_class(JOINT_COMMANDS[1])
+        self._node = node
+        self.word = f"joints {count}"
+        self.zero = [0.0] * count
+        self._topic = JOINT_COMMANDS[0]
+        self._kind = message_class(JOINT_COMMANDS[1])
         self._publisher = node.create_publisher(self._kind, self._topic, RELIABLE)
 
     def publish(self, command: Numbers, stamp: int = 0, frame: str = "") -> None:
@@ -109,7 +112,9 @@ class Output:
         self._node.destroy_publisher(self._publisher)
 
     def _open(self, word: str) -> None:
-        self.word, topic, kind = word, COMMANDS[word][0], message_class(COMMANDS[word][1])
+        self.word = word
+        topic = COMMANDS[word][0]
+        kind = message_class(COMMANDS[word][1])
         self._message = kind()
         self._linear, self._angular = command_parts(self._message)
         self._header = getattr(self._message, "header", None)
@@ -122,7 +127,9 @@ class Requests:
     def __init__(
         self, node: Node, topic: str, word: str, on_request: Callable[[Twist], None]
     ) -> None:
-        self._node, self._topic, self._on_request = node, topic, on_request
+        self._node = node
+        self._topic = topic
+        self._on_request = on_request
         self._open(word)
 
     def review(self) -> Iterator[str]:

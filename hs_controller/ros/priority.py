@@ -24,7 +24,9 @@ class _Commands:
         self._time: float | None = None  # once a step has seen it
 
     def take(self, twist: Twist) -> None:
-        self.asked, self._time, self.is_stale = twist, None, False
+        self.asked = twist
+        self._time = None
+        self.is_stale = False
 
     def at(self, t: float, timeout: float) -> Twist:
         if not self.is_stale:
@@ -42,7 +44,8 @@ class CommandPriority:
     """
 
     def __init__(self) -> None:
-        self._operator, self._behavior = _Commands(), _Commands()
+        self._operator = _Commands()
+        self._behavior = _Commands()
         self.has_operator = False
         """Whether the operator has priority."""
         self.interventions = 0
@@ -59,8 +62,10 @@ class CommandPriority:
     def request(self, nominal: Twist) -> None:
         """Take a command of the operator's."""
         if self.is_stale or nominal != STILL or self._operator.asked != STILL:
-            self.has_operator, self._hears_behavior = True, False
-            self.interventions, self._intervened = self.interventions + 1, self._now
+            self.has_operator = True
+            self._hears_behavior = False
+            self.interventions = self.interventions + 1
+            self._intervened = self._now
         self._operator.take(nominal)
 
     def request_behavior(self, nominal: Twist) -> None:
@@ -105,7 +110,8 @@ class GoalStream:
     """
 
     def __init__(self) -> None:
-        self._time, self._gap = -math.inf, math.inf
+        self._time = -math.inf
+        self._gap = math.inf
         self._end = complex(math.inf)
         self._streak = self._same_ends = self._interventions = 0
 
@@ -117,5 +123,7 @@ class GoalStream:
         is_redirected = self._same_ends >= _STEADY and moved > _OTHER_END
         self._same_ends = self._same_ends + 1 if moved < _SAME_END else 1
         self._gap = gap if is_regular or interventions == self._interventions else math.inf
-        self._time, self._end, self._interventions = t, end, interventions
+        self._time = t
+        self._end = end
+        self._interventions = interventions
         return self._streak < _STEADY or is_redirected

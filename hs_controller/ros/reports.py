@@ -11,29 +11,32 @@ from rclpy.node import Node
 from std_msgs.msg import Float64
 
 from hs_controller.controller import Controller
+from hs_controller.diagnostics.status import Status
 from hs_controller.ros.encoding import as_path
 from hs_controller.ros.qos import LATCHED, RELIABLE
 from hs_controller.ros.stepping import StateDriver
 from hs_controller.scenario.document import KeyPath, dotted
 from hs_controller.scenario.settings import is_mobile
-from hs_controller.status import Status
+from hs_controller.step.modes import Mode
 
 PLOTTED = ("alpha_hard", "alpha_soft", "relaxation", "soft_bound")
 PLOT_PERIOD = 0.02  # seconds of the odometry's time
 DIAGNOSTIC_PERIOD = 0.5  # seconds; a change is published sooner
 LOG_PERIOD = 0.5  # seconds between lines; the status at the end of each is the one that is logged
 
-_LEVELS = dict.fromkeys(
-    ("waiting", "relaxing", "blocked", "disabled", "bypassed", "inactive"), DiagnosticStatus.WARN
+_LEVELS: dict[str, bytes] = dict.fromkeys(
+    (Mode.WAITING, Mode.RELAXING, Mode.BLOCKED, Mode.DISABLED, Mode.BYPASSED, Mode.INACTIVE),
+    DiagnosticStatus.WARN,
 )
-_LEVELS |= dict.fromkeys(("stopped", "violated"), DiagnosticStatus.ERROR)
+_LEVELS |= dict.fromkeys((Mode.STOPPED, Mode.VIOLATED), DiagnosticStatus.ERROR)
 
 
 class Reports:
     """Called between commands, never between odometry and its command."""
 
     def __init__(self, node: Node, driver: StateDriver[Any]) -> None:
-        self._node, self._driver = node, driver
+        self._node = node
+        self._driver = driver
         self._plots = {
             name: node.create_publisher(Float64, f"~/{name}", RELIABLE) for name in PLOTTED
         }
@@ -76,7 +79,7 @@ class Reports:
         self.status = Status(mode, text)
         self._diagnosed = now
         name = self._node.get_fully_qualified_name().lstrip("/")
-        values = {"mode": mode} | {key: f"{getattr(controller, key):.4g}" for key in PLOTTED}
+        values = {"mode": str(mode)} | {key: f"{getattr(controller, key):.4g}" for key in PLOTTED}
         values |= _tracking(controller)
         status = DiagnosticStatus(level=level, name=name, message=text, hardware_id=name)
         status.values = [KeyValue(key=key, value=value) for key, value in values.items()]
@@ -86,7 +89,8 @@ class Reports:
 
     def _log(self, now: float, text: str, level: bytes) -> None:
         if text != self._logged and now >= self._log_due:
-            self._logged, self._log_due = text, now + LOG_PERIOD
+            self._logged = text
+            self._log_due = now + LOG_PERIOD
             if level == DiagnosticStatus.ERROR:
                 self._node.get_logger().warning(text)
             else:

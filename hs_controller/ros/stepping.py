@@ -9,11 +9,12 @@ from collections.abc import Callable, Iterator, Mapping
 from typing import Any, Generic, TypeVar
 
 from hs_controller.controller import Controller
+from hs_controller.diagnostics.status import Status
 from hs_controller.ros import decoding
 from hs_controller.ros.inputs import Inputs
 from hs_controller.scenario.settings import order
-from hs_controller.stages import Numbers
-from hs_controller.status import Status
+from hs_controller.step.modes import Mode
+from hs_controller.step.stages import Numbers
 from hs_controller.world.timeline import Timeline
 
 WATCH_PERIOD = 0.02
@@ -42,13 +43,16 @@ class StateDriver(ABC, Generic[S]):
         on_goal: Callable[[str, float, complex], None] = lambda topic, t, end: None,
         has_threads: bool = True,
     ) -> None:
-        self.controller, self.timeline = controller, timeline
+        self.controller = controller
+        self.timeline = timeline
         self.inputs = Inputs(
             controller.world, timeline, self._stamp_tolerance, on_goal, has_threads
         )
         self._is_forced = order(controller.scenario) > 1
         self._command = self.idle
-        self.is_active, self._is_enabled, self._is_blind = True, True, False
+        self.is_active = True
+        self._is_enabled = True
+        self._is_blind = False
         self._may_hold = self._was_disabled = False
         self._heard = self._reminded = -math.inf
         self._backlog = 0.0
@@ -57,11 +61,11 @@ class StateDriver(ABC, Generic[S]):
     def status(self) -> Status:
         """What is being done, and why."""
         if not self.is_active:
-            return Status("inactive", "inactive: waiting for its lifecycle manager")
+            return Status(Mode.INACTIVE, "inactive: waiting for its lifecycle manager")
         if not self._is_enabled:
-            return Status("disabled", "disabled through the enable service")
+            return Status(Mode.DISABLED, "disabled through the enable service")
         if (self._heard == -math.inf or self._was_disabled) and not self._is_blind:
-            return Status("waiting", f"waiting for {self.source}")
+            return Status(Mode.WAITING, f"waiting for {self.source}")
         return self._working_status()
 
     def remarks(self) -> Iterator[str]:
@@ -100,7 +104,8 @@ class StateDriver(ABC, Generic[S]):
         catches up by holding a command for one more period, if that was checked for so long.
         """
         controller, timeline, source = self.controller, self.timeline, self.source
-        may_hold, self._may_hold = self._may_hold and queued > controller.clock.expected, False
+        may_hold = self._may_hold and queued > controller.clock.expected
+        self._may_hold = False
         if queued > controller.clock.timeout.seconds / 2:
             self.inputs.lateness.note_backlog(timeline.time)
         if queued > controller.clock.timeout.seconds:
@@ -115,10 +120,12 @@ class StateDriver(ABC, Generic[S]):
         if mended is None:
             if self._is_blind:
                 self.refuse(f"the stamps on {source} do not advance")
-            if self._is_blind or controller.status.mode not in ("waiting", "stopped"):
+            if self._is_blind or controller.status.mode not in (Mode.WAITING, Mode.STOPPED):
                 return self._command
         else:
-            self._heard, self.state, self._is_blind = now, mended, False
+            self._heard = now
+            self.state = mended
+            self._is_blind = False
         controller.world.intake.follow(timeline.time, self.state, may_rewind=True)
         if not (may_hold and self._is_enabled):
             self.inputs.flush()
@@ -158,7 +165,8 @@ class StateDriver(ABC, Generic[S]):
             return None
         if is_idle and (self._is_forced or abs(now - self._reminded) < _REMINDER):
             return None
-        self._reminded, timeout = now, self.controller.clock.timeout.seconds
+        self._reminded = now
+        timeout = self.controller.clock.timeout.seconds
         return self.idle if is_idle else self.refuse(f"no new {self.source} for {timeout:.2g} s")
 
     def _working_status(self) -> Status:

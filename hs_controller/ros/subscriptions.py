@@ -64,7 +64,10 @@ class Subscriptions:
         topics: Iterable[str],
         rename: Callable[[str], str] = str,
     ) -> None:
-        self._node, self._world, self._inputs, self._rename = node, world, inputs, rename
+        self._node = node
+        self._world = world
+        self._inputs = inputs
+        self._rename = rename
         self._polygons: list[str] = []  # topics whose type is known only once they are published
         for topic in topics:
             if (kind := inputs.feeds[topic].type) == "Polygon":
@@ -72,7 +75,8 @@ class Subscriptions:
             else:
                 self._subscribe(topic, kind)
         self._moving: Subscription | None = None
-        self._lookups, self._needed = 0, -_UNUSED
+        self._lookups = 0
+        self._needed = -_UNUSED
         if TFMessage and (world.feeds or world.anchors):
             node.create_subscription(
                 TFMessage, "/tf_static", lambda message: inputs.transforms(message, True), STATIC_TF
@@ -91,7 +95,8 @@ class Subscriptions:
                     self._subscribe(topic, kind)
         is_guessing = any(anchor.guess for _, anchor in world.anchors)
         if self.needs_tf or is_guessing or world.frames.moving_lookups != self._lookups:
-            self._lookups, self._needed = world.frames.moving_lookups, now
+            self._lookups = world.frames.moving_lookups
+            self._needed = now
         if TFMessage and now < self._needed + _UNUSED and self._moving is None:
             self._moving = self._node.create_subscription(
                 TFMessage, "/tf", lambda message: self._inputs.transforms(message, False), TF
@@ -139,7 +144,8 @@ class _Once:
     """Decodes a message once, though two subscriptions bring it."""
 
     def __init__(self, kind: type, callback: Callable[[Any], None]) -> None:
-        self._kind, self._callback = kind, callback
+        self._kind = kind
+        self._callback = callback
         self._expected: tuple[int, bytes] | None = None
 
     def take(self, subscription: int, data: bytes) -> None:

@@ -20,13 +20,13 @@ from visualization_msgs.msg import MarkerArray
 from hs_controller.constraints.base import UNDEFINED
 from hs_controller.geometry.poses import Pose
 from hs_controller.ros import decoding
-from hs_controller.ros.captions import Captions
+from hs_controller.ros.drawing.captions import Captions
+from hs_controller.ros.drawing.outlines import Outlines
+from hs_controller.ros.drawing.telemetry import Telemetry
 from hs_controller.ros.encoding import TEXT_HEIGHT, as_markers, set_pose
-from hs_controller.ros.outlines import Outlines
 from hs_controller.ros.parameters import ScenarioNode
 from hs_controller.ros.qos import LATCHED, NEWEST, RELIABLE
 from hs_controller.ros.running import run_node, surviving
-from hs_controller.ros.telemetry import Telemetry
 from hs_controller.scenario.files import ScenarioError
 from hs_controller.scenario.settings import require_mobile, vcp_offset
 from hs_controller.world.world import World
@@ -48,7 +48,8 @@ class VizNode(ScenarioNode):
         self.scenario = own
         require_mobile(self.scenario)
         self._world = World(self.scenario, topics=True)  # only its formulas and shapes are read
-        self._outlines, self._offset = Outlines(self._world), vcp_offset(self.scenario)
+        self._outlines = Outlines(self._world)
+        self._offset = vcp_offset(self.scenario)
         self._trail: deque[PoseStamped] = deque(maxlen=1000)
         self._readers = 0  # who have had the trail as it is
         self._telemetry: Subscription | None = None

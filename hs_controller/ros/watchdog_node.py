@@ -60,7 +60,8 @@ class WatchdogNode(LeanNode):
         return self._is_driving and SILENCE < time.monotonic() - self._heard < SILENCE + INSISTENCE
 
     def _on_driving(self, message: Bool) -> None:
-        self._is_driving, self._is_told = message.data, True
+        self._is_driving = message.data
+        self._is_told = True
         if message.data and self._heard < math.inf:
             self._heard = time.monotonic()
 

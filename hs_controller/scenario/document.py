@@ -59,7 +59,9 @@ class Document:
         self._may_repeat = may_repeat
         self.lines: dict[KeyPath, int] = {}
         self.data: Any = None
-        self._name, self._count, self._size = name, 0, 0
+        self._name = name
+        self._count = 0
+        self._size = 0
         self._anchors: dict[str, tuple[Any, int, int]] = {}
         try:
             self._events: Iterator[Any] = yaml.parse(_UNPRINTABLE.sub(" ", text), _LOADER)
@@ -89,7 +91,8 @@ class Document:
             if event.anchor not in self._anchors:
                 raise self._error(event, path, f"uses the alias *{event.anchor} before it is set")
             value, its_count, its_size = self._anchors[event.anchor]
-            self._count, self._size = count + its_count, size + its_size
+            self._count = count + its_count
+            self._size = size + its_size
         else:
             value = self._node(event, path)
             self._count += 1

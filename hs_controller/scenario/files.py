@@ -6,7 +6,7 @@ import codecs
 import sysconfig
 from pathlib import Path
 
-from hs_controller.spelling import suggest
+from hs_controller.constraints.spelling import suggest
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

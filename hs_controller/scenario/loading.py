@@ -40,9 +40,12 @@ class Scenario:
         overrides: Mapping[str, Any],
         namespace: str = "",
     ) -> None:
-        self.path, self.namespace = path, namespace
+        self.path = path
+        self.namespace = namespace
         self.name = path.stem if path else "scenario"
-        self._written, self._lines, self._overrides = written, lines, dict(overrides)
+        self._written = written
+        self._lines = lines
+        self._overrides = dict(overrides)
         if not isinstance(written, Mapping):
             raise self.error((), "is not a scenario: it needs the keys hard and soft")
         try:
@@ -64,7 +67,8 @@ class Scenario:
         """What follows from the footprint, by dotted key."""
         robot = self["robot"]
         self._check_model()
-        self.body, self.bounds = Body(radius=robot["radius"]), Bounds.POINT
+        self.body = Body(radius=robot["radius"])
+        self.bounds = Bounds.POINT
         if robot["footprint"] is not None:
             self.bounds = Bounds.FOOTPRINT
             self._derive()

@@ -9,12 +9,12 @@ from typing import Any
 
 import numpy as np
 
+from hs_controller.constraints.spelling import suggest
 from hs_controller.geometry.poses import DATE, Track
 from hs_controller.scenario.document import KeyPath
 from hs_controller.scenario.files import ScenarioError
 from hs_controller.scenario.loading import Scenario
 from hs_controller.scenario.tables import identity, read_table
-from hs_controller.spelling import suggest
 
 Warn = Callable[[str], None]
 

@@ -9,6 +9,7 @@ from typing import Any
 
 from jsonschema import Draft7Validator
 
+from hs_controller.constraints.spelling import suggest
 from hs_controller.scenario.constraint_schema import (
     CONSTRAINT,
     FRAMED,
@@ -20,7 +21,6 @@ from hs_controller.scenario.constraint_schema import (
 )
 from hs_controller.scenario.document import MAX_NESTING, KeyPath, as_number
 from hs_controller.scenario.forms import FORMULA, Schema
-from hs_controller.spelling import suggest
 
 MAX_CONSTRAINTS = 12_000
 
@@ -35,7 +35,8 @@ class Fault(Exception):
 
     def __init__(self, path: KeyPath, cause: str) -> None:
         super().__init__(cause)
-        self.path, self.cause = path, cause
+        self.path = path
+        self.cause = cause
 
 
 def count_constraints(group: Any, depth: int = 0) -> int:

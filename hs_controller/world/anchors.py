@@ -19,7 +19,9 @@ class Anchor:
     """Where a frame is in the odometry's. A `guess` is a frame to take wherever tf knows it."""
 
     def __init__(self, frame: str | None, guess: str = "") -> None:
-        self.frame, self.guess, self.pose = frame or "", guess, ORIGIN
+        self.frame = frame or ""
+        self.guess = guess
+        self.pose = ORIGIN
         self._default = self.frame
 
     def choose(self, frame: str) -> str:
@@ -28,12 +30,14 @@ class Anchor:
 
     def attach(self, frame: str, pose: Pose) -> None:
         """Follow a frame from now on."""
-        self.frame, self.pose = frame, pose
+        self.frame = frame
+        self.pose = pose
 
     def follow(self, frames: Frames, t: float) -> None:
         """Look the frame up. Raises ValueError, and stays where it was, if that fails."""
         if self.guess and frames.knows(self.guess):
-            self.frame, self.guess = self.guess, ""
+            self.frame = self.guess
+            self.guess = ""
         elif self.guess and frames.is_new(t):
             raise FrameError(f"waiting to hear whether tf knows the frame {self.guess}")
         self.pose = frames.pose_of(self.frame, t)
@@ -43,7 +47,8 @@ class Anchored(Constraint[complex]):
     """A constraint whose numbers are in an anchor's frame."""
 
     def __init__(self, inner: Constraint[complex], anchor: Anchor) -> None:
-        self.inner, self.anchor = inner, anchor
+        self.inner = inner
+        self.anchor = anchor
         self.is_still_distance = inner.is_still_distance
 
     def read(self, t: float, x: complex) -> Reading[complex]:
@@ -71,7 +76,8 @@ class AnchoredSolid(Anchored, Solid):
 
     def __init__(self, inner: Solid, anchor: Anchor) -> None:
         super().__init__(inner, anchor)
-        self._solid, self.has_inside = inner, inner.has_inside
+        self._solid = inner
+        self.has_inside = inner.has_inside
 
     def near(self, t: float, center: complex, reach: float, time: float) -> Obstacles | None:
         pose = self.anchor.pose
@@ -108,7 +114,10 @@ class AnchoredSignal:
     """A signal that is in an anchor's frame; or, `into` it, one that a constraint there reads."""
 
     def __init__(self, inner: Signal, anchor: Anchor, into: bool = False) -> None:
-        self.fields, self._inner, self._anchor, self._into = inner.fields, inner, anchor, into
+        self.fields = inner.fields
+        self._inner = inner
+        self._anchor = anchor
+        self._into = into
 
     def at(self, t: float) -> tuple[Sequence[float], Sequence[float]]:
         """Return the values and their rates."""

@@ -6,7 +6,6 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple, TypeVar
 
-from hs_controller.clock import Timeout
 from hs_controller.constraints.base import Constraint
 from hs_controller.constraints.formula import Scope, Signal
 from hs_controller.constraints.solid import Solid
@@ -15,6 +14,7 @@ from hs_controller.robots.building import stopping_range
 from hs_controller.scenario.document import KeyPath
 from hs_controller.scenario.loading import Scenario
 from hs_controller.scenario.settings import coordinates
+from hs_controller.step.clock import Timeout
 from hs_controller.world.anchors import Anchor, Anchored, AnchoredSignal, AnchoredSolid
 from hs_controller.world.feeds import Feed, Receiver
 from hs_controller.world.sensors.seen import Seen
@@ -46,7 +46,8 @@ class BuildContext:
     used where there is one."""
 
     def __init__(self, scenario: Scenario, topics: bool) -> None:
-        self.scenario, self._topics = scenario, topics
+        self.scenario = scenario
+        self._topics = topics
         self.smoothing: float = scenario["controller"]["smoothing"]
         self.coordinates = coordinates(scenario)
         self.feeds: list[Feed[Any]] = []

@@ -32,7 +32,8 @@ class DistanceField:
             raise ValueError("its resolution is not positive")
         if not math.isfinite(sum(grid.origin)):
             raise ValueError("its origin is not finite")
-        self.grid, self._origin = grid, grid.frame
+        self.grid = grid
+        self._origin = grid.frame
         self.is_inflated = grid.is_inflated()
         self._parts = math.ceil(grid.resolution / _COARSEST)  # discs along a cell's side
         self._radius = _CORNER * grid.resolution / self._parts
@@ -42,7 +43,8 @@ class DistanceField:
         )
         self._uniform = -FAR if self._blocked.item(0) else FAR  # on a map without an edge
         self._is_edge = is_edge = _edges(self._blocked)
-        self._nearest, self.corners = None, np.empty(0, complex)
+        self._nearest = None
+        self.corners = np.empty(0, complex)
         if is_edge.any():
             columns, rows = (np.flatnonzero(is_edge.any(axis))[[0, -1]] for axis in (0, 1))
             self.corners = self._places((columns + 1j * rows[:, None]).ravel())

@@ -6,9 +6,9 @@ import math
 from dataclasses import dataclass, field
 from typing import Generic, Protocol, TypeVar
 
-from hs_controller.clock import Timeout
 from hs_controller.constraints.base import explain
 from hs_controller.scenario.document import KeyPath
+from hs_controller.step.clock import Timeout
 from hs_controller.world.anchors import Anchor
 from hs_controller.world.frames import FrameError
 
@@ -58,7 +58,9 @@ class Feed(Generic[Value]):
     def accept(self, t: float) -> None:
         """Note a good message."""
         self.timeout.note(t - self.heard)
-        self.heard, self.refusal, self.is_unplaced = t, "", False
+        self.heard = t
+        self.refusal = ""
+        self.is_unplaced = False
 
     def refuse(self, cause: str | Exception, discredits: bool = False) -> None:
         """Note a bad one, which may discredit those before it."""

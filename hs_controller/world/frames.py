@@ -88,7 +88,8 @@ class Frames:
 
     def __init__(self, is_strict: bool = False, absence: str = "") -> None:
         self.fixed, self.body = ("", "") if is_strict else ("odom", "base_link")
-        self._is_strict, self._absence = is_strict, absence
+        self._is_strict = is_strict
+        self._absence = absence
         self._links: dict[str, tuple[Transform, float]] = {}  # by child, with when it was heard
         self._found: dict[tuple[str, str], tuple[list[Transform], np.ndarray]] = {}
         self._since = math.inf

@@ -34,9 +34,11 @@ class Goal(Constraint[complex]):
         written: Round,
         live_anchor: Anchor | None = None,
     ) -> None:
-        self._signal, self._live = signal, live
+        self._signal = signal
+        self._live = live
         self.tolerance, self.heading_tolerance = tolerances
-        self._written, self._live_anchor = written, live_anchor
+        self._written = written
+        self._live_anchor = live_anchor
 
     @property
     def repeats(self) -> bool:

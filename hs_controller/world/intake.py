@@ -7,10 +7,10 @@ from typing import Any, cast
 
 import numpy as np
 
+from hs_controller.constraints.spelling import suggest
 from hs_controller.geometry.poses import ORIGIN, STILL, Pose, State
 from hs_controller.scenario.loading import Scenario
-from hs_controller.spelling import suggest
-from hs_controller.stages import Numbers
+from hs_controller.step.stages import Numbers
 from hs_controller.world.anchors import Anchor
 from hs_controller.world.context import BuildContext
 from hs_controller.world.feeds import Feed
@@ -18,7 +18,7 @@ from hs_controller.world.footprint import FootprintReceiver
 from hs_controller.world.frames import Frames, Mount, Transform
 from hs_controller.world.history import History
 from hs_controller.world.outliers import OutlierFilter
-from hs_controller.world.route import Course
+from hs_controller.world.route import ReferencePath
 from hs_controller.world.sensors.base import Measured, Sensor
 from hs_controller.world.sensors.health import Contradiction
 from hs_controller.world.tracks import LiveTracks
@@ -31,7 +31,9 @@ class Intake:
     """It also follows the robot's poses, as they place what its sensors see."""
 
     def __init__(self, context: BuildContext, frames: Frames) -> None:
-        self._feeds, self._seen, self._frames = context.feeds, context.seen, frames
+        self._feeds = context.feeds
+        self._seen = context.seen
+        self._frames = frames
         self._offered = {offer.topic for offer in context.offers}
         self.outliers = OutlierFilter(*_top_speeds(context.scenario))
         self._history = frames.history = History()
@@ -126,7 +128,7 @@ class Intake:
         return self._frames.fixed_mount_of(frame, t)
 
     def _in_body_frame(self, t: float, value: object, frame: str) -> np.ndarray:
-        assert isinstance(value, Course)
+        assert isinstance(value, ReferencePath)
         frames = self._frames
         if not frame or not frames.body or frame.lstrip("/") == frames.body:
             return value.points

@@ -48,11 +48,13 @@ class KalmanFilter:
         self._covariance = own * kept, cross * kept, of_velocity - cross * cross / total
         self.t = t
         if abs(self.place - self._rest) > min(_SIGNIFICANT * noise, _NOISIEST) + 1e-6:
-            self._rest, self._left = self.place, t
+            self._rest = self.place
+            self._left = t
 
     def shift(self, transform: Pose) -> None:
         """Move it, with the frame that it is in."""
-        self.place, self._rest = transform.place(self.place), transform.place(self._rest)
+        self.place = transform.place(self.place)
+        self._rest = transform.place(self._rest)
         self.velocity *= rect(1.0, transform.heading)
 
     def _predicted(self, t: float) -> tuple[float, float, float]:

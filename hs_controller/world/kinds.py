@@ -15,6 +15,7 @@ from hs_controller.constraints.formula import Program, Scope, Signal
 from hs_controller.constraints.shapes import SHAPES
 from hs_controller.constraints.shapes.base import ShapeConstraint
 from hs_controller.constraints.shapes.circle import Circle
+from hs_controller.constraints.spelling import suggest
 from hs_controller.constraints.zones import Zone
 from hs_controller.robots.building import stopping_range
 from hs_controller.scenario.document import KeyPath, dotted
@@ -22,13 +23,12 @@ from hs_controller.scenario.loading import Bounds, Scenario
 from hs_controller.scenario.maps import read_map
 from hs_controller.scenario.recordings import read_headings, read_path, read_track, read_tracks
 from hs_controller.scenario.settings import is_mobile
-from hs_controller.spelling import suggest
 from hs_controller.world.anchors import Anchor, Anchored, AnchoredSignal
 from hs_controller.world.context import BuildContext
 from hs_controller.world.frames import Mount
 from hs_controller.world.goal import Goal, Round
 from hs_controller.world.maps import Map
-from hs_controller.world.route import Course, MovingDisc, PlannedPath
+from hs_controller.world.route import MovingDisc, PlannedPath, ReferencePath
 from hs_controller.world.sensors.base import Sensor, Setting
 from hs_controller.world.sensors.depth import Depth
 from hs_controller.world.sensors.ground import Terrain
@@ -222,7 +222,7 @@ def _path(context: BuildContext, spec: Spec, key: KeyPath) -> Planar:
     else:
         points = read_path(file := scenario.file(spec["file"]))
         headings = read_headings(file, scenario.warner(key)) if is_planned else None
-        route.receive(0.0, Course(points, None, headings))
+        route.receive(0.0, ReferencePath(points, None, headings))
     context.sources[key] = route
     return route
 

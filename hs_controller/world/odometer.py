@@ -53,18 +53,22 @@ class Odometer(Timeline):
         raw = state
         if self._last and self._is_steady and 0.0 < step < CLOCK_JUMP:
             state = without_spike(raw, self._last, step)
-        last, self._last, self._is_steady = self._last or state, state, state is raw
+        last = self._last or state
+        self._last = state
+        self._is_steady = state is raw
         has_twist = bool(state.speed or state.turn_rate or state.side_speed)
         self._audit.note(self.time, state, has_twist and 0.0 < step < CLOCK_JUMP)
         if has_twist and not self._audit.doubt:
-            self._rest, self.is_estimating = None, False
+            self._rest = None
+            self.is_estimating = False
             return state
         return self._estimated(state, last)
 
     def _estimated(self, state: State, last: State) -> State:
         position = state.pose.position
         if self._rest is None or abs(position - last.pose.position) > 2 * POSE_JUMP:
-            self._rest, self._drifts = state, (Drift(BASELINE), Drift(BASELINE))
+            self._rest = state
+            self._drifts = (Drift(BASELINE), Drift(BASELINE))
         self._heading += wrap(state.heading - self._heading)
         velocity = self._drifts[0].rate(self.time, position) * rect(1.0, -state.heading)
         turn_rate = self._drifts[1].rate(self.time, self._heading)
@@ -80,9 +84,12 @@ class Audit:
     """Compares the motion that the twists add up to with that of the poses."""
 
     def __init__(self) -> None:
-        self.doubt, self.struck = "", -math.inf
+        self.doubt = ""
+        self.struck = -math.inf
         self._start: tuple[float, State] | None = None
-        self._errors, self._strikes, self._agreements = [0j, 0j], [0, 0], 0
+        self._errors = [0j, 0j]
+        self._strikes = [0, 0]
+        self._agreements = 0
 
     def note(self, t: float, state: State, carries_on: bool) -> None:
         """Take in a state. `carries_on` is whether it follows the last, and has a twist."""
@@ -114,4 +121,5 @@ class Audit:
         if self._strikes[axis] >= _STRIKES:
             cure = ("in the body frame, and in m/s", "anticlockwise, and in rad/s")[axis]
             self.doubt = f"the twist on odom contradicts its poses; it must be {cure}"
-            self.struck, self._agreements = t, 0
+            self.struck = t
+            self._agreements = 0

@@ -40,14 +40,18 @@ class OutlierFilter:
 
     def configure(self, top_speed: float, top_turn_rate: float) -> None:
         """Take the robot's limits."""
-        self._top_speed, self._top_turn_rate = top_speed, top_turn_rate
+        self._top_speed = top_speed
+        self._top_turn_rate = top_turn_rate
 
     def restart(self) -> None:
         """Take the next sample as it is."""
-        self.time, self.state, self._raw = -math.inf, State(0, 0, 0), State(0, 0, 0)
+        self.time = -math.inf
+        self.state = State(0, 0, 0)
+        self._raw = State(0, 0, 0)
         self.has_jumped = False
         """Whether `state` is in a new place."""
-        self._agreements, self._size = 0, 0.0
+        self._agreements = 0
+        self._size = 0.0
         self._jumps: deque[float] = deque([-math.inf] * _JUMPS, _JUMPS)
 
     @property
@@ -60,7 +64,10 @@ class OutlierFilter:
     def take(self, t: float, raw: State) -> None:
         """Take in a sample that is newer than the last."""
         dt, last, before = t - self.time, self.state, self._raw
-        self.time, self.state, self._raw, self.has_jumped = t, raw, raw, False
+        self.time = t
+        self.state = raw
+        self._raw = raw
+        self.has_jumped = False
         if dt == math.inf:
             return
         if self._is_jump(before, raw, dt):
@@ -74,7 +81,8 @@ class OutlierFilter:
             self.state = (
                 State(position.real, position.imag, heading, *last[3:]) if is_doubted else raw
             )
-            self.has_jumped, self._agreements = not is_doubted, 0
+            self.has_jumped = not is_doubted
+            self._agreements = 0
         else:
             self._agreements = self._agreements + 1 if self.state is raw else 0
 

@@ -24,7 +24,7 @@ _LONGEST_STEP = 0.5  # seconds by which the disc moves on at once
 _SEARCHED = 4.0  # radii of path ahead, on which the robot's place is looked for
 
 
-class Course(NamedTuple):
+class ReferencePath(NamedTuple):
     """A path's points, and the heading to stand in at its end, if any."""
 
     points: np.ndarray
@@ -32,33 +32,41 @@ class Course(NamedTuple):
     headings: np.ndarray | None = None
     """At each point, if it has them."""
 
-    def placed(self, pose: Pose) -> Course:
+    def placed(self, pose: Pose) -> ReferencePath:
         """Take it from a frame to its parent."""
         heading = None if self.heading is None else self.heading + pose.heading
         headings = None if self.headings is None else self.headings + pose.heading
-        return Course(pose.place(self.points), heading, headings)
+        return ReferencePath(pose.place(self.points), heading, headings)
 
 
 class Route(Constraint[complex]):
     """Stay in a disc `width` across, whose centre is on a path that is driven at up to `speed`."""
 
     def __init__(self, width: float, speed: float, anchor: Anchor) -> None:
-        self.radius, self.speed, self.anchor = width / 2, speed, anchor
+        self.radius = width / 2
+        self.speed = speed
+        self.anchor = anchor
         self.path: Polyline | None = None
         """In the anchor's frame."""
-        self.course = Course(np.empty(0, complex))
+        self.course = ReferencePath(np.empty(0, complex))
         """The path as it was given."""
         self.arc: float | None = None
         self._disc = Circle(0.0, 0.0, self.radius)
-        self._time, self._pace, self._velocity, self._ahead = 0.0, 0.0, 0j, 0.0
+        self._time = 0.0
+        self._pace = 0.0
+        self._velocity = 0j
+        self._ahead = 0.0
 
     def configure(self, width: float, speed: float) -> None:
         """Take another width and speed, and keep the path."""
-        self.radius, self.speed = width / 2, speed
+        self.radius = width / 2
+        self.speed = speed
 
-    def receive(self, t: float, course: Course) -> None:
+    def receive(self, t: float, course: ReferencePath) -> None:
         """Take in a path. It is joined where the robot is; an empty one stops the robot."""
-        self.path, self.course, self.arc = self._line(course.points), course, None
+        self.path = self._line(course.points)
+        self.course = course
+        self.arc = None
 
     @abstractmethod
     def _line(self, points: np.ndarray) -> Polyline | None:
@@ -83,7 +91,8 @@ class Route(Constraint[complex]):
 
     def rest_at(self, center: complex) -> None:
         """Put the disc somewhere, standing."""
-        self._disc, self._velocity = Circle(center.real, center.imag, self.radius), 0j
+        self._disc = Circle(center.real, center.imag, self.radius)
+        self._velocity = 0j
 
     def read(self, t: float, x: complex) -> Reading[complex]:
         value, gradient = self._disc.depth(x - self._velocity * (t - self._time), math.inf)
@@ -99,11 +108,13 @@ class PlannedPath(Route):
         self.heading_tolerance = math.inf
         self._last = 0j  # the robot's place at the last step
 
-    def receive(self, t: float, course: Course) -> None:
+    def receive(self, t: float, course: ReferencePath) -> None:
         """If it is the last path again, whole or trimmed, the disc keeps its place on it."""
         if course.headings is not None and not np.isfinite(course.headings).all():
             raise ValueError("a heading is not finite")
-        old, arc, self.path = self.path, self.arc, None
+        old = self.path
+        arc = self.arc
+        self.path = None
         super().receive(t, course)
         if old and arc and self.path and old.length - arc > self.radius / 4:
             self.arc = self.path.same_place(old, arc, self.radius / 4)
@@ -158,7 +169,8 @@ class MovingDisc(Route):
         has_passed = behind < 0.0 and abs(center - point) < 2 * self.radius
         if share < 1.0 and (has_passed or self._is_blocked(t, point, center, Section(hard, x))):
             share = 1.0
-        self._time, self._pace = t, self.speed * share
+        self._time = t
+        self._pace = self.speed * share
         self._velocity = direction * self._pace
 
     def _is_blocked(self, t: float, x: complex, center: complex, hard: Constraint[complex]) -> bool:

@@ -30,7 +30,8 @@ class ComputedSignal:
     """A signal that is known for all time."""
 
     def __init__(self, fields: tuple[str, ...], timeline: Timeline) -> None:
-        self.fields, self.at = fields, timeline
+        self.fields = fields
+        self.at = timeline
 
 
 def replay(track: Track) -> Timeline:
@@ -83,8 +84,11 @@ class LiveSignal:
             values = [*values[:2], self._values[2] + wrap(values[2] - self._values[2])]
         if self._estimates_rates and not any(rates):
             rates = self._drift.rate(t, np.array(values)).tolist()
-        self._time, self._values, self._rates = t, values, rates
-        self.has_heading, self.through = len(sample.values) > 2, sample.through
+        self._time = t
+        self._values = values
+        self._rates = rates
+        self.has_heading = len(sample.values) > 2
+        self.through = sample.through
 
     def at(self, t: float) -> tuple[Sequence[float], Sequence[float]]:
         """Return the values and their rates."""

@@ -33,5 +33,6 @@ class Timeline:
         self.rewinds += step < 0.0
         if abs(step) > DATE / 2:
             self._origin = stamp if stamp > DATE * 1e9 else 0
-        self._stamp, self.time = stamp, (stamp - self._origin) / 1e9
+        self._stamp = stamp
+        self.time = (stamp - self._origin) / 1e9
         return step

@@ -13,7 +13,7 @@ from hs_controller.geometry.poses import Pose, State
 from hs_controller.world.anchors import placed, turned
 from hs_controller.world.distance_field import DistanceField
 from hs_controller.world.frames import Transform
-from hs_controller.world.route import Course
+from hs_controller.world.route import ReferencePath
 from hs_controller.world.sensors.depth import Cloud
 from hs_controller.world.sensors.lidar import Scan
 from hs_controller.world.sensors.ranger import Range
@@ -40,7 +40,7 @@ Observation: TypeAlias = (
     | Transform
     | State
     | Sample
-    | Course
+    | ReferencePath
     | Sightings
     | float
     | np.ndarray
@@ -88,7 +88,7 @@ def moved(value: object, pose: Pose) -> object:
         return value._replace(seen=seen)
     if isinstance(value, Grid | DistanceField):
         raise ValueError("its frame travels with the robot")
-    if isinstance(value, Course):
+    if isinstance(value, ReferencePath):
         return value.placed(pose)
     return value
 
@@ -100,15 +100,15 @@ def _numbers(value: object, expected: str) -> np.ndarray:
         raise TypeError(expected) from None
 
 
-def _path(value: object) -> Course:
-    if isinstance(value, Course):
+def _path(value: object) -> ReferencePath:
+    if isinstance(value, ReferencePath):
         return value
     points = _numbers(value, "N × 2 points")
     if not points.size or (np.iscomplexobj(points) and points.ndim == 1):
-        return Course(points.astype(complex).ravel())
+        return ReferencePath(points.astype(complex).ravel())
     if points.ndim != 2 or points.shape[1] not in (2, 3):
         raise TypeError("N × 2 points")
-    return Course(
+    return ReferencePath(
         points[:, 0] + 1j * points[:, 1], None, points[:, 2] if points.shape[1] > 2 else None
     )
 

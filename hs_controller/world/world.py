@@ -19,8 +19,8 @@ from hs_controller.scenario.document import KeyPath, dotted
 from hs_controller.scenario.loading import Bounds, Scenario
 from hs_controller.scenario.retuning import retuned
 from hs_controller.scenario.settings import body_margin, is_mobile, vcp_offset, vcp_reach
-from hs_controller.stages import Layout, PointBound, PredictedState, Snapshot
-from hs_controller.tracking_error import UNCHECKED, OdometryError
+from hs_controller.step.stages import Layout, PointBound, PredictedState, Snapshot
+from hs_controller.step.tracking_error import UNCHECKED, OdometryError
 from hs_controller.world.building import build
 from hs_controller.world.context import seen_scale
 from hs_controller.world.feeds import Feed
@@ -57,10 +57,15 @@ class World:
         if topic := scenario["robot"]["footprint_topic"]:
             receiver = FootprintReceiver(on_footprint or self._set_footprint)
             context.listen(("robot", "footprint_topic"), topic, "Polygon", receiver, None)
-        self.feeds, self.offers, self.sources = context.feeds, context.offers, context.sources
-        self.signals, self.followed, self.seen = context.signals, context.followed, context.seen
+        self.feeds = context.feeds
+        self.offers = context.offers
+        self.sources = context.sources
+        self.signals = context.signals
+        self.followed = context.followed
+        self.seen = context.seen
         self.zones = context.zones
-        self.frames, self.anchors = frames or Frames(), context.anchors
+        self.frames = frames or Frames()
+        self.anchors = context.anchors
         self.intake = Intake(context, self.frames)
         self._needed = [feed for feed in self.feeds if feed.is_hard or feed.is_soft]
         self._has_lost_frame = False
@@ -87,7 +92,8 @@ class World:
 
     def configure(self, scenario: Scenario) -> None:
         """Take a scenario's body, limits and smoothing, and keep all that has been received."""
-        self.scenario, smoothing = scenario, scenario["controller"]["smoothing"]
+        self.scenario = scenario
+        smoothing = scenario["controller"]["smoothing"]
         self._written.resmooth(smoothing)
         self.soft.resmooth(smoothing)
         self.hard = inflated(self._written, body_margin(scenario), vcp_reach(scenario))
@@ -195,7 +201,8 @@ class World:
     def update(self, t: float) -> tuple[str, str]:
         """Bring the frames up to date. Return why the robot must stop, and what the soft set is
         waiting for; either may be "". A stale soft input keeps its last value."""
-        missing, self._has_lost_frame = "", False
+        missing = ""
+        self._has_lost_frame = False
         if fault := self.intake.outliers.fault:
             return fault, missing
         for feed in self._needed:
@@ -231,7 +238,8 @@ class World:
         self._point_bound = cast("Constraint[Vector]", self.formulas)
         self._body_bound = self.obstacles
         if scenario.bounds is Bounds.FOOTPRINT and self.solids.parts:
-            self._hard_at, self._offset = self._rounded, vcp_offset(scenario)
+            self._hard_at = self._rounded
+            self._offset = vcp_offset(scenario)
         elif scenario.bounds is Bounds.POINT or not self.solids.parts:
             is_exact = self.hard.is_still_distance and not any(f.is_hard for f in self.feeds)
             self._point_bound = self.hard

@@ -9,7 +9,8 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from hs_controller.scenario.loading import Scenario
-from hs_sim.bags.replay import Row
+from hs_controller.step.modes import Mode
+from hs_sim.bags.row import Row
 
 _COLORS = ("#e67e22", "#c0392b", "#7d3c98", "#138d90", "#b7950b")
 
@@ -37,7 +38,7 @@ def plot(rows: list[Row], points: list[np.ndarray], scenario: Scenario, path: Pa
     causes = np.array(
         [
             row.text.partition(";")[0]
-            if row.is_slowed or row.mode in ("stopped", "violated")
+            if row.is_slowed or row.mode in (Mode.STOPPED, Mode.VIOLATED)
             else ""
             for row in rows
         ]

@@ -30,7 +30,8 @@ class LidarSurvey:
     """It runs the controller's own `Lidar`, and so finds the timing that the node would."""
 
     def __init__(self, history: History) -> None:
-        self.lidar, self._history = Lidar(Setting(Body(), None, 0.0, None, 0.0), Quirks()), history
+        self.lidar = Lidar(Setting(Body(), None, 0.0, None, 0.0), Quirks())
+        self._history = history
         self._waiting: deque[tuple[float, float, Scan]] = deque(maxlen=20)
         self._is_swept = np.zeros(360, bool)
         self._has_returned = np.zeros(360, bool)

@@ -38,7 +38,8 @@ class Bag:
     """
 
     def __init__(self, path: Path, warn: Callable[[str], None]) -> None:
-        self.path, self._warn = path, warn
+        self.path = path
+        self._warn = warn
         self.types: dict[str, str] = {}
         self.counts: Counter[str] = Counter()
         self._readers: list[tuple[Path, Any]] = []

@@ -9,7 +9,6 @@ import sys
 from argparse import Namespace
 from collections import Counter
 from collections.abc import Callable, Iterator
-from typing import NamedTuple
 
 from hs_controller.controller import Controller
 from hs_controller.geometry.poses import STILL, State, Twist
@@ -22,38 +21,20 @@ from hs_controller.ros.map_inputs import updates_topic
 from hs_controller.scenario.files import ScenarioError
 from hs_controller.scenario.loading import Scenario
 from hs_controller.scenario.settings import require_mobile
+from hs_controller.step.modes import Mode
 from hs_controller.world.frames import Frames
 from hs_controller.world.sensors.base import Sensor
 from hs_sim.bags.reading import Bag
+from hs_sim.bags.row import Row
 from hs_sim.bags.writing import OURS
 from hs_sim.report.folder import staged
 from hs_sim.report.recorder import DONE, INTERRUPTED, VIOLATED
 
 TWISTS = ("Twist", "TwistStamped")
 
-_UNHINDERED = "passed unchanged", "held to the limits"
-_NOT_DRIVEN = "waiting", "stopped", "violated"
+_NOT_DRIVEN = Mode.WAITING, Mode.STOPPED, Mode.VIOLATED
 _REVIEW = 0.1  # seconds, as in the node
 _MOST_KEPT = 4000  # rows for the plot; beyond that, every other one is dropped
-
-
-class Row(NamedTuple):
-    """One step."""
-
-    t: float
-    state: State
-    asked: Twist
-    command: tuple[float, ...]
-    recorded: tuple[float, ...]
-    """The last command that the base really got."""
-    alpha_hard: float
-    mode: str
-    text: str
-
-    @property
-    def is_slowed(self) -> bool:
-        """Whether something kept a twist that was asked for from passing."""
-        return self.mode == "filtering" and not any(each in self.text for each in _UNHINDERED)
 
 
 class Replay:
@@ -67,14 +48,17 @@ class Replay:
     def __init__(
         self, scenario: Scenario, bag: Bag, odom: str | None, commands: str | None
     ) -> None:
-        self._bag, tf = bag, bag.of_type("TFMessage")
+        self._bag = bag
+        tf = bag.of_type("TFMessage")
         frames = Frames(is_strict=True, absence="" if tf else "the bag has no tf")
         self.driver = Driver(Controller(scenario, topics=True, frames=frames), has_threads=False)
-        feeds, self._tf = self.driver.inputs.feeds, tf
+        feeds = self.driver.inputs.feeds
+        self._tf = tf
         odometry = bag.choose(("Odometry",), ("odom",), odom, "--odom")
         if odometry is None:
             raise ScenarioError(f"{bag.path}: has no Odometry, which every step begins with")
-        self._odometry, self._inputs = odometry, {}
+        self._odometry = odometry
+        self._inputs = {}
         for name, feed in feeds.items():
             topic = self._topic_of(name, feed.type)
             if topic is None and feed.is_hard:
@@ -139,8 +123,10 @@ class Replay:
             if command is not None:
                 if row:
                     yield row._replace(recorded=recorded)
-                alpha = driver.controller.alpha_hard
-                row = Row(now, driver.state, asked, (*command,), recorded, alpha, *driver.status)
+                (mode, text), result = driver.status, driver.controller.result
+                is_slowed = mode == Mode.FILTERING and bool(result and result.is_hindered)
+                told = driver.controller.alpha_hard, mode, text, is_slowed
+                row = Row(now, driver.state, asked, (*command,), recorded, *told)
         if row:
             yield row._replace(recorded=recorded)
 
@@ -197,7 +183,7 @@ def replay(scenario: Scenario, arguments: Namespace, warn: Callable[[str], None]
         )
     print(tally.conclusion(), f"results: {arguments.out}", sep="\n")
     sys.stdout.flush()
-    return VIOLATED if tally.modes["violated"] else INTERRUPTED if interrupts.is_set() else DONE
+    return VIOLATED if tally.modes[Mode.VIOLATED] else INTERRUPTED if interrupts.is_set() else DONE
 
 
 class Tally:
@@ -208,7 +194,10 @@ class Tally:
         self.kept: list[Row] = []
         self._causes: dict[str, float] = {}
         self._last: Row | None = None
-        self._count, self._stride, self._slowed, self._least = 0, 1, 0.0, math.inf
+        self._count = 0
+        self._stride = 1
+        self._slowed = 0.0
+        self._least = math.inf
 
     def add(self, row: Row) -> None:
         """Take in a row, which ends the time of the one before."""
@@ -223,8 +212,10 @@ class Tally:
         if self._count % self._stride == 0:
             self.kept.append(row)
         if len(self.kept) > _MOST_KEPT:
-            self.kept, self._stride = self.kept[::2], 2 * self._stride
-        self._last, self._count = row, self._count + 1
+            self.kept = self.kept[::2]
+            self._stride = 2 * self._stride
+        self._last = row
+        self._count = self._count + 1
         self._least = min(self._least, row.alpha_hard)
 
     def summary(self) -> dict[str, object]:

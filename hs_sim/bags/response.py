@@ -69,7 +69,9 @@ class Response:
     def digest(self) -> None:
         """End a part."""
         twists, commands = np.array(self._twists), np.array(self._commands)
-        self._twists, self._commands, self._count = [], self._commands[-1:], self._count + 1
+        self._twists = []
+        self._commands = self._commands[-1:]
+        self._count = self._count + 1
         if len(twists) < 10:
             return
         t, measured = twists[2:-2, 0], twists[:, 1:].T

@@ -20,12 +20,15 @@ class Stream:
     """The timing of a topic."""
 
     def __init__(self, topic: str) -> None:
-        self.topic, self.frames = topic, set[str]()
+        self.topic = topic
+        self.frames = set[str]()
         self._gaps: deque[float] = deque(maxlen=_KEPT)
         self._ages: deque[float] = deque(maxlen=_KEPT)
         self._silences: deque[float] = deque(maxlen=_KEPT)
         self._arrived = math.nan
-        self._longest, self._last, self._backward = [0.0] * 5, math.nan, 0
+        self._longest = [0.0] * 5
+        self._last = math.nan
+        self._backward = 0
 
     def add(self, time: int, stamp: int, frame: str) -> None:
         """Take in a message's time in the bag, its stamp and its frame."""
@@ -41,7 +44,8 @@ class Stream:
             if silence > self._longest[0]:
                 self._longest = sorted([*self._longest[1:], silence])
         self._backward += t <= self._last
-        self._last, self._arrived = t, time / 1e9
+        self._last = t
+        self._arrived = time / 1e9
 
     @property
     def period(self) -> float:
@@ -84,7 +88,8 @@ class Skin:
         """Take in a sweep."""
         ranges = np.asarray(scan.ranges, float)
         if self._layout is None or abs(len(ranges) - self._layout[2]) > self._layout[2] / 10:
-            self._layout, self._count = (*scan[:2], len(ranges)), 0
+            self._layout = (*scan[:2], len(ranges))
+            self._count = 0
             self._sums = np.zeros((4, len(ranges)))
         ranges = np.resize(ranges, self._layout[2])
         is_near = (ranges > max(scan.range_min, 0.0)) & (ranges < _NEAR)

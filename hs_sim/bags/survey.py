@@ -32,20 +32,27 @@ class Survey:
         odometry = bag.choose(("Odometry",), ("odom",), odom, "--odom")
         if odometry is None:
             raise ScenarioError(f"{bag.path}: has no Odometry; record the topic that carries it")
-        self.bag, self.odometry = bag, Stream(odometry)
+        self.bag = bag
+        self.odometry = Stream(odometry)
         self.commands = bag.choose(TWISTS, ("cmd_vel",), commands, "--commands")
         self.sensors = {topic: Stream(topic) for topic in bag.of_type(*SENSORS)}
         self.skins = {topic: Skin() for topic in bag.of_type("LaserScan")}
-        self.frames, self.odometer, self.response = Frames(is_strict=True), Odometer(), Response()
-        self.traction, self._history = Traction(), History()
+        self.frames = Frames(is_strict=True)
+        self.odometer = Odometer()
+        self.response = Response()
+        self.traction = Traction()
+        self._history = History()
         self.lidars = {topic: LidarSurvey(self._history) for topic in self.skins}
         self.mounts: dict[str, Mount] = {}
         self.derived: list[str] = []
         """The topics in a world frame. They are no sensor's own, and are not among `sensors`."""
         self.footprint: tuple[str, np.ndarray] | None = None
-        self.description, self.doubt = "", ""
+        self.description = ""
+        self.doubt = ""
         self.travel = self.turn = self._now = 0.0
-        self._pose, self._pace, self._footprint_pace = ORIGIN, math.inf, math.inf
+        self._pose = ORIGIN
+        self._pace = math.inf
+        self._footprint_pace = math.inf
         self._read()
 
     def _read(self) -> None:
@@ -94,7 +101,8 @@ class Survey:
             if self._pace < math.inf:
                 self.travel += abs(state.pose.position - self._pose.position)
                 self.turn += abs(wrap(state.heading - self._pose.heading))
-            self._pose, self._pace = state.pose, abs(state.velocity) + abs(state.turn_rate)
+            self._pose = state.pose
+            self._pace = abs(state.velocity) + abs(state.turn_rate)
 
     def _take_sensor(self, topic: str, time: int, message: Any) -> None:
         stamp, frame = decoding.header(message)
@@ -135,7 +143,9 @@ class Survey:
                 return
             if not frame or self.frames.is_on_body(frame):
                 seat: Pose = (self.frames.mount_of(frame, self._now) or Mount()).sensor(ORIGIN)
-                self.footprint, self._footprint_pace = (topic, seat.place(corners)), 0.0
+                self.footprint = (topic, seat.place(corners))
+                self._footprint_pace = 0.0
             elif self._pace < self._footprint_pace:
                 local = self._pose.local(self.frames.pose_of(frame, self._now).place(corners))
-                self.footprint, self._footprint_pace = (topic, local), self._pace
+                self.footprint = (topic, local)
+                self._footprint_pace = self._pace

@@ -24,7 +24,9 @@ class Traction:
         self._limits = np.append(_ACCELERATIONS, math.inf)
         self._speeds, self._behind, self._errors = (np.zeros((2, len(self._limits))) for _ in "abc")
         self._last: tuple[float, np.ndarray] | None = None
-        self._pose, self._matches, self._turned = ORIGIN, 0, 0.0
+        self._pose = ORIGIN
+        self._matches = 0
+        self._turned = 0.0
 
     @property
     def is_checked(self) -> bool:
@@ -49,7 +51,8 @@ class Traction:
 
     def scan(self, t: float, points: np.ndarray, pose: Pose) -> None:
         """Take in a sweep's points, and the body's pose in the middle of it."""
-        self._turned, self._pose = math.remainder(pose.heading - self._pose.heading, math.tau), pose
+        self._turned = math.remainder(pose.heading - self._pose.heading, math.tau)
+        self._pose = pose
         self._matcher.take(t, points, pose)
         self._behind[:] = 0.0
 

@@ -15,9 +15,9 @@ from rosbags.typesys import Stores, get_typestore
 
 from hs_controller.constraints.base import UNDEFINED
 from hs_controller.geometry.poses import State
+from hs_controller.ros.drawing.outlines import Drawing
 from hs_controller.ros.encoding import COMMANDS, PACKAGES, as_markers, as_path
-from hs_controller.ros.outlines import Drawing
-from hs_controller.stages import Numbers
+from hs_controller.step.stages import Numbers
 from hs_controller.world.signals import Sample
 from hs_sim.messages import as_command, as_message
 from hs_sim.wiring import Post, Wiring

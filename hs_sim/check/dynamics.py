@@ -7,8 +7,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from hs_controller.cautions import cautions
 from hs_controller.constraints.base import UndefinedError
+from hs_controller.diagnostics.cautions import cautions
 from hs_controller.law.continuous import ContinuousLaw, StartError
 from hs_controller.law.gains import Gains
 from hs_controller.robots.base import Robot

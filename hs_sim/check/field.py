@@ -18,7 +18,8 @@ class Field:
     """A constraint at a time, as a function of arrays."""
 
     def __init__(self, constraint: Constraint, t: float) -> None:
-        self._constraint, self.t = constraint, t
+        self._constraint = constraint
+        self.t = t
 
     def read(self, x: np.ndarray) -> tuple[float, np.ndarray, float]:
         """Return α, its gradient and its rate."""

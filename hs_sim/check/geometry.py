@@ -23,7 +23,9 @@ class Geometry:
     """Checks the sets on a lattice over the hard one, and refines what the lattice suggests."""
 
     def __init__(self, scenario: Scenario, start: np.ndarray, top_speed: float) -> None:
-        self._world, self._start, self._top_speed = World(scenario), start, top_speed
+        self._world = World(scenario)
+        self._start = start
+        self._top_speed = top_speed
         self._sharp = World(scenario.changed({"controller.smoothing": 1e6}))
         self._band = scenario["controller"]["hard_band"]
         self._is_sensed = any(feed.is_hard for feed in self._world.feeds)

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from hs_controller.cautions import lowest_rate
+from hs_controller.diagnostics.cautions import lowest_rate
 from hs_controller.geometry.vectors import components
 from hs_controller.law.gains import build_gains
 from hs_controller.robots.building import build_robot

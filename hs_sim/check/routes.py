@@ -17,7 +17,7 @@ from hs_controller.planner.limits import MotionLimits
 from hs_controller.planner.route.graph import finished
 from hs_controller.planner.route.plane import PlaneSearch, Start
 from hs_controller.robots.building import planar_model
-from hs_controller.stages import Layout
+from hs_controller.step.stages import Layout
 from hs_controller.world.goal import Goal
 from hs_sim.check.findings import Finding
 from hs_sim.simulation import Simulation

@@ -33,8 +33,10 @@ class Drive:
             scenario.changed({"duration": min(LONGEST, 1e6 / rate)} if is_endless else {})
         )
         (self.member,), (self.controller,) = self.fleet.members, controllers_of(self.fleet)
-        self._times, self._lead = self.fleet.times(), CommandPriority()
-        self._stick, self.asked = (0.0, 0.0), STILL
+        self._times = self.fleet.times()
+        self._lead = CommandPriority()
+        self._stick = (0.0, 0.0)
+        self.asked = STILL
         self.command: tuple[float, ...] = STILL
         self._held: tuple[Pillars, int] | None = None
         if self._has_goal_topic():  # it waits for a key or a click

@@ -13,8 +13,8 @@ from PIL import Image, ImageDraw, ImageFont
 
 from hs_controller.constraints.base import UNDEFINED
 from hs_controller.geometry.poses import ORIGIN, Pose, Twist
-from hs_controller.ros import marks
-from hs_controller.ros.outlines import Drawing
+from hs_controller.ros.drawing import marks
+from hs_controller.ros.drawing.outlines import Drawing
 from hs_sim.framing import scene_window
 from hs_sim.live.drive import Drive
 from hs_sim.scenery.obstacles import Pillars, Prism
@@ -33,7 +33,8 @@ class View:
     """It shows all the obstacles, or else the space about the robot, which it then follows."""
 
     def __init__(self, drive: Drive) -> None:
-        self._drive, window = drive, scene_window([drive.member])
+        self._drive = drive
+        window = scene_window([drive.member])
         size = window.high - window.low
         self._scale = max(min(WIDTH / size.real, HEIGHT / size.imag), 25.0)
         self._middle = (window.low + window.high) / 2

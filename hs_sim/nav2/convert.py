@@ -62,7 +62,8 @@ class Conversion:
     """Each value's comment names the parameter that it comes from, or says that it is a guess."""
 
     def __init__(self, file: Parameters) -> None:
-        self._file, self._plugin = file, Plugin(file)
+        self._file = file
+        self._plugin = Plugin(file)
         self._costmaps = [node for node in COSTMAPS if file.has(node)]
         self.omissions: list[str] = []
 

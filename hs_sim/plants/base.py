@@ -8,9 +8,9 @@ from typing import Any
 
 from hs_controller.constraints.base import UNDEFINED
 from hs_controller.constraints.formula import Program, Scope
+from hs_controller.constraints.spelling import suggest
 from hs_controller.scenario.loading import Scenario
 from hs_controller.scenario.settings import build_limits, spread
-from hs_controller.spelling import suggest
 
 LONGEST_STEP = 0.005
 """Seconds. A longer period is integrated in several ticks."""
@@ -29,7 +29,8 @@ class Plant(ABC):
     """Of u's."""
 
     def __init__(self, scenario: Scenario) -> None:
-        self._scenario, self.keys = scenario, scenario["plant"]
+        self._scenario = scenario
+        self.keys = scenario["plant"]
         own = {name: value for name, value in self.keys["limits"].items() if value is not None}
         self.limits = build_limits(scenario["robot"]["limits"] | own)
 

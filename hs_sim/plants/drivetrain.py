@@ -52,9 +52,12 @@ class Drivetrain:
     """Our own `Physics`."""
 
     def __init__(self, plant: Plant, events: Sequence[Event], chance: random.Random) -> None:
-        self._plant, self._chance, keys = plant, chance, plant.keys
+        self._plant = plant
+        self._chance = chance
+        keys = plant.keys
         self._events: list[Event] = []
-        self._delay, self._jitter = keys["delay"], keys["flaws"]["jitter"]
+        self._delay = keys["delay"]
+        self._jitter = keys["flaws"]["jitter"]
         self._timeout = keys["timeout"] + keys["delay"]
         self._zeros = [0.0] * len(plant.inputs)
         self._input: Sequence[float] = self._zeros

@@ -30,7 +30,8 @@ class MobilePlant(Plant):
         self.half_track = (self.flaws["wheel_track"] or 0.0) / 2
         if self.flaws["wheel_deadband"] and not self.half_track:
             raise scenario.error(("plant", "flaws", "wheel_deadband"), "needs wheel_track")
-        self._acceleration, self._turn_acceleration = 0j, 0.0  # at the last tick
+        self._acceleration = 0j
+        self._turn_acceleration = 0.0  # both at the last tick
         self._spin_off = 0j  # by how much the wheels are faster than the body
 
     def noise(self) -> list[float]:
@@ -90,7 +91,8 @@ class MobilePlant(Plant):
         if self.half_track and "acceleration" in self.flaws["wheels_share"]:
             wheel = max(limit, self.half_track * limits.turn_acceleration) * h
             change, turn = _by_wheel(change, turn, self.half_track, wheel)
-        self._acceleration, self._turn_acceleration = change / h, turn / h
+        self._acceleration = change / h
+        self._turn_acceleration = turn / h
         return change, turn
 
 

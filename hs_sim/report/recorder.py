@@ -88,7 +88,8 @@ class Recorder:
     def _show(self, t: float, now: float) -> None:
         is_terminal = sys.stderr.isatty()
         if now > self._shown + (0.5 if is_terminal else 5.0):
-            self._shown, scenario = now, self._fleet.scenario
+            self._shown = now
+            scenario = self._fleet.scenario
             line = f"{scenario.name}: {t:.1f} of {scenario['duration']:g} s"
             print(line, end="\r" if is_terminal else "\n", file=sys.stderr, flush=True)
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from hs_controller.spelling import suggest
+from hs_controller.constraints.spelling import suggest
 from hs_sim.fleet import Fleet
 from hs_sim.report.folder import FORMATS, staged
 from hs_sim.report.summary import conclusion, summarise
@@ -32,7 +32,8 @@ class Result(Mapping[str, np.ndarray]):
     """
 
     def __init__(self, fleet: Fleet) -> None:
-        self._fleet, plant = fleet, fleet.members[0].plant
+        self._fleet = fleet
+        plant = fleet.members[0].plant
         self.robots: dict[str, dict[str, np.ndarray]] = {}
         """Each robot's arrays, by its name."""
         for name, own in zip(fleet.trace.robots or [""], fleet.trace.by_robot(), strict=True):

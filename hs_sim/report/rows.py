@@ -6,7 +6,7 @@ import math
 
 from hs_controller.geometry.poses import ORIGIN, State
 from hs_controller.geometry.vectors import components
-from hs_controller.status import MODES
+from hs_controller.step.modes import MODES
 from hs_sim.plants.mobile import VelocityBase
 from hs_sim.simulation import Simulation
 

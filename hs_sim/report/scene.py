@@ -20,7 +20,7 @@ from hs_controller.geometry.grid import OCCUPIED, Grid
 from hs_controller.geometry.poses import State
 from hs_controller.geometry.vectors import Vector, vector
 from hs_controller.robots.building import planar_model
-from hs_controller.ros.picture import caption, stopping_poses
+from hs_controller.ros.drawing.picture import caption, stopping_poses
 from hs_controller.scenario.settings import coordinates
 from hs_controller.world.goal import Goal
 from hs_controller.world.maps import Map
@@ -49,7 +49,8 @@ class Scene:
     """Replays a fleet's trace. With n > 2 it shows the slice through the robot."""
 
     def __init__(self, fleet: Fleet) -> None:
-        self._fleet, self.robots = fleet, fleet.trace.by_robot()
+        self._fleet = fleet
+        self.robots = fleet.trace.by_robot()
         first = fleet.members[0]
         self.axes = coordinates(fleet.scenario)
         self._names = ["vcp_x", "vcp_y"] if first.is_mobile else self.axes

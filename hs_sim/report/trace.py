@@ -17,7 +17,8 @@ class Trace:
     """Rows in memory. In a fleet, the robots' rows alternate in the order of `robots`."""
 
     def __init__(self, columns: Sequence[str], robots: Sequence[str] = ()) -> None:
-        self.columns, self.robots = list(columns), list(robots)
+        self.columns = list(columns)
+        self.robots = list(robots)
         self._values = array("d")
         self.add = self._values.fromlist
 

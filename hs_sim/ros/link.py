@@ -30,7 +30,7 @@ from hs_controller.ros.encoding import (
 from hs_controller.ros.inputs import Inputs
 from hs_controller.ros.qos import LATCHED, NEWEST, RELIABLE, STATIC_TF
 from hs_controller.ros.subscriptions import Subscriptions, TFMessage
-from hs_controller.stages import Numbers
+from hs_controller.step.stages import Numbers
 from hs_controller.world.timeline import Timeline
 from hs_controller.world.values import Observation
 from hs_sim.broadcasts import Broadcast
@@ -45,7 +45,8 @@ class Link:
     """`known` are the topics whose content the simulator has without listening."""
 
     def __init__(self, node: Node, member: Simulation, frame: str, known: Sequence[str]) -> None:
-        self.member, self._node = member, node
+        self.member = member
+        self._node = node
         self.is_awaited = False  # odometry has gone out, and its command has not come
         self.is_live = True  # the controller has not kept the simulator waiting in vain
         self.is_back = False  # it has spoken again after that, and may have more to say
@@ -54,7 +55,8 @@ class Link:
         namespace = f"{node.get_namespace()}/{member.scenario.namespace}".strip("/")
         self._controller = f"{namespace}/hs_controller".lstrip("/")
         self._wiring = wiring = Wiring(member, frame, namespace)
-        self._topic, self._stamp = wiring.topic, 0
+        self._topic = wiring.topic
+        self._stamp = 0
         self._news: list[tuple[Broadcast, Observation]] = []
         self._unsent: list[tuple[Broadcast, Observation]] = []
         self._state: Numbers | None = None
@@ -177,7 +179,8 @@ class Link:
         self.member.apply(self._command)
         stamp = nanoseconds(message.header.stamp) if hasattr(message, "header") else 0
         self.is_back |= not self.is_live
-        self.is_awaited, self.is_live = self.is_awaited and 0 < stamp < self._stamp, True
+        self.is_awaited = self.is_awaited and 0 < stamp < self._stamp
+        self.is_live = True
 
     def _on_goal(self, message: PoseStamped) -> None:
         """Someone else's goal replaces the scenario's. Only the controller knows other frames."""

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import yaml
 
 from hs_controller.constraints.contours import Window
-from hs_controller.ros.captions import ROW, fleet_color
+from hs_controller.ros.drawing.captions import ROW, fleet_color
 from hs_controller.scenario.files import bundled_folder
 from hs_controller.scenario.loading import Scenario
 

@@ -62,12 +62,14 @@ class SimNode(ScenarioNode):
             fleet, Path(str(out)) if out else None, kind if plot else "", animate, bag
         )
         self._links = [Link(self, member, str(frame), fleet.topics) for member in fleet.members]
-        self._ticks, self._tick = self.create_publisher(Clock, "/clock", RELIABLE), Clock()
+        self._ticks = self.create_publisher(Clock, "/clock", RELIABLE)
+        self._tick = Clock()
 
     def run(self, executor: Executor, should_stop: Callable[[], bool]) -> int:
         """Simulate and record. Being asked to stop is no failure."""
         gc.freeze()
-        self._spin, self._should_stop = executor.spin_once, should_stop
+        self._spin = executor.spin_once
+        self._should_stop = should_stop
         status = self._recorder.record(self._loop, should_stop)
         if status in (DONE, VIOLATED, BROKEN) and not should_stop():
             self._links[0].conclude(f"the run is over: {_OUTCOMES[status]}")

@@ -31,7 +31,9 @@ class Judge:
     """The body is a polygon, or else a disc about the axle's middle."""
 
     def __init__(self, scenery: Scenery, corners: Sequence[complex], radius: float) -> None:
-        self._scenery, self._corners, self._radius = scenery, np.array(corners), radius
+        self._scenery = scenery
+        self._corners = np.array(corners)
+        self._radius = radius
         self._lever = float(np.abs(self._corners).max())
         self.least_gap = math.inf
         """From all that stands still, over the states that were watched."""
@@ -48,7 +50,8 @@ class Judge:
 
     def watch(self, t: float, state: State) -> None:
         """Note where the body is. The states must be so close in time that nothing is jumped."""
-        last, self._last = self._last or state, state
+        last = self._last or state
+        self._last = state
         self._slack -= math.hypot(state.x - last.x, state.y - last.y)
         self._slack -= abs(state.heading - last.heading) * self._lever
         if self._slack <= 0.0 or self._scenery.still(t) is not self._still:
@@ -104,7 +107,8 @@ class Judge:
         nearest = min(edges.min(initial=math.inf), discs.min(initial=math.inf))
         reach = max(nearest, 0.0) + 2 * (self._lever + _SPARE)
         self._near = _shapes(still.outline.only(edges <= reach, discs <= reach))
-        self._still, self._middle = still, place
+        self._still = still
+        self._middle = place
         self._is_inside = any(solid.contains(place) for solid in still.solids)
 
     def _movers_within(self, t: float, place: complex, gap: float) -> list[tuple[str, Outline]]:

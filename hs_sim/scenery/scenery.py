@@ -57,7 +57,8 @@ class Scenery:
         self._movers = [each for each in self.obstacles if each.is_moving]
         standing = [each for each in self.obstacles if not each.is_moving]
         self._changes = np.unique([(each.appears, each.vanishes) for each in standing]).tolist()
-        self._still, self._still_during = Still([], Outline()), (math.inf, math.inf)
+        self._still = Still([], Outline())
+        self._still_during = (math.inf, math.inf)
         self._in_range: dict[float, tuple[Still, complex, Outline]] = {}
 
     def move_pillar(self, pillars: Pillars, index: int, place: complex) -> None:

@@ -42,8 +42,10 @@ class Sensor(ABC, Generic[Reading]):
         self.chance = chance
         self.returns = np.empty(0, complex)
         """The true places of the obstacles in its last reading."""
-        self._noise, self._scenery = plant["noise"]["range"], scenery
-        self._seat, self._z = complex(mount["x"], mount["y"]), mount["z"]
+        self._noise = plant["noise"]["range"]
+        self._scenery = scenery
+        self._seat = complex(mount["x"], mount["y"])
+        self._z = mount["z"]
         self._rotation = _rotation(mount)
         self._ground = Ground(plant["ground"]) if plant["ground"] and self.sees_ground else None
 

@@ -13,7 +13,8 @@ class FaultySensor(Generic[Reading]):
     """An event spoils the first reading from its time on, and all others within its duration."""
 
     def __init__(self, sensor: Sensor[Reading], events: Sequence[Event]) -> None:
-        self.sensor, self._events = sensor, events
+        self.sensor = sensor
+        self._events = events
         self._first: dict[Event, Reading] = {}  # the last sound reading as each event began
         self._ended: set[Event] = set()
         self._last: Reading | None = None

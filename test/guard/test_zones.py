@@ -14,7 +14,7 @@ from benchmarks.runner.driving import Stepper
 from benchmarks.scenarios.machines import BODIES, CAR, CHEAP, HOLONOMIC
 from hs_controller import Controller, ScenarioError, State, Transform, Twist, load_scenario
 from hs_controller.geometry.curves import Poses
-from hs_controller.ros.picture import Picture
+from hs_controller.ros.drawing.picture import Picture
 
 ROVER = BODIES["rover"]._replace(scan_rate=0)
 SLOW = {"inside": "box", "center": [0, 0], "size": [2, 2], "speed": 0.3}

@@ -16,7 +16,7 @@ from hs_controller.planner.supervisor import TRANSITIONS, Event, TaskState
 from hs_controller.planner.trajectory.speed_profile import Shape, speed_profile
 from hs_controller.planner.trajectory.trajectory import Setpoint
 from hs_controller.planner.tube import Tube
-from hs_controller.world.route import Course
+from hs_controller.world.route import ReferencePath
 
 SEEDS = st.integers(0, 10**6)
 MACHINES = BODIES["rover"], BODIES["cart"], HOLONOMIC, CAR
@@ -53,7 +53,7 @@ def test_rounding_keeps_a_path_within_its_lane_and_keeps_its_ends(seed, limits, 
     chance = np.random.default_rng(seed)
     steps = chance.uniform(0.05, 2, 8) * np.exp(1j * chance.uniform(-1.6, 1.6, 8).cumsum())
     points = np.append(0j, steps.cumsum())
-    path, station = GivenPath(Course(points), limits, lane), 0.0
+    path, station = GivenPath(ReferencePath(points), limits, lane), 0.0
     line = shapely.LineString(np.column_stack([points.real, points.imag]))
     while station < path.line.length:
         first, station = path.leg(station)

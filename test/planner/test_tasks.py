@@ -14,7 +14,7 @@ from benchmarks.scenarios.features import on_forces
 from benchmarks.scenarios.machines import BODIES, CAR, CHEAP, HOLONOMIC, controller_for
 from benchmarks.scenarios.worlds import room
 from hs_controller import Grid
-from hs_controller.status import MODES
+from hs_controller.step.modes import MODES
 
 from driving import Sim
 

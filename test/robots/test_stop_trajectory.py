@@ -8,11 +8,11 @@ from hypothesis import strategies as st
 from benchmarks.scenarios.machines import BODIES, CAR, HOLONOMIC
 from benchmarks.scenarios.worlds import room
 from hs_controller import Controller, State, Twist, load_scenario
-from hs_controller.clock import Timing
 from hs_controller.geometry.poses import ORIGIN
 from hs_controller.robots.building import build_robot
-from hs_controller.stages import ZERO
-from hs_controller.tracking_error import PERFECT
+from hs_controller.step.clock import Timing
+from hs_controller.step.stages import ZERO
+from hs_controller.step.tracking_error import PERFECT
 
 from driving import Sim
 

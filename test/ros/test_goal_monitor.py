@@ -9,13 +9,13 @@ from hs_controller import Controller
 from hs_controller.ros.driver import Driver
 from hs_controller.ros.goals import Cause, GoalMonitor
 from hs_controller.world.frames import Frames
-from hs_controller.world.route import Course
+from hs_controller.world.route import ReferencePath
 from hs_controller.world.signals import Sample
 
 from driving import Sim
 
 TASKS = {
-    "path": ({"along": "path"}, lambda start, end: Course(np.linspace(start, end, 30), 0.0)),
+    "path": ({"along": "path"}, lambda start, end: ReferencePath(np.linspace(start, end, 30), 0.0)),
     "pose": ({"reach": "goal"}, lambda start, end: Sample((end.real, end.imag, 0.0))),
 }
 

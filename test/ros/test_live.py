@@ -19,7 +19,7 @@ from hs_controller import Scan
 from hs_controller.geometry.grid import Grid
 from hs_controller.ros.decoding import nanoseconds
 from hs_controller.ros.qos import LATCHED
-from hs_controller.world.route import Course
+from hs_controller.world.route import ReferencePath
 from hs_controller.world.tracks import Sighting, Sightings
 from hs_sim.messages import as_message
 
@@ -137,9 +137,9 @@ def test_a_latched_map_a_path_and_markers(robot):
     robot.before_each = lambda: trackers.publish(message_of(MarkerArray, Sightings(everyone)))
     robot.says("waiting for plan")
     plans = robot.rig.offer(Path, "plan", LATCHED)
-    plans.publish(message_of(Path, Course(np.array([0, 0, 4j]))))
+    plans.publish(message_of(Path, ReferencePath(np.array([0, 0, 4j]))))
     assert robot.drives()
-    plans.publish(message_of(Path, Course(np.array([0, -4j]))))
+    plans.publish(message_of(Path, ReferencePath(np.array([0, -4j]))))
     robot.rig.until(lambda: robot.ask()[0] < -0.05)
 
     everyone.append(Sighting("7", 0.3j, 0.3))

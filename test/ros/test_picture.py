@@ -7,11 +7,11 @@ from hypothesis import strategies as st
 
 from benchmarks.runner.driving import simulate
 from hs_controller import load_scenario
-from hs_controller.ros import marks
-from hs_controller.ros.captions import Captions
-from hs_controller.ros.outlines import Outlines
-from hs_controller.ros.picture import Picture
-from hs_controller.ros.telemetry import Telemetry
+from hs_controller.ros.drawing import marks
+from hs_controller.ros.drawing.captions import Captions
+from hs_controller.ros.drawing.outlines import Outlines
+from hs_controller.ros.drawing.picture import Picture
+from hs_controller.ros.drawing.telemetry import Telemetry
 from hs_controller.world.world import World
 from hs_sim.fleet import Fleet
 from hs_sim.framing import scene_window

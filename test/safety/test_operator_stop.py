@@ -10,7 +10,7 @@ from benchmarks.scenarios.worlds import room
 from hs_controller import Controller, State, Twist
 from hs_controller.ros.driver import Driver
 from hs_controller.ros.goals import GoalMonitor
-from hs_controller.world.route import Course
+from hs_controller.world.route import ReferencePath
 from hs_controller.world.signals import Sample
 
 from driving import Sim
@@ -53,7 +53,9 @@ class Robot:
     def send(self, end):
         points = np.linspace(self.sim.state.pose.position, complex(end), 30)
         if self.monitor:
-            value = Course(points) if self.task == "path" else Sample((end.real, end.imag, 0.0))
+            value = (
+                ReferencePath(points) if self.task == "path" else Sample((end.real, end.imag, 0.0))
+            )
             self.is_busy = True
             self._conclude(self.monitor.begin(value, ""))
         else:

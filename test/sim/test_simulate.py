@@ -9,7 +9,7 @@ from scipy.integrate import solve_ivp
 
 import hs_sim
 from hs_controller import ContinuousController, Controller, ScenarioError, load_scenario
-from hs_controller.cautions import cautions, lowest_rate
+from hs_controller.diagnostics.cautions import cautions, lowest_rate
 
 MASS = {
     "duration": 3,

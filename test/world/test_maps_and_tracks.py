@@ -10,7 +10,7 @@ from hs_controller.geometry.grid import Grid
 from hs_controller.geometry.poses import ORIGIN
 from hs_controller.world.anchors import Anchor
 from hs_controller.world.maps import Map
-from hs_controller.world.route import Course, MovingDisc
+from hs_controller.world.route import MovingDisc, ReferencePath
 from hs_controller.world.tracks import LiveTracks, Sighting, Sightings, TrackSettings
 from hs_sim.scenery.judge import Judge
 from hs_sim.scenery.obstacles import Walls
@@ -53,10 +53,10 @@ def test_tracks_gain_a_velocity_and_expire():
 
 def test_a_route_waits_for_the_robot_and_joins_a_new_path_where_it_is():
     route, nothing = MovingDisc(1.0, 1.0, Anchor(None)), AllOf({}, 10.0)
-    route.receive(0, Course(np.array([0, 0, 5, 5, 10], complex)))
+    route.receive(0, ReferencePath(np.array([0, 0, 5, 5, 10], complex)))
     for t in np.arange(0, 10, 0.05):
         route.advance(t, 0j, ORIGIN, nothing)
     assert 0.4 < route.center.real <= 0.51
-    route.receive(10, Course(np.array([-5j, 5j])))
+    route.receive(10, ReferencePath(np.array([-5j, 5j])))
     route.advance(10, 1j, ORIGIN, nothing)
     assert route.center == pytest.approx(1.5j, abs=0.05)

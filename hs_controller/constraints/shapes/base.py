@@ -74,7 +74,9 @@ class ShapeConstraint(Solid):
         inside: bool,
         smoothing: float,
     ) -> None:
-        self._kind, self.inside, self.smoothing = kind, inside, smoothing
+        self._kind = kind
+        self.inside = inside
+        self.smoothing = smoothing
         self.shape = numbers if callable(numbers) else kind(*numbers)  # or its numbers in time
         self.is_still_distance = not callable(numbers)
 

@@ -15,7 +15,8 @@ class Circle(Shape):
     def __init__(self, x: float, y: float, radius: float) -> None:
         if radius < 0.0:
             raise ValueError("its radius is negative")
-        self.center, self.radius = complex(x, y), radius
+        self.center = complex(x, y)
+        self.radius = radius
 
     def distance(self, x: complex) -> tuple[float, complex]:
         offset = x - self.center

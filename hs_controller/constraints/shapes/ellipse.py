@@ -22,7 +22,9 @@ class Ellipse(Shape):
     def __init__(self, x: float, y: float, a: float, b: float, heading: float) -> None:
         if min(a, b) <= 0.0:
             raise ValueError("its semi_axes are not positive")
-        self._center, self._a, self._b = complex(x, y), max(a, b), min(a, b)
+        self._center = complex(x, y)
+        self._a = max(a, b)
+        self._b = min(a, b)
         self._axis = cmath.rect(1.0, heading) * (1 if a >= b else 1j)
 
     def distance(self, x: complex) -> tuple[float, complex]:

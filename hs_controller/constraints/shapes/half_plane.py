@@ -20,7 +20,8 @@ class HalfPlane(Shape):
         normal = complex(normal_x, normal_y)
         if not normal:
             raise ValueError("its normal is zero")
-        self.point, self.outward = complex(x, y), -normal / abs(normal)
+        self.point = complex(x, y)
+        self.outward = -normal / abs(normal)
 
     def distance(self, x: complex) -> tuple[float, complex]:
         return dot(self.outward, x - self.point), self.outward

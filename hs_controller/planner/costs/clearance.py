@@ -28,8 +28,10 @@ class ClearanceMap:
     """
 
     def __init__(self, scene: Scene, center: complex, reach: float) -> None:
-        self._formulas, self._t = scene.layout.formulas, scene.t
-        self._center, self._reach = center, reach
+        self._formulas = scene.layout.formulas
+        self._t = scene.t
+        self._center = center
+        self._reach = reach
         self._fields: dict[Solid, Field] = {}
         parts = [(np.empty(0, complex), np.empty(0), np.empty(0, complex), np.empty(0, bool))]
         for solid in cast("dict[str, Solid]", scene.layout.solids.parts).values():

@@ -22,7 +22,9 @@ class FootprintGaps:
     """
 
     def __init__(self, body: Body, found: Obstacles, window: Window, most: float) -> None:
-        self._body, self.window, self.most = body, window, most
+        self._body = body
+        self.window = window
+        self.most = most
         size, half_width = window.high - window.low, max(body.half_width, 0.05)
         self._pixel = max(half_width / 8, max(size.real, size.imag) / _MOST_PIXELS)
         self._rows, self._columns = (int(side / self._pixel) + 1 for side in (size.imag, size.real))

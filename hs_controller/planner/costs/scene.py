@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from hs_controller.constraints.solid import Obstacles
-from hs_controller.stages import Layout
+from hs_controller.step.stages import Layout
 
 
 class Scene(NamedTuple):

@@ -12,7 +12,7 @@ from hs_controller.geometry.polygons import Polyline
 from hs_controller.planner.constants import CUSP, EXACT, KINK
 from hs_controller.planner.limits import MotionLimits
 from hs_controller.planner.route.route import FORWARD, REVERSE, SIDEWAYS
-from hs_controller.world.route import Course
+from hs_controller.world.route import ReferencePath
 
 _ALONG = 0.95  # the mean cosine from which a leg's headings lie along it
 _FINEST = 0.01  # metres between the points that are kept
@@ -25,7 +25,7 @@ class GivenPath:
     `lane` is how many metres a corner may be cut by.
     """
 
-    def __init__(self, course: Course, limits: MotionLimits, lane: float) -> None:
+    def __init__(self, course: ReferencePath, limits: MotionLimits, lane: float) -> None:
         self.course = course
         self._limits = limits
         self._lane = lane

@@ -20,7 +20,9 @@ class PlaceOnPath:
 
     def update(self, task: Task, here: complex, is_done: bool, slack: float) -> None:
         """Take in the task. A path that `is_done` is driven anew if it is sent again."""
-        old, new, self._path = self._path, task.path, task.path
+        old = self._path
+        new = task.path
+        self._path = task.path
         if new is None or new is old:
             return
         same = None

@@ -81,12 +81,17 @@ class PoseSearch:
     def __init__(
         self, world: Surroundings, model: PlanarModel, limits: MotionLimits, goals: Goals
     ) -> None:
-        self._world, self._model, self._limits, self._goals = world, model, limits, goals
+        self._world = world
+        self._model = model
+        self._limits = limits
+        self._goals = goals
         self._primitives = MotionPrimitives(model, limits)
         self._needed = min(goals.gap, world.gaps(goals.poses).max() - 10 * _HAIR)
         self._to_go = CostToGo(world, complex(goals.poses.places[0]), model.body.half_width + 0.01)
-        self._nodes, self._keys = np.zeros(MOST_POSES, _NODE), np.full(MOST_POSES, math.inf)
-        self._count, self._visited = 0, set[complex]()
+        self._nodes = np.zeros(MOST_POSES, _NODE)
+        self._keys = np.full(MOST_POSES, math.inf)
+        self._count = 0
+        self._visited = set[complex]()
         self._best = _Best(math.inf, 0, _NO_CURVE, 0)
 
     def run(self, start: Pose, moving: Twist) -> Work[Manoeuvre | None]:

@@ -18,7 +18,8 @@ class MotionPrimitives:
     """A step is `least_step` metres, doubled as often as the gap allows."""
 
     def __init__(self, model: PlanarModel, limits: MotionLimits) -> None:
-        twists, self._limits = model.primitives(), limits
+        twists = model.primitives()
+        self._limits = limits
         arcs = Arcs(np.array([m.velocity for m in twists]), np.array([m.turn_rate for m in twists]))
         arcs = arcs.at(np.isfinite(free_costs(arcs, limits)))
         self._units = arcs.scaled(1.0 / arcs.lengths(limits.radius))

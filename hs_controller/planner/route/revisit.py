@@ -8,7 +8,7 @@ import numpy as np
 
 from hs_controller.geometry.poses import Pose
 from hs_controller.planner.constants import FIRST_WAIT, LONGEST_WAIT
-from hs_controller.stages import Layout
+from hs_controller.step.stages import Layout
 from hs_controller.world.sensors.base import Sensor
 
 _JUST_NOW = 1.0  # seconds within which a point counts as being in view
@@ -21,8 +21,10 @@ class Revisit:
     """
 
     def __init__(self, t: float) -> None:
-        self.since, self._began = -math.inf, t
-        self._wait, self._blocked = FIRST_WAIT, math.inf
+        self.since = -math.inf
+        self._began = t
+        self._wait = FIRST_WAIT
+        self._blocked = math.inf
 
     def is_due(self, t: float, is_waiting: bool) -> bool:
         """Return whether to plan anew without the older points, now that there is no path.
@@ -35,7 +37,8 @@ class Revisit:
             return True
         if t - self._blocked < self._wait:
             return False
-        self.since, self._blocked = t - _JUST_NOW, math.inf
+        self.since = t - _JUST_NOW
+        self._blocked = math.inf
         self._wait = min(2.0 * self._wait, LONGEST_WAIT)
         return True
 

@@ -31,7 +31,7 @@ from hs_controller.planner.route.watch import RouteWatch, first_blocked
 from hs_controller.planner.task import Task
 from hs_controller.planner.trajectory.progress import Gain, Obstruction, Progress
 from hs_controller.robots.planar import PlanarModel
-from hs_controller.stages import PredictedState
+from hs_controller.step.stages import PredictedState
 
 _ERROR_STEP = 0.05  # of the tracking error's share, from which a trajectory is timed for it
 _RESTARTS = 1, 1, 2, 4  # the work of a long search between two quick ones, in units of those
@@ -100,15 +100,20 @@ class Router:
         """Move along the route, and begin a search if one is due."""
         pose, t = predicted.pose, predicted.t
         self._budget = min(int(WORK_RATE * predicted.dt), MOST_WORK)
-        self._now, self._world, self._latest = predicted, scene, task
+        self._now = predicted
+        self._world = scene
+        self._latest = task
         self._started = min(self._started, t)
         # A route that was planned just before something showed its motion may bend round it.
-        has_new_movers, self._had_movers = scene.has_movers > self._had_movers, scene.has_movers
+        has_new_movers = scene.has_movers > self._had_movers
+        self._had_movers = scene.has_movers
         gained = self.progress.advance(pose) if self.progress else Gain()
         if self.progress and not self._work:
             self.place.advance(self.progress.station)
         if self._task is None or task.leads_elsewhere(self._task, pose):
-            self._failures, self._revisit, self._watch = [], Revisit(t), RouteWatch()
+            self._failures = []
+            self._revisit = Revisit(t)
+            self._watch = RouteWatch()
             self._is_for_another |= not (self._task and task.goes_on_from(self._task))
             self._request(is_new=True)
         elif self._is_outdated() or (has_new_movers and abs(t - self._planned) < RETRY):
@@ -211,8 +216,10 @@ class Router:
             self._request()
 
     def _request(self, is_new: bool = False, tries: int = 0) -> None:
-        self._task, self._planned = self._latest, self._now.t
-        self._work, self._is_manoeuvring = self._plan(is_new, tries), False
+        self._task = self._latest
+        self._planned = self._now.t
+        self._work = self._plan(is_new, tries)
+        self._is_manoeuvring = False
 
     def _plan(self, is_new: bool, tries: int) -> Work[None]:
         route = yield from self._route(self._scene)
@@ -267,7 +274,8 @@ class Router:
         """
         route = progress.route._replace(stretches=progress.route.stretches[progress.index :])
         lead, limits, scene, pose = obstruction.lead, self._limits, self._scene, self._now.pose
-        length, self._is_manoeuvring = progress.remaining, True
+        length = progress.remaining
+        self._is_manoeuvring = True
         place = progress.place_beyond(obstruction.arc)
         if lead:
             self._adopt(Route([lead], is_last=False, manoeuvre=(1, 0.0)))
@@ -298,5 +306,7 @@ class Router:
         progress.join(self._now.pose, self.progress)
         if self._revisit.since > -math.inf:
             progress.show_until(first_blocked(progress.points, self._world, self._limits))
-        self.progress, self._reviewed, self._is_for_another = progress, self._now.t, False
+        self.progress = progress
+        self._reviewed = self._now.t
+        self._is_for_another = False
         return progress.renew(self._now, self._scene, self._latest)

@@ -23,7 +23,7 @@ from hs_controller.planner.trajectory import critics
 from hs_controller.planner.trajectory.intents import Intent
 from hs_controller.planner.trajectory.rollouts import Rollouts, Swerves, rollouts
 from hs_controller.planner.trajectory.trajectory import Trajectory
-from hs_controller.stages import PredictedState
+from hs_controller.step.stages import PredictedState
 
 _PACES = np.append(1.0, np.tile(np.arange(8) / 8, 3))  # of the top speed, on the route's trajectory
 _HOLDS = np.append(0.0, np.repeat([1.0, 2.0, TIMES[-1]], 8))  # seconds for which each is kept

@@ -25,7 +25,7 @@ from hs_controller.planner.trajectory.progress import Progress
 from hs_controller.planner.trajectory.rollouts import Swerves, first_twist
 from hs_controller.planner.trajectory.trajectory import Setpoint
 from hs_controller.robots.planar import PlanarModel
-from hs_controller.stages import PredictedState
+from hs_controller.step.stages import PredictedState
 
 _RESTING = 0.01  # m/s and rad/s together, below which the robot stands
 _RESCORING = 0.1  # seconds for which a choice stands
@@ -107,7 +107,8 @@ class Chooser:
                 for each in (twist, predicted.twist)
             )
             most = max(choice.pace * limits.speed, last - limits.acceleration * predicted.dt)
-            twist, self.gives_way = twist.scaled(min(most / pace, 1.0)), True
+            twist = twist.scaled(min(most / pace, 1.0))
+            self.gives_way = True
         return setpoint._replace(twist=twist, course=choice.poses)
 
     def _reachable(self, predicted: PredictedState, twist: Twist) -> Twist:

@@ -20,7 +20,7 @@ from hs_controller.planner.constants import (
 from hs_controller.planner.limits import MotionLimits
 from hs_controller.planner.soft_target import SoftTarget
 from hs_controller.planner.trajectory.progress import Progress
-from hs_controller.stages import PredictedState
+from hs_controller.step.stages import PredictedState
 
 _SOONER = 1.0  # the weight of the mean distance to go, beside that at a rollout's end
 _LATER = np.append(np.zeros(len(TIMES) - 1), 1.0) + _SOONER / len(TIMES)

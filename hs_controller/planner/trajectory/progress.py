@@ -21,7 +21,7 @@ from hs_controller.planner.trajectory.speed_profile import zone_speeds
 from hs_controller.planner.trajectory.tracing import Trace, Tracer
 from hs_controller.planner.trajectory.trajectory import Trajectory
 from hs_controller.robots.planar import PlanarModel
-from hs_controller.stages import PredictedState
+from hs_controller.step.stages import PredictedState
 
 
 class Gain(NamedTuple):
@@ -57,7 +57,8 @@ class Progress:
 
     def configure(self, model: PlanarModel, limits: MotionLimits) -> None:
         """Take other limits, for the next trajectory."""
-        self.model, self.limits = model, limits
+        self.model = model
+        self.limits = limits
         self.tracer = Tracer(self.stretch, limits)
 
     def show_until(self, count: int) -> None:

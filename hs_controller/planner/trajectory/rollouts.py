@@ -16,7 +16,7 @@ from hs_controller.planner.limits import MotionLimits
 from hs_controller.planner.trajectory.intents import Intent
 from hs_controller.robots.error_bound import BRAKING
 from hs_controller.robots.planar import STEERING
-from hs_controller.stages import PredictedState
+from hs_controller.step.stages import PredictedState
 
 _SETTLING = 0.3  # seconds in which the last of a turn is closed
 

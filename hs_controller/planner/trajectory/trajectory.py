@@ -18,7 +18,7 @@ from hs_controller.planner.limits import MotionLimits
 from hs_controller.planner.route.route import FORWARD
 from hs_controller.planner.trajectory.speed_profile import Shape, room_ahead, speed_profile
 from hs_controller.planner.trajectory.tracing import Trace
-from hs_controller.stages import PredictedState
+from hs_controller.step.stages import PredictedState
 
 
 class Setpoint(NamedTuple):

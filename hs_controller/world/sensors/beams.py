@@ -80,7 +80,8 @@ class Beams:
         raw = np.asarray(scan.ranges, dtype=float)
         is_plain = (raw >= max(scan.range_min, _TINY)) & (raw < scan.range_max * _NEARLY)
         if np.count_nonzero(is_plain) == len(raw) and not self._quirks.blind:
-            ranges, self.needed_key = raw.copy(), ""
+            ranges = raw.copy()
+            self.needed_key = ""
             self._note(degrees, 0.0)
         else:
             ranges = self._decoded(scan, raw, is_ahead, degrees)

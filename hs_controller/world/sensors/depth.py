@@ -101,7 +101,8 @@ class Depth(Sensor[Cloud]):
         terrain: Terrain = USUAL_TERRAIN,
     ) -> None:
         super().__init__(setting)
-        self._heights, self._range_min = heights, range_min
+        self._heights = heights
+        self._range_min = range_min
         self._ground = Ground(terrain, heights[0])
         self._field_of_view = FieldOfView()
         self._sees_floor = Evidence()

@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hs_controller.geometry.poses import Pose, wrap
-from hs_controller.tracking_error import Estimate
+from hs_controller.step.tracking_error import Estimate
 from hs_controller.world.sensors.view import View
 
 _SHARES = np.linspace(0.0, 1.0, 5)  # of a sweep, between whose poses the rest are interpolated
@@ -29,7 +29,7 @@ _CLEAR = 0.25  # metres of summed misfit by which the best must lead, to settle 
 _SETTLED_EVERY = 20  # pairs of sweeps, of which one is still compared after that
 
 
-class Timing(NamedTuple):
+class SweepTiming(NamedTuple):
     """How the beams of a sweep lie in time."""
 
     sweep: str
@@ -51,7 +51,7 @@ class Sweep:
     turn_scale: float = 1.0
     """The true turn, for each radian that the odometry reports."""
     _poses: dict[float, Pose] = field(default_factory=dict)
-    _views: dict[Timing, View] = field(default_factory=dict)
+    _views: dict[SweepTiming, View] = field(default_factory=dict)
 
     @property
     def is_skewed(self) -> bool:
@@ -68,24 +68,24 @@ class Sweep:
             return max(motion) > 2 * _SKEWED
         return False
 
-    def middle(self, timing: Timing) -> tuple[float, Pose]:
+    def middle(self, timing: SweepTiming) -> tuple[float, Pose]:
         """Return the seconds from the stamp to the middle of the sweep, and the pose then."""
         half = 0.0 if timing.sweep == "instant" else self.duration / 2
         later = -half if timing.stamp == "end" else half
         return later, self._pose(later)
 
-    def view(self, timing: Timing) -> View:
+    def view(self, timing: SweepTiming) -> View:
         """Return it in the odometry's frame. Raises ValueError if a pose is unknown."""
         if timing not in self._views:
             self._views[timing] = self._placed(timing)
         return self._views[timing]
 
-    def ends(self, timing: Timing) -> np.ndarray:
+    def ends(self, timing: SweepTiming) -> np.ndarray:
         """Return the places of the returns, in the message's order."""
         points = self.view(timing).points
         return _rolled(points, -self.first_hit(timing))
 
-    def first_hit(self, timing: Timing) -> int:
+    def first_hit(self, timing: SweepTiming) -> int:
         """Return how many of the returns come before the beam at which the sweep begins."""
         return int(self.hits.searchsorted(len(self.fan.bearings) // 2)) * timing.starts_midway
 
@@ -94,7 +94,7 @@ class Sweep:
             self._poses[later] = self.pose_after(later)
         return self._poses[later]
 
-    def _placed(self, timing: Timing) -> View:
+    def _placed(self, timing: SweepTiming) -> View:
         fan, (later, middle) = self.fan, self.middle(timing)
         reaches, slopes, heights, travel = fan.reaches, fan.slopes, fan.heights, 0j
         if timing.sweep == "instant" or not self.duration:
@@ -154,8 +154,8 @@ class Deskewer:
     def __init__(self, sweep: str | None, stamp: str | None) -> None:
         orders = [sweep] if sweep else ["forward", "reverse"]
         stamps, seams = [stamp] if stamp else ["start", "end"], [False] if sweep else [False, True]
-        self._timings = [Timing(a, b, c) for c in seams for a in orders for b in stamps]
-        self._timings += [] if sweep or stamp else [Timing("instant")]
+        self._timings = [SweepTiming(a, b, c) for c in seams for a in orders for b in stamps]
+        self._timings += [] if sweep or stamp else [SweepTiming("instant")]
         self._trials = Estimate(_Trials(np.zeros(len(self._timings))))
         self._last: Sweep | None = None
         self._given = sweep, stamp
@@ -179,12 +179,13 @@ class Deskewer:
         self._trials.suspend(t)
         self._is_settled = False
 
-    def view(self, t: float, sweep: Sweep, stated: Timing) -> View:
+    def view(self, t: float, sweep: Sweep, stated: SweepTiming) -> View:
         """Return a sweep as placed by the best timing. Until the data speak, that is the `stated`.
 
         Each point's error is how far off it is under any timing that has not been ruled out.
         """
-        last, self._last = self._last, sweep
+        last = self._last
+        self._last = sweep
         self._skips -= 1
         is_skipped = self._is_settled and self._skips > 0
         if not sweep.duration or len(self._timings) == 1 or is_skipped:
@@ -193,7 +194,9 @@ class Deskewer:
         if last and (is_skewed or last.is_skewed):
             with suppress(ValueError):
                 self._compare(t, last, sweep)
-        self._choose(Timing(self._given[0] or stated.sweep, self._given[1] or stated.stamp), sweep)
+        self._choose(
+            SweepTiming(self._given[0] or stated.sweep, self._given[1] or stated.stamp), sweep
+        )
         view, errors = sweep.view(self.timing), np.zeros(len(sweep.hits))
         for rival in self.rivals if is_skewed else ():
             with suppress(ValueError):
@@ -206,7 +209,7 @@ class Deskewer:
             misfits = [_misfit(old, new, timing) for timing in self._timings]
             self._trials.update(t, _Trials(sums * (1.0 - 1.0 / _TRIALS) + misfits, number + 1))
 
-    def _choose(self, stated: Timing, sweep: Sweep) -> None:
+    def _choose(self, stated: SweepTiming, sweep: Sweep) -> None:
         sums, trials = self._trials.value.misfits.copy(), min(self.trials, _TRIALS)
         sums[[each.starts_midway and not sweep.fan.is_round for each in self._timings]] = math.inf
         is_possible = sums <= sums.min() + _NOISE * math.sqrt(trials + 1)
@@ -218,7 +221,7 @@ class Deskewer:
         self.rivals = [] if self._is_settled else [each for each in possible if each != self.timing]
 
 
-def _misfit(old: Sweep, new: Sweep, timing: Timing) -> float:
+def _misfit(old: Sweep, new: Sweep, timing: SweepTiming) -> float:
     """Return how far the new returns lie from the old surfaces."""
     before, after = old.middle(timing)[1], new.middle(timing)[1]
     points = new.view(timing).points[:: len(new.hits) // _SAMPLES + 1] - after.position

@@ -14,7 +14,9 @@ class FarPoints:
     """All of them lie outside one circle."""
 
     def __init__(self) -> None:
-        self._memory, self._center, self._radius = Memory(), 0j, 0.0
+        self._memory = Memory()
+        self._center = 0j
+        self._radius = 0.0
         self._shift = ORIGIN  # that has yet to be applied
 
     def distance(self, place: complex) -> float:
@@ -23,12 +25,14 @@ class FarPoints:
 
     def shift(self, transform: Pose) -> None:
         """Move every point."""
-        self._shift, self._center = transform.compose(self._shift), transform.place(self._center)
+        self._shift = transform.compose(self._shift)
+        self._center = transform.place(self._center)
 
     def within(self, center: complex, reach: float) -> Memory:
         """Return those within reach of a centre."""
         if self._shift is not ORIGIN:
-            self._memory, self._shift = self._memory.moved(self._shift), ORIGIN
+            self._memory = self._memory.moved(self._shift)
+            self._shift = ORIGIN
         (close,) = (np.abs(self._memory.places - center) <= reach + WIDEST).nonzero()
         return self._memory.only(close)
 
@@ -36,7 +40,8 @@ class FarPoints:
         """Take over what a sensor has left behind, and return all that is within its reach."""
         if abs(origin - self._center) + reach <= self._radius:
             return near
-        self._center, self._radius = origin, reach + _SLACK
+        self._center = origin
+        self._radius = reach + _SLACK
         is_left = np.abs(near.places - origin) > self._radius
         far = near.only(is_left).thinned(origin).before(self.within(origin, np.inf))
         distances = np.abs(far.places - origin)

@@ -32,7 +32,8 @@ class Health:
     """Of one sensor."""
 
     def __init__(self) -> None:
-        self.is_missing_wall, self._changes = False, 0
+        self.is_missing_wall = False
+        self._changes = 0
         self._first: View | None = None  # of the latest run of identical messages
 
     def checked(self, view: View, memory: Memory) -> tuple[View, Memory]:
@@ -58,7 +59,8 @@ class Health:
         """A simulator without noise repeats itself along a corridor, but contradicts nothing."""
         first = self._first
         if first is None or not view.repeats(first):
-            self._first, self._changes = view, self._changes + 1
+            self._first = view
+            self._changes = self._changes + 1
         elif self._changes < _LIVELY:
             self._changes = 0
         elif len(first.points):

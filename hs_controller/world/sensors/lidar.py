@@ -18,7 +18,7 @@ from hs_controller.world.sensors.beams import (
     denoised,
     validate,
 )
-from hs_controller.world.sensors.deskewing import Deskewer, Sweep, Timing
+from hs_controller.world.sensors.deskewing import Deskewer, Sweep, SweepTiming
 from hs_controller.world.sensors.health import WALL
 from hs_controller.world.sensors.scan_matching import ScanMatcher
 from hs_controller.world.sensors.tracker import Movement, Tracker
@@ -44,7 +44,8 @@ class Lidar(Sensor[Scan]):
     """Each beam is placed by the pose at its own time, and projected onto the floor."""
 
     def __init__(self, setting: Setting, quirks: Quirks) -> None:
-        self.beams, self.deskewer = Beams(quirks), Deskewer(quirks.sweep, quirks.stamp)
+        self.beams = Beams(quirks)
+        self.deskewer = Deskewer(quirks.sweep, quirks.stamp)
         self._tracker = Tracker(setting.body.half_width)
         super().__init__(setting)
         self.middle = 0.0, ORIGIN
@@ -52,7 +53,9 @@ class Lidar(Sensor[Scan]):
         self._sweep: Sweep | None = None
         self._timing = self.deskewer.timing  # under which the earlier sweeps were placed
         self._layout: tuple[float, float, int, Mount] | None = None
-        self._sweeps, self._suspects, self._first_ranges = 0, np.empty(0, int), np.empty(0)
+        self._sweeps = 0
+        self._suspects = np.empty(0, int)
+        self._first_ranges = np.empty(0)
 
     def forget(self) -> None:
         super().forget()
@@ -69,7 +72,7 @@ class Lidar(Sensor[Scan]):
 
     def rigid(self, view: View) -> View:
         assert self._sweep
-        return self._sweep.view(Timing("instant"))
+        return self._sweep.view(SweepTiming("instant"))
 
     def shift(self, transform: Pose) -> None:
         super().shift(transform)
@@ -134,7 +137,7 @@ class Lidar(Sensor[Scan]):
         order = "reverse" if message.time_increment < 0.0 else "forward"
         is_too_soon = measured.age < duration / 4  # no sweep can arrive before it has ended
         view = self.deskewer.view(
-            measured.t, sweep, Timing(order, "end" if is_too_soon else "start")
+            measured.t, sweep, SweepTiming(order, "end" if is_too_soon else "start")
         )
         self.middle = sweep.middle(self.deskewer.timing)
         return view
@@ -149,7 +152,8 @@ class Lidar(Sensor[Scan]):
         validate(scan)
         if (layout := (*scan[:2], len(scan.ranges), mount)) != self._layout:
             self._lay_out(scan, mount)
-            self._layout, self._sweeps = layout, 0
+            self._layout = layout
+            self._sweeps = 0
         ranges, seat = (
             self.beams.ranges(scan, self._is_ahead, self._degrees),
             complex(mount.x, mount.y),
@@ -209,9 +213,11 @@ class Lidar(Sensor[Scan]):
             return
         is_close = (gaps >= SKIN) & (gaps < 10 * SKIN)
         if not self._sweeps:
-            self._suspects, self._first_ranges = hits[is_close], ranges
+            self._suspects = hits[is_close]
+            self._first_ranges = ranges
         moved = np.abs(ranges[self._suspects] - self._first_ranges[self._suspects]) > 3 * SKIN
-        self._suspects, self._sweeps = self._suspects[~moved], self._sweeps + 1
+        self._suspects = self._suspects[~moved]
+        self._sweeps = self._sweeps + 1
         self.remarks.pop("skin", None)
         steady = local[np.isin(hits, self._suspects)]
         if self._sweeps >= _STEADY and 0 < len(steady) < len(ranges) / 4:

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hs_controller.geometry.poses import Pose, wrap
-from hs_controller.tracking_error import OdometryError
+from hs_controller.step.tracking_error import OdometryError
 from hs_controller.world.sensors.health import WALL
 from hs_controller.world.sensors.scan_matching import ScanMatcher
 from hs_controller.world.sensors.view import View
@@ -75,7 +75,8 @@ class OdometryCheck:
     def take(self, t: float, view: View, pose: Pose) -> None:
         """Take in a view that is placed by one pose, with no regard for the time that it took."""
         self.follow(t, pose)
-        reference, self._compared = self._reference, t
+        reference = self._reference
+        self._compared = t
         # A sensor that repeats itself is `Health`'s concern.
         if reference is None or not self._driven or view.repeats(reference.view):
             self._refer_to(view, pose)
@@ -94,7 +95,8 @@ class OdometryCheck:
 
     def _refer_to(self, view: View, pose: Pose) -> None:
         self._reference = _Reference(view, pose, pose)
-        self._driven, self._suspected = 0.0, math.inf
+        self._driven = 0.0
+        self._suspected = math.inf
 
     def _move(self, transform: Pose) -> None:
         """The matcher shifts the memory after `take`, to agree with that very view."""

@@ -30,10 +30,14 @@ class Points:
     """
 
     def __init__(self, reach: float, sight: float, acceleration: float) -> None:
-        self._reach, self._listed, self._acceleration = reach, sight + reach, acceleration
-        self.still, self._far = Memory(), FarPoints()
+        self._reach = reach
+        self._listed = sight + reach
+        self._acceleration = acceleration
+        self.still = Memory()
+        self._far = FarPoints()
         self._movement = Movement()
-        self._time, self._thin_at = 0.0, 0
+        self._time = 0.0
+        self._thin_at = 0
         self._all: Discs | None = None
         self._movers: Discs | None = None
         self.origin = 0j
@@ -71,7 +75,8 @@ class Points:
 
     def resize(self, reach: float, sight: float) -> None:
         """Take another circumscribed radius and stopping range."""
-        self._reach, self._listed = reach, sight + reach
+        self._reach = reach
+        self._listed = sight + reach
         self._list(self.origin)
 
     def shift(self, transform: Pose) -> None:
@@ -81,25 +86,31 @@ class Points:
         points, bodies = self._movement.points, self._movement.bodies
         self._movement = Movement(points=points.placed(transform), bodies=bodies.placed(transform))
         self._all = self._movers = None
-        self.origin, self._least, self._is_listed = transform.place(self.origin), 0.0, False
+        self.origin = transform.place(self.origin)
+        self._least = 0.0
+        self._is_listed = False
 
     def add(self, t: float, view: View, kept: Memory, movement: Movement) -> None:
         """Take in a view, the old points that it leaves, and how its own move."""
-        new, self._movement = Memory.of(t, view, movement.has_stood), movement
+        new = Memory.of(t, view, movement.has_stood)
+        self._movement = movement
         if np.count_nonzero(movement.is_moving):
             new = new.only(np.logical_not(movement.is_moving))
         kept = _without_trail(kept, movement.trail)
         if len(kept.places) > self._thin_at:
             kept = kept.thinned(view.origin)
             self._thin_at = len(kept.places) * 5 // 4 + 100
-        self.still, self._time = new.before(kept), t
+        self.still = new.before(kept)
+        self._time = t
         self._list(view.origin)
 
     def take_older(self) -> Memory:
         """Remove the still points that are not of the latest view, and return them."""
-        still, self._far = self.about(self.origin, np.inf), FarPoints()
+        still = self.about(self.origin, np.inf)
+        self._far = FarPoints()
         is_old = still.times < self._time
-        older, self.still = still.only(is_old), still.only(~is_old)
+        older = still.only(is_old)
+        self.still = still.only(~is_old)
         self._list(self.origin)
         return older
 
@@ -142,7 +153,9 @@ class Points:
     def _list(self, origin: complex) -> None:
         """Pick out, once for all the steps to come, the still points that are near enough."""
         places, radii = (still := self.about(origin, self._listed - WIDEST)).places, still.radii
-        distances, self.origin, self._is_listed = np.abs(places - origin), origin, True
+        distances = np.abs(places - origin)
+        self.origin = origin
+        self._is_listed = True
         self._least = float(distances.min(initial=self._far.distance(origin)))
         (close,) = (distances < self._listed).nonzero()
         self._close = Obstacles(places[close], radii[close])

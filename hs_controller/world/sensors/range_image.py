@@ -37,7 +37,8 @@ class FieldOfView:
 
     def including(self, extents: np.ndarray) -> np.ndarray:
         """Take in one cloud's extents, and return the field of view for that cloud."""
-        confirmed, self._last = np.minimum(extents, self._last), extents
+        confirmed = np.minimum(extents, self._last)
+        self._last = extents
         self._extents = np.maximum(self._extents - 1.0 / LIFETIME, confirmed)
         return np.maximum(np.ceil(self._extents), extents)
 
@@ -62,7 +63,8 @@ class RangeImage:
             (COLUMNS // self._size[0] + 3, ROWS // self._size[1] + 3),
             self._pixels(columns, rows),
         )
-        self._height, flat = shape[1], pixels[0] * shape[1] + pixels[1]
+        self._height = shape[1]
+        flat = pixels[0] * shape[1] + pixels[1]
         size, obstacles = math.prod(shape), distances[is_obstacle]
         self._farthest = _reduced(np.maximum, flat, distances, size, 0.0)
         self._nearest = _reduced(np.minimum, flat[is_obstacle], obstacles, size, np.inf)

@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hs_controller.geometry.poses import Pose, wrap
-from hs_controller.tracking_error import (
+from hs_controller.step.tracking_error import (
     TIMING,
     ErrorPeaks,
     Estimate,
@@ -45,8 +45,11 @@ class _Keyframe:
     """A sweep's points in the odometry's frame, and all the motion since it was taken."""
 
     def __init__(self, t: float, points: np.ndarray, pose: Pose, sliding: float = 0.0) -> None:
-        self.t, self._points, self._position = t, points, pose.position
-        self.motion, self.turn = np.zeros(3), 0.0
+        self.t = t
+        self._points = points
+        self._position = pose.position
+        self.motion = np.zeros(3)
+        self.turn = 0.0
         self.sliding = sliding
         """Metres that the body slid just before, and may slide again on wheels that stand."""
 
@@ -100,9 +103,12 @@ class ScanMatcher:
         significant: float = _SIGNIFICANT,
         lose: Callable[[], None] = lambda: None,
     ) -> None:
-        self._shift, self._significant, self._lose = shift, significant, lose
+        self._shift = shift
+        self._significant = significant
+        self._lose = lose
         self._fit = Estimate(_Fit())
-        self._checked, self._displaced = math.inf, -math.inf
+        self._checked = math.inf
+        self._displaced = -math.inf
         self._displacement = 0.0
         self.restart()
 
@@ -152,7 +158,9 @@ class ScanMatcher:
         if share < _LOST * self._usual:
             self._miss(t, points, pose)
             return
-        self._usual, self._has_missed, self._checked = share, False, t
+        self._usual = share
+        self._has_missed = False
+        self._checked = t
         matched = arms[found.misses < _MATCHED]
         is_sure = len(matched) >= max(_FEWEST, len(arms) / 3) and _spread(matched) > _SPREAD
         is_off = is_sure and abs(found.shift) + abs(found.turn) > self._significant
@@ -210,14 +218,16 @@ class ScanMatcher:
     def _miss(self, t: float, points: np.ndarray, pose: Pose) -> None:
         """One sweep that matches nothing may be garbled. After two, the body is somewhere else."""
         if self._has_missed:
-            self._keyframe, self._usual = _Keyframe(t, points, pose), 0.0
+            self._keyframe = _Keyframe(t, points, pose)
+            self._usual = 0.0
             self._note_displacement(t, math.inf)
             self._lose()
         self._has_missed = not self._has_missed
 
     def _note_displacement(self, t: float, size: float) -> None:
         goes_on = abs(t - self._displaced) < _KEYFRAME
-        self._displaced, self._displacement = t, size + (self._displacement if goes_on else 0.0)
+        self._displaced = t
+        self._displacement = size + (self._displacement if goes_on else 0.0)
 
     def _learn(self, t: float, keyframe: _Keyframe, slide: complex, turn: float) -> None:
         old, reported = self._fit.value, keyframe.turn

@@ -36,7 +36,8 @@ class Seen:
         self._middle = 0j  # of the marked window
         self._least = 0.0  # metres from there to the edge, or to the window's rim
         self._frame = ORIGIN  # of the grid, in the odometry's
-        self._edge, self._radii = np.empty(0, complex), np.empty(0)
+        self._edge = np.empty(0, complex)
+        self._radii = np.empty(0)
         self._start_circle = 0j, 0.0
         self._is_provisional = False  # whether it rests on single views
 
@@ -120,7 +121,8 @@ class Seen:
         self._find_edge(cells, middle)
 
     def _scale(self, sight: float, start: float) -> None:
-        self.cell, self._start = sight / (_SIGHT - _LEEWAY), start
+        self.cell = sight / (_SIGHT - _LEEWAY)
+        self._start = start
         steps = np.arange(-_SIGHT, _SIGHT + 1)
         self._offsets = (steps + 1j * steps[:, None]) * self.cell
 
@@ -185,7 +187,8 @@ class Seen:
         index = (center - self._corner) / self.cell
         column, row = round(index.real), round(index.imag)
         if max(abs(column - half), abs(row - half)) > _SIGHT:
-            cells, self._cells = self._cells, np.zeros_like(self._cells)
+            cells = self._cells
+            self._cells = np.zeros_like(self._cells)
             self._cells[_overlap(half - row), _overlap(half - column)] = cells[
                 _overlap(row - half), _overlap(column - half)
             ]

@@ -114,20 +114,26 @@ class _Track:
         lasting = _EVIDENT if t - self.confirmed < _STEP else _MISSED
         if is_known and self.filter.is_moving and t - self.evident < lasting:
             self.confirmed = t
-        self.centers, self._place = self.centers + (place - self._place), place
+        self.centers = self.centers + (place - self._place)
+        self._place = place
         self._adopt(t, detection, view)
         if has_legs:
-            self.centers, self.radius = np.array([self.filter.place]), _PERSON
+            self.centers = np.array([self.filter.place])
+            self.radius = _PERSON
 
     def shift(self, transform: Pose) -> None:
         """Move it with the frame."""
         self.filter.shift(transform)
-        self.points, self.centers = transform.place(self.points), transform.place(self.centers)
+        self.points = transform.place(self.points)
+        self.centers = transform.place(self.centers)
         self.trail = deque((t, transform.place(points)) for t, points in self.trail)
-        self.middle, self._place = transform.place(self.middle), transform.place(self._place)
+        self.middle = transform.place(self.middle)
+        self._place = transform.place(self._place)
 
     def _adopt(self, t: float, detection: Detection, view: View) -> None:
-        self.seen, self.points, self.middle = t, view.points[detection.indices], detection.middle
+        self.seen = t
+        self.points = view.points[detection.indices]
+        self.middle = detection.middle
         self.trail.append((t, self.points[:: len(self.points) // 8 + 1]))
         while t - self.trail[0][0] > _TRAIL:
             self.trail.popleft()

@@ -16,7 +16,8 @@ class UnknownSpace:
     """The edge of seen space, if there is one, and the places of the points that are in doubt."""
 
     def __init__(self, seen: Seen | None, sensors: Sequence[Sensor[Any]]) -> None:
-        self._seen, self._sensors = seen, sensors
+        self._seen = seen
+        self._sensors = sensors
 
     def near(self, t: float, center: complex, reach: float, time: float) -> Obstacles | None:
         """As for any `ObstacleSource`."""

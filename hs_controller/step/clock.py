@@ -54,13 +54,15 @@ class Clock:
     def __init__(self, scenario: Scenario) -> None:
         self._settings: tuple[float, float] | None = None
         self.configure(scenario)
-        self.time, self.period = math.nan, self.expected
+        self.time = math.nan
+        self.period = self.expected
 
     def configure(self, scenario: Scenario) -> None:
         """Take the period that is expected, and the longest gap that is no pause."""
         keys = scenario["controller"]
         if (settings := (keys["rate"], keys["odometry_timeout"])) != self._settings:
-            self._settings, self.timeout = settings, odometry_timeout(scenario)
+            self._settings = settings
+            self.timeout = odometry_timeout(scenario)
             self.expected: float = 1.0 / keys["rate"]
 
     def tick(self, t: float) -> tuple[float, bool]:

@@ -6,10 +6,10 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from hs_controller.clock import odometry_timeout
 from hs_controller.robots.building import build_robot
 from hs_controller.scenario.loading import Bounds, Scenario
 from hs_controller.scenario.settings import order
+from hs_controller.step.clock import odometry_timeout
 
 LONGEST_DELAY = {1: 0.2, 2: 0.05}
 """The h, in seconds, up to which the law is tested, for r = 1 and for r = 2."""

@@ -15,9 +15,19 @@ from hs_controller.controller import Controller
 from hs_controller.geometry.poses import Pose, State, Twist
 from hs_controller.robots.building import planar_model
 from hs_controller.robots.planar import PlanarModel
-from hs_controller.ros import marks
-from hs_controller.ros.marks import BLUE, GREEN, NOWHERE, RED, Mark, lines, segments, squares
+from hs_controller.ros.drawing import marks
+from hs_controller.ros.drawing.marks import (
+    BLUE,
+    GREEN,
+    NOWHERE,
+    RED,
+    Mark,
+    lines,
+    segments,
+    squares,
+)
 from hs_controller.scenario.document import dotted
+from hs_controller.step.modes import Mode
 from hs_controller.world.anchors import Anchored
 from hs_controller.world.goal import Goal
 from hs_controller.world.maps import Map
@@ -49,14 +59,16 @@ class Picture:
     """The robot, its task, and the obstacles that come as data. `outlines.py` traces the rest."""
 
     def __init__(self, world: World) -> None:
-        self._world, self._scenario = world, world.scenario
+        self._world = world
+        self._scenario = world.scenario
         self._model = planar_model(world.scenario)
         self._cells: dict[str, tuple[object, complex, Mark]] = {}
 
     def marks(self, t: float, state: State, stop: list[Pose] | None = None) -> list[Mark]:
         """Return the picture at a time. Without a `stop`, the state's twist gives one."""
         if self._scenario is not (scenario := self._world.scenario):
-            self._scenario, self._model = scenario, planar_model(scenario)
+            self._scenario = scenario
+            self._model = planar_model(scenario)
         if stop is None:
             delay = 1.0 / scenario["controller"]["rate"] + self._model.latency
             stop = stopping_poses(self._model, delay, state.pose, state.twist)
@@ -165,7 +177,7 @@ def stopping_poses(model: PlanarModel, delay: float, pose: Pose, twist: Twist) -
 
 def held_stop(controller: Controller) -> list[Pose]:
     """Return three poses of the stop trajectory that the guard has last passed."""
-    if controller.result is None or controller.mode == "stopped":
+    if controller.result is None or controller.mode == Mode.STOPPED:
         return []
     predicted, motion = controller.result.predicted, controller.result.safe.motion
     trajectory = controller.robot.model.stop_trajectory(predicted, motion)

@@ -5,8 +5,9 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from hs_controller.guard.guard import Guard
-from hs_controller.stages import ZERO, BaseFault, Objective, SafeCommand, StepResult
-from hs_controller.tracking_error import Shares
+from hs_controller.step.modes import Mode
+from hs_controller.step.stages import ZERO, BaseFault, Objective, SafeCommand, StepResult
+from hs_controller.step.tracking_error import Shares
 from hs_controller.world.world import World
 
 _RELAXED = 0.01  # a ρₛʳ worth mentioning
@@ -20,15 +21,9 @@ _FAULTS = {
     BaseFault.PUSHED: "the base has moved without being told to; was it pushed?",
 }
 
-MODES = (
-    "waiting", "approaching", "tracking", "relaxing", "recovering", "escaping", "blocked",
-    "filtering", "violated", "stopped", "disabled", "inactive", "bypassed",
-)  # fmt: skip
-"""A trace gives each by its index, so a new one goes at the end."""
-
 
 class Status(NamedTuple):
-    """One word for programs, and a sentence for people. docs/robot.md lists the modes."""
+    """One word for programs, and a sentence for people. `Mode` lists the words."""
 
     mode: str
     text: str
@@ -38,42 +33,42 @@ def describe(world: World, result: StepResult | None, relaxation: float) -> Stat
     """Return the status after a step. A base that is held is still being given its commands."""
     assert result is not None
     status, fault = _activity(world, result, relaxation), result.predicted.response.fault
-    if fault is None or status.mode in ("stopped", "violated"):
+    if fault is None or status.mode in (Mode.STOPPED, Mode.VIOLATED):
         return status
     meanwhile = f" ({status.text})" if fault is BaseFault.HELD else ""
-    return Status("stopped", f"stopped: {_FAULTS[fault]}{meanwhile}")
+    return Status(Mode.STOPPED, f"stopped: {_FAULTS[fault]}{meanwhile}")
 
 
 def _activity(world: World, result: StepResult, relaxation: float) -> Status:
     predicted, snapshot, reference, desired, safe = result
-    if reference.objective is Objective.STOP:
+    if reference.mode and reference.objective is Objective.STOP:
         return Status(reference.mode, reference.text)
     t, x, is_nominal = predicted.t, predicted.x, reference.objective is Objective.NOMINAL
-    if reference.mode and snapshot.reading[0] > 0.0 and "{nearest}" not in reference.text:
+    if reference.mode and snapshot.alpha > 0.0 and "{nearest}" not in reference.text:
         return Status(reference.mode, reference.text)
     nearest = ".".join(["hard", *snapshot.hard.tightest(t, x)])
-    if snapshot.reading[0] <= 0.0 and not is_nominal:
-        return Status("violated", f"hard constraint violated: leaving {nearest} gently")
-    if snapshot.reading[0] <= 0.0 and world.is_touched(t, x, predicted.pose):
-        return Status("violated", f"hard constraint violated: {nearest}; it may only move away")
+    if snapshot.alpha <= 0.0 and not is_nominal:
+        return Status(Mode.VIOLATED, f"hard constraint violated: leaving {nearest} gently")
+    if snapshot.alpha <= 0.0 and world.is_touched(t, x, predicted.pose):
+        return Status(Mode.VIOLATED, f"hard constraint violated: {nearest}; it may only move away")
     cause = safe.limited_by or nearest
     if reference.mode:
         return Status(reference.mode, reference.text.replace("{nearest}", cause))
     if is_nominal and predicted.response.is_gentle and not (safe.is_verbatim or safe.limited_by):
-        return Status("filtering", "filtering: the command is slowed until the base follows it")
+        return Status(Mode.FILTERING, "filtering: the command is slowed until the base follows it")
     if is_nominal and reference.is_limited and not (safe.is_steered or safe.limited_by):
-        return Status("filtering", "filtering: the command is held to the limits")
+        return Status(Mode.FILTERING, "filtering: the command is held to the limits")
     if is_nominal:
-        return Status("filtering", f"filtering: the command is {_filtered(safe, nearest)}")
+        return Status(Mode.FILTERING, f"filtering: the command is {_filtered(safe, nearest)}")
     held = f", held back by {safe.limited_by}" if safe.limited_by else ""
     if desired.alpha_soft > 0.0:
-        return Status("tracking", f"tracking: inside the soft set{held}")
+        return Status(Mode.TRACKING, f"tracking: inside the soft set{held}")
     target = world.culprit("soft", t, x)
     if relaxation <= _RELAXED:
-        return Status("approaching", f"approaching {target}{held}")
+        return Status(Mode.APPROACHING, f"approaching {target}{held}")
     if desired.is_bent or safe.limited_by:
-        return Status("relaxing", f"relaxing {target} because of {cause}")
-    return Status("recovering", f"recovering: returning to {target}")
+        return Status(Mode.RELAXING, f"relaxing {target} because of {cause}")
+    return Status(Mode.RECOVERING, f"recovering: returning to {target}")
 
 
 def error_remark(result: StepResult, guard: Guard, slows_planner: bool) -> str:

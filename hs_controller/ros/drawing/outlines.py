@@ -12,8 +12,8 @@ from hs_controller.constraints.contours import Window, contour, extent
 from hs_controller.constraints.inflation import inflated
 from hs_controller.constraints.planar import planar
 from hs_controller.geometry.poses import State
-from hs_controller.ros.marks import GREEN, NOWHERE, ORANGE, PURPLE, RED, Mark, lines, text
-from hs_controller.ros.picture import Picture, is_soft_known, source_of
+from hs_controller.ros.drawing.marks import GREEN, NOWHERE, ORANGE, PURPLE, RED, Mark, lines, text
+from hs_controller.ros.drawing.picture import Picture, is_soft_known, source_of
 from hs_controller.scenario.loading import Bounds
 from hs_controller.scenario.settings import body_margin, vcp_offset, vcp_reach
 from hs_controller.world.maps import Map
@@ -33,7 +33,8 @@ class Outlines:
     """The hard set is traced anew only if it has changed."""
 
     def __init__(self, world: World) -> None:
-        self._world, self._hard = world, _written(world)
+        self._world = world
+        self._hard = _written(world)
         self._boundaries: list[Mark] = []
         self._witnessed: tuple[object, list[complex], list[float]] | None = None
         self._whole: Window | None = None
@@ -76,7 +77,9 @@ class Drawing:
     """The whole picture of a world that is at hand: for a bag, or for the window."""
 
     def __init__(self, world: World) -> None:
-        self.world, self._picture, self._outlines = world, Picture(world), Outlines(world)
+        self.world = world
+        self._picture = Picture(world)
+        self._outlines = Outlines(world)
 
     def marks(self, t: float, state: State, bound: float) -> list[Mark]:
         """Return it at a time. `bound` is ρₛ."""

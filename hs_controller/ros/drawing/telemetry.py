@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hs_controller.controller import Controller
+from hs_controller.diagnostics.status import Status
 from hs_controller.geometry.poses import Pose, State
-from hs_controller.ros.marks import Mark
-from hs_controller.ros.picture import Picture, held_stop, is_soft_known
-from hs_controller.status import Status
+from hs_controller.ros.drawing.marks import Mark
+from hs_controller.ros.drawing.picture import Picture, held_stop, is_soft_known
 from hs_controller.world.signals import LiveSignal, Sample
 from hs_controller.world.world import World
 

@@ -5,11 +5,12 @@ from __future__ import annotations
 import textwrap
 from collections.abc import Iterable, Iterator
 
+from hs_controller.diagnostics.status import Status
 from hs_controller.geometry.poses import Pose
-from hs_controller.ros import marks
-from hs_controller.ros.marks import Color, Mark
+from hs_controller.ros.drawing import marks
+from hs_controller.ros.drawing.marks import Color, Mark
 from hs_controller.scenario.loading import Scenario
-from hs_controller.status import Status
+from hs_controller.step.modes import Mode
 
 BACKGROUND = (40 / 255, 42 / 255, 46 / 255)
 """RViz's, as the bundled configuration sets it."""
@@ -29,8 +30,8 @@ _FLEET = (
 )
 _OWN = ("robot", "heading", "stop_plan", "soft_set", "soft_set_caption", "target", "target_heading")
 _SHARED = ("hard_boundary", "hard_band", "zones.")  # the starts of the names that a fleet has once
-_ALARMS = dict.fromkeys(("stopped", "violated"), marks.RED)
-_ALARMS |= dict.fromkeys(("blocked", "bypassed"), marks.ORANGE)
+_ALARMS: dict[str, Color] = dict.fromkeys((Mode.STOPPED, Mode.VIOLATED), marks.RED)
+_ALARMS |= dict.fromkeys((Mode.BLOCKED, Mode.BYPASSED), marks.ORANGE)
 
 
 def fleet_color(index: int) -> Color:

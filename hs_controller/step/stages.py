@@ -17,7 +17,8 @@ from hs_controller.constraints.zones import Zone
 from hs_controller.geometry.curves import Poses
 from hs_controller.geometry.poses import ORIGIN, STILL, Pose, Twist
 from hs_controller.geometry.vectors import Vector
-from hs_controller.tracking_error import PERFECT, Tracking
+from hs_controller.step.modes import Mode
+from hs_controller.step.tracking_error import PERFECT, Tracking
 
 Numbers: TypeAlias = Sequence[float] | np.ndarray
 
@@ -112,6 +113,11 @@ class PointBound(NamedTuple):
     constraint: Constraint[Vector]
     reading: Reading[Vector]
 
+    @property
+    def alpha(self) -> float:
+        """The value alone."""
+        return self.reading[0]
+
 
 class Layout(NamedTuple):
     """The constraints of a mobile base, as the planner reads them."""
@@ -148,6 +154,11 @@ class Snapshot(NamedTuple):
     layout: Layout
     without_movers: Callable[[Snapshot, PredictedState], Snapshot]
     """Gives it with the tracked movers left out of the hard set, though not out of `obstacles`."""
+
+    @property
+    def alpha(self) -> float:
+        """α_h at the control point."""
+        return self.reading[0]
 
 
 class Objective(Enum):
@@ -192,7 +203,7 @@ class Candidate(NamedTuple):
 
 
 class Reference(ABC):
-    """What the robot is to do at one step. `references.py` has one class for each source."""
+    """What the robot is to do at one step. `references/` has one class for each source."""
 
     objective: Objective
     soft: Constraint[Vector]
@@ -209,7 +220,8 @@ class Reference(ABC):
     """Planned poses that avoid the movers. With these, the hard term heeds only what stands."""
     is_limited = False
     """Whether a nominal command asked for more than the limits allow."""
-    mode = text = ""
+    mode: Mode | None = None
+    text = ""
     """The status to report, if the source has one. ``{nearest}`` stands for a constraint's name."""
 
     def coasting(self, predicted: PredictedState) -> Vector:
@@ -250,3 +262,10 @@ class StepResult(NamedTuple):
     reference: Reference
     desired: DesiredVelocity
     safe: SafeCommand
+
+    @property
+    def is_hindered(self) -> bool:
+        """Whether more than the robot's limits kept a nominal command from passing."""
+        safe = self.safe
+        is_gentled = self.predicted.response.is_gentle and not safe.is_verbatim
+        return bool(safe.limited_by) or safe.is_steered or is_gentled
