@@ -57,10 +57,11 @@ paper: setup
 
 docs: paper
 	$(BIN)/hs schema > config/scenario.schema.json
-	$(BIN)/python docs/keys.py > docs/keys.md
+	$(BIN)/python docs/keys.py > docs/reference/keys.md
 	$(BIN)/python -m benchmarks docs
 	$(BIN)/hs simulate example1 --animate
 	cp runs/example1/animation.gif docs/pictures/example1.gif
 	$(BIN)/python docs/animations.py docs/pictures
+	$(BIN)/python docs/diagrams.py docs/pictures
 	for name in maze vessel drone3d arm actuated; do \
 	  $(BIN)/hs simulate $$name && cp runs/$$name/plot.png docs/pictures/$$name.png || exit 1; done

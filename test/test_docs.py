@@ -19,7 +19,8 @@ from hs_controller.step.modes import MODES
 from hs_sim import __version__
 
 ROOT = Path(__file__).parents[1]
-PAGES = {page.name: page for page in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}
+PAGES = {page.name: page for page in sorted((ROOT / "docs").glob("*/*.md"))}
+PAGES |= {"README.md": ROOT / "README.md", "index": ROOT / "docs/README.md"}
 
 
 def text(name):
@@ -64,6 +65,10 @@ def test_every_link_leads_somewhere(name):
             assert anchor in [re.sub(r"[^\w -]", "", title).replace(" ", "-") for title in titles]
 
 
+def test_the_index_lists_every_page():
+    assert {*re.findall(r"]\([\w-]+/(.*?)\)", text("index")), "README.md", "index"} == set(PAGES)
+
+
 def test_the_changelog_begins_with_this_version():
     assert (
         re.findall(r"^\d\S+", (ROOT / "CHANGELOG.rst").read_text("utf-8"), re.M)[0] == __version__
@@ -87,7 +92,7 @@ def test_each_symbol_has_its_key_and_its_function():
 
 
 def test_every_mode_finding_function_and_public_name_is_explained():
-    table = text("robot.md").partition("| mode |")[2]
+    table = text("status.md").partition("| mode |")[2]
     assert set(MODES) == set(re.findall(r"^\| `(\w+)` \|", table, re.M))
     for kind in re.findall(r'Finding\(f?"([a-z ]+?) ?["({]', source("hs_sim/check")):
         assert kind in text("check.md")

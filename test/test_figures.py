@@ -112,7 +112,7 @@ def test_the_readmes_figures_are_the_measured_ones(claim):
 
 
 def test_the_experiment_in_the_manual_runs():
-    page = (ROOT / "docs/architecture.md").read_text("utf-8")
+    page = (ROOT / "docs/how-to/contributing.md").read_text("utf-8")
     names = {"Stepper": Stepper, "Run": Run, "BODIES": BODIES, "room": room}
     exec(textwrap.dedent(re.search(r"   ```python\n(.*?)   ```", page, re.S)[1]), names)
     steps = names["experiment"](Sample(0.01))
