@@ -1,1 +1,1 @@
-"""The experiments behind every figure in the docs. docs/architecture.md says how to add one."""
+"""The experiments behind every figure in the docs. See docs/how-to/contributing.md."""

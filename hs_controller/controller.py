@@ -1,4 +1,4 @@
-"""The controller. docs/architecture.md shows how one step flows through its stages."""
+"""The controller. docs/concepts/architecture.md shows how one step flows through its stages."""
 
 from __future__ import annotations
 
@@ -136,7 +136,7 @@ class Controller:
     def observe(
         self, topic: str, t: float, value: Observation, state: State | None = None, frame: str = ""
     ) -> None:
-        """Feed what the scenario takes from a topic. docs/python.md lists the values.
+        """Feed what the scenario takes from a topic. docs/reference/python.md lists the values.
 
         `state` is the robot's when the value was measured; without it, that comes from the steps.
         Bad data is refused and named in the status. Raises ValueError for a topic that the

@@ -51,7 +51,9 @@ else:
 def data():
     """The folder of third-party data that HS_SIM_DATA names."""
     if not Path(os.environ.get("HS_SIM_DATA", ""), "barn").is_dir():
-        pytest.skip("HS_SIM_DATA names no folder of third-party data; see docs/benchmarks.md")
+        pytest.skip(
+            "HS_SIM_DATA names no folder of third-party data; see docs/reference/benchmarks.md"
+        )
     return Path(os.environ["HS_SIM_DATA"])
 
 

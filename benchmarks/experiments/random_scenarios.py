@@ -1,4 +1,4 @@
-"""Seeded random scenarios inside the conditions of docs/sampling.md: is any of them violated?"""
+"""Seeded random scenarios inside the conditions of docs/concepts/sampling.md."""
 
 from __future__ import annotations
 

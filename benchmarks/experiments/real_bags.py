@@ -1,4 +1,4 @@
-"""What ``hs measure`` makes of public bags of real robots. docs/benchmarks.md lists them."""
+"""What ``hs measure`` makes of the public bags in docs/reference/benchmarks.md."""
 
 from __future__ import annotations
 

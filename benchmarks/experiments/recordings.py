@@ -74,7 +74,7 @@ def record(
 
 
 def sudden_commands(machine: Machine, hall: Any) -> dict[str, Any]:
-    """Return the drive that docs/robot.md asks for."""
+    """Return the drive that docs/tutorials/robot.md asks for."""
     pilot = pilots.sudden(machine)
     return machine.simulated(hall, plant={"pilot": pilot}, duration=pilot[-1][0])
 

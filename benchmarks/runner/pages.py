@@ -8,7 +8,7 @@ from benchmarks.runner.experiment import ROOT
 from benchmarks.runner.records import read_record
 from benchmarks.runner.tables import table
 
-PAGES = [ROOT / "docs" / "benchmarks.md", ROOT / "docs" / "comparison.md"]
+PAGES = [ROOT / "docs/reference/benchmarks.md", ROOT / "docs/reference/comparison.md"]
 
 BLOCK = re.compile(r"^<!-- results: (\w+) -->\n.*?^<!-- end -->$", re.M | re.S)
 """Where a page shows an experiment's table."""

@@ -1,4 +1,4 @@
-"""The picture in docs/comparison.md."""
+"""The picture in docs/reference/comparison.md."""
 
 from __future__ import annotations
 

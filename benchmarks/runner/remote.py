@@ -102,7 +102,7 @@ def without_plant(scenario: dict[str, Any]) -> dict[str, Any]:
 
 
 def public(value: Any) -> Any:
-    """Return a value as docs/python.md has `Controller.observe` take it."""
+    """Return a value as docs/reference/python.md has `Controller.observe` take it."""
     if isinstance(value, Cloud | ReferencePath):
         return value.points
     if isinstance(value, Sightings):

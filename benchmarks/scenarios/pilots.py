@@ -21,7 +21,7 @@ def careless(machine: Machine, chance: random.Random, seconds: float) -> list[li
 
 
 def sudden(machine: Machine) -> list[list[float]]:
-    """Return the drive that docs/robot.md asks for. It has ended at the time of its last row."""
+    """Return the drive that docs/tutorials/robot.md asks for. Its last row is at its end."""
     seconds = 1.0 + max(
         machine.speed / machine.acceleration, machine.turn_rate / machine.turn_acceleration
     )

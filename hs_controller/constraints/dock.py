@@ -1,4 +1,4 @@
-"""What a goal with ``touch`` lets the body close on. docs/docking.md shows the slab."""
+"""What a goal with ``touch`` lets the body close on. docs/how-to/docking.md shows the slab."""
 
 from __future__ import annotations
 

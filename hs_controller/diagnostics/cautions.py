@@ -1,4 +1,4 @@
-"""The assumptions of docs/guard.md and docs/sampling.md that a scenario can be seen to break."""
+"""The assumptions of the guard and of the sampled law that a scenario can be seen to break."""
 
 from __future__ import annotations
 

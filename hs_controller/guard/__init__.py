@@ -1,1 +1,1 @@
-"""Whether the body can still stop in time. See docs/guard.md."""
+"""Whether the body can still stop in time. See docs/concepts/guard.md."""

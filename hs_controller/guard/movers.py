@@ -1,4 +1,4 @@
-"""Whether a stop could take the body toward a moving obstacle as they meet. See docs/guard.md."""
+"""Whether a stop could take the body toward a moving obstacle as they meet."""
 
 from __future__ import annotations
 

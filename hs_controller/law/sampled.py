@@ -1,4 +1,4 @@
-"""Step 1 of the law between samples: the velocity that x₁ should have. See docs/sampling.md."""
+"""Step 1 of the law between samples: the velocity for x₁. See docs/concepts/sampling.md."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Getting out of a deadlock by following the hard boundary. See docs/planner.md.
+"""Getting out of a deadlock by following the hard boundary. See docs/concepts/planner.md.
 
 A stalled robot first traces the boundary in both directions, without moving, in search of a place
 that is nearer to the soft set. It moves only if there is one, so it does not wander when the soft

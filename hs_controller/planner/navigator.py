@@ -1,4 +1,4 @@
-"""The planner of a mobile base. docs/planner.md shows how its parts fit together."""
+"""The planner of a mobile base. docs/concepts/planner.md shows how its parts fit together."""
 
 from __future__ import annotations
 

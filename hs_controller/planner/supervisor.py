@@ -11,7 +11,7 @@ from hs_controller.step.stages import PredictedState
 
 
 class TaskState(Enum):
-    """docs/planner.md says what each means."""
+    """docs/concepts/planner.md says what each means."""
 
     IDLE = auto()
     PLANNING = auto()

@@ -1,4 +1,4 @@
-"""The tracking error bound of a stop along an arc. docs/guard.md derives each term."""
+"""The tracking error bound of a stop along an arc. See docs/reference/assumptions.md."""
 
 from __future__ import annotations
 

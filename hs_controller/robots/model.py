@@ -1,4 +1,4 @@
-"""The interface behind which each kind of base stands. docs/architecture.md says how to add one."""
+"""The interface behind which each kind of base stands. See docs/how-to/contributing.md."""
 
 from __future__ import annotations
 

@@ -29,6 +29,7 @@ from hs_controller.ros.qos import LATCHED, NEWEST, RELIABLE
 from hs_controller.ros.running import run_node, surviving
 from hs_controller.scenario.files import ScenarioError
 from hs_controller.scenario.settings import require_mobile, vcp_offset
+from hs_controller.step.modes import Mode
 from hs_controller.world.world import World
 
 BUDGET = 0.5
@@ -87,7 +88,7 @@ class VizNode(ScenarioNode):
             return
         (x, y, heading), frame = telemetry.pose, telemetry.frame or "odom"
         vcp = Pose(complex(x, y), heading).place(self._offset)
-        if telemetry.t:  # at zero, no odometry may have come
+        if telemetry.t or telemetry.status.mode != Mode.WAITING:  # else no odometry may have come
             self._extend_trail(Pose(vcp, heading), frame)
         if self._markers.get_subscription_count():
             marks = telemetry.marks

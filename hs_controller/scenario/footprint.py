@@ -56,7 +56,7 @@ def path_width(body: Body) -> float:
 
 
 def derive(data: Mapping[str, Any], body: Body, explicit: set[str]) -> dict[str, float]:
-    """Return each length and gain by its dotted key. docs/guard.md gives the reasons."""
+    """Return each length and gain by its dotted key. See docs/reference/derived.md."""
     robot, controller = data["robot"], data["controller"]
     is_wrench, is_car = robot["command"] == "wrench", robot["model"] == "ackermann"
     rate = controller["rate"] if is_wrench or "controller.rate" in explicit else USUAL_RATE

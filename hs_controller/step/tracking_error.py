@@ -1,7 +1,7 @@
 """Errors that are measured while driving, each as a share of the motion that causes it.
 
 The base's error against its odometry, and the odometry's against the scans, are both kept in this
-form. docs/guard.md says how the guard uses their sum.
+form. docs/concepts/guard.md says how the guard uses their sum.
 """
 
 from __future__ import annotations

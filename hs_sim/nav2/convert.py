@@ -72,7 +72,7 @@ class Conversion:
         file = self._file
         body = [*self._hard(), "", *self._soft(), "", *self._robot(), "", *self._controller()]
         if file.has("docking_server"):
-            self.omissions.append("docking_server: it is not started; see docs/docking.md")
+            self.omissions.append("docking_server: it is not started; see docs/how-to/docking.md")
         self.omissions += leftovers(file)
         self.omissions = [_plain(each) for each in dict.fromkeys(self.omissions)]
         namespace = f" namespace:={file.namespace} own_tf:=true" * bool(file.namespace)

@@ -110,7 +110,7 @@ def _without_layer(node: str, layer: str, kind: str) -> list[str]:
     if "inflation" in kind.lower():
         return ["the inflation: the guard keeps the true footprint clear"]
     if "static" in kind.lower():
-        return ["the map: Nav2's planner reads it; see docs/nav2.md"]
+        return ["the map: Nav2's planner reads it; see docs/how-to/nav2.md"]
     is_kept = node == "global_costmap" or "Filter" in kind  # the launch moves filters there
     heeded = "only Nav2's planner heeds it" if is_kept else "nothing heeds it"
     return [f"{node}.{layer}, a {kind}: {heeded}"]

@@ -28,7 +28,7 @@ _SYMBOLS = {
 class Result(Mapping[str, np.ndarray]):
     """Each array has a row for each instant: ``result["alpha_h"]``, or ``result.alpha_h``.
 
-    docs/research.md lists the names. Of a fleet, these are the first robot's.
+    docs/tutorials/research.md lists the names. Of a fleet, these are the first robot's.
     """
 
     def __init__(self, fleet: Fleet) -> None:

@@ -1,4 +1,4 @@
-"""A quick part of the trials whose figures are in docs/benchmarks.md."""
+"""A quick part of the trials whose figures are in docs/reference/benchmarks.md."""
 
 import numpy as np
 import pytest

@@ -88,7 +88,7 @@ def test_a_last_zero_when_the_terminal_closes(robot):
 
 
 def test_the_watchdog_stops_a_base_whose_controller_is_killed(robot):
-    """How soon is in docs/benchmarks.md."""
+    """How soon is in docs/reference/benchmarks.md."""
     robot = robot()
     robot.rig.start("hs_watchdog")
     robot.rig.until(lambda: robot.rig.node.count_publishers("/cmd_vel") == 2, robot.send)

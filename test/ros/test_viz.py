@@ -96,7 +96,7 @@ def test_the_run_waits_to_be_watched_and_its_end_is_shown(rig):
     rig.until(lambda: arrays and "conclusion" in shown(arrays[-1]))
     marks, first = shown(arrays[-1]), trails[-1].poses[0].pose.position
     assert marks["conclusion"].text == "the run is over: the hard constraints held"
-    assert first.x == pytest.approx(1.2, abs=0.1)
+    assert first.x == pytest.approx(1.35), "the control point's start"
     assert goals[-1].pose.orientation.w == 0, "the goal has no heading"
     assert "target_heading" not in marks
 

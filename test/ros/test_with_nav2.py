@@ -1,6 +1,6 @@
-"""With Nav2's own servers and tree, started as docs/nav2.md says. It takes some minutes.
+"""With Nav2's own servers and tree, started as docs/how-to/nav2.md says. It takes some minutes.
 
-The check for "silent" also fails on a true alarm, such as Fast DDS's stall in docs/robot.md.
+The check for "silent" also fails on a true alarm, such as a stall of Fast DDS.
 """
 
 import itertools

@@ -57,8 +57,7 @@ class RouteWatch:
     def has_worsened(self, progress: Progress, scene: Scene) -> bool:
         """Return whether the route ahead has become tighter, or a soft constraint has moved."""
         limits, arcs, stretch = progress.limits, progress.tracer.arcs, progress.stretch
-        depths = CostField(scene, limits).depths(self._probes)[0]
-        has_moved = bool((np.abs(depths - self._depths) > limits.look).any())
+        has_moved = bool(scene.layout.beside.parts) and self._has_moved(scene, limits)
         if not stretch.direction:
             return has_moved
         index, end = progress.route.manoeuvre
@@ -75,6 +74,10 @@ class RouteWatch:
             part = ahead.at(np.s_[: np.append(is_in_view, False).argmin()])
             self._views.append(_View(scene.t, part, progress.remaining))
         return has_moved
+
+    def _has_moved(self, scene: Scene, limits: MotionLimits) -> bool:
+        depths = CostField(scene, limits).depths(self._probes)[0]
+        return bool((np.abs(depths - self._depths) > limits.look).any())
 
     def chosen(self, route: Route, scene: Scene, limits: MotionLimits) -> Route | None:
         """Return a new route, or else a turn to face an obstacle that is worth waiting for.

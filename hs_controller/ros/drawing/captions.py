@@ -29,6 +29,7 @@ _FLEET = (
     (0.65, 0.6, 1.0),
 )
 _OWN = ("robot", "heading", "stop_plan", "soft_set", "soft_set_caption", "target", "target_heading")
+_RELAXED = "virtual_soft_set"  # a fleet's would cover the scene
 _SHARED = ("hard_boundary", "hard_band", "zones.")  # the starts of the names that a fleet has once
 _ALARMS: dict[str, Color] = dict.fromkeys((Mode.STOPPED, Mode.VIOLATED), marks.RED)
 _ALARMS |= dict.fromkeys((Mode.BLOCKED, Mode.BYPASSED), marks.ORANGE)
@@ -64,6 +65,8 @@ class Captions:
         """Yield a picture's marks as RViz shows them, and then the banner."""
         color = fleet_color(self._index) if self._name else marks.WHITE
         for mark in picture:
+            if self._name and mark.name.startswith(_RELAXED):
+                continue
             if self._name and mark.name in _OWN:
                 text = mark.text and f"{self._name}'s goal"
                 yield mark._replace(color=color, text=text)

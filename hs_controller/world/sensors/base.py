@@ -94,6 +94,15 @@ class Sensor(Solid, ABC, Generic[Message]):
         """Return how a view's points move. A sensor that cannot tell takes them all to stand."""
         return Movement()
 
+    def is_redundant(self, t: float, view: View) -> bool:
+        """Whether a view shows nothing new, so that it need not clear or mark anything."""
+        return False
+
+    def follow(self, t: float, pose: Pose) -> None:
+        """Take in the body's pose at a redundant view."""
+        if self.odometry_check:
+            self.odometry_check.follow(t, pose)
+
     def suspects(self, view: View) -> tuple[np.ndarray, np.ndarray]:
         """Return the indices of the points that may be dust, as no return lies beside them; and of
         those that may be a mix of an edge and of what is behind it."""
@@ -154,9 +163,17 @@ class Sensor(Solid, ABC, Generic[Message]):
         view = self._within_max_range(self.view(message, self._mount(measured), measured))
         view, self.points.still = self._health.checked(view, self.points.recall(view))
         self._remark_on(view)
+        pose = measured.pose_after(0.0)
+        if self.is_redundant(t, view):
+            self.follow(t, pose)
+            self.points.add_for_guard(view)
+        else:
+            self._update(t, view, pose)
+
+    def _update(self, t: float, view: View, pose: Pose) -> None:
+        """Check the odometry by a view, keep its points, clear others, and mark seen space."""
         silence = min(abs(t - self._time) / (self.setting.memory + 1e-9), 1.0 / SILENCES)
         view, specks = self._without_specks(t, view, silence)
-        pose = measured.pose_after(0.0)
         if (check := self.odometry_check) and check.is_due(t):
             check.take(t, self.rigid(view), pose)  # this and `movement` may shift the memory
         elif check:
@@ -243,6 +260,12 @@ class Sensor(Solid, ABC, Generic[Message]):
         if len(close):
             gaps[close] = body.gaps(local[close])
         return gaps
+
+    def is_in_doubt(self, view: View) -> bool:
+        """Whether a doubted point, which a view may clear, is near enough to hold the robot."""
+        return bool(
+            np.count_nonzero(np.abs(self.unknown.places - view.origin) < self.setting.sight)
+        )
 
     def is_covered(self, view: View) -> bool:
         """Whether a remembered obstacle is too near to measure, which explains a blank view."""

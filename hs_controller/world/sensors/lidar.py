@@ -6,7 +6,8 @@ from cmath import rect
 
 import numpy as np
 
-from hs_controller.geometry.poses import ORIGIN, Pose
+from hs_controller.geometry.body import Body
+from hs_controller.geometry.poses import ORIGIN, Pose, wrap
 from hs_controller.world.frames import Mount
 from hs_controller.world.sensors.base import SKIN, Measured, Sensor, Setting
 from hs_controller.world.sensors.beams import (
@@ -20,6 +21,7 @@ from hs_controller.world.sensors.beams import (
 )
 from hs_controller.world.sensors.deskewing import Deskewer, Sweep, SweepTiming
 from hs_controller.world.sensors.health import WALL
+from hs_controller.world.sensors.memory import SHORT
 from hs_controller.world.sensors.scan_matching import ScanMatcher
 from hs_controller.world.sensors.tracker import Movement, Tracker
 from hs_controller.world.sensors.view import View
@@ -29,6 +31,8 @@ __all__ = ["Lidar", "Quirks", "Scan"]
 FLOOR = 0.03
 """A beam that points down has hit the floor if it ends lower than this many metres."""
 
+_UPDATE_PERIOD, _UPDATE_TRAVEL = 0.39, 0.15  # the most seconds and metres between two updates
+_LEVER = 0.5  # metres that a radian counts as in that
 _STEADY = 5  # sweeps, after which what has stayed beside the body is named
 _LONGEST_SWEEP = 0.5  # seconds; a time_increment that makes it longer is wrong
 _TILTED = 0.05  # the slope of a beam from which its height matters
@@ -50,6 +54,7 @@ class Lidar(Sensor[Scan]):
         super().__init__(setting)
         self.middle = 0.0, ORIGIN
         """Of the last sweep: the seconds after its stamp, and the body's pose."""
+        self._updated_at: Pose | None = None
         self._sweep: Sweep | None = None
         self._timing = self.deskewer.timing  # under which the earlier sweeps were placed
         self._layout: tuple[float, float, int, Mount] | None = None
@@ -61,6 +66,10 @@ class Lidar(Sensor[Scan]):
         super().forget()
         self.deskewer.restart()
         self._tracker.restart()
+
+    def resize(self, body: Body, sight: float) -> None:
+        super().resize(body, sight)
+        self._updated_at = None  # seen space must be marked for the new body and range
 
     def suspend(self, t: float) -> None:
         super().suspend(t)
@@ -78,11 +87,36 @@ class Lidar(Sensor[Scan]):
         super().shift(transform)
         self._tracker.shift(transform)
 
+    def is_redundant(self, t: float, view: View) -> bool:
+        """In a still room, with nothing in doubt, an update is due only once the lidar has moved.
+
+        The sweeps between them can only hold the robot back: the guard heeds their points.
+        """
+        pose, before = self.middle[1], self._updated_at
+        if before is None:
+            return False
+        turn = abs(wrap(pose.heading - before.heading))
+        moved = abs(pose.position - before.position) + _LEVER * turn
+        return (
+            0.0 < t - self._time < _UPDATE_PERIOD
+            and moved < _UPDATE_TRAVEL
+            and (self.odometry_check is None or self.odometry_check.may_wait)
+            and self._timing == self.deskewer.timing
+            and not self.is_in_doubt(view)
+            and self._tracker.is_still(view)
+        )
+
+    def follow(self, t: float, pose: Pose) -> None:
+        super().follow(t, pose)
+        if self._matcher:
+            self._matcher.follow(t + self.middle[0], self.middle[1])
+
     def movement(self, t: float, view: View) -> Movement:
         """The odometry is checked first, so that the robot's own slide is not taken for motion.
 
         A sweep that shows no change has nothing to explain, so only some of those are matched.
         """
+        self._updated_at = self.middle[1]
         if self._timing != self.deskewer.timing and self.deskewer.trials:
             self._restart_comparing()
         self._timing = self.deskewer.timing
@@ -114,7 +148,8 @@ class Lidar(Sensor[Scan]):
         left, right = reaches - distances
         nearer = np.fmin(left, right)
         is_steep = np.fmax(abs(left), abs(right)) * _GRAZING > view.distances[few] * view.spacing
-        return few[~(nearer < LONE)], few[is_steep & (nearer < -LONE) & (counts[few] == 1)]
+        between = few[is_steep & (nearer < -LONE) & (counts[few] == 1)]
+        return few[~(nearer < LONE)], between[~_is_in_line(view, between)]
 
     def _landmarks(self, t: float, view: View) -> np.ndarray:
         """Return the points to check the odometry by. Among people, those are the walls alone.
@@ -225,3 +260,11 @@ class Lidar(Sensor[Scan]):
                 f"has always seen something just outside the body, at x = {steady[0].real:.2f},"
                 f" y = {steady[0].imag:.2f}; if it is part of the robot, widen robot.footprint"
             )
+
+
+def _is_in_line(view: View, which: np.ndarray) -> np.ndarray:
+    """Return which returns end on the line through the two beside them, as on a grazed wall."""
+    points = view.points[which]
+    before, after = (view.points.take(which + step, mode="wrap") for step in (-1, 1))
+    across, beams = (after - before).conj(), (points - view.origin) / view.distances[which]
+    return np.abs((across * (points - before)).imag) < SHORT * np.abs((across * beams).imag)

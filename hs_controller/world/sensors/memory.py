@@ -1,4 +1,4 @@
-"""The one rule by which an obstacle is remembered and cleared. docs/sensors.md states it."""
+"""The one rule by which an obstacle is remembered and cleared. See docs/concepts/sensors.md."""
 
 from __future__ import annotations
 
@@ -60,8 +60,7 @@ class Memory(NamedTuple):
     @staticmethod
     def of(t: float, view: View, has_stood: np.ndarray | bool = True) -> Memory:
         """Return the points of a view."""
-        zeros, gaps = np.zeros(len(view.points)), view.distances * view.spacing
-        radii = np.minimum(np.minimum(gaps, WIDEST / 2) + view.errors, WIDEST)
+        zeros, radii = np.zeros(len(view.points)), radii_of(view)
         widths = np.maximum(view.widths(), THINNEST)
         heights, has_stood = zeros + view.heights, np.logical_or(zeros, has_stood)
         return Memory(view.points, heights, radii, widths, zeros + t, zeros, has_stood)
@@ -127,6 +126,12 @@ class Memory(NamedTuple):
         radii = self.radii.copy()
         radii[far] = np.maximum(radii[far], 2**0.5 * CELL + _FINE)
         return self._replace(radii=radii).only(np.sort(np.concatenate([close, far])))
+
+
+def radii_of(view: View) -> np.ndarray:
+    """Return the radius of each of a view's points."""
+    gaps = np.minimum(view.distances * view.spacing, WIDEST / 2)
+    return np.asarray(np.minimum(gaps + view.errors, WIDEST))
 
 
 def nearest(distances: np.ndarray) -> np.ndarray:

@@ -96,6 +96,12 @@ class ChangeDetector:
         gone = earlier.view.points[_surely_seen_through(earlier.view.points, view, sway, steady)]
         return Changes(has_come, gone, steady, view, past[0].view)
 
+    def shows_nothing_new(self, view: View) -> bool:
+        """Whether a steady lidar has no return where the last remembered sweep saw through."""
+        if len(self._past) < 3 or self._flicker.max() > _FLICKERING:
+            return False
+        return not len(_surely_seen_through(view.points, self._past[-1].view, _SWAY, np.inf))
+
     def remember(self, t: float, view: View, heading: float) -> None:
         """Keep a sweep for the next ones to be compared with."""
         past = self._past

@@ -63,8 +63,16 @@ class OdometryCheck:
 
     def is_due(self, t: float) -> bool:
         """Whether a view must be compared. If not, `follow` takes its pose."""
-        is_suspicious = self._stood > 0.0 or self._suspected < math.inf
-        return is_suspicious or not 0.0 < t - self._compared < _PERIOD - 1e-6
+        return self._is_suspicious or not 0.0 < t - self._compared < _PERIOD - 1e-6
+
+    @property
+    def may_wait(self) -> bool:
+        """Whether the odometry has agreed for so long that the next view need not check it."""
+        return self.matcher.interval >= _PERIOD - 1e-6 and not self._is_suspicious
+
+    @property
+    def _is_suspicious(self) -> bool:
+        return self._stood > 0.0 or self._suspected < math.inf
 
     def follow(self, t: float, pose: Pose) -> None:
         """Take in the pose at a view's stamp."""

@@ -11,7 +11,7 @@ from hs_controller.constraints.solid import Obstacles
 from hs_controller.geometry.polygons import kd_tree, pairs
 from hs_controller.geometry.poses import Pose
 from hs_controller.world.sensors.far_points import FarPoints
-from hs_controller.world.sensors.memory import CELL, WIDEST, Memory, one_a_cell
+from hs_controller.world.sensors.memory import CELL, WIDEST, Memory, one_a_cell, radii_of
 from hs_controller.world.sensors.tracker import Movement
 from hs_controller.world.sensors.view import View
 
@@ -40,6 +40,7 @@ class Points:
         self._thin_at = 0
         self._all: Discs | None = None
         self._movers: Discs | None = None
+        self._latest: Obstacles | None = None  # of a later view, which only `near` gives
         self.origin = 0j
         self._list(self.origin)
 
@@ -86,6 +87,7 @@ class Points:
         points, bodies = self._movement.points, self._movement.bodies
         self._movement = Movement(points=points.placed(transform), bodies=bodies.placed(transform))
         self._all = self._movers = None
+        self._latest = self._latest and self._latest.placed(transform)
         self.origin = transform.place(self.origin)
         self._least = 0.0
         self._is_listed = False
@@ -102,7 +104,15 @@ class Points:
             self._thin_at = len(kept.places) * 5 // 4 + 100
         self.still = new.before(kept)
         self._time = t
+        self._latest = None
         self._list(view.origin)
+
+    def add_for_guard(self, view: View) -> None:
+        """Give a view's nearer points from `near` too, until the next view."""
+        distances = np.abs(view.points - self.origin)
+        (close,) = (distances < self._listed + abs(view.origin - self.origin)).nonzero()
+        self._latest = Obstacles(view.points[close], radii_of(view)[close]) if len(close) else None
+        self._least = float(distances.min(initial=self._least))
 
     def take_older(self) -> Memory:
         """Remove the still points that are not of the latest view, and return them."""
@@ -133,13 +143,15 @@ class Points:
 
     def near(self, t: float, center: complex, reach: float, time: float) -> Obstacles | None:
         """Return the points that could come within reach of a centre in some time."""
-        if not len(self._moving):
-            spare = abs(center - self.origin) + reach + WIDEST
-            if spare < self._least:
-                return None
-            if self._is_listed and spare < self._listed:
-                return self._close
-        return self.with_movers(t, self.about(center, reach)).within(center, reach, time)
+        spare, latest = abs(center - self.origin) + reach + WIDEST, self._latest
+        if len(self._moving):
+            return self.with_movers(t, self.about(center, reach)).within(center, reach, time)
+        if spare < self._least:
+            return None
+        if self._is_listed and spare < self._listed:
+            return _joined(self._close, latest)
+        still = self.about(center, reach)
+        return _joined(Obstacles(still.places, still.radii), latest).within(center, reach, time)
 
     def with_movers(self, t: float, still: Memory) -> Obstacles:
         """Return some still points, and all that move."""
@@ -162,6 +174,12 @@ class Points:
         reach = self._least + 2 * (self._reach + _AROUND) + NEGLIGIBLE / SMOOTHING
         self._nearest = _as_discs(places[distances < reach])
         self._all = self._movers = None
+
+
+def _joined(points: Obstacles, more: Obstacles | None) -> Obstacles:
+    if more is None:
+        return points
+    return Obstacles(np.append(points.centers, more.centers), np.append(points.radii, more.radii))
 
 
 def _without_trail(still: Memory, trail: np.ndarray) -> Memory:

@@ -28,8 +28,7 @@ from hs_controller.world.sensors.icp import KERNEL, Surface, align
 
 _SPREAD = 0.4  # metres; matches that lie closer together than this may all be one moving object
 _KEYFRAME = 0.5  # seconds for which one sweep is compared with, unless they disagree sooner
-_PERIOD = 0.25  # seconds between two matches, while the odometry agrees and the view is quiet
-_ACCURATE = 0.05  # the share of error below which it agrees
+_PERIOD = 0.4  # the most seconds between two matches, while the odometry agrees
 _SIGNIFICANT = 0.012  # metres, at the body or a metre from it; less is the matcher's own noise
 _SAMPLES, _FEWEST = 100, 15
 _DAMPING = 1.5, 1.5
@@ -127,7 +126,10 @@ class ScanMatcher:
         self._last = 0.0, Pose(), 0.0, 0.0  # the time, pose, speed and turn rate at the last sweep
         self._usual = 0.0  # the share of the returns that matched the last time
         self._has_missed = False
-        self._due = -math.inf
+        self.interval = 0.0
+        """Seconds from the last match to the next."""
+        self._matched = -math.inf
+        self._agreed = math.inf  # the time since which every match has agreed with the odometry
 
     def suspend(self, t: float) -> None:
         """Take back what was just learnt, as the base is not responding."""
@@ -135,8 +137,11 @@ class ScanMatcher:
         self._fit.value = self._fit.value._replace(errors=self._fit.value.errors.cautious())
 
     def is_due(self, t: float) -> bool:
-        """Whether a sweep must be matched, even if nothing in it seems to have changed."""
-        return not self._last[0] < t < self._due - 1e-6
+        """Whether a sweep must be matched, even if nothing in it seems to have changed.
+
+        The odometry goes unchecked for as long as it has already agreed, up to a limit.
+        """
+        return not self._last[0] < t < self._matched + self.interval - 1e-6
 
     def follow(self, t: float, pose: Pose) -> None:
         """Take in the pose in the middle of a sweep that need not be matched."""
@@ -152,7 +157,8 @@ class ScanMatcher:
             self._last = t, pose, 0.0, 0.0
             return
         self._add_motion(keyframe, t, pose)
-        self._due = -math.inf
+        self._matched = t
+        self.interval = 0.0
         arms = points[:: len(points) // _SAMPLES + 1] - pose.position
         found, share = self._best_match(keyframe, arms, pose.position)
         if share < _LOST * self._usual:
@@ -170,10 +176,9 @@ class ScanMatcher:
             is_off = _is_better(found.misses, unmoved, arms)
             if is_off:
                 self._note_displacement(t, abs(found.shift) + abs(found.turn))
-        is_kept = not is_off and t - keyframe.t < _KEYFRAME - 1e-6
-        if is_sure and not is_off and max(self._fit.value.errors.shares) < _ACCURATE:
-            self._due = min(t + _PERIOD, (keyframe.t if is_kept else t) + _KEYFRAME)
-        if is_kept:
+        self._agreed = min(self._agreed, t) if is_sure and not is_off else math.inf
+        self.interval = min(max(t - self._agreed, 0.0), _PERIOD)
+        if not is_off and t + max(self.interval, 2e-6) - keyframe.t < _KEYFRAME + 1e-6:
             return
         self._keyframe = _Keyframe(t, points, pose, abs(found.shift) * (is_off and is_own))
         if is_own:

@@ -1,4 +1,4 @@
-"""The tracker of what moves in a lidar's sweeps. docs/movers.md explains it."""
+"""The tracker of what moves in a lidar's sweeps. docs/concepts/movers.md explains it."""
 
 from __future__ import annotations
 
@@ -169,6 +169,11 @@ class Tracker:
         self._changes = None
         for track in self._tracks:
             track.shift(transform)
+
+    def is_still(self, view: View) -> bool:
+        """Whether nothing is tracked, the last update showed no change, and nothing has come."""
+        was_quiet = self._changes is not None and self._changes.is_quiet
+        return was_quiet and not self._tracks and self._detector.shows_nothing_new(view)
 
     def changes(self, t: float, view: View, heading: float) -> Changes:
         """Return how a sweep differs from the earlier ones. They hold until the next shift."""
