@@ -90,10 +90,11 @@ class Lidar(Sensor[Scan]):
     def is_redundant(self, t: float, view: View) -> bool:
         """In a still room, with nothing in doubt, an update is due only once the lidar has moved.
 
-        The sweeps between them can only hold the robot back: the guard heeds their points.
+        The sweeps between them can only hold the robot back: the guard heeds their points, and
+        whatever they alone have seen lies in unseen space.
         """
         pose, before = self.middle[1], self._updated_at
-        if before is None:
+        if before is None or self.setting.seen is None:
             return False
         turn = abs(wrap(pose.heading - before.heading))
         moved = abs(pose.position - before.position) + _LEVER * turn
@@ -189,10 +190,8 @@ class Lidar(Sensor[Scan]):
             self._lay_out(scan, mount)
             self._layout = layout
             self._sweeps = 0
-        ranges, seat = (
-            self.beams.ranges(scan, self._is_ahead, self._degrees),
-            complex(mount.x, mount.y),
-        )
+        ranges = self.beams.ranges(scan, self._is_ahead, self._degrees)
+        seat = complex(mount.x, mount.y)
         self._remark_on_failures(ranges)
         ranges = denoised(ranges, abs(scan.angle_increment))
         reaches = ranges * self._spans
@@ -252,7 +251,7 @@ class Lidar(Sensor[Scan]):
             self._first_ranges = ranges
         moved = np.abs(ranges[self._suspects] - self._first_ranges[self._suspects]) > 3 * SKIN
         self._suspects = self._suspects[~moved]
-        self._sweeps = self._sweeps + 1
+        self._sweeps += 1
         self.remarks.pop("skin", None)
         steady = local[np.isin(hits, self._suspects)]
         if self._sweeps >= _STEADY and 0 < len(steady) < len(ranges) / 4:
