@@ -129,7 +129,7 @@ node_memory:
   - {figure: growth from there (MB), at_most: 3}
 tour:
   - {figure: failed, at_most: 0}
-  - {figure: "CPU, over 606f142's", row: all, at_most: 1}
+  - {figure: "CPU, over 606f142's", row: all, at_most: 0.95}
   - {figure: "time, over 606f142's", row: all, at_most: 1.1}
 latency:
   - {figure: median ratio, row: hs_controller, at_most: 3}

@@ -242,6 +242,17 @@ def test_the_mode_is_steady_while_a_tracked_person_stands_in_the_only_door():
     assert set(modes[-150:]) == {"blocked"}
 
 
+def test_a_second_look_is_named_and_its_path_ends_at_the_wall():
+    controller = controller_for(ROVER, soft={"goal": {"reach": "goal", "topic": "goal"}})
+    sim = Sim(ROVER, room(-2, -1.5, 6, 1.5).union(shapely.box(1, -1.5, 1.1, 0.4)), (-1, -0.8, 3))
+    controller.observe("goal", sim.t, (4, -0.8))
+    drive(sim, controller, 20)
+    controller.observe("goal", sim.t, (-3, -0.8))
+    looks = [controller.path for _ in sim.drive(controller, 12) if "look" in controller.status.text]
+    assert looks
+    assert min(path.real.min() for path in looks) > -2
+
+
 def test_a_blockage_that_has_long_been_out_of_view_is_looked_at_again():
     walls = shapely.union_all([room(-4, -2, 6, 6), shapely.box(2, -2, 2.1, 4.5).difference(DOOR)])
     walls = walls.union(

@@ -125,3 +125,34 @@ def test_points_that_it_has_driven_far_without_seeing_again_are_dropped():
     first = scan(0.0, 0.0, 8.0)
     counts = [scan(5.0 * i, 2.1 * (i % 2), 1.0) for i in range(1, 120)]
     assert counts[90] > counts[-1] + first / 2
+
+
+def test_a_grazed_wall_is_remembered_far_ahead():
+    controller = Controller(ROVER.scenario())
+    angles = np.radians(np.arange(-270, 271) / 2 + 0.25)
+    wall = np.where(angles > 0.03, 0.3 / np.abs(np.sin(angles)), np.inf)
+    for t, ranges in enumerate([np.full(len(wall), np.inf), wall]):
+        scan = Scan(angles[0], np.radians(0.5), 0.02, 10, ranges)
+        controller.observe("scan", t / 10, scan, State(0, 0, 0))
+    assert controller.world.sensors[0].points.places.real.max() > 6
+
+
+def test_a_still_room_is_updated_seldom_and_a_new_obstacle_at_once():
+    controller, angles = Controller(ROVER._replace(view=360).scenario()), np.arange(720) / 720
+    sensor, noise = controller.world.sensors[0], np.random.default_rng(0)
+    axes = np.exp(2j * np.pi * angles)
+    walls = 1.0 / np.maximum(np.abs(axes.real) / 1.2, np.abs(axes.imag))
+
+    def sweep(t, ranges):
+        scan = Scan(0, 2 * np.pi / 720, 0.02, 10, ranges + noise.normal(0, 0.003, 720))
+        controller.observe("scan", t, scan, State(0, 0, 0))
+        heeded = sensor.near(t, 0j, 1.1, 0.0).centers
+        assert np.abs(heeded - scan.ranges[180] * 1j).min() < 0.005, "the guard has every sweep"
+        return sensor.points.still.times.max() == t
+
+    updates = [sweep(t, walls) for t in np.arange(40) / 10]
+    assert sum(updates[20:]) == 5
+    last = 3.9 - updates[::-1].index(True) / 10
+    for t in np.arange(4.0, last + 0.45, 0.1):
+        sweep(t, walls)
+    assert sweep(t + 0.1, np.where(np.abs(angles - 0.5) < 0.02, 0.6, walls))
