@@ -5,6 +5,8 @@ import math
 import numpy as np
 import pytest
 
+from benchmarks.experiments import sensors
+from benchmarks.runner.driving import Stepper
 from benchmarks.scenarios.machines import BODIES, DRIVERS, Camera, Flaws, Sonar
 from benchmarks.scenarios.worlds import Box, walls
 from hs_controller import Controller, Twist
@@ -119,3 +121,10 @@ def test_evidence_takes_several_messages_either_way_and_fades():
         for _ in range(count):
             evidence.note(vote)
         assert evidence.holds == holds
+
+
+def test_a_still_leg_that_was_taken_for_a_mover_is_not_backed_into():
+    """Poor odometry gives it a velocity just as it leaves the view of a 180° lidar at 5 Hz."""
+    sim = Stepper(sensors.drawn(183)[1])
+    list(sim.drive(seconds=15))
+    assert sim.least_gap > 0.02

@@ -193,6 +193,9 @@ class Sensor(Solid, ABC, Generic[Message]):
             self.unknown = self.unknown.only(is_outside).traced(view, passing, silence)
         if specks:
             self._doubt(specks, view.origin)
+        if len(movement.doubted):
+            returns = view.changed(points=movement.doubted, heights=view.level, errors=0.0)
+            self._doubt(Memory.of(t, returns, has_stood=False), view.origin)
         if self.setting.seen:
             self._drop_drifted(t, view.origin, self.setting.seen)
             bridged = view.bridged()

@@ -31,6 +31,7 @@ _EVIDENT = 1.5  # seconds for which evidence lasts, of a track that was moving j
 _COASTING = 3.0  # seconds for which a track that is hidden, or out of view, is kept
 _MISSED = 0.25  # the same, for one that is seen through
 _TRAIL = 1.5  # seconds for which the places of a mover's returns are kept
+_PROVEN = 0.5  # metres of travel, which no error of the odometry gives a still thing
 _PAUSE = 1.0  # seconds for which a mover that has stopped is still given room
 _RESTING = 5.0  # seconds for which a mover that has stopped is still tracked
 
@@ -48,6 +49,8 @@ class Movement(NamedTuple):
     """Discs that stand for each whole mover."""
     trail: np.ndarray = NO_OBSTACLES.centers
     """Where the movers that the view shows have lately been."""
+    doubted: np.ndarray = NO_OBSTACLES.centers
+    """Returns that have just left the view, of tracks whose motion may be the odometry's error."""
 
 
 class _Track:
@@ -70,6 +73,7 @@ class _Track:
         self.centers = np.empty(0, complex)
         self.radius = 0.0
         self._place = detection.middle  # as it was last measured
+        self._start: complex | None = detection.middle  # until it has moved well away from there
         self._shape = np.full(len(DIRECTIONS), np.nan)  # its supports about that place
         self._paired = -math.inf  # when it last showed two legs
         self._adopt(t, detection, view)
@@ -82,6 +86,11 @@ class _Track:
     def is_moving(self) -> bool:
         """Whether it moved when it was last seen. Otherwise its returns are of the still world."""
         return self.confirmed == self.seen and abs(self.filter.velocity) >= SLOWEST
+
+    @property
+    def may_stand(self) -> bool:
+        """Whether it has travelled too little to prove that it is a mover."""
+        return self._start is not None
 
     @property
     def may_coast(self) -> bool:
@@ -116,6 +125,8 @@ class _Track:
             self.confirmed = t
         self.centers = self.centers + (place - self._place)
         self._place = place
+        if self._start is not None and abs(place - self._start) > _PROVEN:
+            self._start = None
         self._adopt(t, detection, view)
         if has_legs:
             self.centers = np.array([self.filter.place])
@@ -129,6 +140,7 @@ class _Track:
         self.trail = deque((t, transform.place(points)) for t, points in self.trail)
         self.middle = transform.place(self.middle)
         self._place = transform.place(self._place)
+        self._start = None if self._start is None else transform.place(self._start)
 
     def _adopt(self, t: float, detection: Detection, view: View) -> None:
         self.seen = t
@@ -156,6 +168,7 @@ class Tracker:
         self._detector = ChangeDetector()
         self._tracks: list[_Track] = []
         self._changes: Changes | None = None
+        self._unproven = NO_OBSTACLES.centers  # the recent returns of the tracks that may stand
 
     def restart(self) -> None:
         """Compare nothing across this instant."""
@@ -167,6 +180,7 @@ class Tracker:
         """Move all that it remembers."""
         self._detector.shift(transform)
         self._changes = None
+        self._unproven = transform.place(self._unproven)
         for track in self._tracks:
             track.shift(transform)
 
@@ -186,8 +200,9 @@ class Tracker:
         if changes is None or changes.view is not view:
             changes = self.changes(t, view, heading)
         self._detector.remember(t, view, heading)
+        doubted, self._unproven = _out_of_view(self._unproven, view), NO_OBSTACLES.centers
         if not self._tracks and changes.is_quiet:
-            return Movement()
+            return Movement(doubted=doubted)
         self._tracks = [each for each in self._tracks if 0.0 < t - each.seen <= _COASTING]
         is_moving, has_stood = np.zeros(len(view.points), bool), np.ones(len(view.points), bool)
         if len(view.points) and (self._tracks or not changes.is_quiet):
@@ -195,11 +210,16 @@ class Tracker:
                 is_moving[detection.indices] = track.is_moving
                 has_stood[detection.indices] = False
         self._tracks = [each for each in self._tracks if not self._has_ended(each, t, view)]
-        shown = (each for each in self._tracks if each.seen == t and t - each.confirmed < _RESTING)
+        shown = [each for each in self._tracks if each.seen == t and t - each.confirmed < _RESTING]
         trail = np.concatenate(
             [NO_OBSTACLES.centers, *(p for each in shown for _, p in each.trail)]
         )
-        return self.forecast(t)._replace(is_moving=is_moving, has_stood=has_stood, trail=trail)
+        for track in (each for each in shown if each.may_stand):
+            earlier = (points for _, points in track.trail)
+            self._unproven = np.concatenate([self._unproven, track.points, *earlier])
+        return self.forecast(t)._replace(
+            is_moving=is_moving, has_stood=has_stood, trail=trail, doubted=doubted
+        )
 
     def forecast(self, t: float) -> Movement:
         """Return the movers at a time, without a new sweep."""
@@ -321,3 +341,7 @@ def _joined(t: float, tracks: list[_Track], parts: list[np.ndarray]) -> Obstacle
     counts = [len(own) for own in parts]
     velocities = np.repeat([each.filter.velocity for each in tracks], counts)
     return Obstacles(centers, np.repeat([each.radius for each in tracks], counts), 0.0, velocities)
+
+
+def _out_of_view(points: np.ndarray, view: View) -> np.ndarray:
+    return points[np.isnan(view.bridged().look(points)[1])] if len(points) else points
