@@ -39,7 +39,7 @@ def headlines():
     yield column(nav2, "arrived", ours) == column(nav2, "runs", ours) and not any(
         column(nav2, "contacts", ours)
     )
-    yield f"scores {min(column(nav2, 'score', ours)):.2f} of a possible 0.5 on both"
+    yield "scores {:.2f} and {:.2f} of a possible 0.5".format(*column(nav2, "score", ours))
     ideal, flawed = (max(column(nav2, "score", f"{base}, Nav2")) for base in ("ideal", "flawed"))
     yield f"The best Nav2 settings score {ideal:.2f} and {flawed:.2f}"
     cpu, memory = (
@@ -47,9 +47,8 @@ def headlines():
         for figure in ("share of a core", "memory (MB)")
     )
     yield f"needs {cpu:.0%} of tuned MPPI's CPU and {memory:.0%} of its memory"
-    yield max(column(nav2, "share of a core", ".*lean")) < min(
-        column(nav2, "share of a core", ours)
-    )
+    lean, own = (column(nav2, "share of a core", rows) for rows in (".*lean", ours))
+    yield lean[0] > own[0] and lean[1] < own[1]
 
     yield f"keeps {min(column('small_computer', 'commands (Hz)')):.0f} Hz, and arrives"
     yield all(column("small_computer", "arrived"))
@@ -63,10 +62,13 @@ def headlines():
     yield not any(column("gazebo", "contacts"))
 
     yield f"that pilot touches nothing in {one('careless_flaws', 'runs'):,} runs"
-    yield not one("careless_flaws", "contacts") and not any(column("flaws", "failed"))
+    yield not one("careless_flaws", "contacts") and not any(column("flaws", "contacts"))
+    failed, runs = (sum(column("flaws", key)) for key in ("failed", "runs"))
+    yield f"did not arrive in time in {failed} of {runs} further runs"
 
     seen, runs = (sum(column("sensors", key)) for key in ("touched what was in view", "runs"))
     yield f"has had in view in {seen} of {runs:,} runs"
+    yield f"were touched in {sum(column('sensors', 'what never was'))} of those runs"
 
     runs, failed, score = (one("barn", key, "no path") for key in ("runs", "failed", "score"))
     yield f"crosses all {runs} that we have of the 300 BARN worlds"
@@ -83,10 +85,12 @@ def headlines():
     yield f"within {max(column('paper', 'continuous: most mm off')):.3f} mm of a separate"
     yield f"{max(column('paper', '200 Hz: mm RMS off')) / 10:.1f} cm RMS at 200 Hz"
 
-    yield f"takes about {one('peer_lidar', 'a step with its scans (µs)', 'hs_sim') / 1e3:.0f} ms"
+    yield f"takes about {one('peer_lidar', 'a step with its scans (µs)', 'hs_sim') / 1e3:.1f} ms"
     yield f"[about {round(1 / one('peer_lidar', 'its ratio', 'DAQP'), -1):.0f} times quicker]"
     contacts, runs = (one("peer_safety", key, "DAQP") for key in ("contacts", "runs"))
     yield f"touches things in {contacts} of {runs} runs"
+    own, theirs = column("peer_safety", "safe commands unchanged")
+    yield f"passes {theirs:.0%} of safe commands unchanged, and our filter {own:.0%}"
 
     cross, follow = (
         one("pedestrians", "touched", r) / one("pedestrians", "runs", r)
