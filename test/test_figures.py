@@ -64,7 +64,7 @@ def headlines():
     yield f"that pilot touches nothing in {one('careless_flaws', 'runs'):,} runs"
     yield not one("careless_flaws", "contacts") and not any(column("flaws", "contacts"))
     failed, runs = (sum(column("flaws", key)) for key in ("failed", "runs"))
-    yield f"did not arrive in time in {failed} of {runs} further runs"
+    yield f"end outside a goal's heading tolerance in {failed} of {runs} further runs"
 
     seen, runs = (sum(column("sensors", key)) for key in ("touched what was in view", "runs"))
     yield f"has had in view in {seen} of {runs:,} runs"
