@@ -71,14 +71,20 @@ def goal(machine: Machine, seed: int) -> dict[str, Any]:
 
 
 def settle(keys: dict[str, Any]) -> Outcome:
-    """Drive until the robot has stood at its goal for a while, as its odometry has it."""
+    """Drive until the robot has stood at its goal for a while, as its odometry has it.
+
+    It must say that it has arrived, and from then on stay within the tolerances.
+    """
     sim, (x, y, heading), moved = Stepper(keys), keys["soft"]["goal"]["at"], 0.0
     for step in sim.drive():
         moved, end = moved if step.sent == Twist() else step.t, sim.odometry
         error = max(
             math.dist(end[:2], (x, y)), abs(math.remainder(end.heading - heading, math.tau))
         )
-        if step.t > moved + _SETTLED and error < _TOLERANCE:
+        has_arrived = sim.controller.mode == "tracking"
+        if has_arrived and error >= _TOLERANCE:
+            return sim.outcome(False) | {"failure": f"it claimed to be there, {error:.2f} off"}
+        if has_arrived and step.t > moved + _SETTLED:
             return sim.outcome(True) | {"seconds": None, "goal": moved}
     return sim.outcome(False)
 

@@ -10,7 +10,7 @@ import numpy as np
 from hs_controller.constraints.base import Constraint
 from hs_controller.constraints.dock import Dock
 from hs_controller.geometry.body import Body
-from hs_controller.geometry.poses import STILL, Twist
+from hs_controller.geometry.poses import STILL, State, Twist
 from hs_controller.geometry.vectors import Vector, dot
 from hs_controller.planner.base import NO_PATH, Planner
 from hs_controller.planner.constants import FARTHEST
@@ -162,8 +162,14 @@ class Navigator(Planner):
             self._source.move_on()
 
     def _is_there(self, task: Task, predicted: PredictedState) -> bool:
-        """Whether the robot is within the tolerances, and as near as it is going to get."""
-        router, miss = self._router, task.miss(predicted.pose)
+        """Whether the robot will stop within the tolerances, as near as it is going to get.
+
+        Its measured twist is carried on for all the time of a stop. That gives twice the distance
+        of an even stop, which leaves room for a base that lags.
+        """
+        router, twist = self._router, cast(State, predicted.measured).twist
+        rest = predicted.pose.moved(twist, predicted.delay + self._limits.stopping_time(twist))
+        miss = max(task.miss(predicted.pose), task.miss(rest))
         is_able = self.state not in (TaskState.NOT_RESPONDING, TaskState.ARRIVED)
         if self._leaves_to_law or not is_able or miss >= 1.0:
             return False

@@ -134,6 +134,7 @@ class TwistBase(MobileBase):
             fit.latency_doubt,
             deadband.speed.bound,
             deadband.min_turn_rate,
+            odometry.turn_scale,
         )
 
     def command(

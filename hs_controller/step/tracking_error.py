@@ -138,6 +138,8 @@ class Tracking(NamedTuple):
     """Seconds by which the true latency may still differ from that."""
     min_speed: float = 0.0
     min_turn_rate: float = 0.0
+    turn_scale: float = 1.0
+    """The true turn over the odometry's. It is a factor of `turn_gain`."""
 
 
 PERFECT = Tracking()

@@ -46,6 +46,12 @@ def test_a_flawed_base_passes_a_door_and_finishes_a_goal(row):
     assert flaws.settle(flaws.goal(machine, 1))["arrived"]
 
 
+@pytest.mark.parametrize("row", ["jerk", "turn gain 0.7, no gyro"])
+def test_a_base_that_may_turn_past_its_goal_arrives_only_where_it_will_stay(row):
+    outcome = flaws.settle(flaws.goal(flaws.flawed("rover", row), 7))
+    assert outcome["arrived"] and outcome["goal"] < 7.5
+
+
 @pytest.mark.parametrize(("late", "declared", "gain"), [(1, 0.38, 1), (4, 0.1, 0.6), (2, 0.1, 1.5)])
 def test_the_latency_and_the_turn_gain_are_learnt(late, declared, gain):
     machine = ROVER._replace(late=late, latency=declared, flaws=Flaws(turn_gain=gain))

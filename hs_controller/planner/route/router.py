@@ -134,8 +134,11 @@ class Router:
 
     def recover(self, tries: int) -> None:
         """Plan anew after a stall, beginning with a manoeuvre. From the second try in one place,
-        the way ahead also costs more, so that another may be preferred."""
-        progress = self.progress
+        the way ahead also costs more, so that another may be preferred.
+
+        A robot that has driven all of its route was not obstructed, so it first tries a plain one.
+        """
+        progress, tries = self.progress, tries - self.is_at_end
         if tries > 1 and progress:
             self._failures.append(progress.place_beyond(progress.arc))
         self._request(tries=tries)

@@ -96,12 +96,11 @@ class RouteWatch:
         """Return a view that something now stands right across, as the turn to face that."""
         for t, part, remaining in self._views:
             if abs(scene.t - t) < 2 * _VIEWS * REVIEW and len(part.points) > 2:
-                arcs, radius = part.arcs, limits.inflation.radius
-                blocked = arcs[_clearances(part.points, scene, limits) < -radius / 2]
-                if len(blocked) and blocked[0] + 2.0 * radius < arcs[-1]:
+                arcs, first = part.arcs, first_blocked(part.points, scene, limits)
+                if first < len(arcs) and arcs[first] + 2.0 * limits.inflation.radius < arcs[-1]:
                     self._views.clear()
                     remaining -= abs(scene.here - part.points.item(0))
-                    heading = part.headings.item(arcs.searchsorted(blocked[0]))
+                    heading = part.headings.item(first)
                     return _View(
                         scene.t, Stretch.turn(part.points.item(0), heading, heading), remaining
                     )

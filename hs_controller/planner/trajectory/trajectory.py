@@ -132,8 +132,10 @@ class Trajectory:
             bisect_left(self._knots, each) for each in (done, done + limits.radius + pace)
         )
         gap = min(self._gaps[max(first - 1, 0) : end + 1])
-        pose = self.pose if self.trace.direction else predicted.pose
-        return Setpoint(pose, unit.scaled(pace), gap)
+        if self.trace.direction:
+            return Setpoint(self.pose, unit.scaled(pace), gap)
+        # A turn on the spot ends by the odometry's heading, so its pace is the odometry's too.
+        return Setpoint(predicted.pose, unit.scaled(pace * predicted.tracking.turn_scale), gap)
 
     def forecast(
         self, twist: Twist, times: np.ndarray, caps: np.ndarray

@@ -65,7 +65,7 @@ class Lidar(Sensor[Scan]):
     def forget(self) -> None:
         super().forget()
         self.deskewer.restart()
-        self._tracker.restart()
+        self._tracker.forget()
 
     def resize(self, body: Body, sight: float) -> None:
         super().resize(body, sight)

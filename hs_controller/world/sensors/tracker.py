@@ -176,6 +176,11 @@ class Tracker:
         self._tracks = []
         self._changes = None
 
+    def forget(self) -> None:
+        """Also drop the returns that are in doubt, as their places no longer hold."""
+        self.restart()
+        self._unproven = NO_OBSTACLES.centers
+
     def shift(self, transform: Pose) -> None:
         """Move all that it remembers."""
         self._detector.shift(transform)
