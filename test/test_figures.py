@@ -58,13 +58,15 @@ def headlines():
     )
     yield f"crosses {runs - failed} of {runs} BARN worlds by lidar alone"
     yield f"with no contact, and scores {score:.2f}"
+    runs, failed = (one("gazebo", key, "jackal with no gyro") for key in ("runs", "failed"))
+    yield f"Without a gyro it arrives in {runs - failed} of {runs}"
     yield f"touches nothing in {min(column('gazebo', 'runs', '.*careless'))} runs each"
     yield not any(column("gazebo", "contacts"))
 
     yield f"that pilot touches nothing in {one('careless_flaws', 'runs'):,} runs"
     yield not one("careless_flaws", "contacts") and not any(column("flaws", "contacts"))
     failed, runs = (sum(column("flaws", key)) for key in ("failed", "runs"))
-    yield f"end outside a goal's heading tolerance in {failed} of {runs} further runs"
+    yield f"{failed} of {runs} further runs fail"
 
     seen, runs = (sum(column("sensors", key)) for key in ("touched what was in view", "runs"))
     yield f"has had in view in {seen} of {runs:,} runs"
@@ -106,6 +108,8 @@ def headlines():
     yield f"docks within {off:.1f} cm in {runs - failed} of {runs} runs"
     yield f"In {one('shift', 'hours'):.0f} simulated hours"
     yield f"drives {one('shift', 'rounds')} rounds unaided"
+    yield f"touch it {one('shift', 'touched by a walker')} times"
+    yield f"in {one('shift', 'missed a goal')} rounds it passes a goal too far off"
 
 
 @pytest.mark.parametrize("claim", list(headlines()), ids=lambda claim: str(claim)[:40])
