@@ -10,7 +10,7 @@ import numpy as np
 from hs_controller.geometry.poses import Twist
 from hs_controller.planner.constants import RESERVE, SETTLING, STEERING_ERROR
 from hs_controller.robots.planar import PlanarModel
-from hs_controller.scenario.loading import Scenario
+from hs_controller.scenario.loading import Bounds, Scenario
 from hs_controller.scenario.settings import body_margin
 
 Size = TypeVar("Size", float, np.ndarray)
@@ -71,18 +71,24 @@ class MotionLimits(NamedTuple):
         speed, clearance = min(limits.speed, speed), scenario["robot"]["clearance"]
         speed = keys["escape_speed"] if speed == math.inf else speed
         turn_rate = min(limits.turn_rate, speed * model.max_curvature)
+        turn_rate = _UNLIMITED_TURN_RATE if turn_rate == math.inf else turn_rate
+        cornering = limits.lateral_acceleration
+        if scenario.bounds is not Bounds.FOOTPRINT and model.offset:
+            # The hard term cannot brake a control point that a bend accelerates by more than this.
+            cornering = min(cornering, model.agility.braking)
+            turn_rate = min(turn_rate, math.sqrt(model.agility.braking / model.offset))
         half_width = max(body.half_width, body_margin(scenario), _SMALLEST)
         turning = body.circumscribed_radius - body.half_width
         falloff = turning + max(2.0 * clearance, half_width / 3)
         return MotionLimits(
             speed=speed,
             reverse_speed=min(limits.reverse_speed, speed),
-            turn_rate=_UNLIMITED_TURN_RATE if turn_rate == math.inf else turn_rate,
+            turn_rate=turn_rate,
             acceleration=min(model.acceleration.forward, model.agility.acceleration),
             turn_acceleration=model.acceleration.angular,
             braking=model.braking.braking,
             turn_braking=model.braking.angular,
-            lateral_acceleration=limits.lateral_acceleration,
+            lateral_acceleration=cornering,
             curvature=model.max_curvature,
             curvature_rate=model.curvature_rate,
             can_strafe=any(motion.side_speed for motion in model.primitives()),

@@ -103,6 +103,10 @@ def test_the_control_point_keeps_its_margin_when_driven_fast_into_a_corner(seed)
     assert least_alpha(seed) > 0.1
 
 
+def test_a_planned_turn_does_not_swing_the_control_point_into_a_shape_that_comes_on():
+    assert least_alpha(41) > 0
+
+
 def test_a_manoeuvre_keeps_the_margin_too():
     assert least_alpha(95) > 0.1
 
