@@ -64,7 +64,7 @@ def headlines():
     yield not any(column("gazebo", "contacts"))
 
     yield f"that pilot touches nothing in {one('careless_flaws', 'runs'):,} runs"
-    yield not one("careless_flaws", "contacts") and not any(column("flaws", "contacts"))
+    yield not one("careless_flaws", "contacts") and not any(column("flaws", "failed"))
     failed, runs = (sum(column("flaws", key)) for key in ("failed", "runs"))
     yield f"{failed} of {runs} further runs fail"
 
