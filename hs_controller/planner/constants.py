@@ -154,6 +154,9 @@ MOVING = 0.2
 IN_STEP = 0.5
 """m/s within which a mover at a soft set's middle moves with that set, as the followed person."""
 
+BLIND_SPEED = 0.3
+"""m/s at which a swerve may reverse where no lidar looks. Someone may have come there unseen."""
+
 CREEPING = 0.03
 """m/s from which a soft constraint counts as moving."""
 

@@ -7,7 +7,6 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from hs_controller.geometry.poses import Twist
 from hs_controller.planner.constants import RESERVE, SETTLING, STEERING_ERROR
 from hs_controller.robots.planar import PlanarModel
 from hs_controller.scenario.loading import Bounds, Scenario
@@ -141,10 +140,6 @@ class MotionLimits(NamedTuple):
     def stopping_distance(self, speed: float) -> float:
         """Return the metres in which it comes to rest at ease."""
         return speed * speed / (2.0 * RESERVE * self.braking)
-
-    def stopping_time(self, twist: Twist) -> float:
-        """Return the seconds in which it brakes from a twist."""
-        return abs(twist.velocity) / self.braking + abs(twist.turn_rate) / self.turn_braking
 
     def turn(self, angle: float, delay: float) -> float:
         """Return the turn rate at which to close an angle, and come to rest."""

@@ -168,7 +168,7 @@ class Navigator(Planner):
         of an even stop, which leaves room for a base that lags.
         """
         router, twist = self._router, cast(State, predicted.measured).twist
-        rest = predicted.pose.moved(twist, predicted.delay + self._limits.stopping_time(twist))
+        rest = predicted.pose.moved(twist, predicted.delay + self._model.braking_time(twist))
         miss = max(task.miss(predicted.pose), task.miss(rest))
         is_able = self.state not in (TaskState.NOT_RESPONDING, TaskState.ARRIVED)
         if self._leaves_to_law or not is_able or miss >= 1.0:

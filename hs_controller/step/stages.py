@@ -132,6 +132,8 @@ class Layout(NamedTuple):
     beside: AllOf[complex]
     """The soft constraints that stand beside a goal or a path."""
     zones: Sequence[Zone] = ()
+    is_blind_behind: Callable[[], bool] = lambda: False
+    """Whether it relies on sensors, and none would see a mover behind the body."""
 
 
 class Snapshot(NamedTuple):

@@ -134,6 +134,7 @@ class World:
             soft,
             AllOf(beside, smoothing),
             self.zones,
+            lambda: bool(hard_sensors) and not any(each.tracks_behind for each in hard_sensors),
         )
 
     def snapshot(self, t: float, predicted: PredictedState, dock: Dock | None = None) -> Snapshot:

@@ -132,13 +132,14 @@ class Router:
         self._had_trajectory = bool(self.progress and self.progress.trajectory)
         return gained
 
-    def recover(self, tries: int) -> None:
+    def recover(self, stalls: int) -> None:
         """Plan anew after a stall, beginning with a manoeuvre. From the second try in one place,
         the way ahead also costs more, so that another may be preferred.
 
-        A robot that has driven all of its route was not obstructed, so it first tries a plain one.
+        A robot that has driven all of its route was not obstructed. So its first stall there counts
+        as no try, and it takes a plain route.
         """
-        progress, tries = self.progress, tries - self.is_at_end
+        progress, tries = self.progress, stalls - 1 if self.is_at_end else stalls
         if tries > 1 and progress:
             self._failures.append(progress.place_beyond(progress.arc))
         self._request(tries=tries)

@@ -14,7 +14,15 @@ from hs_controller.constraints.zones import speed_at
 from hs_controller.geometry.body import Body
 from hs_controller.geometry.poses import STILL, Twist
 from hs_controller.geometry.vectors import clip, dot, shorten
-from hs_controller.planner.constants import CLOSING, CREEPING, IN_STEP, PERSON, RESERVE, ZONE_SHARE
+from hs_controller.planner.constants import (
+    BLIND_SPEED,
+    CLOSING,
+    CREEPING,
+    IN_STEP,
+    PERSON,
+    RESERVE,
+    ZONE_SHARE,
+)
 from hs_controller.planner.costs.scene import Scene
 from hs_controller.planner.limits import MotionLimits
 from hs_controller.planner.soft_target import SoftTarget
@@ -39,7 +47,7 @@ class Chooser:
         self._model = model
         self._top = limits
         self.limits = limits
-        """With the speed of any zone that the body is in."""
+        """With the speed of any zone that the body is in, and a swerve's in reverse."""
         self._avoidance = Avoidance(body, side)
         self._movers = movers_of((), 0.0)
         self._share = RESERVE  # of its top speed, that it has lately been allowed
@@ -58,6 +66,9 @@ class Chooser:
             movers = movers.only(gaps < reach + np.abs(movers.velocities) * TIMES[-1])
         self._movers = movers
         self.gives_way = bool(len(movers.centers) and gaps.min() < 3.0 * limits.radius)
+        if (len(movers.centers) or self.choice) and scene.layout.is_blind_behind():
+            reverse_speed = min(self.limits.reverse_speed, BLIND_SPEED)
+            self.limits = self.limits._replace(reverse_speed=reverse_speed)
         pace = self._share * limits.speed
         return scene._replace(here=here, pace=pace, has_movers=len(movers.centers) > 0)
 

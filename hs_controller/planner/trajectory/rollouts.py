@@ -74,8 +74,7 @@ def rollouts(
         resumed = intent.steer(time, Poses(places, headings), arcs)
         speeds, bearings = swerves.wanted(predicted.t + time, resumed)
         if limits.can_strafe:
-            sideways = np.abs(speeds * np.sin(bearings - headings)) + 1e-9
-            speeds = speeds * np.minimum(limits.side_speed / sideways, 1.0)
+            speeds = _strafing(speeds, bearings - headings, limits)
             change = speeds * np.exp(1j * bearings) - velocities
             change *= np.minimum(most / (np.abs(change) + 1e-9), 1.0)
             moves = (velocities + change / 2) * STEP
@@ -103,10 +102,18 @@ def first_twist(
     speeds, bearings = swerve.wanted(predicted.t, resumed)
     errors = wrapped(bearings - now.headings)
     if limits.can_strafe:
-        velocity = rect(speeds.item(), errors.item())
+        velocity = rect(_strafing(speeds, errors, limits).item(), errors.item())
         return Twist(velocity.real, 0.0, velocity.imag)
     present = np.array([predicted.twist.speed]) if limits.can_spin else speeds
     return Twist(speeds.item(), _turn_rates(errors, present, limits).item())
+
+
+def _strafing(speeds: np.ndarray, angles: np.ndarray, limits: MotionLimits) -> np.ndarray:
+    """Return speeds at some angles to the heading, within the limits to the side and the rear."""
+    sideways = _sizes(speeds * np.sin(angles))
+    backward = _sizes(np.minimum(speeds * np.cos(angles), 0.0))
+    shares = np.minimum(limits.side_speed / sideways, (limits.reverse_speed + 1e-9) / backward)
+    return np.asarray(speeds * np.minimum(shares, 1.0))
 
 
 def _changes(

@@ -86,6 +86,11 @@ class Sensor(Solid, ABC, Generic[Message]):
         so the guard heeds them too, until the next reading."""
         self.forget()
 
+    @property
+    def tracks_behind(self) -> bool:
+        """Whether it would see a mover behind the body."""
+        return False
+
     @abstractmethod
     def view(self, message: Message, mount: Mount, measured: Measured) -> View:
         """Return what a message shows, in the odometry's frame. Raises ValueError if nothing."""

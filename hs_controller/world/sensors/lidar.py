@@ -41,6 +41,7 @@ _GROUP = 6  # clusters; so few, with no wall among them, may be people who walk 
 _SPECKS = 3  # of dust, that may by chance lie so near each other that they seem one cluster
 _GRAZING = 0.07  # radians to a beam, within which a return lies on no true surface
 _LEG = 0.06  # metres between beams, from which one beam alone may find a walker's leg
+_BEHIND = 0.5  # radians either side of the rear, of which it must see half to track what is there
 _PERSON = 0.6  # metres about a moving point, within which the others may move too
 
 
@@ -65,7 +66,19 @@ class Lidar(Sensor[Scan]):
     def forget(self) -> None:
         super().forget()
         self.deskewer.restart()
-        self._tracker.forget()
+        self._tracker.restart()
+
+    def relocate(self, jump: Pose) -> None:
+        super().relocate(jump)
+        self._tracker.relocate(jump)
+
+    @property
+    def tracks_behind(self) -> bool:
+        if self._sweep is None:
+            return False
+        fan = self._sweep.fan
+        is_behind = (np.cos(fan.bearings) < -np.cos(_BEHIND)) & ~np.isnan(fan.reaches)
+        return bool(np.count_nonzero(is_behind) * fan.spacing > _BEHIND)
 
     def resize(self, body: Body, sight: float) -> None:
         super().resize(body, sight)

@@ -176,10 +176,9 @@ class Tracker:
         self._tracks = []
         self._changes = None
 
-    def forget(self) -> None:
-        """Also drop the returns that are in doubt, as their places no longer hold."""
-        self.restart()
-        self._unproven = NO_OBSTACLES.centers
+    def relocate(self, jump: Pose) -> None:
+        """Keep the returns of what may stand at both places that a jump of the pose allows."""
+        self._unproven = np.append(self._unproven, jump.place(self._unproven))
 
     def shift(self, transform: Pose) -> None:
         """Move all that it remembers."""
