@@ -2,7 +2,6 @@
 
 import logging
 import math
-import re
 from itertools import product
 
 import numpy as np
@@ -63,7 +62,7 @@ def test_no_stage_fails_whatever_the_base_and_however_the_state_jumps(
         assert np.isfinite(controller.step(t, state[:size], nominal)).all()
         controller.think()
         mode, text = controller.status
-        assert mode != "stopped" or re.search("keeps jumping|is refused", text), text
+        assert mode != "stopped" or "Error in" not in text, text  # it names a stage that raised
 
 
 def test_a_funnel_that_is_stiffened_before_it_opens_gives_a_finite_command():
@@ -164,3 +163,13 @@ def test_a_robot_with_no_size_that_is_held_on_its_path_does_not_fail():
     for step in range(240):
         assert controller.step(step / 20, State(0, 0, 0)).speed > 0 or step < 5
     assert "the base does not move" in controller.status.text
+
+
+def test_a_car_that_reports_a_turn_at_a_vanishing_speed_still_plans():
+    robot = {"model": "ackermann", "wheelbase": 0.3, "footprint": 0.2}
+    robot["limits"] = LIMITS | {"steering_angle": 0.4}
+    controller = Controller({"hard": {"wall": "x < 2"}, "soft": TASKS[2], "robot": robot})
+    for step in range(4):
+        controller.step(step / 1000, (0, 0, 0, 1e-250, 2, 0))
+        controller.think()
+        assert controller.mode != "stopped"

@@ -25,7 +25,7 @@ def steps_to_maximum(constraint: Constraint[V], t: float, x: V, step: V, rise: f
     steps = rise / (rise + fall) if rise + fall > 0.0 else math.inf
     for _ in range(_MOST_SECANTS if steps < 1.0 else 0):
         fall = -dot(constraint.peek(t, x + step * steps)[1], step)
-        if fall < _LEVEL * rise:
+        if fall <= _LEVEL * rise:
             break
         steps *= rise / (rise + fall)
     return steps

@@ -139,7 +139,7 @@ class Guard:
         (constraint, reading), model, motion = bound, self._model, candidate.motion
         (alpha, gradient, _), speed = reading, abs(model.velocity(predicted, motion))
         time = model.agility.horizon(predicted.delay) + model.braking_time(motion) / 2
-        time += candidate.preview / speed
+        time += candidate.preview / (speed + 1e-9)
         floor = min(alpha, max(min(alpha, self._band) / 2, self._clearance * abs(gradient))) - 1e-9
         if constraint.is_still_distance and alpha - speed * time > floor:
             return None

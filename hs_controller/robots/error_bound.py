@@ -64,8 +64,9 @@ def arc_error(
         acceleration, scale = stop.acceleration[i], gain if i else 1.0
         slower, faster, wait = stop.lag.slower[i], stop.lag.faster[i], waits[i]
         unbraked = max(wait - predicted.hold, 0.0)  # seconds of braking that the axis misses
-        grown = arc[i] * unbraked / (stop.braking_time or math.inf)
-        while_waiting = faster * wait + grown * unbraked / 2.0
+        ramp = min(unbraked, stop.braking_time)  # after which the command falls no further
+        grown = arc[i] * ramp / (stop.braking_time or math.inf)
+        while_waiting = faster * wait + grown * (unbraked - ramp / 2.0)
         left, while_held = closing(faster, acceleration, predicted.hold)
         while_braking = (left + grown) ** 2 / (2.0 * acceleration * reserve)
         while_slower = slower * wait + slower * slower / (2.0 * acceleration)

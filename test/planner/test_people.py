@@ -61,3 +61,11 @@ def test_a_run_among_movers_repeats_exactly():
     first, second = ([step.sent for step in Stepper(keys).drive(seconds=1.5)] for _ in range(2))
     assert first == second
     assert np.abs(first)[:, 1].max() > 0.2
+
+
+@pytest.mark.parametrize(("view", "is_blind"), [(270, True), (360, False)])
+def test_it_backs_away_slowly_unless_a_lidar_looks_behind(view, is_blind):
+    person = corridors.walker(8 + 0j, -0.9)
+    keys = corridors.corridor(ROVER._replace(view=view), 1.0, person)
+    fastest = max(-step.sent.speed for step in Stepper(keys).drive(seconds=9))
+    assert 0.1 < fastest < 0.33 if is_blind else fastest > 0.5

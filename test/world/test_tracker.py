@@ -16,6 +16,8 @@ from hs_controller import Twist
 from hs_controller.constraints.movers import movers_of
 from hs_controller.geometry.poses import Pose
 from hs_controller.world.kalman import KalmanFilter
+from hs_controller.world.sensors.tracker import Tracker
+from hs_controller.world.sensors.view import View
 
 from driving import Sim
 
@@ -111,3 +113,21 @@ def test_legs_leave_no_trail_in_a_lidar_that_mostly_has_no_return(seed):
     modes = [sim.controller.mode for _ in sim.drive(seconds=10, pilot=lambda t, _: Twist(0.25))]
     assert "violated" not in modes
     assert sim.state.x > 2.1
+
+
+def test_what_may_stand_is_doubted_at_both_places_after_a_jump_of_the_pose():
+    bearings, tracker = np.linspace(-1, 1, 201), Tracker(0.2)
+
+    def view(origin, heading, reaches):
+        points = origin + reaches * np.exp(1j * (bearings + heading))
+        return View(origin, bearings + heading, reaches, 0.1, 10.0, points)
+
+    for step in range(9):  # it moves 0.4 m, which proves nothing
+        reaches = np.where(np.abs(bearings - step / 40) < 0.1, 2.0, 5.0)
+        movement = tracker.update(step / 10, view(0j, 0.0, reaches), 0.0)
+    assert movement.is_moving.any()
+    tracker.restart()
+    tracker.relocate(Pose(3j))
+    doubted = tracker.update(0.9, view(0j, np.pi, np.full(201, 5.0)), np.pi).doubted
+    for place in (2 + 0.4j, 2 + 3.4j):
+        assert np.abs(doubted - place).min() < 0.1

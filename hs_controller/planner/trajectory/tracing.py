@@ -83,7 +83,7 @@ class Tracer:
     ) -> Trace:
         limits, stretch, last = self._limits, self.stretch, arc + length
         rows = [] if is_on else [(*pose, arc)]
-        curvature = twist.turn_rate / twist.speed if twist.speed else 0.0
+        curvature = clip(twist.turn_rate / twist.speed, limits.curvature) if twist.speed else 0.0
         steps = int((2 * length + math.pi * limits.turning_room) / (limits.look / 2))
         is_complete = False
         while steps and arc < last and not is_complete:
