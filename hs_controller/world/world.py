@@ -115,7 +115,8 @@ class World:
             _hard_name(n): each for n, each in solids.items()
         }
         if hard_sensors := [each for each in self.sensors if self._is_hard(each)]:
-            self.obstacles[UNSEEN] = UnknownSpace(self.seen, hard_sensors)
+            clearance = scenario["robot"]["clearance"]
+            self.obstacles[UNSEEN] = UnknownSpace(self.seen, hard_sensors, clearance)
         if self.seen:
             self.seen.resize(*seen_scale(scenario))
         for key, route in self.sources.items():

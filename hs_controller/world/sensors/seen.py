@@ -2,27 +2,24 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
-from hs_controller.constraints.solid import Obstacles
 from hs_controller.geometry.body import Body
 from hs_controller.geometry.poses import ORIGIN, Pose
 from hs_controller.world.sensors.view import View
 
-_SIGHT = 48  # cells from the robot that a view marks
-_SIDE = 6 * _SIGHT  # cells a side of the grid, which travels with the robot
+_COARSEST = 0.075  # metres; between the discs of larger cells, a corner of the body could pass
+_FEWEST, _MOST = 48, 128  # cells from the robot that a view marks
 _LEEWAY = 6  # cells that the robot moves before the marked window follows
-_UNSEEN, _BACKING, _SEEN = range(3)  # what a cell is; a backing one lies just behind a surface
-_DEPTH = 2.0  # cells behind a surface that back it
-_COVER = 0.5**0.5  # cells of radius, that cover a cell
-_INNER = np.pad(np.ones((2 * _SIGHT - 1,) * 2, bool), 1)  # the window without its rim
 
 
 class Seen:
     """A grid of fixed size, so its memory is bounded on a drive of any length.
 
     `sight` is how far about the robot it is marked. The circle of radius `start`, about the place
-    where the first view was taken, counts as seen.
+    where the first view was taken, counts as seen. A cell is seen if its middle is.
     """
 
     def __init__(self, sight: float, start: float) -> None:
@@ -31,13 +28,14 @@ class Seen:
 
     def forget(self) -> None:
         """Begin again."""
-        self._cells = np.zeros((_SIDE, _SIDE), np.uint8)
+        self._cells = np.zeros((self._side, self._side), bool)
         self._corner: complex | None = None  # the middle of cell [0, 0]
         self._middle = 0j  # of the marked window
         self._least = 0.0  # metres from there to the edge, or to the window's rim
         self._frame = ORIGIN  # of the grid, in the odometry's
         self._edge = np.empty(0, complex)
-        self._radii = np.empty(0)
+        self.edge = self._edge
+        """The middles of the unseen cells that border on seen ones. Each change is a new array."""
         self._start_circle = 0j, 0.0
         self._is_provisional = False  # whether it rests on single views
 
@@ -45,12 +43,15 @@ class Seen:
         """Take another sight. A new cell is seen only if the old cells about its middle were."""
         cell, cells, corner = self.cell, self._cells, self._corner
         self._scale(sight, start)
-        if corner is None or self.cell == cell:
+        if corner is None:
+            self.forget()
             return
-        self._corner = self._middle - _SIDE // 2 * complex(self.cell, self.cell)
-        steps, offset = np.arange(_SIDE) * (self.cell / cell), (self._corner - corner) / cell
+        if self.cell == cell and len(cells) == self._side:
+            return
+        self._corner = self._middle - self._side // 2 * complex(self.cell, self.cell)
+        steps, offset = np.arange(self._side) * (self.cell / cell), (self._corner - corner) / cell
         columns, rows = (
-            np.floor(steps + each).clip(-1, _SIDE - 1).astype(int) + 1
+            np.floor(steps + each).clip(-1, len(cells) - 1).astype(int) + 1
             for each in (offset.real, offset.imag)
         )
         padded = np.pad(cells, 1)
@@ -61,27 +62,23 @@ class Seen:
         self._find_edge(window.flatten(), middle)
 
     @property
-    def edge(self) -> np.ndarray:
-        """The middles of the unseen cells that border on seen ones."""
-        return self._edge if self._frame is ORIGIN else self._frame.place(self._edge)
-
-    @property
     def reach(self) -> float:
         """Metres from the robot within which its edge is kept."""
-        return (_SIGHT + _LEEWAY) * self.cell * 2**0.5
+        return (self._half + _LEEWAY) * self.cell * 2**0.5
 
     def shift(self, transform: Pose) -> None:
         """Move the whole grid."""
         self._frame = transform.compose(self._frame)
+        self.edge = self._frame.place(self._edge)
 
     def unmark(self, places: np.ndarray) -> None:
         """Make the cells at some places unseen."""
         if self._corner is not None:
             cells = np.round((self._frame.local(places) - self._corner) / self.cell)
             rows, columns = cells.imag.astype(int), cells.real.astype(int)
-            is_on = (np.minimum(rows, columns) >= 0) & (np.maximum(rows, columns) < _SIDE)
+            is_on = (np.minimum(rows, columns) >= 0) & (np.maximum(rows, columns) < self._side)
             rows, columns = rows[is_on], columns[is_on]
-            self._cells[rows, columns] = _UNSEEN
+            self._cells[rows, columns] = False
 
     def add(self, view: View, previous: View | None, pose: Pose, body: Body) -> None:
         """Mark the ground under the body, and what both a view and the sensor's last one cover.
@@ -97,33 +94,34 @@ class Seen:
         starts_over = is_first or (self._is_provisional and previous is not None)
         if not starts_over and abs(center - self._middle) < _LEEWAY * self.cell:
             center = self._middle
-            distances, reaches = view.look(self._edge)
-            depths = (self._radii > 0.0) * (_DEPTH * self.cell)
-            if not (is_over_edge or np.count_nonzero(distances <= reaches + depths)):
+            if not (is_over_edge or np.count_nonzero(_shown(view, self._edge))):
                 return  # to see anything new, a beam must cross the edge
         window, middle = self._window(center)
         if is_first:
             self._start_circle = center, self._start
         if starts_over:
-            self._cells[:], self._is_provisional = _UNSEEN, previous is None
+            self._cells[:] = False
+            self._is_provisional = previous is None
             self._mark_start(window, middle)
         cells = window.flatten()
-        (unsure,) = (cells != _SEEN).nonzero()
-        places, before = self._offsets.take(unsure) + middle, cells[unsure]
-        shown = self._shown(view, places)
-        (new,) = (shown > before).nonzero()
-        if previous and len(new):
-            shown[new] = np.minimum(shown[new], self._shown(previous, places[new]))
+        (unseen,) = (~cells).nonzero()
+        places = self._offsets.take(unseen) + middle
+        shown = _shown(view, places)
+        if previous and len(new := shown.nonzero()[0]):
+            shown[new] = _shown(previous, places[new])
         if is_over_edge:
-            shown[body.gaps(pose.local(places)) <= 0.0] = _SEEN
-        cells[unsure] = np.maximum(before, shown)
+            shown |= body.gaps(pose.local(places)) <= 0.0
+        cells[unseen] = shown
         window[:] = cells.reshape(window.shape)
         self._find_edge(cells, middle)
 
     def _scale(self, sight: float, start: float) -> None:
-        self.cell = sight / (_SIGHT - _LEEWAY)
+        self._half = min(max(math.ceil(sight / _COARSEST) + _LEEWAY, _FEWEST), _MOST)
+        self._side = 6 * self._half  # cells of the grid, which travels with the robot
+        self._inner = np.pad(np.ones((2 * self._half - 1,) * 2, bool), 1)  # the window, but its rim
+        self.cell = sight / (self._half - _LEEWAY)
         self._start = start
-        steps = np.arange(-_SIGHT, _SIGHT + 1)
+        steps = np.arange(-self._half, self._half + 1)
         self._offsets = (steps + 1j * steps[:, None]) * self.cell
 
     def _is_over_edge(self, pose: Pose, body: Body) -> bool:
@@ -134,69 +132,69 @@ class Seen:
 
     def _mark_start(self, window: np.ndarray, middle: complex) -> None:
         center, radius = self._start_circle
-        beyond = np.abs(self._offsets + middle - center) - radius
-        np.maximum(window, (beyond <= self.cell).view(np.uint8) + (beyond <= 0.0), out=window)
+        window |= np.abs(self._offsets + middle - center) <= radius
 
-    def _shown(self, view: View, places: np.ndarray) -> np.ndarray:
-        """Return what a view shows each place to be."""
-        distances, reaches = view.look(places)
-        return (distances <= reaches).view(np.uint8) + (distances <= reaches + _DEPTH * self.cell)
-
-    def _find_edge(self, cells: np.ndarray, middle: complex) -> None:
-        """An unseen cell is an obstacle as wide as itself.
-
-        One that backs a surface is a mere point, so that it does not narrow a door. The window's
-        `cells` are given row after row.
-        """
-        is_seen, row = cells == _SEEN, len(_INNER)
+    def _find_edge(self, is_seen: np.ndarray, middle: complex) -> None:
+        """The window's cells are given row after row."""
+        row = len(self._inner)
         is_edge = is_seen[2 * row :] | is_seen[: -2 * row]
         is_edge |= is_seen[row + 1 : 1 - row] | is_seen[row - 1 : -1 - row]
-        is_edge &= (~is_seen & _INNER.ravel())[row:-row]
+        is_edge &= (~is_seen & self._inner.ravel())[row:-row]
         edge = is_edge.nonzero()[0] + row
         offsets = self._offsets.take(edge)
         self._edge = offsets + middle
+        self.edge = self._edge if self._frame is ORIGIN else self._frame.place(self._edge)
         self._middle = middle
-        self._radii = (cells[edge] == _UNSEEN) * (_COVER * self.cell)
-        self._least = float(np.abs(offsets).min(initial=_SIGHT * self.cell))
+        self._least = float(np.abs(offsets).min(initial=self._half * self.cell))
 
     def cells(self) -> tuple[np.ndarray, float, Pose]:
         """Return which cells are seen, their size, and the pose of the grid's corner."""
         corner = (self._corner or 0j) - complex(self.cell, self.cell) / 2
-        return self._cells == _SEEN, self.cell, self._frame.compose(Pose(corner))
+        return self._cells.copy(), self.cell, self._frame.compose(Pose(corner))
 
-    def near(self, t: float, center: complex, reach: float, time: float) -> Obstacles | None:
-        """Return the edge, if any is within reach. Where the marked window ends, so does sight."""
-        if self._corner is None:
-            return None
-        reach += abs(center - self._frame.place(self._middle)) + self.cell
-        if reach < self._least:
-            return None
-        if reach <= _SIGHT * self.cell:
-            return Obstacles(self.edge, self._radii)
+    def beyond_start(self, places: np.ndarray) -> np.ndarray:
+        """Return how far some places are outside the circle that counted as seen at first."""
+        center, radius = self._start_circle
+        return np.asarray(np.abs(places - self._frame.place(center)) - radius)
+
+    def has_edge_near(self, center: complex, reach: float) -> bool:
+        """Whether the edge or the rim may be within reach of a centre."""
+        return self._corner is not None and reach + self._off_middle(center) >= self._least
+
+    def rim(self, center: complex, reach: float) -> np.ndarray:
+        """Return the marked window's outermost cells, if any may be in reach. Sight ends there."""
+        if reach + self._off_middle(center) <= self._half * self.cell:
+            return np.empty(0, complex)
         rim = np.concatenate([self._offsets[[0, -1]], self._offsets[:, [0, -1]].T]).ravel()
-        return Obstacles(
-            np.append(self.edge, self._frame.place(rim + self._middle)),
-            np.append(self._radii, np.zeros(len(rim))),
-        )
+        return self._frame.place(rim + self._middle)
+
+    def _off_middle(self, center: complex) -> float:
+        return abs(center - self._frame.place(self._middle))
 
     def _window(self, center: complex) -> tuple[np.ndarray, complex]:
         """Return the cells in sight, and the middle one's place. Near its rim the grid moves on."""
-        half = _SIDE // 2
+        middle, half = self._side // 2, self._half
         if self._corner is None:
-            self._corner = center - half * complex(self.cell, self.cell)
+            self._corner = center - middle * complex(self.cell, self.cell)
         index = (center - self._corner) / self.cell
         column, row = round(index.real), round(index.imag)
-        if max(abs(column - half), abs(row - half)) > _SIGHT:
+        if max(abs(column - middle), abs(row - middle)) > half:
             cells = self._cells
             self._cells = np.zeros_like(self._cells)
-            self._cells[_overlap(half - row), _overlap(half - column)] = cells[
-                _overlap(row - half), _overlap(column - half)
-            ]
-            self._corner += complex(column - half, row - half) * self.cell
-            column = row = half
-        window = self._cells[row - _SIGHT : row + _SIGHT + 1, column - _SIGHT : column + _SIGHT + 1]
+            shifts = row - middle, column - middle
+            kept = cells[tuple(_overlap(each, self._side) for each in shifts)]
+            self._cells[tuple(_overlap(-each, self._side) for each in shifts)] = kept
+            self._corner += complex(column - middle, row - middle) * self.cell
+            column = row = middle
+        window = self._cells[row - half : row + half + 1, column - half : column + half + 1]
         return window, self._corner + complex(column, row) * self.cell
 
 
-def _overlap(shift: int) -> slice:
-    return slice(min(max(shift, 0), _SIDE), max(min(_SIDE + shift, _SIDE), 0))
+def _shown(view: View, places: np.ndarray) -> np.ndarray:
+    """Return which places a view sees through."""
+    distances, reaches = view.look(places)
+    return np.asarray(distances <= reaches)
+
+
+def _overlap(shift: int, side: int) -> slice:
+    return slice(min(max(shift, 0), side), max(min(side + shift, side), 0))
