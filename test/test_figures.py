@@ -109,7 +109,7 @@ def headlines():
     yield f"In {one('shift', 'hours'):.0f} simulated hours"
     yield f"drives {one('shift', 'rounds')} rounds unaided"
     yield f"touch it {one('shift', 'touched by a walker')} times"
-    yield f"in {one('shift', 'missed a goal')} rounds it passes a goal too far off"
+    yield f"misses a goal in {one('shift', 'missed a goal')} of those rounds"
 
 
 @pytest.mark.parametrize("claim", list(headlines()), ids=lambda claim: str(claim)[:40])

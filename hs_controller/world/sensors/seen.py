@@ -10,8 +10,8 @@ from hs_controller.geometry.body import Body
 from hs_controller.geometry.poses import ORIGIN, Pose
 from hs_controller.world.sensors.view import View
 
-_COARSEST = 0.075  # metres; between the discs of larger cells, a corner of the body could pass
-_FEWEST, _MOST = 48, 128  # cells from the robot that a view marks
+_COARSEST = 0.06  # metres; a larger cell can hide a surface by more than the least clearance
+_FEWEST, _MOST = 48, 160  # cells from the robot that a view marks
 _LEEWAY = 6  # cells that the robot moves before the marked window follows
 
 
