@@ -74,6 +74,6 @@ def experiment(sample: Sample) -> Experiment:
     results = yield [
         Run(row, f"world {world}", partial(measure, optimal_time), scenario(ROBOT, world, has_path))
         for row, has_path in (("no path given", False), ("with the path", True))
-        for world, optimal_time in sample.of(worlds(), 25)
+        for world, optimal_time in sample.of(worlds(), 50)
     ]
     return results.table(figures)
