@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hs_controller.geometry.poses import Pose, wrap
+from hs_controller.geometry.poses import ORIGIN, Pose, wrap
 from hs_controller.step.tracking_error import (
     TIMING,
     ErrorPeaks,
@@ -30,6 +30,7 @@ _SPREAD = 0.4  # metres; matches that lie closer together than this may all be o
 _KEYFRAME = 0.5  # seconds for which one sweep is compared with, unless they disagree sooner
 _PERIOD = 0.4  # the most seconds between two matches, while the odometry agrees
 _SIGNIFICANT = 0.012  # metres, at the body or a metre from it; less is the matcher's own noise
+_FADING = 2.0  # metres and radians of motion, over which a sum of such small disagreements fades
 _SAMPLES, _FEWEST = 100, 15
 _DAMPING = 1.5, 1.5
 _MATCHED = 1.5 * KERNEL
@@ -124,6 +125,7 @@ class ScanMatcher:
         self._keyframe: _Keyframe | None = None
         self._recent: list[tuple[float, ...]] = []  # each keyframe's time, errors and motion
         self._last = 0.0, Pose(), 0.0, 0.0  # the time, pose, speed and turn rate at the last sweep
+        self._pending = ORIGIN  # the corrections that were too small to make, as one transform
         self._usual = 0.0  # the share of the returns that matched the last time
         self._has_missed = False
         self.interval = 0.0
@@ -183,9 +185,25 @@ class ScanMatcher:
         self._keyframe = _Keyframe(t, points, pose, abs(found.shift) * (is_off and is_own))
         if is_own:
             self._learn(t, keyframe, found.shift * rect(1.0, -pose.heading), found.turn)
-        if is_off:
-            truth = Pose(pose.position + found.shift, pose.heading + found.turn)
-            self._shift(pose.compose(truth.inverse()))
+        if is_off or is_own:
+            self._correct(keyframe, pose, found, is_off)
+
+    def _correct(self, keyframe: _Keyframe, pose: Pose, found: _Match, is_off: bool) -> None:
+        """Shift the memory once the matches since the last shift add up to more than noise.
+
+        A slow base errs too little in each keyframe, but as much in each metre as a fast one. So
+        the sum fades with motion, and not with time.
+        """
+        truth = Pose(pose.position + found.shift, pose.heading + found.turn)
+        whole = pose.compose(truth.inverse()).compose(self._pending)
+        shift, turn = whole.place(pose.position) - pose.position, wrap(whole.heading)
+        if is_off or abs(shift) + abs(turn) > self._significant:
+            self._pending = ORIGIN
+            self._shift(whole)
+        else:
+            kept = math.exp(-sum(keyframe.motion[:2].tolist()) / _FADING)
+            faded = Pose(pose.position + kept * shift, kept * turn)
+            self._pending = faded.compose(Pose(-pose.position))
 
     def _add_motion(self, keyframe: _Keyframe, t: float, pose: Pose) -> None:
         then, before, speed, turn_rate = self._last
@@ -225,6 +243,7 @@ class ScanMatcher:
         if self._has_missed:
             self._keyframe = _Keyframe(t, points, pose)
             self._usual = 0.0
+            self._pending = ORIGIN
             self._note_displacement(t, math.inf)
             self._lose()
         self._has_missed = not self._has_missed
