@@ -27,6 +27,7 @@ nominals = st.none() | st.just((0.0, 0.0)) | st.tuples(st.floats(-5, 5), st.floa
 gaps = st.sampled_from([0.005, 0.05, 0.05, 0.0, -1.0, 0.4, 100.0])
 TASKS = [{}, {"near": "1 - x^2 - y^2"}, {"goal": {"reach": "goal", "at": [1, 2, 3]}}]
 BODY_KEYS = [{}, {"radius": 0.2}, {"footprint": 0.25}, {"footprint": rectangle(0.2, 0.5, 0.4)}]
+STOPS = "keeps jumping", "is refused", "was it pushed", "does not move"
 LIMITS = {"speed": 1, "turn_rate": 2, "acceleration": 1, "turn_acceleration": 3, "force": 9}
 
 
@@ -62,7 +63,7 @@ def test_no_stage_fails_whatever_the_base_and_however_the_state_jumps(
         assert np.isfinite(controller.step(t, state[:size], nominal)).all()
         controller.think()
         mode, text = controller.status
-        assert mode != "stopped" or "Error in" not in text, text  # it names a stage that raised
+        assert mode != "stopped" or any(reason in text for reason in STOPS), text
 
 
 def test_a_funnel_that_is_stiffened_before_it_opens_gives_a_finite_command():

@@ -49,6 +49,12 @@ class Obstacles(NamedTuple):
         """Return some of them."""
         return Obstacles._make([part[which] if type(part) is np.ndarray else part for part in self])
 
+    def joined(self, more: Obstacles | None) -> Obstacles:
+        """Return these and some more. Both must stand, and have a radius for each disc."""
+        if more is None:
+            return self
+        return Obstacles(np.append(self.centers, more.centers), np.append(self.radii, more.radii))
+
     def within(self, center: complex, reach: float, time: float) -> Obstacles | None:
         """Return those that could come within reach of a centre in this time, if any could."""
         reaches = self.radii + (self.travels(time) + reach)

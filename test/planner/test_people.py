@@ -69,3 +69,13 @@ def test_it_backs_away_slowly_unless_a_lidar_looks_behind(view, is_blind):
     keys = corridors.corridor(ROVER._replace(view=view), 1.0, person)
     fastest = max(-step.sent.speed for step in Stepper(keys).drive(seconds=9))
     assert 0.1 < fastest < 0.33 if is_blind else fastest > 0.5
+
+
+@pytest.mark.parametrize(("view", "is_blind"), [(270, True), (360, False)])
+def test_so_does_a_planned_manoeuvre_near_someone(view, is_blind, tmp_path):
+    path = tmp_path / "path.csv"
+    path.write_text("x,y,heading\n0,0,0\n3,0,0\n0.5,0,0\n")
+    keys = corridors.corridor(ROVER._replace(view=view), 4.0, corridors.walker(7 + 1.5j, -0.4))
+    keys["soft"] = {"route": {"along": "path", "file": str(path)}}
+    fastest = max(-step.sent.speed for step in Stepper(keys).drive(seconds=7.5))
+    assert 0.1 < fastest < 0.33 if is_blind else fastest > 0.5

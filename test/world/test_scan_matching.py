@@ -49,11 +49,24 @@ def test_the_robots_own_slide_is_not_taken_for_moving_obstacles(flaws):
     assert (error.shares.slip > 0.08) == bool(flaws.side_slip)
 
 
-def test_what_is_out_of_view_is_moved_with_the_rest():
-    machine = ROVER._replace(view=180, flaws=Flaws(turn_gain=0.7, has_gyro=False))
+def wall_error(sim, controller):
+    """Return how far the worst remembered point is from the walls of a room of 6 by 4 m."""
+    local = sim.odometry.pose.local(controller.world.sensors[0].points.places)
+    places = sim.state.pose.place(local)
+    return np.abs(np.maximum(abs(places.real) - 3, abs(places.imag) - 2)).max()
+
+
+@pytest.mark.parametrize(("gain", "turn_rate", "seconds"), [(0.7, 1.0, 5), (0.92, 0.15, 10)])
+def test_what_is_out_of_view_is_moved_with_the_rest_however_slow_the_turn(gain, turn_rate, seconds):
+    machine = ROVER._replace(view=180, flaws=Flaws(turn_gain=gain, has_gyro=False))
     sim, controller = Sim(machine, room(-3, -2, 3, 2), (0, 0, 0)), controller_for(machine)
-    list(sim.drive(controller, 6, lambda t, state: Twist(0, 1.0 * (t < 5))))
-    places = sim.state.pose.place(
-        sim.odometry.pose.local(controller.world.sensors[0].points.places)
-    )
-    assert np.abs(np.maximum(abs(places.real) - 3, abs(places.imag) - 2)).max() < 0.15
+    list(sim.drive(controller, seconds + 1, lambda t, state: Twist(0, turn_rate * (t < seconds))))
+    assert wall_error(sim, controller) < 0.15
+
+
+def test_the_odometry_is_checked_while_a_sweeps_timing_is_in_doubt():
+    flaws = Flaws(turn_gain=0.75, has_gyro=False, scan_delay=0.07)
+    machine = ROVER._replace(view=360, scan_rate=5, flaws=flaws)
+    sim, controller = Sim(machine, room(-9, -2, 1, 6), (0, 0, 0)), controller_for(machine)
+    list(sim.drive(controller, 3, lambda t, state: Twist(0, 1.1)))
+    assert controller.world.odometry_error.turn_scale == pytest.approx(0.75, abs=0.04)

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from benchmarks.experiments.sensors import drawn, measure
-from benchmarks.runner.driving import simulate
+from benchmarks.runner.driving import Stepper, simulate
 from benchmarks.scenarios.machines import BODIES, DRIVERS, Camera, Flaws, Sonar
-from benchmarks.scenarios.worlds import Box, walls
+from benchmarks.scenarios.worlds import Box, room, walls
 from hs_controller import Controller, Range, Scan, Twist
 
 from driving import Sim
@@ -82,6 +82,14 @@ def test_each_drivers_timing_is_found_and_a_spin_shows_no_movers(name):
         "end" if driver.stamps_end else "start",
         driver.starts_midway,
     )
+
+
+def test_a_slow_lidars_timing_is_found_though_the_odometry_is_late():
+    flaws = Flaws(driver=DRIVERS["ldrobot"], scan_delay=0.035)
+    machine = ROVER._replace(rate=10, scan_rate=5, flaws=flaws)
+    sim = Stepper(machine.simulated([room(-3, -2, 3, 2)]))
+    list(sim.drive(seconds=6, pilot=lambda t, state: Twist(0, 1.5 * (t > 1) * (-1) ** (t > 4))))
+    assert sim.controller.world.sensors[0].deskewer.timing[:2] == ("reverse", "end")
 
 
 @pytest.mark.parametrize("kind", ["points", "sonar"])

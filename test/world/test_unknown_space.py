@@ -27,7 +27,7 @@ def box_from_its_end(speed, heading, aside, skew):
 
 
 @settings(max_examples=30)
-@given(st.floats(0.5, 3.2), st.floats(-3, 3), st.floats(0.2, 0.6), st.floats(0.01, 0.05))
+@given(st.floats(0.5, 3.6), st.floats(-3, 3), st.floats(0.2, 0.6), st.floats(0.01, 0.05))
 def test_a_hidden_side_is_within_the_clearance_of_what_the_guard_heeds(speed, heading, aside, skew):
     sim, ends = box_from_its_end(speed, heading, aside, skew)
     *_, last = sim.drive(seconds=0.4, pilot=lambda t, state: Twist())

@@ -47,7 +47,7 @@ class Chooser:
         self._model = model
         self._top = limits
         self.limits = limits
-        """With the speed of any zone that the body is in, and a swerve's in reverse."""
+        """With the speed of any zone that the body is in, and the reverse speed among movers."""
         self._avoidance = Avoidance(body, side)
         self._movers = movers_of((), 0.0)
         self._share = RESERVE  # of its top speed, that it has lately been allowed
@@ -120,6 +120,9 @@ class Chooser:
             most = max(choice.pace * limits.speed, last - limits.acceleration * predicted.dt)
             twist = twist.scaled(min(most / pace, 1.0))
             self.gives_way = True
+        slowing = -predicted.twist.speed - limits.acceleration * predicted.dt
+        if -twist.speed > (most := max(limits.reverse_speed, slowing)):
+            twist = twist.scaled(most / -twist.speed)
         return setpoint._replace(twist=twist, course=choice.poses)
 
     def _reachable(self, predicted: PredictedState, twist: Twist) -> Twist:

@@ -56,16 +56,12 @@ class Sweep:
     @property
     def is_skewed(self) -> bool:
         """Whether the robot moves enough, about its stamp, for the timing to matter."""
-        with suppress(ValueError):
-            before, after = (
-                self._pose(-min(self.duration, 0.2)),
-                self._pose(min(self.duration, 0.2)),
-            )
-            motion = (
-                abs(after.position - before.position),
-                abs(wrap(after.heading - before.heading)),
-            )
-            return max(motion) > 2 * _SKEWED
+        span = min(self.duration, 0.2)
+        for sweeps in (2, 1):  # the odometry may not yet reach a sweep beyond the stamp
+            with suppress(ValueError):
+                before, after = self._pose(-span), self._pose((sweeps - 1) * span)
+                turn = wrap(after.heading - before.heading)
+                return max(abs(after.position - before.position), abs(turn)) > sweeps * _SKEWED
         return False
 
     def middle(self, timing: SweepTiming) -> tuple[float, Pose]:
@@ -192,8 +188,7 @@ class Deskewer:
             return sweep.view(self.timing)
         is_skewed = sweep.is_skewed
         if last and (is_skewed or last.is_skewed):
-            with suppress(ValueError):
-                self._compare(t, last, sweep)
+            self._compare(t, last, sweep)
         self._choose(
             SweepTiming(self._given[0] or stated.sweep, self._given[1] or stated.stamp), sweep
         )
@@ -204,9 +199,13 @@ class Deskewer:
         return view.changed(errors=_rolled(errors, sweep.first_hit(self.timing)))
 
     def _compare(self, t: float, old: Sweep, new: Sweep) -> None:
-        if len(new.hits) and len(old.hits):
+        """A timing that needs poses which are not known counts as the worst of the others."""
+        if not (len(new.hits) and len(old.hits)):
+            return
+        misfits = np.array([_misfit(old, new, timing) for timing in self._timings])
+        if not (is_unknown := np.isnan(misfits)).all():
+            misfits[is_unknown] = np.nanmax(misfits)
             sums, number = self._trials.value
-            misfits = [_misfit(old, new, timing) for timing in self._timings]
             self._trials.update(t, _Trials(sums * (1.0 - 1.0 / _TRIALS) + misfits, number + 1))
 
     def _choose(self, stated: SweepTiming, sweep: Sweep) -> None:
@@ -222,9 +221,13 @@ class Deskewer:
 
 
 def _misfit(old: Sweep, new: Sweep, timing: SweepTiming) -> float:
-    """Return how far the new returns lie from the old surfaces."""
-    before, after = old.middle(timing)[1], new.middle(timing)[1]
-    points = new.view(timing).points[:: len(new.hits) // _SAMPLES + 1] - after.position
+    """Return how far the new returns lie from the old surfaces; NaN if a pose is unknown."""
+    try:
+        before, after = old.middle(timing)[1], new.middle(timing)[1]
+        surfaces, points = old.view(timing), new.view(timing).points
+    except ValueError:
+        return math.nan
+    points = points[:: len(new.hits) // _SAMPLES + 1] - after.position
     turn = rect(1.0, (new.turn_scale - 1.0) * wrap(after.heading - before.heading))
-    distances, reaches = old.view(timing).bridged().look(points * turn + after.position)
+    distances, reaches = surfaces.bridged().look(points * turn + after.position)
     return float(np.fmin(np.abs(reaches - distances), _MISFIT).sum()) / len(points)

@@ -36,7 +36,7 @@ _LEVER = 0.5  # metres that a radian counts as in that
 _STEADY = 5  # sweeps, after which what has stayed beside the body is named
 _LONGEST_SWEEP = 0.5  # seconds; a time_increment that makes it longer is wrong
 _TILTED = 0.05  # the slope of a beam from which its height matters
-_MISPLACED = 0.03  # metres and radians; a sweep that may be off by more is compared with no other
+_MISPLACED = 0.03  # metres and radians; no mover is sought in a sweep that may be off by more
 _GROUP = 6  # clusters; so few, with no wall among them, may be people who walk together
 _SPECKS = 3  # of dust, that may by chance lie so near each other that they seem one cluster
 _GRAZING = 0.07  # radians to a beam, within which a return lies on no true surface
@@ -128,25 +128,29 @@ class Lidar(Sensor[Scan]):
     def movement(self, t: float, view: View) -> Movement:
         """The odometry is checked first, so that the robot's own slide is not taken for motion.
 
-        A sweep that shows no change has nothing to explain, so only some of those are matched.
+        A sweep that shows no change has nothing to explain, so only some of those are matched. One
+        whose timing is in doubt always is, as wrong odometry may be what keeps it in doubt.
         """
         self._updated_at = self.middle[1]
         if self._timing != self.deskewer.timing and self.deskewer.trials:
             self._restart_comparing()
         self._timing = self.deskewer.timing
-        if np.count_nonzero(view.errors):
-            is_misplaced = view.errors > _MISPLACED * (1.0 + view.distances)
-            if np.count_nonzero(is_misplaced) > len(view.points) / 2:
-                return self._tracker.forecast(t)
+        errors = view.errors
+        is_misplaced = bool(np.count_nonzero(errors)) and (
+            np.count_nonzero(errors > _MISPLACED * (1.0 + view.distances)) > len(view.points) / 2
+        )
         later, pose = self.middle
         if matcher := self._matcher:
             if (
-                matcher.is_due(t + later)
+                is_misplaced
+                or matcher.is_due(t + later)
                 or not self._tracker.changes(t, view, pose.heading).is_quiet
             ):
                 matcher.take(t + later, self._landmarks(t, view), pose)
             else:
                 matcher.follow(t + later, pose)
+        if is_misplaced:
+            return self._tracker.forecast(t)
         return self._tracker.update(t, view, pose.heading)
 
     def suspects(self, view: View) -> tuple[np.ndarray, np.ndarray]:

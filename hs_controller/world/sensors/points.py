@@ -149,9 +149,9 @@ class Points:
         if spare < self._least:
             return None
         if self._is_listed and spare < self._listed:
-            return _joined(self._close, latest)
+            return self._close.joined(latest)
         still = self.about(center, reach)
-        return _joined(Obstacles(still.places, still.radii), latest).within(center, reach, time)
+        return Obstacles(still.places, still.radii).joined(latest).within(center, reach, time)
 
     def with_movers(self, t: float, still: Memory) -> Obstacles:
         """Return some still points, and all that move."""
@@ -174,12 +174,6 @@ class Points:
         reach = self._least + 2 * (self._reach + _AROUND) + NEGLIGIBLE / SMOOTHING
         self._nearest = _as_discs(places[distances < reach])
         self._all = self._movers = None
-
-
-def _joined(points: Obstacles, more: Obstacles | None) -> Obstacles:
-    if more is None:
-        return points
-    return Obstacles(np.append(points.centers, more.centers), np.append(points.radii, more.radii))
 
 
 def _without_trail(still: Memory, trail: np.ndarray) -> Memory:

@@ -69,7 +69,10 @@ class Seen:
     def shift(self, transform: Pose) -> None:
         """Move the whole grid."""
         self._frame = transform.compose(self._frame)
-        self.edge = self._frame.place(self._edge)
+        self._place_edge()
+
+    def _place_edge(self) -> None:
+        self.edge = self._edge if self._frame is ORIGIN else self._frame.place(self._edge)
 
     def unmark(self, places: np.ndarray) -> None:
         """Make the cells at some places unseen."""
@@ -143,7 +146,7 @@ class Seen:
         edge = is_edge.nonzero()[0] + row
         offsets = self._offsets.take(edge)
         self._edge = offsets + middle
-        self.edge = self._edge if self._frame is ORIGIN else self._frame.place(self._edge)
+        self._place_edge()
         self._middle = middle
         self._least = float(np.abs(offsets).min(initial=self._half * self.cell))
 

@@ -45,7 +45,8 @@ class UnknownSpace:
         found = self._edge_near(self._seen, center, reach) if self._seen else None
         for memory in (own for each in self._sensors for own in (each.unknown, each.unshifted)):
             if len(memory.places):
-                found = _with(found, memory.places, memory.radii).within(center, reach, time)
+                doubted = Obstacles(memory.places, memory.radii)
+                found = doubted.joined(found).within(center, reach, time)
         return found
 
     def _edge_near(self, seen: Seen, center: complex, reach: float) -> Obstacles | None:
@@ -60,7 +61,7 @@ class UnknownSpace:
             discs = self._discs(seen, center, reach + _SPARE, widest)
             self._listed = listed = _Listed(made_of, center, reach + _SPARE, discs)
         rim = seen.rim(center, reach)
-        return _with(listed.discs, rim, np.zeros(len(rim))) if len(rim) else listed.discs
+        return Obstacles(rim, np.zeros(len(rim))).joined(listed.discs) if len(rim) else listed.discs
 
     def _discs(self, seen: Seen, center: complex, reach: float, widest: float) -> Obstacles | None:
         middles = seen.edge[np.abs(seen.edge - center) <= reach]
@@ -73,9 +74,3 @@ class UnknownSpace:
             if len(places):
                 radii = np.minimum(radii, nearest_of(places, middles)[0])
         return Obstacles(middles, radii)
-
-
-def _with(discs: Obstacles | None, centers: np.ndarray, radii: np.ndarray) -> Obstacles:
-    if discs is None:
-        return Obstacles(centers, radii)
-    return Obstacles(np.append(discs.centers, centers), np.append(discs.radii, radii))
