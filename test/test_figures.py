@@ -63,9 +63,8 @@ def headlines():
     yield f"touches nothing in {min(column('gazebo', 'runs', '.*careless'))} runs each"
     yield not any(column("gazebo", "contacts"))
 
-    contacts, runs = (one("careless_flaws", key) for key in ("contacts", "runs"))
-    yield f"that pilot touches something in {contacts} of {runs:,} runs"
-    yield not any(column("flaws", "failed"))
+    yield f"that pilot touches nothing in {one('careless_flaws', 'runs'):,} runs"
+    yield not one("careless_flaws", "contacts") and not any(column("flaws", "failed"))
     failed, runs = (sum(column("flaws", key)) for key in ("failed", "runs"))
     yield f"{failed} of {runs} further runs fail"
 
