@@ -2,7 +2,7 @@
 <?xml-model href="http://download.ros.org/schema/package_format3.xsd" schematypens="http://www.w3.org/2001/XMLSchema"?>
 <package format="3">
   <name>hs_sim</name>
-  <version>0.2.0</version>
+  <version>0.3.0</version>
   <description>A closed-form, model-free controller that keeps a robot inside hard constraints always, and inside soft ones when the two agree; and its simulator.</description>
   <maintainer email="hs_sim@example.invalid">The hs_sim project</maintainer>
   <license>Apache-2.0</license>
