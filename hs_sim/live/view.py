@@ -77,7 +77,8 @@ class View:
         with suppress(*UNDEFINED):
             for mark in self._drawing.marks(member.t, state, drive.controller.soft_bound)[::-1]:
                 self._mark(pen, mark)
-        pen.line(self.pixels(drive.controller.path), _PATH, 2)
+        if path := self.pixels(drive.controller.path):  # Pillow 13 refuses an empty line
+            pen.line(path, _PATH, 2)
         self._arc(pen, state.pose, drive.asked, _ASKED, 5)
         if isinstance(drive.command, Twist):
             self._arc(pen, state.pose, drive.command, _SENT, 3)
