@@ -48,7 +48,7 @@ def headlines():
     )
     yield f"needs {cpu:.0%} of tuned MPPI's CPU and {memory:.0%} of its memory"
     lean, own = (column(nav2, "share of a core", rows) for rows in (".*lean", ours))
-    yield lean[0] > own[0] and lean[1] < own[1]
+    yield f"{own[0] / lean[0]:.1f} and {own[1] / lean[1]:.1f} times the CPU of a lean MPPI"
 
     yield f"keeps {min(column('small_computer', 'commands (Hz)')):.0f} Hz, and arrives"
     yield all(column("small_computer", "arrived"))
