@@ -61,7 +61,7 @@ def clearing(figure: Figure) -> None:
     stages = {
         "1. The box gives returns": ([wall, box], 3),
         "2. It is hidden: its points are kept": ([wall, box, screen], 10),
-        "3. Both are gone: two sweeps clear nothing": ([wall], 2),
+        "3. Both go: two sweeps clear nothing": ([wall], 2),
         "4. After five, the points are cleared": ([wall], 3),
     }
     controller, t, angles = Controller(SCENARIO), 0.0, np.linspace(-0.5, 0.5, 25)
